@@ -1,0 +1,1 @@
+"""The built-in plugins. They load by entry point like any others; their modules are not public."""

@@ -1,0 +1,31 @@
+import os
+from pathlib import Path
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+from wsrp_framework.cli.main import main
+
+settings.register_profile("seeded", derandomize=True, deadline=None, suppress_health_check=list(HealthCheck))
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def data():
+    """The folder of benchmark data, which is not part of the project."""
+    if not os.environ.get("WSRP_DATA"):
+        pytest.skip("WSRP_DATA is not set")
+    return Path(os.environ["WSRP_DATA"]).resolve()
+
+
+@pytest.fixture
+def wsrp(capsys, tmp_path, monkeypatch):
+    """Run the program in this process, in a scratch folder. Gives the exit code and all it printed."""
+    monkeypatch.chdir(tmp_path)
+
+    def run(*arguments):
+        code = main([str(argument) for argument in arguments])
+        printed = capsys.readouterr()
+        return code, printed.out + printed.err
+
+    return run

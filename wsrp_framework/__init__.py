@@ -1,0 +1,42 @@
+"""Workforce scheduling and routing. The names exported here and in `testing` are the public API."""
+
+from wsrp_framework.errors import ConfigError, InputError, PluginError, WsrpError
+from wsrp_framework.files import Source
+from wsrp_framework.hookspecs import Operator, hookimpl
+from wsrp_framework.model.changes import Change
+from wsrp_framework.model.instance import Instance, Link, Visit, Weights, Worker
+from wsrp_framework.model.plan import Plan, Route, Stop
+from wsrp_framework.model.rules import Violation
+from wsrp_framework.model.scoring import Score, score
+from wsrp_framework.model.travel import Travel
+from wsrp_framework.result import Result, Snapshot
+from wsrp_framework.storage import load_instance, load_plan, save_instance, save_plan
+
+__all__ = [
+    "Change",
+    "ConfigError",
+    "InputError",
+    "Instance",
+    "Link",
+    "Operator",
+    "Plan",
+    "PluginError",
+    "Result",
+    "Route",
+    "Score",
+    "Snapshot",
+    "Source",
+    "Stop",
+    "Travel",
+    "Violation",
+    "Visit",
+    "Weights",
+    "Worker",
+    "WsrpError",
+    "hookimpl",
+    "load_instance",
+    "load_plan",
+    "save_instance",
+    "save_plan",
+    "score",
+]

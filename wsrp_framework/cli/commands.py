@@ -1,0 +1,93 @@
+"""The core's subcommands, and the way to those of plugins."""
+
+import argparse
+from collections.abc import Callable
+from pathlib import Path
+
+from wsrp_framework.cli.terminal import say
+from wsrp_framework.errors import ConfigError, unknown
+from wsrp_framework.hookspecs import ROLES
+from wsrp_framework.model.scoring import score
+from wsrp_framework.registry import Registry
+from wsrp_framework.storage import load_instance, load_plan, naming, save_instance
+
+
+def check(arguments: list[str]) -> int:
+    """Score any plan or edited roster and name each broken rule. Exit 1 if a hard rule is broken."""
+    from wsrp_framework.cli.summary import show_findings, show_terms
+
+    parser = _parser(check)
+    parser.add_argument("instance", help="a bundled name, a file or a folder")
+    parser.add_argument("plan", type=Path, help="a plan, a roster or a run's folder")
+    options = parser.parse_args(arguments)
+    instance = load_instance(options.instance, plugins=options.plugin)
+    plan = load_plan(options.plan, instance, plugins=options.plugin)
+    with naming(options.plan):
+        scored = score(instance, plan)
+    for note in instance.notes:
+        say(f"Note: {note}")
+    show_terms(instance, scored)
+    show_findings(instance, plan, scored, limit=None)
+    for violation in scored.violations:
+        say(f"Broken rule ({violation.rule}): {violation.message}")
+    say("No hard rule is broken." if scored.is_valid else f"Hard rules broken: {len(scored.violations)}.")
+    return 0 if scored.is_valid else 1
+
+
+def export(arguments: list[str]) -> int:
+    """Write an instance as .json, as .xlsx, or as a folder of CSV files."""
+    parser = _parser(export)
+    parser.add_argument("instance", help="a bundled name, a file or a folder")
+    parser.add_argument(
+        "file", type=Path, help="its ending picks the format; no ending means a folder of CSV"
+    )
+    options = parser.parse_args(arguments)
+    instance = load_instance(options.instance, plugins=options.plugin)
+    for note in instance.notes:
+        say(f"Note: {note}")
+    save_instance(instance, options.file, plugins=options.plugin)
+    say(f"Wrote {options.file}: {len(instance.visits)} visits, {len(instance.workers)} workers.")
+    return 0
+
+
+def plugins(arguments: list[str]) -> int:
+    """List what is installed, by role, with the package that supplied it."""
+    registry = Registry(_parser(plugins).parse_args(arguments).plugin)
+    for role in ROLES:
+        say(role)
+        for entry in registry.entries(role):
+            operator = entry.operator
+            fits = f" [{', '.join(operator.encodings)} encoding]" if operator.encodings else ""
+            say(f"  {operator.name:<20} {f'{entry.package} {entry.version}':<22} {operator.summary}{fits}")
+    for reason in registry.broken.values():
+        say(f"broken: {reason}")
+    return 0
+
+
+def compare(arguments: list[str]) -> int:
+    """Tables, tests and plots from run folders, sweep folders and CSV result tables."""
+    from wsrp_framework.study.command import compare_command
+
+    return compare_command(arguments)
+
+
+COMMANDS = {command.__name__: command for command in (check, export, plugins, compare)}
+
+
+def dispatch(name: str, arguments: list[str]) -> int:
+    if name in COMMANDS:
+        return COMMANDS[name](arguments)
+    registry = Registry()
+    supplied = [entry.operator.name for entry in registry.entries("command")]
+    if name not in supplied:
+        advice = f'To plan that file, run: wsrp instance="{name}"' if Path(name).exists() else ""
+        raise ConfigError(advice or unknown("command", name, [*COMMANDS, *supplied]))
+    return int(registry.find("command", name).configured()(arguments))
+
+
+def _parser(command: Callable[[list[str]], int]) -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(prog=f"wsrp {command.__name__}", description=command.__doc__)
+    parser.add_argument(
+        "--plugin", action="append", default=[], metavar="FILE", help="load a local .py plugin"
+    )
+    return parser

@@ -1,0 +1,98 @@
+"""Reading JSON however it was saved, and writing files so that none is ever half there."""
+
+import codecs
+import json
+import os
+import uuid
+from collections import Counter
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+from wsrp_framework.errors import InputError
+
+MAX_FILE_BYTES = 1 << 30
+
+
+@contextmanager
+def atomic_path(path: Path) -> Iterator[Path]:
+    """Give a scratch path beside `path`, which replaces `path` once the block has succeeded."""
+    scratch = path.with_name(f".{uuid.uuid4().hex[:12]}{path.suffix}")
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        try:
+            yield scratch
+            with scratch.open("rb+") as written:
+                os.fsync(written.fileno())
+            os.replace(scratch, path)
+        finally:
+            scratch.unlink(missing_ok=True)
+    except OSError as error:
+        raise InputError(f"{path}: cannot be written: {error.strerror or error}") from error
+
+
+def write_text(path: Path, text: str, encoding: str = "utf-8") -> None:
+    with atomic_path(path) as scratch:
+        scratch.write_text(text, encoding=encoding, newline="")
+
+
+def write_json(path: Path, document: object, indent: int | None = 1) -> None:
+    write_text(path, json.dumps(document, indent=indent, ensure_ascii=False, allow_nan=False) + "\n")
+
+
+def read_bytes(path: Path) -> bytes:
+    try:
+        if path.stat().st_size > MAX_FILE_BYTES:
+            raise InputError(f"{path}: is larger than the limit of 1 GiB")
+        return path.read_bytes()
+    except OSError as error:
+        raise InputError(f"{path}: cannot be read: {error.strerror or error}") from error
+
+
+def read_json(path: Path) -> Any:
+    """Parse UTF-8, UTF-16 or UTF-32 JSON, refusing repeated keys, which would lose data silently."""
+
+    def without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+        fields = dict(pairs)
+        if len(fields) < len(pairs):
+            key = Counter(key for key, _ in pairs).most_common(1)[0][0]
+            raise InputError(f"{path}: the key {key!r} appears twice in one object; keep one")
+        return fields
+
+    try:
+        return json.loads(read_bytes(path), object_pairs_hook=without_repeats)
+    except json.JSONDecodeError as error:
+        cut = error.pos >= len(error.doc.rstrip()) or error.msg.startswith("Unterminated")
+        cause = "the file ends too early; it may have been cut short" if cut else error.msg
+        raise InputError(
+            f"{path}: line {error.lineno}, column {error.colno}: not valid JSON: {cause}"
+        ) from error
+    except UnicodeDecodeError as error:
+        line = error.object.count(b"\n", 0, error.start) + 1
+        raise InputError(f"{path}: line {line}: the text is not UTF-8; save the file as UTF-8") from error
+    except (RecursionError, ValueError) as error:
+        raise InputError(f"{path}: not valid JSON: {error}") from error
+
+
+class Source:
+    """A file or folder offered to the readers, parsed at most once however many look at it."""
+
+    def __init__(self, path: Path) -> None:
+        self.path = path
+
+    @cached_property
+    def json(self) -> Any:
+        """The parsed content, or None if this is not a JSON file. Broken JSON is an error."""
+        if not self.path.is_file():
+            return None
+        try:
+            with self.path.open("rb") as file:
+                head = file.read(4096)
+        except OSError as error:
+            raise InputError(f"{self.path}: cannot be read: {error.strerror}") from error
+        padding = codecs.BOM_UTF8 + codecs.BOM_UTF16 + b"\0 \t\r\n"
+        if head.lstrip(padding).startswith(b"{") or self.path.suffix.lower() == ".json":
+            return read_json(self.path)
+        return None

@@ -1,0 +1,1 @@
+"""The problem as plain data: instances, plans and the reference scorer."""

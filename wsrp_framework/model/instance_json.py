@@ -1,0 +1,121 @@
+"""The `wsrp-instance-1` format, and the content fingerprint built on it."""
+
+import dataclasses
+import hashlib
+import json
+from collections.abc import Mapping
+from typing import Any
+
+from wsrp_framework.model import json_fields as parse
+from wsrp_framework.model.instance import Instance, Link, Visit, Weights, Worker
+from wsrp_framework.model.travel import Place, Travel
+from wsrp_framework.model.validation import check_size
+
+FORMAT = "wsrp-instance-1"
+
+
+def _place(value: Any, where: str) -> Place:
+    return parse.pair(value, where) if isinstance(value, list) else parse.whole(value, where)
+
+
+def _likings(value: Any, where: str) -> dict[str, float]:
+    if not isinstance(value, dict):
+        raise parse.refuse(value, where, "an object of names and likings")
+    return {parse.text(name, where): parse.number(liking, where) for name, liking in value.items()}
+
+
+_NAMES = parse.list_of(parse.text)
+_TRAVEL: dict[str, parse.Parser[Any]] = {
+    "metric": parse.text,
+    **dict.fromkeys(("speed_kmh", "detour", "cost_per_km", "cost_per_minute"), parse.number),
+    **dict.fromkeys(("minutes", "km"), parse.list_of(parse.numbers)),
+}
+_WORKER: dict[str, parse.Parser[Any]] = {
+    "id": parse.text,
+    "skills": _NAMES,
+    "available": parse.list_of(parse.pair),
+    "areas": _likings,
+    **dict.fromkeys(("start", "end"), _place),
+    **dict.fromkeys(("earliest_departure", "max_minutes", "hourly_rate"), parse.number),
+}
+_VISIT: dict[str, parse.Parser[Any]] = {
+    "location": _place,
+    "workers": parse.whole,
+    "preferred_workers": _likings,
+    **dict.fromkeys(("id", "client", "area"), parse.text),
+    **dict.fromkeys(("duration", "earliest", "latest"), parse.number),
+    **dict.fromkeys(("skills", "preferred_skills"), _NAMES),
+    **dict.fromkeys(("barred_workers", "pinned_workers", "previous_workers"), _NAMES),
+}
+_LINK: dict[str, parse.Parser[Any]] = {
+    "different_workers": parse.flag,
+    **dict.fromkeys(("first", "second"), parse.text),
+    **dict.fromkeys(("min_gap", "max_gap"), parse.number),
+}
+_WEIGHTS = {field.name: parse.number for field in dataclasses.fields(Weights)}
+
+
+def _visit(value: Any, where: str) -> Visit:
+    fields = parse.fields(value, where, _VISIT, ("id", "location", "duration", "earliest"))
+    return Visit(**{"latest": fields["earliest"], **fields})
+
+
+_INSTANCE: dict[str, parse.Parser[Any]] = {
+    "format": parse.text,
+    "name": parse.text,
+    "travel": lambda value, where: Travel(**parse.fields(value, where, _TRAVEL, ["metric"])),
+    "weights": lambda value, where: Weights(**parse.fields(value, where, _WEIGHTS)),
+    "workers": parse.list_of(lambda value, where: Worker(**parse.fields(value, where, _WORKER, ["id"]))),
+    "visits": parse.list_of(_visit),
+    "links": parse.list_of(
+        lambda value, where: Link(**parse.fields(value, where, _LINK, ["first", "second"]))
+    ),
+}
+
+
+def instance_from_json(document: Any, default_name: str = "unnamed") -> Instance:
+    """Check the document's shape and types. `validate` checks the values."""
+    parse.check_format(document, FORMAT)
+    if isinstance(document.get("visits"), list) and isinstance(document.get("workers"), list):
+        check_size(len(document["visits"]), len(document["workers"]))
+    fields = parse.fields(document, "", _INSTANCE, ("travel", "workers", "visits"))
+    del fields["format"]
+    return Instance(**{"name": default_name, **fields})
+
+
+def instance_to_json(instance: Instance) -> dict[str, Any]:
+    return {
+        "format": FORMAT,
+        "name": instance.name,
+        "travel": {"metric": instance.travel.metric, **_stated(instance.travel)},
+        "weights": _plain(instance.weights.present()),
+        "workers": [_stated(worker) for worker in instance.workers],
+        "visits": [_stated(visit) for visit in instance.visits],
+        "links": [_stated(link) for link in instance.links],
+    }
+
+
+def fingerprint(instance: Instance) -> str:
+    """A hash of all but the name. Defaults are left out, so a field added later changes no hash."""
+    content = instance_to_json(instance)
+    del content["name"], content["format"]
+    return hashlib.sha256(json.dumps(content, sort_keys=True).encode()).hexdigest()[:16]
+
+
+def _stated(item: Travel | Worker | Visit | Link) -> dict[str, Any]:
+    return {
+        name: _plain(value)
+        for name, field in item.__dataclass_fields__.items()
+        if (value := getattr(item, name)) != field.default and (value or name != "preferred_workers")
+    }
+
+
+def _plain(value: Any) -> Any:
+    """Lists for tuples, and 30 for 30.0, so that equal content is written in one way."""
+    if isinstance(value, float):
+        return int(value) if value.is_integer() else value
+    if isinstance(value, str | int):
+        return value
+    if isinstance(value, Mapping):
+        return {name: _plain(item) for name, item in value.items()}
+    return [_plain(item) for item in value]

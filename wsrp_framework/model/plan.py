@@ -1,0 +1,36 @@
+"""Who goes where, and when."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Stop:
+    visit: str
+    start: float
+    pinned: bool = False  # A run that starts from this plan keeps the worker on this visit.
+
+
+@dataclass(frozen=True)
+class Route:
+    worker: str
+    stops: tuple[Stop, ...]
+
+
+@dataclass(frozen=True)
+class Plan:
+    routes: tuple[Route, ...] = ()
+
+    def teams(self) -> dict[str, dict[str, float]]:
+        """For each visit made, its workers and the time at which each of them starts."""
+        teams: dict[str, dict[str, float]] = {}
+        for route in self.routes:
+            for stop in route.stops:
+                teams.setdefault(stop.visit, {})[route.worker] = stop.start
+        return teams
+
+
+def clock(minutes: float) -> str:
+    """Minutes after midnight as `08:30`, with seconds only if needed. Hours run on past 24."""
+    hours, seconds = divmod(abs(round(minutes * 60)), 3600)
+    text = f"{'-' if round(minutes * 60) < 0 else ''}{hours:02d}:{seconds // 60:02d}"
+    return f"{text}:{seconds % 60:02d}" if seconds % 60 else text

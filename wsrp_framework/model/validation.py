@@ -1,0 +1,198 @@
+"""What makes an instance wrong, whichever reader or program built it."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from typing import NamedTuple
+
+from wsrp_framework.errors import InputError, unknown
+from wsrp_framework.model.instance import Instance, Link, Visit, Worker
+from wsrp_framework.model.links import contradiction
+from wsrp_framework.model.travel import METRICS, Matrix, Place, Travel
+
+MAX_VISITS = 25_000
+MAX_WORKERS = 12_000
+MAX_TEAM = 50
+LARGEST = 1e9  # Beyond this, sums lose the precision that the 1e-6 tolerance needs.
+_SHOWN = 20
+
+_Complaints = Iterator[tuple[str, str]]
+
+
+class Fault(NamedTuple):
+    """One thing wrong, placed so that a reader can name the line or cell it came from."""
+
+    section: str  # visits, workers, links, travel or weights
+    position: int | None
+    field: str
+    message: str
+
+
+def check_size(visits: int, workers: int) -> None:
+    for count, limit, kind in ((visits, MAX_VISITS, "visits"), (workers, MAX_WORKERS, "workers")):
+        if count > limit:
+            raise InputError(f"{count:,} {kind} is over the limit of {limit:,}; split the day by region")
+
+
+def validate(instance: Instance) -> Instance:
+    """Return the instance, or raise one error that lists its faults."""
+    check_size(len(instance.visits), len(instance.workers))
+    lines = [f"{_where(instance, fault)}: {fault.message}" for fault in faults(instance)]
+    if len(lines) > _SHOWN:
+        lines[_SHOWN:] = [f"and {len(lines) - _SHOWN} more"]
+    if lines:
+        raise InputError("\n  ".join(lines))
+    return instance
+
+
+def faults(instance: Instance) -> list[Fault]:
+    found = [Fault("travel", None, *complaint) for complaint in _travel(instance.travel)]
+    for name, weight in instance.weights.present().items():
+        found += [Fault("weights", None, *complaint) for complaint in _range(name, weight, 0)]
+    found += _repeated_ids("workers", instance.workers)
+    found += _repeated_ids("visits", instance.visits)
+    for position, worker in enumerate(instance.workers):
+        found += [Fault("workers", position, *complaint) for complaint in _worker(worker, instance.travel)]
+    for position, visit in enumerate(instance.visits):
+        found += [Fault("visits", position, *complaint) for complaint in _visit(visit, instance)]
+    for position, link in enumerate(instance.links):
+        found += [Fault("links", position, *complaint) for complaint in _link(link, instance)]
+    if not any(fault.section == "links" for fault in found) and (cycle := contradiction(instance.links)):
+        ends = [
+            name for index in cycle for name in (instance.links[index].first, instance.links[index].second)
+        ]
+        names = ", ".join(dict.fromkeys(ends))
+        text = f"the links between the visits {names} contradict each other; loosen or remove one"
+        found.append(Fault("links", cycle[0], "min_gap", text))
+    return found
+
+
+def _where(instance: Instance, fault: Fault) -> str:
+    if fault.position is None:
+        return f"{fault.section}.{fault.field}"
+    item = getattr(instance, fault.section)[fault.position]
+    label = f" (id {item.id!r})" if hasattr(item, "id") else ""
+    return f"{fault.section}[{fault.position}].{fault.field}{label}"
+
+
+def _repeated_ids(section: str, items: Sequence[Worker | Visit]) -> Iterator[Fault]:
+    seen = set()
+    for position, item in enumerate(items):
+        if not item.id:
+            yield Fault(section, position, "id", "is empty; give an id")
+        elif item.id in seen:
+            yield Fault(section, position, "id", f"duplicate id {item.id!r}; give each its own")
+        seen.add(item.id)
+
+
+def _range(field: str, value: float | None, low: float = -LARGEST, high: float = LARGEST) -> _Complaints:
+    if value is not None and not low <= value <= high:  # NaN fails both comparisons.
+        limits = "0 or more" if value < low == 0 and high == LARGEST else f"a number from {low:g} to {high:g}"
+        yield field, f"is {value:g} but must be {limits}"
+
+
+def _positive(field: str, value: float) -> _Complaints:
+    if value <= 0:
+        yield field, f"is {value:g} but must be above 0"
+    else:
+        yield from _range(field, value, 1e-3)
+
+
+def _travel(travel: Travel) -> _Complaints:
+    if travel.metric not in METRICS:
+        yield "metric", unknown("metric", travel.metric, METRICS)
+    yield from _positive("speed_kmh", travel.speed_kmh)
+    yield from _positive("detour", travel.detour)
+    yield from _range("cost_per_km", travel.cost_per_km, 0)
+    yield from _range("cost_per_minute", travel.cost_per_minute, 0)
+    if travel.metric == "matrix" and travel.minutes is None:
+        yield "minutes", "is missing; the matrix metric needs a square table of minutes"
+    for field, matrix in (("minutes", travel.minutes), ("km", travel.km)):
+        if matrix is not None and travel.metric != "matrix":
+            yield field, "is only used with the matrix metric; set the metric or remove the table"
+        elif matrix is not None:
+            yield from _matrix(field, matrix, len(travel.minutes or matrix))
+
+
+def _matrix(field: str, matrix: Matrix, size: int) -> _Complaints:
+    if len(matrix) != size:
+        yield field, f"has {len(matrix)} rows but the minutes matrix has {size}"
+    for number, row in enumerate(matrix):
+        if len(row) != size:
+            yield field, f"row {number} has {len(row)} entries, not {size}; the matrix must be square"
+            return
+        if not (min(row) >= 0 and sum(row) <= LARGEST):  # A quick pass first: matrices are large.
+            for column, value in enumerate(row):
+                yield from _range(f"{field}[{number}][{column}]", value, 0)
+
+
+def _place(field: str, place: Place | None, travel: Travel) -> _Complaints:
+    if place is None or travel.metric not in METRICS:
+        return
+    if travel.metric == "matrix":
+        size = len(travel.minutes or ())
+        if travel.minutes is not None and not (isinstance(place, int) and 0 <= place < size):
+            yield field, f"is {place} but must be a matrix index from 0 to {size - 1}"
+    elif isinstance(place, int):
+        yield field, f"is {place} but the {travel.metric} metric needs two coordinates"
+    elif travel.metric == "haversine":
+        if not (abs(place[0]) <= 90 and abs(place[1]) <= 180):
+            yield field, f"is {list(place)} but must be a latitude (-90 to 90) and a longitude (-180 to 180)"
+    else:
+        for coordinate in place:
+            yield from _range(field, coordinate)
+
+
+def _worker(worker: Worker, travel: Travel) -> _Complaints:
+    yield from _place("start", worker.start, travel)
+    if worker.end != worker.start:
+        yield from _place("end", worker.end, travel)
+    yield from _range("earliest_departure", worker.earliest_departure)
+    yield from _range("max_minutes", worker.max_minutes, 0)
+    yield from _range("hourly_rate", worker.hourly_rate, 0)
+    for opens, closes in worker.available or ():
+        yield from _range("available", opens)
+        yield from _range("available", closes)
+        if closes < opens:
+            yield (
+                "available",
+                f"the span {opens:g} to {closes:g} ends before it starts; add 1440 after midnight",
+            )
+    for liking in (worker.areas or {}).values():
+        yield from _range("areas", liking, 0, 1)
+
+
+def _visit(visit: Visit, instance: Instance) -> _Complaints:
+    yield from _place("location", visit.location, instance.travel)
+    yield from _positive("duration", visit.duration)
+    yield from _range("earliest", visit.earliest)
+    yield from _range("latest", visit.latest)
+    yield from _range("workers", visit.workers, 1, MAX_TEAM)
+    if visit.latest < visit.earliest:
+        yield "latest", f"is {visit.latest:g}, before earliest ({visit.earliest:g})"
+    for liking in visit.preferred_workers.values():
+        yield from _range("preferred_workers", liking, 0, 1)
+    # previous_workers may name people who have since left the day.
+    for field in ("barred_workers", "preferred_workers", "pinned_workers"):
+        yield from _known(field, "worker", getattr(visit, field), instance)
+    if len(set(visit.pinned_workers)) > visit.workers:
+        yield "pinned_workers", f"pins more workers than the {visit.workers} that the visit needs"
+    for name in visit.pinned_workers:
+        if name in instance.worker_by_id and not visit.admits(instance.worker_by_id[name]):
+            yield "pinned_workers", f"{name!r} is barred or lacks a skill; pin someone else"
+
+
+def _link(link: Link, instance: Instance) -> _Complaints:
+    yield from _known("first", "visit", [link.first], instance)
+    yield from _known("second", "visit", [link.second], instance)
+    yield from _range("min_gap", link.min_gap)
+    yield from _range("max_gap", link.max_gap)
+    if link.first == link.second:
+        yield "second", f"links {link.first!r} to itself; name another visit"
+    if link.max_gap is not None and link.max_gap < link.min_gap:
+        yield "max_gap", f"is below min_gap, so {link.first} and {link.second} can never both be made"
+
+
+def _known(field: str, kind: str, names: Iterable[str], instance: Instance) -> _Complaints:
+    known = instance.worker_by_id if kind == "worker" else instance.visit_by_id
+    for name in names:
+        if name not in known:
+            yield field, f"unknown {kind} {name!r}; use the id of one of the {kind}s"

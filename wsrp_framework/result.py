@@ -1,0 +1,133 @@
+"""What a run produced, and the folder that stores it."""
+
+import csv
+import io
+import logging
+from collections.abc import Iterable, Mapping
+from dataclasses import asdict, dataclass, field
+from functools import cached_property
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from wsrp_framework import standins
+from wsrp_framework.errors import WsrpError
+from wsrp_framework.files import write_json, write_text
+from wsrp_framework.hookspecs import PROJECT
+from wsrp_framework.model.changes import Change
+from wsrp_framework.model.instance import Instance
+from wsrp_framework.model.instance_json import fingerprint
+from wsrp_framework.model.plan import Plan
+from wsrp_framework.model.scoring import Score
+from wsrp_framework.registry import PluginSource, Registry
+from wsrp_framework.storage import save_plan
+
+FORMAT = "wsrp-result-1"
+OPTIMALITY_TOLERANCE = 1e-6  # Relative.
+
+
+class Snapshot(NamedTuple):
+    """One row of `trace.csv`. Whole solvers leave the GA's series empty."""
+
+    generation: int
+    seconds: float
+    evaluations: int
+    best: float
+    mean: float | None = None
+    diversity: float | None = None
+    crossover_rate: float | None = None
+    mutation_rate: float | None = None
+    population_size: int | None = None
+    crossover: str | None = None
+
+
+def is_proven(objective: float, lower_bound: float | None) -> bool:
+    return lower_bound is not None and objective - lower_bound <= OPTIMALITY_TOLERANCE * abs(objective) + 1e-9
+
+
+@dataclass(frozen=True, kw_only=True)
+class Result:
+    instance: Instance
+    plan: Plan
+    score: Score
+    variant: str
+    stop_reason: str
+    lower_bound: float | None = None
+    seconds: float = 0.0
+    seconds_to_best: float = 0.0
+    generations: int = 0
+    evaluations: int = 0
+    seed: int | None = None
+    trace: tuple[Snapshot, ...] = ()
+    changes: tuple[Change, ...] | None = None  # None unless the run started from a plan.
+    settings: Mapping[str, Any] = field(default_factory=dict)  # All that shaped the search, resolved.
+    overrides: Mapping[str, Any] = field(default_factory=dict)  # Those that differ from the variant's.
+    versions: Mapping[str, str] = field(default_factory=dict)
+
+    @property
+    def objective(self) -> float:
+        return self.score.objective
+
+    @cached_property
+    def fingerprint(self) -> str:
+        return fingerprint(self.instance)
+
+    @property
+    def gap(self) -> float | None:
+        """The most that the plan can be above the optimum, as a share of it; None if unknown."""
+        if is_proven(self.objective, self.lower_bound):
+            return 0.0
+        return self.objective / self.lower_bound - 1 if self.lower_bound else None
+
+    @property
+    def proof(self) -> str:
+        """The gap in words, rounded up so that the claim stays true."""
+        if self.gap is None:
+            return "no useful lower bound is known"
+        if self.gap == 0:
+            return "proven optimal"
+        return f"at most {-(-self.gap * 10_000 // 1) / 100:,.2f}% above optimal"
+
+    def save(self, folder: str | Path, *, report: bool = True, plugins: Iterable[PluginSource] = ()) -> None:
+        """Write the run's folder. `report=False` leaves out the roster and the HTML report."""
+        folder = Path(folder).expanduser()
+        # result.json marks a finished run, so an older one must not stand beside a newer plan.
+        if (folder / "result.json").is_file():
+            (folder / "result.json").unlink()
+        save_plan(self.plan, folder / "plan.json")
+        table = io.StringIO()
+        csv.writer(table, lineterminator="\n").writerows([Snapshot._fields, *self.trace])
+        write_text(folder / "trace.csv", table.getvalue())
+        write_json(folder / "result.json", self._document())
+        registry = Registry(plugins)
+        for entry in registry.entries("output") + (registry.entries("report") if report else []):
+            try:
+                entry.configured()(self, folder)
+            except WsrpError as error:  # The plan is safe, and the other files may still work.
+                logging.getLogger(PROJECT).warning("%s", error)
+
+    def _document(self) -> dict[str, Any]:
+        weights = self.instance.weights.present()
+        return {
+            "format": FORMAT,
+            "instance": self.instance.name,
+            "fingerprint": self.fingerprint,
+            "stand_in": self.instance.origin == standins.ORIGIN,
+            "variant": self.variant,
+            "seed": self.seed,
+            "objective": self.objective,
+            "terms": self.score.terms,
+            "weights": weights,
+            "lower_bound": self.lower_bound,
+            "gap": self.gap,
+            "unfilled": self.score.unfilled,
+            "seconds": self.seconds,
+            "seconds_to_best": self.seconds_to_best,
+            "generations": self.generations,
+            "evaluations": self.evaluations,
+            "stop_reason": self.stop_reason,
+            "changes": None if self.changes is None else [asdict(change) for change in self.changes],
+            "notes": self.instance.notes,
+            "overrides": self.overrides,
+            "settings": self.settings,
+            "versions": self.versions,
+        }

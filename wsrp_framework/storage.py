@@ -1,0 +1,100 @@
+"""Loading and saving instances and plans: JSON here, every other format through its plugin."""
+
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from wsrp_framework import standins
+from wsrp_framework.errors import InputError, PluginError
+from wsrp_framework.files import Source, write_json
+from wsrp_framework.model.instance import Instance
+from wsrp_framework.model.instance_json import instance_from_json, instance_to_json
+from wsrp_framework.model.plan import Plan
+from wsrp_framework.model.plan_json import plan_from_json, plan_to_json
+from wsrp_framework.model.validation import validate
+from wsrp_framework.registry import PluginSource, Registry
+
+
+def load_instance(name: str | Path, *, plugins: Iterable[PluginSource] = ()) -> Instance:
+    """A bundled stand-in by name, or a file or folder in any format that a reader recognises."""
+    path = Path(name).expanduser()
+    if isinstance(name, str) and name.upper() in standins.SIZES and not path.is_file():
+        return standins.stand_in(name.upper())
+    if not path.exists():
+        raise InputError(f"{name}: no such file or folder. Give a path, or a bundled name from A01 to F07")
+    source = Source(path)
+    with naming(path):
+        if not _is_ours(source):
+            found = _ask(Registry(plugins), "reader", Instance, source)
+            if found is not None:
+                return validate(replace(found[0], origin=found[1]))
+        if source.json is None:
+            raise InputError(
+                "no reader recognises this; give JSON, an .xlsx workbook or a folder of CSV files"
+            )
+        return validate(instance_from_json(source.json, path.stem))
+
+
+def load_plan(path: str | Path, instance: Instance, *, plugins: Iterable[PluginSource] = ()) -> Plan:
+    """A plan from a file in any format that a plan reader recognises, or from a run's folder."""
+    path = Path(path).expanduser()
+    if (path / "plan.json").is_file():
+        path /= "plan.json"
+    if not path.exists():
+        raise InputError(f"{path}: no such file")
+    source = Source(path)
+    with naming(path):
+        if not _is_ours(source) and (found := _ask(Registry(plugins), "plan_reader", Plan, source, instance)):
+            plan: Plan = found[0]
+            return plan
+        if source.json is None:
+            raise InputError("no reader recognises this as a plan; give a plan.json or a roster")
+        return plan_from_json(source.json)
+
+
+def save_instance(instance: Instance, path: str | Path, *, plugins: Iterable[PluginSource] = ()) -> None:
+    """Write an instance in the format that the path's ending asks for."""
+    path = Path(path).expanduser()
+    if path.suffix.lower() == ".json":
+        write_json(path, instance_to_json(instance))
+    elif not any(entry.configured()(instance, path) for entry in Registry(plugins).entries("exporter")):
+        raise InputError(f"{path}: unknown format; end the name in .json or .xlsx, or name a folder for CSV")
+
+
+def save_plan(plan: Plan, path: str | Path) -> None:
+    write_json(Path(path).expanduser(), plan_to_json(plan))
+
+
+@contextmanager
+def naming(path: Path) -> Iterator[None]:
+    """Make sure that an input error raised in the block names the file."""
+    try:
+        yield
+    except InputError as error:
+        if str(error).startswith(str(path)):
+            raise
+        raise InputError(f"{path}: {error}") from error
+
+
+def _is_ours(source: Source) -> bool:
+    return isinstance(source.json, dict) and str(source.json.get("format")).startswith("wsrp-")
+
+
+def _ask(registry: Registry, role: str, kind: type, *arguments: Any) -> tuple[Any, str] | None:
+    """The first reader's answer and its name. A broken reader only matters if no other knows the file."""
+    failure = None
+    for entry in registry.entries(role):
+        try:
+            answer = entry.configured()(*arguments)
+        except PluginError as error:
+            failure = error
+            continue
+        if isinstance(answer, kind):
+            return answer, entry.operator.name
+        if answer is not None:
+            failure = PluginError(f"{entry} must return {kind.__name__} or None, not {type(answer).__name__}")
+    if failure:
+        raise failure
+    return None
