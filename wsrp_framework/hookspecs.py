@@ -75,12 +75,12 @@ def wsrp_improvement() -> Operators | None:
 
 @_hookspec
 def wsrp_solver() -> Operators | None:
-    """`(run) -> None`: a whole method in place of the GA. It hands its plans to `run.offer`."""
+    """`(context) -> None`: a whole method in place of the GA. It hands its plans to `context.offer`."""
 
 
 @_hookspec
 def wsrp_bounder() -> Operators | None:
-    """`(run) -> float | None`: a proven lower bound, asked for after a search that proved none."""
+    """`(context) -> float | None`: a proven lower bound, asked for after a search that proved none."""
 
 
 @_hookspec
