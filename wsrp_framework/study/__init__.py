@@ -1,0 +1,1 @@
+"""`wsrp compare`: statistics, tables and figures from many runs."""
