@@ -1,5 +1,8 @@
 """Workforce scheduling and routing. The names exported here and in `testing` are the public API."""
 
+from wsrp_framework.api import solve
+from wsrp_framework.engine.context import Context
+from wsrp_framework.engine.types import Controls, Costs, Decoded, Encoding, Feedback, Genes
 from wsrp_framework.errors import ConfigError, InputError, PluginError, WsrpError
 from wsrp_framework.files import Source
 from wsrp_framework.hookspecs import Operator, hookimpl
@@ -13,6 +16,14 @@ from wsrp_framework.result import Result, Snapshot
 from wsrp_framework.storage import load_instance, load_plan, save_instance, save_plan
 
 __all__ = [
+    "solve",
+    "Context",
+    "Controls",
+    "Costs",
+    "Decoded",
+    "Encoding",
+    "Feedback",
+    "Genes",
     "Change",
     "ConfigError",
     "InputError",

@@ -2,7 +2,8 @@
 
 import inspect
 import pkgutil
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -85,8 +86,13 @@ class Part:
         return self.entry.operator.name
 
     def __call__(self, *arguments: Any) -> Any:
-        try:
+        with self.blamed():
             return self.entry.function(*arguments, **self.options)
+
+    @contextmanager
+    def blamed(self) -> Iterator[None]:
+        try:
+            yield
         except ConfigError as error:
             raise ConfigError(f"{self}: {error}") from error
         except (WsrpError, BrokenPipeError):

@@ -97,7 +97,7 @@ class Result:
         table = io.StringIO()
         csv.writer(table, lineterminator="\n").writerows([Snapshot._fields, *self.trace])
         write_text(folder / "trace.csv", table.getvalue())
-        write_json(folder / "result.json", self._document())
+        write_json(folder / "result.json", {**self._document(), "report": report})
         registry = Registry(plugins)
         for entry in registry.entries("output") + (registry.entries("report") if report else []):
             try:

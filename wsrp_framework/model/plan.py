@@ -1,5 +1,6 @@
 """Who goes where, and when."""
 
+import hashlib
 from dataclasses import dataclass
 
 
@@ -27,6 +28,12 @@ class Plan:
             for stop in route.stops:
                 teams.setdefault(stop.visit, {})[route.worker] = stop.start
         return teams
+
+    def digest(self) -> str:
+        stops = [
+            (route.worker, stop.visit, float(stop.start)) for route in self.routes for stop in route.stops
+        ]
+        return hashlib.sha256(repr(stops).encode()).hexdigest()[:16]
 
 
 def clock(minutes: float) -> str:

@@ -1,0 +1,25 @@
+"""The paper's equation (1)."""
+
+import numpy as np
+
+from wsrp_framework import Context, Costs, Decoded, Operator, hookimpl
+from wsrp_plugins.arrays.pins import pin_weight
+
+
+def weighted_sum(decoded: Decoded, context: Context) -> Costs:
+    costs = np.zeros(len(decoded.genes))
+    for name, weight in context.shared(_weights).items():
+        if name in decoded.terms:
+            costs += weight * decoded.terms[name]
+    return costs
+
+
+def _weights(context: Context) -> dict[str, float]:
+    weights = context.instance.weights
+    pinned = any(visit.pinned_workers for visit in context.instance.visits)
+    return weights.present() | ({"broken_pins": pin_weight(weights)} if pinned else {})
+
+
+@hookimpl
+def wsrp_evaluation() -> list[Operator]:
+    return [Operator("weighted_sum", weighted_sum, summary="equation (1)")]

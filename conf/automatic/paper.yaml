@@ -1,0 +1,24 @@
+# What `auto` and null stand for. An explicit setting always wins.
+encoding: {fixed_time: rank, flexible: order}
+
+# Start values from section V of the paper, with each set's mean size from Table II.
+# It prints Pc = 0.1 for D and E, which we read as 1.0, and gives no rates for F, so F has D's.
+sets:
+  A: {visits: 26, workers: 21, population_size: 500, crossover_rate: 0.5, mutation_rate: 0.5, crossover: cgx}
+  B: {visits: 46, workers: 30, population_size: 500, crossover_rate: 0.5, mutation_rate: 0.5, crossover: cgx}
+  C: {visits: 80, workers: 813, population_size: 500, crossover_rate: 0.5, mutation_rate: 0.3, crossover: pmgreedyx}
+  D: {visits: 543, workers: 171, population_size: 100, crossover_rate: 1.0, mutation_rate: 0.1, crossover: fcx}
+  E: {visits: 416, workers: 268, population_size: 100, crossover_rate: 1.0, mutation_rate: 0.1, crossover: fcx}
+  F: {visits: 1470, workers: 901, population_size: 100, crossover_rate: 1.0, mutation_rate: 0.1, crossover: fcx}
+
+by_encoding:
+  rank:
+    mutation: fcf
+    improvement: ruin_recreate
+  order:
+    crossover: time_cut
+    mutation: shift
+    improvement: string_removal
+    adaptation:
+      random_crossover:
+        pool: [time_cut, route_copy]

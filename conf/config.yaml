@@ -1,0 +1,71 @@
+# Each role is a config group whose options are the installed operators: `wsrp plugins` lists them.
+defaults:
+  - _self_
+  - automatic: paper
+  - solver: none # A whole method in place of the genetic algorithm.
+  - encoding: rank
+  - evaluation: weighted_sum
+  - selection: tournament
+  - crossover: auto
+  - mutation: auto
+  - adaptation: []
+  - improvement: none
+  - bounder: lagrangian
+  - observer: []
+  - variant: memetic
+  - experiment: null
+  - launcher: null
+  - override hydra/job_logging: none
+  - override hydra/hydra_logging: none
+
+instance: null # A bundled name or a path.
+seed: 1
+threads: null # Every core; one per job under a parallel launcher.
+stop: # The first limit reached ends the run. With none, it is 10 seconds.
+  seconds: null
+  generations: null
+  evaluations: null
+  stagnation: null
+
+population_size: null # These three come from `automatic` unless given.
+crossover_rate: null
+mutation_rate: null
+patience: 4 # Generations without a new best before the controllers act.
+
+bound: true
+weights: {} # Replace the instance's, as in weights.preference=10.
+plugins: [] # Local .py files.
+report: null # The roster and HTML report: for single runs, and in sweeps if true.
+checkpoint_seconds: 5
+
+start: null # An earlier plan, roster or run folder.
+absent: []
+pin: []
+change_cost: 0
+
+hydra:
+  job:
+    name: wsrp
+    chdir: false
+  sweep:
+    subdir: ${job_folder:}
+  callbacks:
+    sweep:
+      _target_: wsrp_framework.cli.sweep.SweepCallback
+  help:
+    template: |
+      wsrp: plan a day of home-care visits.
+
+        wsrp instance=monday.xlsx
+        wsrp variant=rcagadp instance=F03 seed=1 threads=2 stop.seconds=10 hydra.run.dir=out
+        wsrp -m variant=ga,aga instance=A,B03 seed=1,2,3 hydra.sweep.dir=sweep
+
+      Subcommands, each with its own --help: check, export, compare, plugins, and those that
+      `wsrp plugins` lists under "command".
+
+      Choose with group=option, and set an operator's options with group.name=value:
+      $APP_CONFIG_GROUPS
+      Settings (`wsrp --cfg job` shows them all):
+        instance, seed, threads, stop.seconds, stop.generations, stop.evaluations, stop.stagnation,
+        population_size, crossover_rate, mutation_rate, patience, bound, weights.NAME, plugins, report,
+        checkpoint_seconds, start, absent, pin, change_cost

@@ -1,0 +1,5 @@
+# @package _global_
+# Dynamic population.
+defaults:
+  - override /adaptation: [dynamic_population]
+variant: gadp

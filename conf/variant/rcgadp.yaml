@@ -1,0 +1,5 @@
+# @package _global_
+# Random crossover and dynamic population.
+defaults:
+  - override /adaptation: [random_crossover, dynamic_population]
+variant: rcgadp

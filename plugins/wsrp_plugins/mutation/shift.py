@@ -1,0 +1,30 @@
+"""The order encoding's mutation."""
+
+from typing import cast
+
+import numpy as np
+
+from wsrp_framework import ConfigError, Context, Genes
+from wsrp_plugins.encoding.order import OrderEncoding
+from wsrp_plugins.mutation.flat_cost_flip import geometric_ranks
+from wsrp_plugins.windows.timetable import WAIT_IF_USEFUL
+
+
+def shift(
+    genes: Genes, context: Context, rng: np.random.Generator, *, reach: float = 0.1, ratio: float = 0.9
+) -> Genes:
+    """Move one visit by up to `reach` of the order, and redraw one of its workers as FCF does."""
+    if not 0 <= reach <= 1:
+        raise ConfigError(f"reach must be from 0 to 1, not {reach}")
+    encoding = cast(OrderEncoding, context.encoding)
+    mutated = genes.copy()
+    orders, ranks, waits = encoding.parts(mutated)
+    rows, slots = np.arange(len(genes)), rng.integers(ranks.shape[1], size=len(genes))
+    ranks[rows, slots] = geometric_ranks(encoding.eligible[slots], ratio, rng)
+    waits[rows, slots] = WAIT_IF_USEFUL
+    moved = orders == encoding.day.slot_visit[slots, np.newaxis]
+    steps = rng.uniform(-1, 1, (len(genes), 1)) * (1 + reach * orders.shape[1])
+    orders[:] = np.take_along_axis(
+        orders, np.argsort(np.arange(orders.shape[1]) + moved * steps, axis=1), axis=1
+    )
+    return mutated

@@ -1,0 +1,70 @@
+"""Showing a run as it goes: live on a terminal, plain lines anywhere else."""
+
+import math
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from rich.live import Live
+from rich.progress_bar import ProgressBar
+from rich.table import Table
+
+from wsrp_framework.api import COMPILING
+from wsrp_framework.cli.terminal import console, say
+from wsrp_framework.engine.run import Run
+from wsrp_framework.result import Snapshot
+
+
+class Display:
+    def __init__(self, run: Run, plain: bool) -> None:
+        self._search = run.search
+        self._plain = plain
+        self._next_line = 0.0
+        self._announced = False
+
+    def announce_compilation(self) -> None:
+        if not self._announced:
+            self._announced = True
+            say(COMPILING)
+
+    def observe(self, snapshot: Snapshot) -> None:
+        if self._plain and snapshot.seconds >= self._next_line:
+            self._next_line = snapshot.seconds + max(1.0, snapshot.seconds / 5)
+            say("  ".join(f"{name} {value}" for name, value in self._figures().items()))
+
+    def __rich__(self) -> Table:
+        figures = self._figures()
+        table = Table("progress", *figures, box=None)
+        progress = self._search.limits.progress(self._search.spent)
+        table.add_row(
+            ProgressBar(total=None if progress is None else 1, completed=progress or 0, width=12),
+            *figures.values(),
+        )
+        return table
+
+    def _figures(self) -> dict[str, str]:
+        tally, latest = self._search.tally, self._search.latest
+        figures = {"time": f"{self._search.clock.seconds:.1f}s", "generation": str(tally.generations)}
+        if math.isfinite(tally.best_cost):
+            figures["best"] = f"{tally.best_cost:.2f}"
+        if tally.lower_bound is not None:
+            figures["bound"] = f"{tally.lower_bound:.2f}"
+        if latest and latest.diversity is not None:
+            figures["diversity"] = f"{latest.diversity:.3f}"
+            figures["Pc"], figures["Pm"] = f"{latest.crossover_rate:.2f}", f"{latest.mutation_rate:.2f}"
+            figures["M"] = str(latest.population_size)
+        return figures
+
+
+@contextmanager
+def progress_display(run: Run) -> Iterator[Display]:
+    instance = run.instance
+    say(
+        f"{instance.name}: {len(instance.visits):,} visits, {len(instance.workers):,} workers; {run.settings.variant}"
+    )
+    display = Display(run, plain=not sys.stdout.isatty())
+    if sys.stdout.isatty():
+        with Live(display, console=console(), refresh_per_second=4, transient=True):
+            yield display
+    else:
+        yield display

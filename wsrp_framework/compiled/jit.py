@@ -1,0 +1,44 @@
+"""The three kinds of compiled function.
+
+None of them may allocate. That lets numba drop reference counting, whose atomic updates would otherwise make
+threads fight over every shared array. Callers pass scratch arrays in.
+"""
+
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
+
+from numba import njit, types
+from numba.extending import intrinsic
+
+from wsrp_framework.compiled.cache import enable_cache
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+_COMMON = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+
+
+def kernel(function: Function) -> Function:
+    """Called from Python. It is cached on disk and releases the interpreter lock."""
+    return cast(Function, enable_cache(njit(nogil=True, **_COMMON)(function)))
+
+
+def inline(function: Function) -> Function:
+    """Called from compiled code only, and copied into each caller."""
+    return cast(Function, njit(forceinline=True, no_cpython_wrapper=True, **_COMMON)(function))
+
+
+def subroutine(function: Function) -> Function:
+    """Called from compiled code only, and too large to copy into each caller."""
+    return cast(Function, njit(no_cpython_wrapper=True, **_COMMON)(function))
+
+
+def _claim(typing_context: Any, cursor: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        address = context.make_array(cursor)(context, builder, arguments[0]).data
+        return builder.atomic_rmw("add", address, context.get_constant(types.int64, 1), "monotonic")
+
+    return types.int64(cursor), generate
+
+
+# Take the next number from a one-element int64 array. Threads share out a batch by claiming its rows.
+claim: Callable[[Any], int] = intrinsic(_claim)

@@ -1,0 +1,120 @@
+"""The `wsrp-checkpoint-1` format: an .npz archive of arrays and one JSON header. Nothing is pickled."""
+
+import json
+import logging
+import zipfile
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from wsrp_framework.engine.population import Population
+from wsrp_framework.engine.search import Search, Tally
+from wsrp_framework.engine.state import State
+from wsrp_framework.engine.types import Controls
+from wsrp_framework.errors import InputError, PluginError
+from wsrp_framework.files import atomic_path
+from wsrp_framework.hookspecs import PROJECT
+from wsrp_framework.model.json_fields import check_format
+from wsrp_framework.result import Snapshot
+
+FORMAT = "wsrp-checkpoint-1"
+_SCALARS = ("mean_mutation_rate", "best_cost", "waited", "diversity", "max_diversity")
+_MEMORY = "memory:"
+
+log = logging.getLogger(PROJECT)
+
+
+class Checkpoint:
+    """Saves a run now and then. `identity` is what must match for a later run to carry on from it."""
+
+    def __init__(
+        self, path: Path | None, interval: float, identity: Any, search: Search, memory: dict[str, Any]
+    ) -> None:
+        self._path, self._interval, self._search, self._memory = path, interval, search, memory
+        self._identity = json.loads(json.dumps(identity))
+        self._due = interval
+
+    def save_if_due(self, state: State) -> None:
+        search = self._search
+        if self._path is None or not (search.interrupted or search.clock.seconds >= self._due):
+            return
+        if search.interrupted and self._memory:
+            return  # An operator with state may have cut its work short; the last checkpoint is exact.
+        with search.clock.paused():
+            self._save(self._path, state)
+        self._due = search.clock.seconds + self._interval
+
+    def _save(self, path: Path, state: State) -> None:
+        arrays = {_MEMORY + name: item for name, item in self._memory.items() if isinstance(item, np.ndarray)}
+        header = {
+            "format": FORMAT,
+            "identity": self._identity,
+            "seconds": self._search.clock.seconds,
+            "tally": asdict(self._search.tally),
+            "trace": self._search.trace,
+            "controls": asdict(state.controls),
+            "rng": state.rng.bit_generator.state,
+            "memory": {name: item for name, item in self._memory.items() if _MEMORY + name not in arrays},
+            **{name: getattr(state, name) for name in _SCALARS},
+        }
+        arrays |= {"best_genes": state.best_genes, **state.population._asdict()}
+        arrays["header"] = np.frombuffer(json.dumps(header, default=_plain).encode(), np.uint8)
+        with atomic_path(path) as scratch, scratch.open("wb") as file:
+            np.savez(file, **arrays)  # type: ignore[arg-type]
+
+    def load(self) -> State | None:
+        if self._path is None or not self._path.is_file():
+            return None
+        try:
+            with np.load(self._path) as archive:
+                arrays = dict(archive)
+            header = json.loads(arrays["header"].tobytes())
+            check_format(header, FORMAT)
+        except (OSError, ValueError, KeyError, EOFError, zipfile.BadZipFile, InputError) as error:
+            raise InputError(
+                f"{self._path}: cannot be resumed ({error}); delete it to start afresh"
+            ) from error
+        # Only what the checkpoint recorded is compared, so settings added in later releases do not matter.
+        if differing := _differences(header["identity"], self._identity):
+            raise InputError(
+                f"{self._path}: belongs to an unfinished run with another {', '.join(differing)}. "
+                "Repeat that run's command to resume it, or delete the file, or use another folder"
+            )
+        log.warning("resuming from %s at generation %d", self._path, header["tally"]["generations"])
+        return self._restore(header, arrays)
+
+    def _restore(self, header: dict[str, Any], arrays: dict[str, Any]) -> State:
+        search = self._search
+        search.tally = Tally(**header["tally"])
+        search.trace = [Snapshot(*row) for row in header["trace"]]
+        search.clock.add(header["seconds"] - search.clock.seconds)
+        self._due = header["seconds"] + self._interval
+        self._memory.update(header["memory"])
+        self._memory.update({name.removeprefix(_MEMORY): arrays[name] for name in arrays if _MEMORY in name})
+        rng = np.random.default_rng(0)
+        rng.bit_generator.state = header["rng"]
+        return State(
+            population=Population(arrays["genes"], arrays["costs"]),
+            controls=Controls(**header["controls"]),
+            rng=rng,
+            best_genes=arrays["best_genes"],
+            **{name: header[name] for name in _SCALARS},
+        )
+
+
+def _differences(stored: Any, current: Any, path: str = "") -> list[str]:
+    if isinstance(stored, dict) and isinstance(current, dict):
+        return [
+            found for name in stored for found in _differences(stored[name], current.get(name), path or name)
+        ]
+    return [] if stored == current else [path]
+
+
+def _plain(value: object) -> object:
+    if isinstance(value, np.generic):
+        return value.item()
+    raise PluginError(
+        f"context.memory holds a {type(value).__name__}; keep only arrays and JSON values there"
+    )

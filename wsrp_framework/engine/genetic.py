@@ -1,0 +1,101 @@
+"""The generation loop."""
+
+from functools import partial
+
+import numpy as np
+
+from wsrp_framework.engine.checkpoint import Checkpoint
+from wsrp_framework.engine.context import Context
+from wsrp_framework.engine.kernels import Diversity
+from wsrp_framework.engine.operators import Operators
+from wsrp_framework.engine.population import Population, breed, improve, resize
+from wsrp_framework.engine.search import Search
+from wsrp_framework.engine.state import DIVERSITY_HISTORY, State
+from wsrp_framework.engine.types import Controls, Feedback, frozen
+from wsrp_framework.model.plan import Plan
+from wsrp_framework.settings.recipe import Recipe
+
+_FIRST_POPULATION, _EVOLUTION, _REHEARSAL = range(3)  # Separate random streams from one seed.
+
+
+class GeneticAlgorithm:
+    def __init__(self, recipe: Recipe, context: Context, search: Search) -> None:
+        self._recipe, self._context, self._search = recipe, context, search
+        self._operators = Operators(recipe, context)
+        self._diversity = Diversity(context.encoding.limits)
+        self._weights = context.instance.weights.present()
+        self._start = Controls(self._operators.first_crossover, **recipe.start_values)
+
+    def run(self, start: Plan | None, checkpoint: Checkpoint) -> None:
+        operators, search = self._operators, self._search
+        state = self._resume(checkpoint) or self._first_generation(start)
+        while not search.stop_reason():
+            if state.waited >= self._recipe.patience:
+                state.controls = operators.adapt(state.controls, self._feedback(state), state.rng)
+                state.population = resize(
+                    state.population, state.controls.population_size, operators, state.rng
+                )
+                state.waited = 0
+            state.population, state.mean_mutation_rate = breed(
+                state.population, state.controls, operators, state.rng
+            )
+            state.population = improve(state.population, operators, state.rng)
+            search.tally.generations += 1
+            self._take_stock(state)
+            checkpoint.save_if_due(state)
+
+    def _first_generation(self, start: Plan | None) -> State:
+        """Random individuals that depend on the seed and the instance only, so all variants start alike."""
+        genes = self._operators.random(self._start.population_size, self._stream(_FIRST_POPULATION)).copy()
+        if start is not None:
+            genes[0] = self._context.encoding.encode(start)
+        population = Population(genes, self._operators.evaluate(genes))
+        state = State(population, self._start, self._stream(_EVOLUTION), self._start.mutation_rate, genes[0])
+        self._take_stock(state)
+        # A dry run refuses a controller's bad options now, rather than at the first stagnation.
+        self._operators.adapt(self._start, self._feedback(state), self._stream(_REHEARSAL))
+        self._context.memory.clear()
+        return state
+
+    def _resume(self, checkpoint: Checkpoint) -> State | None:
+        state = checkpoint.load()
+        if state is not None:
+            self._search.best_plan = partial(self._context.encoding.plan, state.best_genes)
+        return state
+
+    def _take_stock(self, state: State) -> None:
+        genes, costs = state.population
+        best = int(costs.argmin())
+        state.waited += 1
+        if costs[best] + 1e-12 * abs(costs[best]) < state.best_cost:  # Rounding noise is no improvement.
+            state.best_genes, state.best_cost, state.waited = genes[best].copy(), float(costs[best]), 0
+            self._search.improve(
+                self._objective(state), partial(self._context.encoding.plan, state.best_genes)
+            )
+        diversity = self._diversity(genes)
+        state.diversity = [*state.diversity[1 - DIVERSITY_HISTORY :], diversity]
+        state.max_diversity = max(state.max_diversity, diversity)
+        self._search.record(
+            self._search.snapshot()._replace(
+                mean=float(costs.sum() / len(costs)),
+                diversity=diversity,
+                crossover_rate=state.controls.crossover_rate,
+                mutation_rate=state.mean_mutation_rate,
+                population_size=len(costs),
+                crossover=state.controls.crossover,
+            )
+        )
+
+    def _objective(self, state: State) -> float:
+        """Equation (1) for the best individual: bounds hold for that, whatever the evaluation plugin."""
+        terms = self._context.encoding.decode(frozen(state.best_genes[np.newaxis]))
+        if "broken_pins" in terms and terms["broken_pins"][0]:
+            return state.best_cost
+        return sum(weight * float(terms[name][0]) for name, weight in self._weights.items() if name in terms)
+
+    def _feedback(self, state: State) -> Feedback:
+        diversity, costs = tuple(state.diversity), frozen(state.population.costs)
+        return Feedback(self._start, diversity, state.max_diversity, state.mean_mutation_rate, costs)
+
+    def _stream(self, purpose: int) -> np.random.Generator:
+        return np.random.default_rng([self._context.seed, purpose])

@@ -1,0 +1,73 @@
+"""The bookkeeping of one run, whichever method does the searching."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+
+from wsrp_framework.engine.clock import Clock
+from wsrp_framework.engine.limits import Limits, Spent
+from wsrp_framework.model.plan import Plan
+from wsrp_framework.result import Snapshot, is_proven
+
+_FULL_TRACE_ROWS = 10_000
+_THINNING = 1.001
+
+
+@dataclass
+class Tally:
+    """The counts that a checkpoint must keep."""
+
+    generations: int = 0
+    evaluations: int = 0
+    improved_at: int = 0
+    seconds_to_best: float = 0.0
+    best_cost: float = math.inf
+    lower_bound: float | None = None
+
+
+@dataclass
+class Search:
+    limits: Limits
+    wants_bound: bool = True
+    observers: Sequence[Callable[[Snapshot], None]] = ()
+    clock: Clock = field(default_factory=Clock)
+    tally: Tally = field(default_factory=Tally)
+    trace: list[Snapshot] = field(default_factory=list)
+    latest: Snapshot | None = None
+    best_plan: Callable[[], Plan] | None = None  # Built on demand: most bests are soon beaten.
+    interrupted: bool = False
+
+    @property
+    def spent(self) -> Spent:
+        tally = self.tally
+        stagnation = tally.generations - tally.improved_at
+        return Spent(self.clock.seconds, tally.generations, tally.evaluations, stagnation)
+
+    def stop_reason(self) -> str | None:
+        if self.interrupted:
+            return "interrupted"
+        if self.best_plan and is_proven(self.tally.best_cost, self.tally.lower_bound):
+            return "optimal"
+        return self.limits.reached(self.spent)
+
+    def improve(self, cost: float, plan: Callable[[], Plan]) -> None:
+        self.best_plan = plan
+        self.tally.best_cost = cost
+        self.tally.improved_at = self.tally.generations
+        self.tally.seconds_to_best = self.clock.seconds
+
+    def record(self, snapshot: Snapshot) -> None:
+        """Keep every early row. Later, keep each new best and a thinning sample, so long runs stay small."""
+        self.latest = snapshot
+        if (
+            len(self.trace) < _FULL_TRACE_ROWS
+            or snapshot.best < self.trace[-1].best
+            or snapshot.generation >= self.trace[-1].generation * _THINNING
+        ):
+            self.trace.append(snapshot)
+        for observer in self.observers:
+            observer(snapshot)
+
+    def snapshot(self) -> Snapshot:
+        tally = self.tally
+        return Snapshot(tally.generations, self.clock.seconds, tally.evaluations, tally.best_cost)

@@ -1,0 +1,160 @@
+"""Starting from an earlier plan. Pins and change costs become part of the instance, so bounds cover them."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+from wsrp_framework.errors import ConfigError, InputError, unknown
+from wsrp_framework.model.instance import Instance, Visit
+from wsrp_framework.model.links import fits_windows
+from wsrp_framework.model.plan import Plan, Route, Stop
+from wsrp_framework.model.rules import violations
+from wsrp_framework.model.validation import validate
+from wsrp_framework.settings.schema import Settings
+
+
+def adjusted(instance: Instance, start: Plan | None, settings: Settings) -> Instance:
+    """The instance that the run solves: with the run's weights, absences, pins and change cost."""
+    weights = dict(settings.weights)
+    if start is None and (settings.pin or settings.change_cost):
+        raise ConfigError("pin and change_cost refer to an earlier plan; name one with start=")
+    if settings.change_cost:
+        weights["change"] = settings.change_cost
+    instance = replace(instance, weights=replace(instance.weights, **weights))
+    if settings.absent:
+        instance = _without(instance, settings.absent)
+    if start is not None:
+        instance = _remembering(instance, start, settings)
+    validate(instance)
+    _check_pins(instance)
+    return replace(instance, notes=(*instance.notes, *_link_notes(instance)))
+
+
+def salvage(instance: Instance, plan: Plan) -> Plan:
+    """As much of an earlier plan as is still valid. Only its pins may be unmet."""
+
+    def fitted(stop: Stop) -> Stop:
+        visit = instance.visit_by_id[stop.visit]
+        return Stop(visit.id, visit.earliest if instance.is_fixed_time else stop.start)
+
+    routes = {
+        route.worker: sorted(
+            (fitted(stop) for stop in route.stops if stop.visit in instance.visit_by_id),
+            key=lambda stop: stop.start,
+        )
+        for route in plan.routes
+        if route.worker in instance.worker_by_id
+    }
+    while True:
+        plan = Plan(tuple(Route(worker, tuple(stops)) for worker, stops in routes.items() if stops))
+        broken = [violation for violation in violations(instance, plan) if violation.rule != "pin"]
+        if not broken:
+            return plan
+        teams = plan.teams()
+        for violation in broken:
+            for worker in [violation.worker] if violation.worker else teams[str(violation.visit)]:
+                stops = routes[worker]
+                routes[worker] = [
+                    stop for stop in stops if stop.visit != (violation.visit or stops[-1].visit)
+                ]
+
+
+def with_pins(instance: Instance, plan: Plan) -> Plan:
+    """Mark the pinned stops, so that they stay pinned when this plan starts the next run."""
+
+    def marked(worker: str, stop: Stop) -> Stop:
+        return Stop(stop.visit, stop.start, worker in instance.visit_by_id[stop.visit].pinned_workers)
+
+    return Plan(
+        tuple(
+            Route(route.worker, tuple(marked(route.worker, stop) for stop in route.stops))
+            for route in plan.routes
+        )
+    )
+
+
+def _without(instance: Instance, absent: tuple[str, ...]) -> Instance:
+    for name in absent:
+        if name not in instance.worker_by_id:
+            raise ConfigError(f"absent: {unknown('worker', name, instance.worker_by_id)}")
+
+    def released(visit: Visit) -> Visit:
+        return replace(
+            visit,
+            barred_workers=tuple(name for name in visit.barred_workers if name not in absent),
+            pinned_workers=tuple(name for name in visit.pinned_workers if name not in absent),
+        )
+
+    # They stay, with no minutes to give: removing them would alter how clients' preferences are scored.
+    workers = tuple(
+        replace(worker, max_minutes=0.0) if worker.id in absent else worker for worker in instance.workers
+    )
+    notes = (*instance.notes, f"Absent: {', '.join(absent)}.")
+    return replace(instance, workers=workers, visits=tuple(map(released, instance.visits)), notes=notes)
+
+
+def _remembering(instance: Instance, start: Plan, settings: Settings) -> Instance:
+    teams = start.teams()
+    if teams and teams.keys().isdisjoint(instance.visit_by_id):
+        raise InputError(
+            f"the start plan has none of the visits of {instance.name!r}; is it for another day?"
+        )
+    for name in settings.pin:
+        if name not in teams or name not in instance.visit_by_id:
+            raise ConfigError(f"pin: {name!r} is not a visit that both the instance and the start plan have")
+    marked = {(stop.visit, route.worker) for route in start.routes for stop in route.stops if stop.pinned}
+    present = instance.worker_by_id.keys() - set(settings.absent)
+
+    def remembered(visit: Visit) -> Visit:
+        team = tuple(teams.get(visit.id, ()))
+        pinned = [
+            name
+            for name in team
+            if name in present and (visit.id in settings.pin or (visit.id, name) in marked)
+        ]
+        return replace(
+            visit,
+            pinned_workers=tuple(dict.fromkeys([*visit.pinned_workers, *pinned])),
+            previous_workers=team if instance.weights.change is not None else visit.previous_workers,
+        )
+
+    gone = [route.worker for route in start.routes if route.worker not in instance.worker_by_id]
+    gone += [visit for visit in teams if visit not in instance.visit_by_id]
+    notes = [f"In the start plan but not in this day: {', '.join(gone)}."] if gone else []
+    return replace(instance, visits=tuple(map(remembered, instance.visits)), notes=(*instance.notes, *notes))
+
+
+def _check_pins(instance: Instance) -> None:
+    """Refuse pins that no plan can keep: too many minutes, or two visits that fit in neither order."""
+    pinned: dict[str, list[Visit]] = {}
+    for visit in instance.visits:
+        for name in set(visit.pinned_workers):
+            pinned.setdefault(name, []).append(visit)
+    for name, visits in pinned.items():
+        limit = instance.worker_by_id[name].max_minutes
+        if limit is not None and sum(visit.duration for visit in visits) > limit + 1e-6:
+            listed = ", ".join(visit.id for visit in visits)
+            raise InputError(
+                f"the visits pinned to {name} ({listed}) pass the limit of {limit:g} minutes; unpin one"
+            )
+        for position, first in enumerate(visits if instance.weights.lateness is None else ()):
+            for second in visits[:position]:
+                if not (_can_follow(instance, first, second) or _can_follow(instance, second, first)):
+                    raise InputError(
+                        f"{name} is pinned to {second.id} and {first.id}, which clash; unpin one"
+                    )
+
+
+def _can_follow(instance: Instance, first: Visit, second: Visit) -> bool:
+    # With a matrix, a way round through another visit may be quicker than the direct journey.
+    direct = instance.travel.metric != "matrix"
+    minutes = instance.travel.journey(first.location, second.location).minutes if direct else 0.0
+    return first.earliest + first.duration + minutes <= second.latest + 1e-6
+
+
+def _link_notes(instance: Instance) -> Iterator[str]:
+    for link in instance.links:
+        if not fits_windows(instance, link):
+            yield (
+                f"The link between {link.first} and {link.second} contradicts their time windows, "
+                "so only one of the two can be made."
+            )

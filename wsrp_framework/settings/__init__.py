@@ -1,0 +1,1 @@
+"""From configuration to the parts of a run."""

@@ -1,0 +1,91 @@
+"""Composing conf/ without Hydra, for the Python API. A test holds the two ways to the same answer."""
+
+import copy
+from collections.abc import Iterator, Mapping
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import yaml
+
+from wsrp_framework.errors import ConfigError, unknown
+
+_PACKAGE = Path(__file__).resolve().parents[1]
+# A wheel carries conf/ inside the package; a checkout has it alongside.
+CONF = _PACKAGE / "conf" if (_PACKAGE / "conf").is_dir() else _PACKAGE.parent / "conf"
+
+SINGLE_ROLES = (
+    "solver",
+    "encoding",
+    "evaluation",
+    "selection",
+    "crossover",
+    "mutation",
+    "improvement",
+    "bounder",
+)
+LIST_ROLES = ("adaptation", "observer")
+
+Config = dict[str, Any]
+
+
+def variants() -> list[str]:
+    return sorted(path.stem for path in (CONF / "variant").glob("*.yaml"))
+
+
+def choice(role: str, name: str) -> Config:
+    """The node that selecting an operator adds to its role's group."""
+    return {name: {"name": name}} if role in LIST_ROLES else {"name": name}
+
+
+def compose(variant: str | None = None, overrides: Mapping[str, Any] | None = None) -> Config:
+    """`overrides` has the command line's keys: {"crossover": "hux", "stop.seconds": 5}."""
+    config = copy.deepcopy(_load("config"))
+    groups = _groups(config)
+    variant = variant or groups["variant"]
+    if variant not in variants():
+        raise ConfigError(unknown("variant", variant, variants()))
+    chosen = copy.deepcopy(_load(f"variant/{variant}"))
+    groups |= _groups(chosen)
+    values = dict(overrides or {})
+    for role in (*SINGLE_ROLES, *LIST_ROLES):
+        names = values.pop(role, groups[role]) or "none"
+        config[role] = {}
+        for name in [names] if isinstance(names, str) else names:
+            config[role] |= {} if name == "none" and role in LIST_ROLES else choice(role, name)
+    config["automatic"] = copy.deepcopy(_load(f"automatic/{groups['automatic']}"))
+    del config["hydra"]
+    config = merged(config, chosen)
+    for key, value in values.items():
+        for part in reversed(key.split(".")):
+            value = {part: value}
+        config = merged(config, value)
+    return config
+
+
+def merged(base: Config, changes: Mapping[str, Any]) -> Config:
+    result = dict(base)
+    for key, value in changes.items():
+        nested = isinstance(value, Mapping) and isinstance(base.get(key), dict)
+        result[key] = merged(base[key], value) if nested else value
+    return result
+
+
+def flattened(config: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
+    for key, value in config.items():
+        if isinstance(value, Mapping):
+            yield from flattened(value, f"{prefix}{key}.")
+        else:
+            yield f"{prefix}{key}", value
+
+
+@cache
+def _load(name: str) -> Config:
+    loaded: Config = yaml.safe_load((CONF / f"{name}.yaml").read_text(encoding="utf-8"))
+    return loaded
+
+
+def _groups(config: Config) -> Config:
+    """Take the defaults list out of a file's content."""
+    entries = [entry for entry in config.pop("defaults", ()) if isinstance(entry, dict)]
+    return {key.removeprefix("override /"): value for entry in entries for key, value in entry.items()}

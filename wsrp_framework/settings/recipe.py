@@ -1,0 +1,136 @@
+"""The parts of one run: `auto` resolved for the instance, names looked up, options checked."""
+
+import logging
+import math
+from collections.abc import Mapping
+from typing import Any
+
+from wsrp_framework import standins
+from wsrp_framework.errors import ConfigError
+from wsrp_framework.hookspecs import PROJECT
+from wsrp_framework.model.instance import Instance
+from wsrp_framework.parts import Part
+from wsrp_framework.registry import Registry
+from wsrp_framework.settings.compose import Config, merged
+from wsrp_framework.settings.schema import MAX_POPULATION, START_VALUES, Settings, number, selected
+
+AUTO, NONE = "auto", "none"
+_GENETIC_ROLES = ("encoding", "evaluation", "selection", "crossover", "mutation", "improvement")
+_OPTIONAL_ROLES = ("solver", "improvement", "bounder")
+
+
+class Recipe:
+    def __init__(self, settings: Settings, instance: Instance, registry: Registry) -> None:
+        self._registry = registry
+        self._method = method = settings.method
+        self._encoding: str | None = None
+        self._automatic: Config = {}
+        self.parts: dict[str, Part] = {}
+        self.controllers: list[Part] = []
+        self.start_values: dict[str, Any] = {}
+        self.patience: int = number("patience", method["patience"], whole=True, low=1)
+        self.observers = self._several("observer")
+        self._choose("solver")
+        if settings.bound:
+            self._choose("bounder")
+        if "solver" not in self.parts:
+            self._choose_genetic(instance)
+        self._crossovers = {part.name: part for role, part in self.parts.items() if role == "crossover"}
+
+    def crossover(self, name: str) -> Part:
+        """The configured crossover, or one that a controller switches to."""
+        if name not in self._crossovers:
+            self._crossovers[name] = self._part("crossover", name, {})
+        return self._crossovers[name]
+
+    def described(self) -> Config:
+        def told(part: Part) -> Config:
+            return {"name": part.name, **part.options}
+
+        genetic = {
+            **self.start_values,
+            "patience": self.patience,
+            "adaptation": list(map(told, self.controllers)),
+        }
+        parts = {role: told(part) for role, part in self.parts.items()}
+        return parts | ({} if "solver" in parts else {"improvement": None, **parts, **genetic})
+
+    def versions(self) -> dict[str, str]:
+        parts = [*self.parts.values(), *self.controllers, *self.observers, *self._crossovers.values()]
+        return {part.entry.package: part.entry.version for part in parts}
+
+    def _choose_genetic(self, instance: Instance) -> None:
+        tables = self._method["automatic"]
+        self._automatic = {
+            "encoding": tables["encoding"]["fixed_time" if instance.is_fixed_time else "flexible"]
+        }
+        self._choose("encoding")
+        self._encoding = self.parts["encoding"].name
+        self._automatic = merged(
+            _start_set(tables["sets"], instance), tables["by_encoding"].get(self._encoding, {})
+        )
+        for role in _GENETIC_ROLES[1:]:
+            self._choose(role)
+        self.controllers = self._several("adaptation")
+        size, crossover_rate, mutation_rate = (
+            self._automatic[name] if self._method[name] is None else self._method[name]
+            for name in START_VALUES
+        )
+        self.start_values = {
+            "population_size": number("population_size", size, True, 1, MAX_POPULATION),
+            "crossover_rate": float(number("crossover_rate", crossover_rate, high=1)),
+            "mutation_rate": float(number("mutation_rate", mutation_rate, high=1)),
+        }
+
+    def _choose(self, role: str) -> None:
+        options = dict(self._method[role])
+        name = options.pop("name")
+        if name == AUTO:
+            if role not in self._automatic:
+                raise ConfigError(f"there is no automatic {role} for this run; name one with {role}=")
+            name = self._automatic[role]
+        if name != NONE or role not in _OPTIONAL_ROLES:
+            self.parts[role] = self._part(role, name, options)
+        elif options:
+            raise ConfigError(f"{role}.{next(iter(options))} is set, but this run has no {role}")
+
+    def _several(self, role: str) -> list[Part]:
+        group, parts = self._method[role] or {}, []
+        for name, node in group.items():
+            self._registry.find(role, name)
+            if not isinstance(node, Mapping):
+                raise ConfigError(
+                    f"set an option as {role}.{name}.OPTION=VALUE, or select it with {role}=[{name}]"
+                )
+            options = {key: value for key, value in node.items() if key != "name"}
+            part = self._part(role, name, merged(self._automatic.get(role, {}).get(name, {}), options))
+            if name in selected(group):
+                parts.append(part)
+            else:  # Only a warning, so that one sweep can cover variants with and without it.
+                logging.getLogger(PROJECT).warning(
+                    "%s.%s has options but is not part of this run", role, name
+                )
+        return parts
+
+    def _part(self, role: str, name: str, options: Mapping[str, Any]) -> Part:
+        entry = self._registry.find(role, name)
+        if self._encoding and not self._fits(entry.operator.encodings):
+            others = [other.operator for other in self._registry.entries(role)]
+            fitting = ", ".join(other.name for other in others if self._fits(other.encodings)) or "none"
+            raise ConfigError(f"{entry} does not fit the {self._encoding!r} encoding. These do: {fitting}")
+        return entry.configured(options)
+
+    def _fits(self, encodings: tuple[str, ...] | None) -> bool:
+        return encodings is None or self._encoding in encodings
+
+
+def _start_set(sets: Config, instance: Instance) -> Config:
+    """A stand-in's own set; for any other instance, the set nearest in visits and workers."""
+    if instance.origin == standins.ORIGIN and instance.name[:1] in sets:
+        return dict(sets[instance.name[0]])
+
+    def distance(values: Config) -> float:
+        sizes = (len(instance.visits), values["visits"]), (len(instance.workers), values["workers"])
+        return math.hypot(*(math.log(max(ours, 1) / theirs) for ours, theirs in sizes))
+
+    return dict(min(sets.values(), key=distance))

@@ -1,0 +1,120 @@
+"""A composed configuration, checked and typed."""
+
+import dataclasses
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from wsrp_framework.engine.limits import DEFAULT_SECONDS, Limits
+from wsrp_framework.errors import ConfigError, unknown
+from wsrp_framework.model.instance import Weights
+from wsrp_framework.settings.compose import LIST_ROLES, SINGLE_ROLES, Config, compose, flattened, variants
+
+MAX_POPULATION = 100_000
+START_VALUES = ("population_size", "crossover_rate", "mutation_rate")
+_METHOD = (*SINGLE_ROLES, *LIST_ROLES, *START_VALUES, "patience", "automatic", "change_cost")
+
+
+@dataclass(frozen=True)
+class Settings:
+    variant: str
+    seed: int
+    threads: int | None
+    stop: Limits
+    bound: bool
+    report: bool | None
+    checkpoint_seconds: float
+    plugins: tuple[str, ...]
+    weights: Mapping[str, float]
+    start: str | None
+    absent: tuple[str, ...]
+    pin: tuple[str, ...]
+    change_cost: float
+    method: Config  # The parts and their options, with `auto` still to be resolved.
+    overrides: Mapping[str, Any]
+
+
+def parse_settings(config: Config) -> Settings:
+    config = {role: {} for role in LIST_ROLES} | config  # Hydra leaves out a group with nothing selected.
+    _known("setting", config, list(compose()))
+    _known("stop limit", config["stop"], [field.name for field in dataclasses.fields(Limits)])
+    _known("weight", config["weights"], [field.name for field in dataclasses.fields(Weights)])
+    limits: dict[str, Any] = {
+        name: number(f"stop.{name}", value, whole=name != "seconds")
+        for name, value in config["stop"].items()
+        if value is not None
+    }
+    weights = {name: value for name, value in config["weights"].items() if value is not None}
+    return Settings(
+        variant=str(config["variant"]),
+        seed=number("seed", config["seed"], whole=True, high=2**64),
+        threads=None if config["threads"] is None else number("threads", config["threads"], True, 1, 1024),
+        stop=Limits(**limits) if limits else Limits(seconds=DEFAULT_SECONDS),
+        bound=_flag("bound", config["bound"]),
+        report=None if config["report"] is None else _flag("report", config["report"]),
+        checkpoint_seconds=number("checkpoint_seconds", config["checkpoint_seconds"]),
+        plugins=names(config["plugins"]),
+        weights={name: float(number(f"weights.{name}", value, high=1e9)) for name, value in weights.items()},
+        start=None if config["start"] is None else str(config["start"]),
+        absent=names(config["absent"]),
+        pin=names(config["pin"]),
+        change_cost=float(number("change_cost", config["change_cost"], high=1e9)),
+        method={key: config[key] for key in _METHOD},
+        overrides=_overrides(config),
+    )
+
+
+def number(key: str, value: Any, whole: bool = False, low: float = 0, high: float = 1e18) -> Any:
+    if isinstance(value, bool) or not isinstance(value, int | float) or not low <= value <= high:
+        limits = f"{low:g} or more" if high >= 1e9 else f"from {low:g} to {high:g}"
+        raise ConfigError(f"{key} must be a {'whole ' if whole else ''}number, {limits}, not {value!r}")
+    if whole and value != int(value):
+        raise ConfigError(f"{key} must be a whole number, not {value!r}")
+    return int(value) if whole else value
+
+
+def names(value: Any) -> tuple[str, ...]:
+    """One name or a list of them."""
+    if value is None:
+        return ()
+    return tuple(map(str, value)) if isinstance(value, list | tuple) else (str(value),)
+
+
+def _flag(key: str, value: Any) -> bool:
+    if not isinstance(value, bool):
+        raise ConfigError(f"{key} must be true or false, not {value!r}")
+    return value
+
+
+def _known(kind: str, given: Any, valid: list[str]) -> None:
+    if not isinstance(given, Mapping):
+        raise ConfigError(f"{given!r} names no {kind}. Valid: {', '.join(valid)}")
+    for key in given:
+        if key not in valid:
+            raise ConfigError(unknown(kind, key, valid))
+
+
+def _overrides(config: Config) -> dict[str, Any]:
+    """How the method differs from its variant, which is what tells two methods apart in a comparison."""
+    if config["variant"] not in variants():
+        return {}
+    plain = compose(config["variant"])
+    before = dict(flattened({key: plain[key] for key in _METHOD}))
+    found = {}
+    for role in LIST_ROLES:
+        if role != "observer" and selected(config[role]) != selected(plain[role]):
+            found[role] = selected(config[role])
+    for key, value in flattened({key: config[key] for key in _METHOD}):
+        role, *rest = key.split(".")
+        if role in LIST_ROLES and (
+            role == "observer" or rest[-1] == "name" or rest[0] not in selected(config[role])
+        ):
+            continue
+        if before.get(key) != value:
+            found[key.removesuffix(".name")] = value
+    return found
+
+
+def selected(group: Mapping[str, Any] | None) -> list[str]:
+    """The operators chosen in a list role. Options given for others do not switch those on."""
+    return [name for name, node in (group or {}).items() if isinstance(node, Mapping) and "name" in node]

@@ -1,0 +1,120 @@
+"""Checks for plugin authors to run on their own operators. The built-ins pass them too."""
+
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import closing, contextmanager
+from typing import Any
+
+import numpy as np
+
+from wsrp_framework.engine.context import Context
+from wsrp_framework.engine.operators import Operators
+from wsrp_framework.engine.search import Search
+from wsrp_framework.engine.threads import Pool
+from wsrp_framework.engine.types import Controls, Feedback, Genes, frozen
+from wsrp_framework.errors import ConfigError, PluginError, unknown
+from wsrp_framework.model.instance import Instance
+from wsrp_framework.model.scoring import score
+from wsrp_framework.registry import PluginSource, Registry
+from wsrp_framework.settings.compose import LIST_ROLES, compose
+from wsrp_framework.settings.recipe import Recipe
+from wsrp_framework.settings.schema import parse_settings
+from wsrp_framework.standins.generator import generate_day
+
+__all__ = ["check_operator", "operator_context"]
+
+_SIZES = ((1, 3), (2, 6), (40, 20))  # Visits and workers. The tiny days catch cut points that do not exist.
+_BATCHES = (1, 2, 7)
+
+
+@contextmanager
+def operator_context(
+    instance: Instance, settings: Mapping[str, Any] | None = None, plugins: Iterable[PluginSource] = ()
+) -> Iterator[Context]:
+    """The context that an operator would get in a plain GA with these settings, for calling it directly."""
+    plain = {"stop.generations": 10, "bound": False, "improvement": "none", "adaptation": []}
+    parsed = parse_settings(compose(None, plain | dict(settings or {})))
+    threads = parsed.threads or 1
+    with closing(Pool(threads)) as pool:
+        context = Context(instance, Search(parsed.stop), pool, parsed.seed, threads)
+        Operators(Recipe(parsed, instance, Registry(plugins)), context)
+        yield context
+
+
+def check_operator(
+    role: str,
+    name: str,
+    *,
+    options: Mapping[str, Any] | None = None,
+    plugins: Iterable[PluginSource] = (),
+    instance: Instance | None = None,
+) -> None:
+    """Raise PluginError unless the operator's output is valid, its inputs untouched, and its seed decisive.
+
+    It is tried on batches and days of several sizes, or on `instance`, under each encoding that it declares.
+    """
+    if role not in _CALLS:
+        raise ConfigError(unknown("role to check", role, _CALLS))
+    plugins = list(plugins)
+    entry = Registry(plugins).find(role, name)
+    prefix = f"{role}.{name}" if role in LIST_ROLES else role
+    settings = {role: name} | {f"{prefix}.{key}": value for key, value in (options or {}).items()}
+    days = (
+        [instance] if instance else [generate_day("check", visits=v, workers=w, areas=1) for v, w in _SIZES]
+    )
+    for encoding in entry.operator.encodings or ("auto",):
+        for day in days:
+            for batch in _BATCHES:
+                chosen = {"encoding": encoding, **settings}
+                first, second = (
+                    _trial(role, name, day, chosen | {"threads": n}, plugins, batch) for n in (1, 2)
+                )
+                if not all(map(np.array_equal, first, second)):
+                    raise PluginError(f"{entry} gave two results for one seed; take all randomness from rng")
+
+
+def _trial(
+    role: str, name: str, day: Instance, settings: dict[str, Any], plugins: list[PluginSource], batch: int
+) -> list[Any]:
+    with operator_context(day, settings, plugins) as context:
+        operators, rng = context._genetic(), np.random.default_rng(batch)
+        genes = operators.random(2 * batch, rng)
+        before = genes.copy()
+        answer = _CALLS[role](operators, context, name, genes, rng)
+        if not np.array_equal(genes, before):
+            raise PluginError(f"the {role} {name!r} changed its input; work on a copy")
+        return answer
+
+
+def _encoding(operators: Operators, context: Context, name: str, genes: Genes, rng: Any) -> list[Any]:
+    terms, weights = context.encoding.decode(frozen(genes)), context.instance.weights.present()
+    for row, individual in enumerate(frozen(genes)):
+        plan = context.encoding.plan(individual)
+        scored = score(context.instance, plan)
+        claimed = sum(weights[term] * values[row] for term, values in terms.items() if term in weights)
+        if not scored.is_valid or not np.isclose(claimed, scored.objective, rtol=1e-9, atol=1e-6):
+            raise PluginError(f"the encoding {name!r} decodes to {claimed}, but its plan scores {scored}")
+        operators.evaluate(context.encoding.encode(plan)[np.newaxis])
+    return [genes, *terms.values()]
+
+
+def _adaptation(operators: Operators, context: Context, name: str, genes: Genes, rng: Any) -> list[Any]:
+    start = Controls(operators.first_crossover, 0.5, 0.5, 100)
+    feedback = Feedback(start, tuple(rng.random(len(genes))), 1.0, 0.5, frozen(operators.costs(genes)))
+    return [repr(operators.adapt(start, feedback, rng))]
+
+
+_CALLS: dict[str, Callable[[Operators, Context, str, Genes, Any], list[Any]]] = {
+    "encoding": _encoding,
+    "evaluation": lambda operators, _, name, genes, rng: [operators.costs(genes)],
+    "selection": lambda operators, _, name, genes, rng: list(operators.select(operators.costs(genes), rng)),
+    "crossover": lambda operators, _, name, genes, rng: list(operators.cross(name, *_halves(genes), rng)),
+    "mutation": lambda operators, _, name, genes, rng: [operators.mutate(genes, rng)],
+    "adaptation": _adaptation,
+    "improvement": lambda operators, _, name, genes, rng: [
+        operators.improve(genes, operators.costs(genes), rng)
+    ],
+}
+
+
+def _halves(genes: Genes) -> tuple[Genes, Genes]:
+    return genes[: len(genes) // 2], genes[len(genes) // 2 :]
