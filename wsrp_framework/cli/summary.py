@@ -1,10 +1,12 @@
 """The words and tables that close a run or a check."""
 
+from itertools import islice
 from pathlib import Path
 
 from rich.table import Table
 
 from wsrp_framework.cli.terminal import console, say
+from wsrp_framework.model.explain import breaches, described, shortfalls
 from wsrp_framework.model.instance import Instance
 from wsrp_framework.model.plan import Plan
 from wsrp_framework.model.scoring import Score
@@ -16,8 +18,8 @@ _LINES = 10
 def show_summary(result: Result, folder: Path) -> None:
     say(
         f"\n{result.variant} on {result.instance.name}: {result.generations:,} generations, "
-        f"{result.evaluations:,} evaluations, {result.seconds:.2f} s (best at {result.seconds_to_best:.2f} s); "
-        f"stopped by: {result.stop_reason}"
+        f"{result.evaluations:,} evaluations, {result.seconds:.2f} s "
+        f"(best at {result.seconds_to_best:.2f} s); stopped by: {result.stop_reason}"
     )
     show_terms(result.instance, result.score)
     bound = "" if result.gap is None else f" (lower bound {result.lower_bound:.4f})"
@@ -44,14 +46,29 @@ def show_terms(instance: Instance, scored: Score) -> None:
 def show_findings(instance: Instance, plan: Plan, scored: Score, limit: int | None) -> None:
     """Say what is unfilled and why, and who works outside their hours or areas."""
     if scored.unfilled:
-        say(f"The plan is INCOMPLETE: unfilled places: {sum(scored.unfilled.values())}.")
-        show_some(list(scored.unfilled), limit)
+        missing, needed = sum(scored.unfilled.values()), sum(visit.workers for visit in instance.visits)
+        say(f"The plan is INCOMPLETE: {missing:,} of {needed:,} places unfilled.")
+        for shortfall in islice(shortfalls(instance, plan), limit):
+            missing -= shortfall.places
+            visit = described(instance.visit_by_id[shortfall.visit])
+            say(f"  {visit}, {shortfall.places} short: {shortfall.verdict}")
+            for reason in shortfall.reasons:
+                say(f"    {reason}")
+        _show_rest(missing)
     else:
         say("Every place is filled.")
+    if outside := [breach.message for breach in breaches(instance, plan)]:
+        say(f"Availability breaches: {len(outside):,}.")
+        show_some(outside, limit)
 
 
 def show_some(lines: list[str], limit: int | None) -> None:
-    for line in lines[:limit]:
+    shown = lines[:limit]
+    for line in shown:
         say(f"  {line}")
-    if limit is not None and len(lines) > limit:
-        say(f"  and {len(lines) - limit} more, listed in the run's files")
+    _show_rest(len(lines) - len(shown))
+
+
+def _show_rest(count: int) -> None:
+    if count:
+        say(f"  and {count:,} more, listed in the run's files")

@@ -1,0 +1,100 @@
+"""Cells as they come from a file or go to one, and what there is to say about them."""
+
+import re
+import unicodedata
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from difflib import get_close_matches
+from pathlib import Path
+
+from wsrp_framework import InputError, PluginError
+
+Cell = str | float  # Only a workbook's fractional numbers are floats. An empty cell is "".
+
+_ERRORS_SHOWN = 100
+_INVISIBLE = dict.fromkeys(map(ord, "\u00ad\u200b\u200e\u200f\u2060\ufeff"))
+
+
+class BadCell(ValueError):
+    """A cell cannot be understood. The message says what to write instead."""
+
+
+class Unrecognised(InputError, PluginError):
+    """Advice on a file that is not ours. As a PluginError it is held back while other readers have a try."""
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """A sheet or CSV file as read."""
+
+    label: str  # As messages name it: "sheet 'Visits'" or "visits.csv".
+    rows: Mapping[int, Sequence[Cell]]  # By the number that a spreadsheet shows; none is empty.
+    delimiter: str | None = None
+
+
+@dataclass(frozen=True)
+class Clock:
+    """A time of day to be written."""
+
+    minutes: float
+
+
+Value = str | float | Clock | None
+
+
+@dataclass(frozen=True)
+class Output:
+    """A sheet or CSV file to be written."""
+
+    name: str
+    header: Sequence[str]
+    rows: Sequence[Sequence[Value]]
+    title: str = ""  # This and the rest only matter in a workbook.
+    hints: Mapping[str, str] = field(default_factory=dict)
+    text_columns: Sequence[str] = ()
+    hidden_columns: Sequence[str] = ()
+    flagged_rows: int = 0  # How many of the first rows are problems.
+    locked: bool = False
+
+
+@dataclass
+class Findings:
+    """Errors and warnings, gathered so that the user gets them all at once."""
+
+    path: Path
+    errors: list[str] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+
+    def raise_errors(self) -> None:
+        lines = list(dict.fromkeys(self.errors))
+        if len(lines) == 1:
+            raise InputError(f"{self.path}: {lines[0]}")
+        if lines:
+            rest = [f"and {len(lines) - _ERRORS_SHOWN:,} more"] if len(lines) > _ERRORS_SHOWN else []
+            head = f"{self.path}: {len(lines):,} things to mend:"
+            raise InputError("\n  ".join([head, *lines[:_ERRORS_SHOWN], *rest]))
+
+
+def tidy(text: str) -> str:
+    """Text without the differences that cannot be seen in a cell."""
+    if text.isascii():
+        return text.strip()
+    return unicodedata.normalize("NFC", text.translate(_INVISIBLE)).strip()
+
+
+def heading_key(cell: Cell) -> str:
+    """The same for every way to write a heading: `Hourly rate (£)` and `hourly_rate`."""
+    text = unicodedata.normalize("NFKC", str(cell)).casefold()
+    return re.sub(r"\(.*?\)|\[.*?\]|[\W_]", "", text)
+
+
+def resembled(heading: Cell, known: Iterable[str], cutoff: float = 0.75) -> str | None:
+    """The known name of which this heading may be a slip."""
+    names = {heading_key(name): name for name in known}
+    close = get_close_matches(heading_key(heading), names, n=1, cutoff=cutoff)
+    return names[close[0]] if close else None
+
+
+def some(items: Iterable[str], shown: int = 5) -> str:
+    listed = list(items)
+    return ", ".join(listed[:shown]) + (f" and {len(listed) - shown:,} more" if len(listed) > shown else "")

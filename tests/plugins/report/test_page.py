@@ -1,0 +1,117 @@
+import math
+import re
+import shutil
+from dataclasses import replace
+
+import pytest
+
+from tests.planned_days import AWKWARD_NAMES, awkward_day, day, plan_of, result_of, rough_plan, visit
+from wsrp_framework import Snapshot, Travel, Worker, load_instance
+from wsrp_framework.model.changes import changes
+from wsrp_plugins.report.geography import projection
+from wsrp_plugins.report.overview import overview
+from wsrp_plugins.report.page import write_page
+from wsrp_plugins.spreadsheet.example import example_day
+
+
+@pytest.fixture(scope="module")
+def browser():
+    playwright = pytest.importorskip("playwright.sync_api")
+    program = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
+    if program is None:
+        pytest.skip("Chromium is not on PATH")
+    with playwright.sync_playwright() as driver:
+        yield driver.chromium.launch(executable_path=program)
+
+
+@pytest.fixture
+def show(browser, tmp_path):
+    """Open a result's report. The test fails if the page reports an error or asks for any other file."""
+    page, troubles, path = browser.new_page(offline=True), [], tmp_path / "report.html"
+    page.on("pageerror", lambda error: troubles.append(error))
+    page.on("console", lambda message: troubles.append(message.text))
+    page.on("request", lambda request: request.url == path.as_uri() or troubles.append(request.url))
+
+    def open_report(result):
+        write_page(path, overview(result))
+        page.goto(path.as_uri())
+        assert not re.search(r"\b(NaN|undefined|Infinity|null)\b", page.inner_html("main"))
+        return page
+
+    yield open_report
+    page.close()
+    assert not troubles
+
+
+def test_totals_problems_and_changes(show):
+    workers = [Worker(id="Ann", start=(3, 4), hourly_rate=12, areas={})]
+    calls = [visit("a", 480, duration=90, area="north"), visit("b", 480, skills=("peg",))]
+    instance, plan = day(workers, calls, travel=Travel(cost_per_km=0.5)), plan_of(Ann=[("a", 480)])
+    page = show(
+        result_of(instance, plan, lower_bound=10_000, changes=changes(plan_of(Cy=[("a", 480)]), plan))
+    )
+    assert page.locator(".total strong").all_inner_texts() == [
+        "1 of 2",
+        "1",
+        "23.00",
+        "1.5 h",
+        "10 km",
+        "2.28%",
+    ]
+    assert "Incomplete" in page.inner_text(".verdict")
+    assert re.search("(?s)no worker has the skill peg.*outside their areas", page.text_content("#problems"))
+    assert "was Cy at 08:00, now Ann" in page.text_content("#changes")
+
+
+def test_search_choose_and_print(show):
+    result = result_of(example_day())
+    page = show(result)
+    lanes = page.locator(".lane[role=button] .name")
+    assert lanes.all_text_contents() == [route.worker for route in result.plan.routes]
+    assert len(re.findall(rb"/Type\s*/Page\b", page.pdf())) == len(result.plan.routes)
+    page.fill("#search", "IQBAL")
+    assert lanes.all_text_contents() == list(result.plan.teams()["Iqbal am"])
+    lanes.last.click()
+    assert page.inner_text("#chosen h2").startswith(lanes.last.text_content())
+    assert len(re.findall(rb"/Type\s*/Page\b", page.pdf())) == 2
+    page.fill("#search", "nobody at all")
+    assert "No visit matches" in page.inner_text("#timeline")
+
+
+def test_text_stays_text(show):
+    page = show(
+        result_of(
+            replace(awkward_day(), notes=AWKWARD_NAMES), changes=changes(plan_of(), rough_plan(awkward_day()))
+        )
+    )
+    assert page.locator(".lane[role=button] .name").all_text_contents() == list(AWKWARD_NAMES)
+    assert page.evaluate("[window.hacked, document.images.length, document.scripts.length]") == [None, 0, 2]
+
+
+@pytest.mark.parametrize(("diversity", "lines"), [(None, 1), (0.5, 2)])
+def test_plots(show, diversity, lines):
+    trace = tuple(Snapshot(n, n / 100, n, 500 + 1e5 / (n + 1), diversity=diversity) for n in range(2000))
+    assert (
+        show(result_of(example_day(), trace=trace, lower_bound=480)).locator(".plot .line").count() == lines
+    )
+
+
+def test_an_empty_day(show):
+    assert "no visits" in show(result_of(day([], []))).inner_text("#timeline")
+
+
+def test_a_large_day(show):
+    result = result_of(load_instance("F07"))
+    page = show(result)
+    assert page.locator(".lane[role=button]").count() == len(result.plan.routes)
+    assert page.evaluate("document.body.scrollHeight") < 3000
+
+
+def test_a_matrix_is_sketched_so_that_distances_match_times(show):
+    points = [(0, 0), (30, 0), (30, 40), (5, 12)]
+    minutes = tuple(tuple(math.dist(origin, end) for end in points) for origin in points)
+    calls = [visit(f"v{n}", 480 + 90 * n, location=n) for n in range(4)]
+    instance = day([Worker(id="Ann")], calls, travel=Travel(metric="matrix", minutes=minutes))
+    place = projection(instance)
+    assert [math.dist(place(3), place(n)) for n in range(4)] == pytest.approx(minutes[3])
+    assert show(result_of(instance)).locator("#map circle").count() == 4

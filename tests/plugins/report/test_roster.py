@@ -1,0 +1,152 @@
+import csv
+import datetime as dt
+from dataclasses import replace
+from pathlib import Path
+
+import openpyxl
+import pytest
+
+from tests.planned_days import awkward_day, day, plan_of, result_of, visit
+from tests.random_days import random_day
+from wsrp_framework import InputError, Worker, load_instance, load_plan, save_instance, score
+from wsrp_framework.model.changes import changes
+from wsrp_plugins.report.handouts import write
+
+SAMPLES = Path(__file__).parents[2] / "samples"
+DAY = day(
+    [Worker(id="Ann", start=(3, 4)), Worker(id="Ben", available=((0, 500),))],
+    [
+        visit("a", 480, latest=600, client="Mr Hale"),
+        visit("b", 540 + 1 / 7, workers=2),
+        visit("c", 1490, latest=1560),
+    ],
+)
+PLAN = plan_of(Ann=[("a", 480, True), ("b", 540 + 1 / 7)], Ben=[("b", 540 + 1 / 7)])
+
+
+@pytest.fixture
+def edit(tmp_path):
+    """Change cells of the roster, in which By worker has the rows c, Ann a, Ann b and Ben b from row 3."""
+
+    def read_back(worker=(), visit=(), touch=lambda book: None):
+        write(result_of(DAY, PLAN), tmp_path)
+        book = openpyxl.load_workbook(tmp_path / "roster.xlsx")
+        for title, cells in (("By worker", worker), ("By visit", visit)):
+            for cell, value in dict(cells).items():
+                book[title][cell] = value
+        touch(book)
+        book.save(tmp_path / "roster.xlsx")
+        return load_plan(tmp_path / "roster.xlsx", DAY)
+
+    return read_back
+
+
+@pytest.mark.parametrize(
+    "instance", [*map(random_day, range(25)), awkward_day(), day([], [])], ids=lambda day: day.name[:5]
+)
+def test_an_untouched_roster_scores_exactly_the_same(instance, tmp_path, caplog):
+    write(result := result_of(instance), tmp_path)
+    for name in ("roster.xlsx", "roster.csv"):
+        assert score(instance, load_plan(tmp_path / name, instance)) == result.score
+    assert not caplog.records
+
+
+def test_the_problems_come_first(tmp_path):
+    write(result_of(DAY, PLAN), tmp_path)
+    assert openpyxl.load_workbook(tmp_path / "roster.xlsx").sheetnames[:3] == [
+        "Problems",
+        "By worker",
+        "By visit",
+    ]
+    unfilled, first, _, last = csv.DictReader((tmp_path / "roster.csv").read_text().splitlines())
+    assert (unfilled["worker"], unfilled["visit"]) == ("", "c")
+    assert unfilled["problem"].startswith("Unfilled: does not fit this plan")
+    assert list(first.values())[:9] == ["Ann", "08:00", "08:30", "a", "Mr Hale", "yes", "", "10", "5"]
+    assert "outside their hours" in last["problem"]
+
+
+def test_changes_are_listed(tmp_path):
+    write(result_of(DAY, PLAN, changes=changes(plan_of(Cy=[("a", 490), ("gone", 700)]), PLAN)), tmp_path)
+    rows = list(openpyxl.load_workbook(tmp_path / "roster.xlsx")["Changes"].values)
+    assert [(row[0], row[2], row[4]) for row in rows[2:]] == [
+        ("a", "Cy", "Ann"),
+        ("gone", "Cy", "nobody"),
+        ("b", "nobody", "Ann; Ben"),
+    ]
+    assert "was Cy at 08:10" in (tmp_path / "roster.csv").read_text()
+
+
+def test_no_text_becomes_a_formula(tmp_path):
+    write(result_of(awkward_day()), tmp_path)
+    book = openpyxl.load_workbook(tmp_path / "roster.xlsx")
+    assert not [cell for sheet in book for row in sheet.rows for cell in row if cell.data_type == "f"]
+    with (tmp_path / "roster.csv").open(encoding="utf-8-sig", newline="") as file:
+        assert not [cell for row in csv.reader(file) for cell in row if cell.startswith(tuple("=+-@"))]
+
+
+def test_one_file_that_cannot_be_written_does_not_stop_the_others(tmp_path):
+    (tmp_path / "roster.xlsx").mkdir()
+    with pytest.raises(InputError, match=r"roster\.xlsx: cannot be written"):
+        write(result_of(DAY, PLAN), tmp_path)
+    assert (tmp_path / "report.html").is_file()
+
+
+def test_saving_again_changes_nothing(edit):
+    assert edit() == PLAN
+
+
+def test_a_new_worker_time_and_pin(edit):
+    plan = edit({"A4": " ben", "B4": dt.time(9, 45), "F4": None, "F5": "Yes"})
+    assert plan == plan_of(Ben=[("b", 540 + 1 / 7), ("a", 585)], Ann=[("b", 540 + 1 / 7, True)])
+
+
+def test_deleting_adding_and_filling_rows(edit):
+    def touch(book):
+        book["By worker"].delete_rows(6)
+        book["By worker"].append(["Gone", "9:00:09", None, "b"])
+
+    teams = edit({"A3": "Ben", "B3": "1:00 AM"}, touch=touch).teams()
+    assert teams["b"] == {"Ann": 540 + 1 / 7, "Gone": 540 + 1 / 7}
+    assert teams["c"] == {"Ben": 1500}
+
+
+def test_an_edit_on_the_other_sheet_is_refused_unless_both_agree(edit):
+    with pytest.raises(InputError, match=r"'By visit', row 4, column E .*only the sheet 'By worker' is read"):
+        edit(visit={"E4": "Ben"})
+    with pytest.raises(InputError, match="row 4, column A"):
+        edit(visit={"A4": "08:15"})
+    with pytest.raises(InputError, match="has no row for a"):
+        edit(touch=lambda book: book["By visit"].delete_rows(4))
+    assert edit({"A4": "Ben"}, {"E4": "Ben"}).teams()["a"] == {"Ben": 480}
+
+
+def test_an_edited_end_is_not_passed_over_in_silence(edit, caplog):
+    assert edit({"C4": "09:00"}) == PLAN
+    assert "row 4, column C (end): is not read" in caplog.text
+
+
+def test_bad_cells_are_all_named(edit):
+    with pytest.raises(InputError, match=r"(?s)row 4, column B.*row 5, column F.*row 6, column D"):
+        edit({"B4": "soon", "F5": "maybe", "D6": None})
+    with pytest.raises(InputError, match="upgrade"):
+        edit({"M2": "wsrp-roster-2"})
+
+
+def test_check_names_what_an_edit_breaks(edit, wsrp, tmp_path):
+    edit({"B4": "08:45"})
+    save_instance(DAY, tmp_path / "day.json")
+    code, printed = wsrp("check", "day.json", "roster.xlsx")
+    assert code == 1
+    assert "Broken rule (conflict): Ann starts b" in printed
+
+
+def test_a_worker_who_has_left_the_day_is_still_read(tmp_path):
+    write(result_of(DAY, PLAN), tmp_path)
+    assert load_plan(tmp_path / "roster.csv", replace(DAY, workers=DAY.workers[1:])) == PLAN
+
+
+@pytest.mark.parametrize("name", ["roster-1.xlsx", "roster-1.csv"])
+def test_stored_rosters_still_open(name):
+    instance = load_instance(SAMPLES / "sheets-1")
+    scored = score(instance, load_plan(SAMPLES / name, instance))
+    assert (scored.is_valid, scored.unfilled) == (True, {})

@@ -1,0 +1,89 @@
+from dataclasses import replace
+from pathlib import Path
+
+import openpyxl
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from tests.planned_days import awkward_day, day, visit
+from tests.random_days import random_day
+from wsrp_framework import Travel, Worker, load_instance, save_instance
+from wsrp_framework.model.instance_json import fingerprint
+from wsrp_plugins.spreadsheet.example import example_day
+
+ROOT = Path(__file__).parents[3]
+
+
+@pytest.fixture(params=["day.xlsx", "day"])
+def check_round_trip(request, tmp_path):
+    def check(instance):
+        save_instance(instance, tmp_path / request.param)
+        again = load_instance(tmp_path / request.param)
+        assert again == instance
+        assert fingerprint(again) == fingerprint(instance)
+
+    return check
+
+
+def test_random_days_come_back_equal_even_over_an_earlier_export(check_round_trip):
+    for seed in range(60):
+        check_round_trip(random_day(seed))
+
+
+def test_awkward_names_come_back_equal(check_round_trip):
+    check_round_trip(awkward_day())
+
+
+def test_a_stand_in_comes_back_equal(check_round_trip):
+    check_round_trip(load_instance("B03"))
+
+
+@pytest.mark.parametrize("name", "abg")
+def test_benchmark_days_come_back_equal(check_round_trip, data, name):
+    check_round_trip(load_instance(data / "days" / f"{name}.json"))
+
+
+def test_edge_cases_come_back_equal(check_round_trip):
+    workers = [
+        Worker(id="none", available=(), areas={}, end=(1, 2), earliest_departure=-30),
+        Worker(id="night", available=((1320, 1800), (-60, -0.5), (5, 5), (0, 5000)), start=(0.1 + 0.2, 1e-9)),
+    ]
+    calls = [visit("a", 1500, latest=4000.123456789, client="", area=""), visit("b", 1 / 3, duration=1.234)]
+    check_round_trip(day(workers, calls))
+    check_round_trip(day([], []))
+    check_round_trip(day([], [], travel=Travel(metric="matrix", minutes=())))
+    check_round_trip(day([], [visit("a", 0, location=0)], travel=Travel(metric="matrix", minutes=((2.5,),))))
+
+
+@pytest.mark.parametrize("file", ["day.xlsx", "day"])
+@settings(max_examples=60)
+@given(st.lists(st.text(min_size=1, max_size=6), min_size=2, max_size=2, unique=True), st.floats(-1e6, 1e6))
+def test_any_text_and_time_come_back_equal(tmp_path, file, texts, minute):
+    workers = [Worker(id=text, skills=tuple(texts), areas=dict.fromkeys(texts, 0.5)) for text in texts]
+    calls = [visit(text, minute, client=text, area=text, barred_workers=tuple(texts)) for text in texts]
+    save_instance(instance := replace(day(workers, calls), name=texts[0]), tmp_path / file)
+    assert load_instance(tmp_path / file) == instance
+
+
+def test_no_text_becomes_a_formula(tmp_path):
+    save_instance(awkward_day(), tmp_path / "day.xlsx")
+    save_instance(awkward_day(), tmp_path / "day")
+    book = openpyxl.load_workbook(tmp_path / "day.xlsx")
+    assert {cell.data_type for sheet in book for row in sheet.rows for cell in row} <= {"s", "n", "d"}
+    assert "\n'=1+1,'=1+1," in (tmp_path / "day" / "visits.csv").read_text("utf-8-sig")
+
+
+@pytest.mark.parametrize("path", ["docs/example-day.xlsx", "tests/samples/sheets-1"])
+def test_the_shipped_example_is_the_template_and_needs_no_warning(path):
+    shipped = load_instance(ROOT / path)
+    assert shipped == replace(example_day(), name=Path(path).stem)
+    assert shipped.notes == ()
+
+
+def test_the_template_never_overwrites(wsrp, tmp_path):
+    assert wsrp("template", "monday.xlsx")[0] == 0
+    assert load_instance(tmp_path / "monday.xlsx") == replace(example_day(), name="monday")
+    code, printed = wsrp("template", "monday.xlsx")
+    assert code == 2
+    assert "already exists" in printed

@@ -1,0 +1,328 @@
+import datetime as dt
+import re
+
+import openpyxl
+import pytest
+
+from wsrp_framework import InputError, load_instance
+
+VISITS = [
+    ["id", "client", "lat", "lon", "area", "earliest", "latest", "duration", "skills", "barred_workers"],
+    ["v1", "Müller", "52.953", "-1.15", "north end", "08:30", "13:00", "45", "hoist; peg feed", ""],
+    ["v2", "Zoë", "52.96", "-1.16", "north end", "13:00", "", "30", "hoist", "007"],
+]
+WORKERS = [
+    ["id", "lat", "lon", "skills", "available", "areas", "hourly_rate", "max_minutes"],
+    ["007", "52.94", "-1.17", "hoist; peg feed", "07:00-14:00", "north end:0.5", "12.5", "300"],
+    ["Ann", "52.95", "-1.18", "hoist; peg feed", "22:00-30:00", "north end", "13", ""],
+]
+
+
+def edited(rows, row=1, **cells):
+    rows = [list(line) for line in rows]
+    for column, value in cells.items():
+        if column not in rows[0]:
+            rows = [[*line, "" if number else column] for number, line in enumerate(rows)]
+        rows[row][rows[0].index(column)] = value
+    return rows
+
+
+@pytest.fixture
+def folder(tmp_path):
+    def load(delimiter=",", encoding="utf-8", file=str, **tables):
+        path = tmp_path / str(len(list(tmp_path.iterdir()))) / "day"
+        path.mkdir(parents=True)
+        for name, rows in ({"visits": VISITS, "workers": WORKERS} | tables).items():
+            lines = [delimiter.join(f'"{c}"' if delimiter in c else c for c in row) for row in rows]
+            text = rows if isinstance(rows, str) else "\r\n".join(lines)
+            (path / file(f"{name}.csv")).write_bytes(text.encode(encoding))
+        return load_instance(path)
+
+    return load
+
+
+@pytest.fixture
+def workbook(tmp_path):
+    def load(touch=lambda book: None, **tables):
+        book = openpyxl.Workbook()
+        for name, rows in ({"visits": VISITS, "workers": WORKERS} | tables).items():
+            sheet = book.create_sheet(f" {name.title()}")
+            for row in rows:
+                sheet.append(row)
+        touch(book)
+        book.save(tmp_path / "day.xlsx")
+        return load_instance(tmp_path / "day.xlsx")
+
+    return load
+
+
+def refusal(load, **tables):
+    with pytest.raises(InputError) as caught:
+        load(**tables)
+    return str(caught.value)
+
+
+def test_a_clean_day(folder):
+    day = folder()
+    first, worker = day.visits[0], day.workers[0]
+    assert (first.location, first.earliest, first.latest, first.duration) == ((52.953, -1.15), 510, 780, 45)
+    assert (worker.id, worker.skills, worker.areas) == ("007", ("hoist", "peg feed"), {"north end": 0.5})
+    assert day.workers[1].available == ((1320, 1800),)
+    assert (day.travel.metric, day.travel.detour, day.travel.cost_per_km) == ("haversine", 1.3, 0.45)
+    assert len(day.notes) == 1
+    assert "detour 1.3 and cost_per_km 0.45" in day.notes[0]
+
+
+@pytest.mark.parametrize("delimiter", ",;\t|")
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "cp1252"])
+def test_encodings_and_delimiters(folder, delimiter, encoding):
+    assert folder(delimiter, encoding) == folder()
+
+
+@pytest.mark.parametrize(
+    ("page", "names"),
+    [
+        ("cp1252", ("François Œuvray", "Søren Åberg Muñoz")),
+        ("cp1250", ("Małgorzata Dąbrowska", "Paweł Wiśniewski")),
+        ("cp1251", ("Мария Иванова", "Сергей Петров")),
+    ],
+)
+def test_code_pages_are_guessed_aloud(folder, page, names):
+    day = folder(encoding=page, visits=edited(edited(VISITS, client=names[0]), 2, client=names[1]))
+    assert tuple(visit.client for visit in day.visits) == names
+    assert f"code page {page}" in day.notes[0]
+
+
+def test_decimal_commas(folder):
+    visits, workers = (
+        [[cell.replace(".", ",") for cell in row] for row in rows] for rows in (VISITS, WORKERS)
+    )
+    assert folder(";", visits=visits, workers=workers) == folder()
+
+
+def test_titles_gaps_totals_and_extra_columns(folder, workbook):
+    header, *rows = [["", *row, "x y z"] for row in VISITS]
+    header = [f" {cell.upper().replace('_', ' ')} " for cell in header]
+    visits = [["Visits; Monday"], [], header, rows[0], [""] * 5, header, rows[1], ["", "Total", "2"]]
+    assert folder(visits=visits, file=str.upper) == workbook(visits=visits) == folder()
+
+
+@pytest.mark.parametrize(
+    "cells",
+    [
+        *(
+            {"earliest": text}
+            for text in ("8:30", "08:30:00", "8:30 am", "8.30AM", "8h30", "０８:３０", "0.354166667")
+        ),
+        *({"latest": text} for text in ("1:00 PM", "1pm", "01:00:00 p.m.", "1:00\u202fPM")),
+        *({"duration": text} for text in ("0:45", "00:45:00", "45 min", "45.0", "0.75 h", " 45 ")),
+        *({"skills": text} for text in ("HOIST;Peg  Feed;", "hoist, peg_feed")),
+        {"area": " NorthEnd"},
+        {"client": "Mu\u0308ller\u00a0"},
+        {"lon": "\u22121.15°"},
+        {"barred_workers": "-"},
+        {"earliest": "2026-03-02 08:30", "latest": "2026-03-02T13:00:00"},
+    ],
+    ids=str,
+)
+def test_ways_to_type_a_visit(folder, cells):
+    assert folder(visits=edited(VISITS, **cells)) == folder()
+
+
+@pytest.mark.parametrize(
+    ("row", "cells"),
+    [
+        *((1, {"hourly_rate": text}) for text in ("£12.50", "12,50 €", "$ 12.5", "EUR 12.50", "£12.50/h")),
+        *((1, {"available": text}) for text in ("7:00 – 14:00", "7am to 2pm", "7:00 AM-2:00 PM")),
+        (1, {"areas": "North End : 50%"}),
+        (1, {"max_minutes": "5:00"}),
+        (2, {"available": "22:00-06:00"}),
+    ],
+    ids=str,
+)
+def test_ways_to_type_a_worker(folder, row, cells):
+    assert folder(workers=edited(WORKERS, row, **cells)) == folder()
+
+
+def test_references_forgive_case_and_lost_zeros(folder):
+    assert folder(visits=edited(VISITS, barred_workers="7, ANN")).visits[0].barred_workers == ("007", "Ann")
+
+
+def test_a_heading_in_hours(folder):
+    assert folder(workers=edited([row[:-1] for row in WORKERS], **{"Max hours": "5"})) == folder()
+
+
+def test_typed_and_merged_cells(workbook, folder):
+    def touch(book):
+        book[" Workers"]["A2"].number_format = "000"
+        book[" Visits"].merge_cells("E2:E3")
+
+    visits = edited(
+        VISITS, earliest=dt.time(8, 30), latest=13 / 24, duration=dt.timedelta(minutes=45), lat=52.953
+    )
+    visits = edited(
+        visits, 2, earliest=dt.datetime(2026, 3, 2, 13), duration=dt.time(0, 30), barred_workers=7
+    )
+    assert workbook(touch, visits=visits, workers=edited(WORKERS, id=7, hourly_rate=12.5)) == folder()
+
+
+def test_times_after_midnight(folder, workbook):
+    visits = edited(
+        edited(VISITS, earliest="23:30", latest="00:15"), 2, earliest=dt.datetime(1900, 1, 1, 1, 30)
+    )
+    assert [(visit.earliest, visit.latest) for visit in workbook(visits=visits).visits] == [
+        (1410, 1455),
+        (1530, 1530),
+    ]
+    dated = edited(edited(VISITS, date="01/03/2026"), 2, date="02/03/2026", earliest="01:00")
+    assert [visit.earliest for visit in folder(visits=dated).visits] == [510, 1500]
+
+
+def test_all_errors_come_at_once_with_their_cells(workbook):
+    visits = edited(edited(VISITS, earliest=830, duration=-5, lat=529.53), 2, id="v1", barred_workers="Bob")
+    workers = edited(
+        edited(WORKERS, available="9:00-5:00", areas="north:2"), 2, hourly_rate="=1+1", skills="#REF!"
+    )
+    links = [["first", "second"], ["v1", "v9"]]
+    settings = [["name", "value"], ["speed_kmh", 0], ["detuor", 1.2]]
+    message = refusal(workbook, visits=visits, workers=workers, links=links, settings=settings)
+    assert "12 things to mend" in message
+    for expected in (
+        "Visits', row 2, column F (earliest): '830' is not a clock time; write it like 08:30",
+        "Visits', row 2, column H (duration): is -5 but must be above 0",
+        "Visits', row 2, column C (lat): is 529.53 but must be in degrees",
+        "Visits', row 3, column A (id): duplicate id 'v1'",
+        "Visits', row 3, column J (barred_workers): unknown worker 'Bob'",
+        "Workers', row 2, column E (available): '9:00-5:00' ends before it starts",
+        "Workers', row 2, column F (areas): is 2 but must be a number from 0 to 1",
+        "Workers', row 3, column G (hourly_rate): holds a formula with no saved result",
+        "Workers', row 3, column D (skills): '#REF!' is a spreadsheet error",
+        "Links', row 2, column B (second): unknown visit 'v9'",
+        "Settings', row 2, column B (value): speed_kmh is 0",
+        "Settings', row 3, column A (name): unknown setting 'detuor'. Did you mean 'detour'?",
+    ):
+        assert expected in message
+
+
+@pytest.mark.parametrize(
+    ("tables", "expected"),
+    [
+        ({"visits": edited(VISITS, earliest="8.30")}, "is not a clock time"),
+        ({"visits": edited(VISITS, latest="8:00")}, "08:00 is before the earliest start, 08:30"),
+        ({"visits": edited(VISITS, duration="45:00")}, "would be 45 hours"),
+        ({"visits": edited(VISITS, lon="")}, "column D (lon): is empty; give both coordinates"),
+        (
+            {"visits": edited(VISITS, lat="", lon="")},
+            "column C (lat): is empty; give the visit's coordinates",
+        ),
+        (
+            {"visits": edited(VISITS, 0, duration="duraton")},
+            "'duration' is missing; rename the column 'duraton'",
+        ),
+        ({"visits": edited(VISITS, 0, lon="lan")}, "add the columns lat and lon"),
+        ({"visits": edited(VISITS, 0, client="Skills")}, "two columns are headed 'skills'"),
+        ({"visits": ""}, "visits.csv, row 1: the column 'id' is missing"),
+        ({"workers": edited(WORKERS, available="-")}, "could mean no limit or nothing at all"),
+        ({"workers": edited(WORKERS, 0, lat="x", lon="y")}, "homes need the columns lat and lon"),
+        ({"workers": "id;skills;areas\n007;hoist;peg;\nAnn;hoist;"}, "row 2: has more cells than the header"),
+        ({"workers": 'id,skills\n007,"hoist\nAnn,peg'}, "workers.csv, row 2: a double quote is not closed"),
+        ({"settings": [["name", "value"], ["unassigned", "10,000"]]}, "could mean 10000 or 10"),
+        ({"settings": [["name", "value"], ["format", "wsrp-sheets-2"]]}, "upgrade wsrp_framework"),
+        ({"settings": [["name", "value"], ["metric", "matrix"]]}, "matrix needs a travel table"),
+        ({"Monday - visits": VISITS}, "hold the visits; rename or remove one"),
+    ],
+)
+def test_what_is_ambiguous_or_wrong_is_refused(folder, tables, expected):
+    assert expected in refusal(folder, **tables)
+
+
+@pytest.mark.parametrize(("weight", "detour"), [("10,000", "1.2"), ("10.000", "1,2"), ("10 000", "1,200")])
+def test_the_sheet_shows_which_mark_is_decimal(folder, weight, detour):
+    day = folder(settings=[["name", "value"], ["Weight: availability", weight], ["Detour", detour]])
+    assert (day.weights.availability, day.travel.detour) == (10_000, 1.2)
+    assert day.notes == ("Not in the settings, so cost_per_km is 0.",)
+
+
+@pytest.mark.parametrize(
+    ("tables", "expected"),
+    [
+        (
+            {"visits": edited(VISITS, skills="hosit")},
+            "row 2.*no worker has the skill 'hosit'. Did you mean 'hoist'",
+        ),
+        ({"visits": edited(VISITS, area="south")}, "no worker covers 'south'"),
+        ({"visits": edited(VISITS, 0, skills="skils")}, "'skils' is ignored. Did you mean 'skills'"),
+        ({"visits": edited(VISITS, lat="55.95")}, "row 2.*33. km from the rest"),
+        ({"visits": edited(VISITS, lat="-1.15", lon="52.95")}, "swapped"),
+        ({"visits": edited(edited(VISITS, date="Mon"), 2, date="Tue")}, "several dates"),
+        ({"visits": edited(edited(VISITS, date="2026-03-02"), 2, date="2026-03-09")}, "several dates"),
+        ({"visits": edited(VISITS, duration="0.75")}, "lasts 0.75 minutes"),
+        ({"visits": edited(VISITS, 2, earliest="01:00")}, "write 25:00"),
+        ({"workers": [*WORKERS, ["Printed on Monday"]]}, "row 4.*read as a worker"),
+        ({"link": [["first", "second"]]}, "'link.csv' is ignored. Did you mean 'links'"),
+    ],
+)
+def test_likely_slips_are_noted(folder, tables, expected):
+    assert re.search(expected, "\n".join(folder(**tables).notes))
+
+
+NAMED = {
+    "visits": [
+        ["id", "client", "earliest", "duration"],
+        ["a", "Hale", "8:00", "30"],
+        ["b", "Gill", "9:00", "30"],
+    ],
+    "workers": [["id", "home"], ["Ann", "office"]],
+}
+JOURNEYS = [
+    ["from", "to", "minutes"],
+    ["Office", "Hale", "5"],
+    ["Office", "Gill", "7"],
+    ["Hale", "Gill", "3"],
+    ["Gill", "Hale", "0:04"],
+]
+GRID = [
+    ["Road times"],
+    ["", "Office", "Hale", "Gill"],
+    ["Office", "-", "5", "7"],
+    ["Hale", "", "", "3"],
+    ["Gill", "7", "4", "0"],
+]
+
+
+@pytest.mark.parametrize("table", [JOURNEYS, GRID])
+def test_a_travel_table_as_a_list_or_a_grid(folder, table):
+    day = folder(";", **NAMED, travel=table)
+    assert day.travel.minutes == ((0, 5, 7), (5, 0, 3), (7, 4, 0))
+    assert (day.workers[0].start, *(visit.location for visit in day.visits)) == (0, 1, 2)
+
+
+def test_gaps_in_a_travel_table_are_refused_without_coordinates(folder):
+    assert "no minutes for Hale to Gill" in refusal(folder, **NAMED, travel=JOURNEYS[:3])
+    assert "row 6, column C (minutes): an earlier row gives 3" in refusal(
+        folder, **NAMED, travel=[*JOURNEYS, ["hale", "gill", "9"]]
+    )
+
+
+def test_gaps_in_a_travel_table_are_filled_from_coordinates(folder):
+    plain, day = folder(), folder(travel=[["from", "to", "minutes", "km"], ["v1", "v2", "25", "9"]])
+    assert day.travel.journey(day.visits[1].location, day.visits[0].location)[:2] == (9, 25)
+    first, second = (
+        each.travel.journey(each.workers[0].start, each.visits[0].location) for each in (day, plain)
+    )
+    assert first == second
+
+
+@pytest.mark.parametrize(
+    ("file", "advice"),
+    [
+        ("day.xlsx", "is damaged"),
+        ("day.ods", "save it as an Excel workbook"),
+        ("visits.csv", "give the folder"),
+    ],
+)
+def test_other_files_get_advice(wsrp, tmp_path, file, advice):
+    (tmp_path / file).write_text("id,duration")
+    code, printed = wsrp("export", file, "out.json")
+    assert code == 2
+    assert re.search(f"{file}: .*{advice}", printed)
