@@ -16,7 +16,6 @@ KEPT_APART = (
     "In particular, the bundled A01 to F07 are generated stand-ins: they share names and sizes with the "
     "paper's instances, but neither data nor weights."
 )
-_SHOWN = 8
 
 
 def make_notes(comparison: Comparison) -> list[str]:
@@ -28,10 +27,10 @@ def _runs(comparison: Comparison) -> list[Run]:
     return [item for row in comparison.cells for cell in row for item in cell if isinstance(item, Run)]
 
 
-def _some(items: Iterable[str], separator: str = ", ") -> str:
+def _some(items: Iterable[str], separator: str = ", ", shown: int = 8) -> str:
     names = list(items)
-    rest = f" and {len(names) - _SHOWN} more" if len(names) > _SHOWN else ""
-    return separator.join(names[:_SHOWN]) + rest
+    rest = f" and {len(names) - shown} more" if len(names) > shown else ""
+    return separator.join(names[:shown]) + rest
 
 
 def _identity(comparison: Comparison) -> Iterator[str]:
@@ -59,7 +58,7 @@ def _identity(comparison: Comparison) -> Iterator[str]:
 
 def _missing(comparison: Comparison) -> Iterator[str]:
     if failures := comparison.group.failures:
-        yield f"Failed jobs, whose results are missing: {len(failures)}. {_some(failures, '; ')}"
+        yield f"Failed jobs, whose results are missing: {len(failures)}. {_some(failures, '; ', shown=3)}"
     labels = np.array(list(comparison.instances))
     for method, absent in zip(comparison.methods, np.isnan(comparison.costs).T, strict=True):
         if absent.any():
@@ -125,7 +124,7 @@ def _too_little(comparison: Comparison) -> Iterator[str]:
         yield "There are no Wilcoxon tests: they need at least 2 methods."
     elif any(np.isnan(test.p) for test in statistics.wilcoxon_tests(comparison.costs)):
         yield "Wilcoxon's test is n/a for methods that always tie, or that share fewer than 2 instances."
-    if 1 < len(comparison.methods) and len(comparison.instances) < 6:
+    if len(comparison.methods) > 1 and len(comparison.instances) < 6:
         yield "With fewer than 6 instances, no Wilcoxon test can reach significance."
 
 

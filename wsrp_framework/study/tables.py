@@ -114,7 +114,7 @@ def _wilcoxon(comparison: Comparison) -> Table | None:
     for test, adjusted in zip(tests, statistics.holm(np.array([test.p for test in tests])), strict=True):
         leader = "" if test.leader is None else methods[test.leader]
         counts = [test.wins, test.ties, test.losses]
-        verdicts = [test.p, _verdict(test.p, level), float(adjusted), _verdict(adjusted, ALPHA)]
+        verdicts: list[Value] = [test.p, _verdict(test.p, level), float(adjusted), _verdict(adjusted, ALPHA)]
         rows.append([methods[test.first], methods[test.second], *counts, leader, test.z, *verdicts])
     columns = [
         *(Column(name) for name in ("first", "second")),

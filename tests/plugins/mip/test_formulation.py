@@ -1,0 +1,124 @@
+import math
+from dataclasses import replace
+from random import Random
+
+import numpy as np
+import pytest
+
+from tests.plugins.mip.brute_force import optimum
+from tests.random_days import random_day
+from wsrp_framework import Instance, Travel, Visit, Worker, load_instance, score
+from wsrp_plugins.mip.diaries import Diaries
+from wsrp_plugins.mip.formulation import Formulation
+from wsrp_plugins.mip.highs import Highs
+from wsrp_plugins.mip.network import Network
+from wsrp_plugins.mip.search import Search
+from wsrp_plugins.mip.solution import decode, encode, to_values, to_vector
+from wsrp_plugins.mip.staff import Staff, admitted, assignment_cost
+
+
+@pytest.fixture(scope="module")
+def highs():
+    with Highs() as running:
+        yield running
+
+
+def searched(highs, day):
+    search = Search(highs, Network(day, admitted(day)), None, {})
+    bounds = [search.bound for _ in search.steps()]
+    assert all(bound <= search.cost + 1e-5 for bound in bounds)
+    return search
+
+
+def whole_model_optimum(highs, day):
+    """The model as it is exported: no variable ruled out, and the solver's own objective."""
+    arrays = Formulation(Network(day, admitted(day))).program.arrays()
+    answers = dict(highs.solve(arrays, {"mip_rel_gap": 0.0, "mip_feasibility_tolerance": 1e-8}))
+    return answers["solution"] @ arrays["cost"] if "solution" in answers else math.inf
+
+
+def pinned(day, seed):
+    dice = Random(seed)
+    visits = [
+        replace(visit, pinned_workers=(worker.id,)) if visit.admits(worker) and dice.random() < 0.4 else visit
+        for visit in day.visits
+        for worker in [dice.choice(day.workers)]
+    ]
+    return replace(day, visits=tuple(visits))
+
+
+@pytest.mark.parametrize("seed", range(150))
+def test_the_optimum_is_that_of_brute_force(highs, seed):
+    size = {"visits": 4, "workers": 2} if seed % 2 else {"visits": 3, "workers": 3}
+    day = random_day(seed, fixed=True, visits=5, workers=3) if seed % 3 == 0 else random_day(seed, **size)
+    day = pinned(day, seed) if seed % 5 == 0 else day
+    expected = optimum(day)
+    assert whole_model_optimum(highs, day) == pytest.approx(expected, abs=1e-4)
+    search = searched(highs, day)
+    assert search.cost == pytest.approx(expected, abs=1e-5)
+    assert search.is_infeasible if math.isinf(expected) else search.bound == pytest.approx(expected, abs=1e-2)
+
+
+@pytest.mark.parametrize("seed", range(60))
+def test_any_valid_plan_is_a_solution_with_the_same_cost(seed):
+    day = random_day(seed, fixed=seed % 3 == 0, visits=14, workers=5)
+    diaries = Diaries(day, Staff(day))
+    diaries.complete(lambda: False)
+    scored = score(day, diaries.plan())
+    assert scored.violations == ()
+    program = Formulation(Network(day, admitted(day))).program
+    arrays, vector = program.arrays(), to_vector(program, encode(day, diaries.plan()))
+    terms = arrays["factor"] * np.repeat(vector, np.diff(arrays["start"]))
+    sums = np.bincount(arrays["row"], terms, len(arrays["row_lower"]))
+    assert np.all((arrays["row_lower"] - 1e-6 <= sums) & (sums <= arrays["row_upper"] + 1e-6))
+    assert np.all((arrays["lower"] - 1e-6 <= vector) & (vector <= arrays["upper"] + 1e-6))
+    assert vector @ arrays["cost"] == pytest.approx(scored.objective)
+    again = score(day, decode(day, to_values(program, vector)))
+    assert again.is_valid and again.objective <= scored.objective + 1e-6
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_flat_costs_are_the_scorers(seed):
+    day = random_day(seed, fixed=True)
+    staff, weights = Staff(day), day.weights.present()
+    for visit in day.visits:
+        expected = [assignment_cost(weights, visit, worker, visit.earliest) for worker in day.workers]
+        assert staff.flat_costs(visit) == pytest.approx(expected)
+
+
+@pytest.mark.parametrize(("spare", "unfilled"), [(0.0, 0), (-1e-4, 1)])
+def test_a_chain_that_only_just_fits_or_fails(highs, spare, unfilled):
+    """Each pair fits, so only the big-M constraints can tell."""
+    windows = [(0.0, 0.0), (0.0, 900.0), (0.0, 600.2 + spare)]
+    visits = [
+        Visit(
+            id=f"v{number}", location=(0.0, 0.0), duration=300.1 + 900 * (number == 2), earliest=a, latest=b
+        )
+        for number, (a, b) in enumerate(windows)
+    ]
+    day = Instance(name="chain", travel=Travel(), workers=(Worker(id="w"),), visits=tuple(visits))
+    search = searched(highs, day)
+    assert (search.cost, search.bound) == pytest.approx((10_000 * unfilled,) * 2, abs=1e-3)
+
+
+def test_a_visit_that_can_only_be_reached_by_way_of_another(highs):
+    travel = Travel(metric="matrix", minutes=((0, 5, 500), (5, 0, 5), (5, 5, 0)))
+    visits = [
+        Visit(id=f"v{place}", location=place, duration=10, earliest=20 * place, latest=20 * place)
+        for place in (1, 2)
+    ]
+    worker = Worker(id="w", start=0, earliest_departure=0)
+    assert (
+        searched(highs, Instance(name="detour", travel=travel, workers=(worker,), visits=tuple(visits))).cost
+        == 0
+    )
+
+
+def test_a_fixed_time_day_has_no_times_and_few_integers():
+    day = load_instance("A01")
+    network = Network(day, admitted(day))
+    program = Formulation(network).program
+    arrays = program.arrays()
+    assert {block.kind for block in program.columns} == {"assign", "unfilled", "first", "go", "last"}
+    assert arrays["integer"].sum() == network.allowed.sum()
+    assert len(arrays["cost"]) <= network.size() <= 1.2 * len(arrays["cost"])

@@ -1,0 +1,107 @@
+from dataclasses import replace
+from itertools import count
+
+import pytest
+
+from tests.plugins.mip.brute_force import optimum
+from tests.random_days import random_day
+from wsrp_framework import (
+    ConfigError,
+    InputError,
+    Instance,
+    PluginError,
+    Travel,
+    Visit,
+    Worker,
+    load_instance,
+    solve,
+)
+from wsrp_plugins.mip.decomposition import clusters, clusters_in_time
+from wsrp_plugins.mip.formulation import Formulation
+from wsrp_plugins.mip.highs import Highs
+from wsrp_plugins.mip.network import Network
+from wsrp_plugins.mip.staff import admitted
+
+NO_BOUND = {"bound": False}
+
+
+@pytest.mark.parametrize(("name", "best"), [("a", 1069.4911), ("b", 1246.9881)])
+def test_mip_proves_the_small_days(data, name, best):
+    result = solve(data / "days" / f"{name}.json", "mip", seconds=600)
+    assert (result.stop_reason, result.gap) == ("optimal", 0)
+    assert result.objective == pytest.approx(best, abs=1e-3)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_mip_proves_days_with_windows(seed):
+    day = random_day(seed, visits=4, workers=2)
+    result = solve(day, "mip", seconds=600)
+    assert (result.objective, result.gap) == (pytest.approx(optimum(day)), 0)
+
+
+def test_mip_refuses_a_model_too_large_to_build():
+    with pytest.raises(ConfigError, match=r"D01 is too large.*solver\.max_variables"):
+        solve("D01", "mip")
+
+
+def test_mip_names_pins_that_cannot_be_kept():
+    visit = Visit(id="", location=(0.0, 0.0), duration=30, earliest=0, latest=40, pinned_workers=("w",))
+    visits = tuple(replace(visit, id=name) for name in "abc")  # Any two fit.
+    day = Instance(name="day", travel=Travel(), workers=(Worker(id="w"),), visits=visits)
+    with pytest.raises(InputError, match="no plan can keep every pin"):
+        solve(day, "mip")
+
+
+@pytest.mark.parametrize("variant", ["mip", "decomposition"])
+def test_a_run_stopped_at_once_still_has_a_whole_plan(variant):
+    result = solve("A01", variant, seconds=1e-9, settings=NO_BOUND)
+    assert result.stop_reason == "seconds" and not result.score.unfilled
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_decomposition_keeps_every_rule_and_pin(seed):
+    day = random_day(seed, fixed=True, visits=30, workers=6)
+    first = solve(day, "decomposition", generations=0, settings=NO_BOUND)
+    pins = {stop.visit: (route.worker,) for route in first.plan.routes for stop in route.stops[:1]}
+    day = replace(
+        day, visits=tuple(replace(item, pinned_workers=pins.get(item.id, ())) for item in day.visits)
+    )
+    options = {"solver.cluster_size": 4, "solver.candidates": 2, "solver.passes": 1}
+    result = solve(day, "decomposition", seconds=600, start=first.plan, settings=NO_BOUND | options)
+    assert result.score.is_valid and result.objective <= first.objective + 1e-6
+
+
+def test_decomposition_comes_near_the_optimum_and_repeats_itself():
+    first, second = (solve("A03", "decomposition", seconds=600, settings=NO_BOUND) for _ in range(2))
+    assert first.plan == second.plan
+    assert first.objective <= 1.01 * solve("A03", "mip", seconds=600).objective < first.trace[0].best
+
+
+@pytest.mark.parametrize("split", [clusters, clusters_in_time])
+def test_clusters_share_out_all_visits(split):
+    day = load_instance("B03")
+    parts = split(day, 8)
+    assert max(map(len, parts)) <= 8
+    assert sorted(visit.id for part in parts for visit in part) == sorted(day.visit_by_id)
+
+
+def test_decomposition_refuses_windows_and_bad_options():
+    with pytest.raises(ConfigError, match="needs fixed start times"):
+        solve(random_day(1, visits=20), "decomposition")
+    with pytest.raises(ConfigError, match="'cluster_size' is 0"):
+        solve("A01", "decomposition", settings={"solver.cluster_size": 0})
+
+
+def test_highs_is_stopped_without_waiting_for_it():
+    day = load_instance("B03")
+    arrays = Formulation(Network(day, admitted(day))).program.arrays()
+    polls, solving = count(), False
+    with Highs(lambda: solving and next(polls) > 0) as highs:
+        solving = True
+        assert "done" not in dict(highs.solve(arrays, {}))
+        assert list(highs.solve(arrays, {})) == []
+
+
+def test_a_crash_of_highs_is_reported():
+    with Highs() as highs, pytest.raises(PluginError, match="HiGHS ended with code"):
+        list(highs.solve({}, {}))

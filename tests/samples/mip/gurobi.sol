@@ -1,0 +1,37 @@
+# Solution for model obj
+# Objective value = 3.2788105677429581e+02
+assign_1_1 1
+assign_1_2 1
+assign_1_3 0
+assign_2_1 0
+assign_2_3 1
+unfilled_1 1
+unfilled_2 0
+unfilled_3 0
+first_1_1 1
+first_1_2 0
+first_1_3 0
+first_2_1 0
+first_2_3 1
+go_1_1_2 1
+go_1_1_3 0
+go_1_2_1 0
+go_1_2_3 0
+go_1_3_1 0
+go_1_3_2 0
+last_1_1 0
+last_1_2 1
+last_1_3 0
+last_2_1 0
+last_2_3 1
+within_2_1_1 0
+late_1 0
+late_2 0
+late_3 0
+most_late 0
+start_2 535
+start_1 490
+start_3 560
+made_2 1
+made_3 1
+wsrp1_0117c53f2c38cf4a 1

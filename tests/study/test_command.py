@@ -1,0 +1,179 @@
+import csv
+import json
+import re
+from pathlib import Path
+
+import pytest
+
+from wsrp_framework import Snapshot, solve
+
+SAMPLES = Path(__file__).parents[1] / "samples" / "study"
+
+
+def write_run(folder, instance, variant, cost, *, seed=1, generations=3, **fields):
+    folder = Path(folder)
+    folder.mkdir(parents=True)
+    document = {
+        "format": "wsrp-result-1",
+        "instance": instance,
+        "fingerprint": instance.encode().hex(),
+        "variant": variant,
+        "objective": cost,
+        "seed": seed,
+        "seconds_to_best": 0.5,
+        "settings": {"stop": {"seconds": 1.0, "generations": None}},
+    }
+    (folder / "result.json").write_text(json.dumps(document | fields))
+    rows = [
+        f"{row},{row / 100},0,{cost + generations - row},0,0.5,0.5,0.1,100,ux"
+        for row in range(generations + 1)
+    ]
+    (folder / "trace.csv").write_text("\n".join([",".join(Snapshot._fields), *rows]))
+
+
+def table(path):
+    with open(path, encoding="utf-8", newline="") as file:
+        return list(csv.DictReader(file))
+
+
+def line(printed, *starts):
+    """The cells of the first printed row that starts with these."""
+    return next(
+        cells for row in printed.splitlines() if tuple((cells := row.split())[: len(starts)]) == starts
+    )
+
+
+def test_the_papers_own_figures(wsrp):
+    code, printed = wsrp("compare", "table5")
+    assert code == 0 and "Algethami and Landa-Silva (2017)" in printed
+    assert line(printed, "aga")[1:4] == ["42", "289.00", "696.68"]
+    assert line(printed, "rcagadp")[1:4] == ["42", "287.97", "691.86"]
+    assert line(printed, "ga")[2] == "288.26"
+    assert line(printed, "aga", "rcagadp")[5:9] == ["aga", "-2.26", "0.0237", "no"]
+    assert "vns has no result on 14 of 42 instances" in printed
+
+
+def test_a_sweep_gives_every_table_and_figure(wsrp):
+    for instance, base in (("A01", 100), ("A02", 200)):
+        for method, extra in (("ga", 20), ("aga", 10), ("vns", 0)):
+            for seed in (0, 1):
+                cost = base + extra + 2 * seed
+                write_run(
+                    f"sweep/{method}/{instance}/{seed}",
+                    instance,
+                    method,
+                    cost,
+                    seed=seed,
+                    generations=120,
+                    lower_bound=80,
+                )
+    assert wsrp("compare", "sweep", "sweep/ga", "--out", "out")[0] == 0
+    summary = {row["method"]: row for row in table("out/table3.csv")}
+    found = [
+        float(summary["aga"][name]) for name in ("mean", "std", "mean rank", "Gap%", "Dev%", "Best", "Score")
+    ]
+    assert found == pytest.approx([161, 50, 2, (11 + 5.5) / 2, (1000 / 101 + 1000 / 201) / 2, 0, 0.5])
+    assert float(table("out/table3_friedman.csv")[0]["chi-square"]) == pytest.approx(4)
+    assert float(table("out/table5_gap.csv")[0]["vns"]) == pytest.approx(100 * 21 / 80)
+    page = Path("out/compare.html").read_text(encoding="utf-8")
+    assert len(list(Path("out").glob("*.pdf"))) == page.count('src="data:image/svg+xml') == 7
+    assert not re.search(r'(src|href)="(?!data:|#)', page)
+    assert line(wsrp("compare", "out/records.csv")[1], "aga") == line(wsrp("compare", "sweep")[1], "aga")
+
+
+def test_a_real_run_is_read(wsrp):
+    result = solve("A05", "mip", seconds=600)
+    result.save("run", report=False)
+    code, printed = wsrp("compare", "run", "--out", "out")
+    assert code == 0 and "generated stand-ins" in printed and Path("out/convergence.svg").is_file()
+    assert float(table("out/table5_gap.csv")[0]["optimum"]) == pytest.approx(result.objective)
+
+
+def test_the_stored_table_of_records_is_read(wsrp):
+    assert line(wsrp("compare", SAMPLES / "records.csv")[1], "ga")[1:3] == ["2", "16.00"]
+
+
+def test_published_results_are_never_ranked_against_runs(wsrp):
+    write_run("run", "A01", "aga", 900, stand_in=True)
+    Path("mine.csv").write_text("instance,mine\nA01,1\n")
+    code, printed = wsrp("compare", "table5", "run", "mine.csv", "--out", "out")
+    assert code == 0 and "never ranked against each other" in printed
+    assert [(row["method"], row["mean"]) for row in table("out/table3.csv")] == [("aga", "900")]
+    assert [row["method"] for row in table("out/imported/table3.csv")] == ["mine"]
+    assert len(table("out/published/table3.csv")) == 5
+
+
+def test_instances_are_matched_by_fingerprint(wsrp):
+    write_run("runs/1", "day", "ga", 10, fingerprint="aa", weights={"cost": 1})
+    write_run("runs/2", "day", "vns", 20, fingerprint="bb", weights={"cost": 2})
+    write_run("runs/3", "renamed", "vns", 9, fingerprint="aa", weights={"cost": 1})
+    printed = wsrp("compare", "runs")[1]
+    assert line(printed, "day", "[aa]")[3:] == ["10.00", "9.00"]
+    assert line(printed, "day", "[bb]")[3:] == ["n/a", "20.00"]
+    assert "differ in weights" in printed and "day = renamed" in printed
+
+
+def test_methods_are_told_apart_by_overrides_and_budgets(wsrp):
+    write_run("runs/1", "day", "ga", 10)
+    write_run("runs/2", "day", "ga", 9, settings={"stop": {"seconds": 5.0}})
+    write_run("runs/3", "day", "ga", 8, overrides={"mutation.cheaper_only": True, "pool": ["ux", "hux"]})
+    printed = wsrp("compare", "runs")[1]
+    label = "ga mutation.cheaper_only=true pool=[ux,hux]"
+    assert all(
+        text in printed for text in ("ga (stop.seconds=1)", "ga (stop.seconds=5)", label, "unequal budgets")
+    )
+    assert "stop.seconds=5" not in wsrp("compare", "runs", "--methods", label)[1]
+
+
+def test_what_is_missing_or_uneven_is_stated(wsrp):
+    write_run("runs/1", "day", "ga", 10)
+    write_run("runs/2", "day", "ga", 14, seed=2, stop_reason="interrupted")
+    write_run("runs/3", "day", "vns", 12)
+    Path("runs/3/trace.csv").unlink()
+    Path("runs/4").mkdir()
+    Path("runs/4/failure.json").write_text('{"error": "too large"}')
+    printed = wsrp("compare", "runs", "--out", "out")[1]
+    expected = ["Unequal seed counts", "too large", "Interrupted", "no Friedman test", "Traces left out"]
+    assert [text for text in expected if text not in printed] == []
+    assert line(wsrp("compare", "runs", "--aggregate", "best")[1], "ga")[2] == "10.00"
+
+
+def test_methods_that_share_no_instance(wsrp):
+    Path("apart.csv").write_text("instance,a,b,c\nx,0,n/a,n/a\ny,n/a,2,n/a\nz,n/a,n/a,n/a\n")
+    code, printed = wsrp("compare", "apart.csv", "--out", "out")
+    assert code == 0 and "use only the 0 instances" in printed and "no result at all: c" in printed
+
+
+def test_names_stay_text_everywhere(wsrp):
+    name = "=1+1 <b>$\\x_{ & 50%\x1b[31m"
+    for number, method in enumerate([name, "_b", "c"]):
+        for instance in ("d1", "d2"):
+            write_run(f"runs/{number}{instance}", instance, method, 10 + number, settings={})
+            Path(f"runs/{number}{instance}/trace.csv").unlink()
+    code, printed = wsrp("compare", "runs", "--out", "out")
+    assert code == 0 and "\x1b" not in printed
+    assert table("out/table3.csv")[0]["method"] == f"'{name}"
+    assert r"\textless{}b\textgreater{}\$\textbackslash{}x\_\{ \& 50\%" in Path("out/table3.tex").read_text()
+    assert "&lt;b&gt;$" in Path("out/compare.html").read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize(
+    ("arguments", "complaint"),
+    [
+        (["absent"], "absent: no such file"),
+        (["empty"], "holds no result.json"),
+        (["newer"], "upgrade"),
+        (["broken"], "result.json: objective: expected a finite number"),
+        (["run/trace.csv"], "no header row"),
+        (["run", "--methods", "gaa"], "Did you mean 'ga'?"),
+        (["records.csv", "--out", "."], "would be overwritten"),
+    ],
+)
+def test_bad_input(wsrp, arguments, complaint):
+    Path("empty").mkdir()
+    Path("records.csv").write_text("instance,ga\nx,1\n")
+    write_run("run", "day", "ga", 1)
+    write_run("newer", "day", "ga", 1, format="wsrp-result-2")
+    write_run("broken", "day", "ga", 1, objective="low")
+    code, printed = wsrp("compare", *arguments)
+    assert code == 2 and complaint in printed
