@@ -114,13 +114,15 @@ def _by_visit(day: Overview) -> Output:
     visits = sorted(instance.visits, key=lambda visit: (visit.id not in unfilled, day.start(visit)))
     rows = [
         (
-            *_visit_cells(visit, day.start(visit)),
+            _time(day.start(visit)),
+            protected(visit.id),
+            visit.client,
             "; ".join(write(worker, listed=True) for worker in day.teams.get(visit.id, ())) or None,
             unfilled.get(visit.id),
         )
         for visit in visits
     ]
-    header = ("start", "end", "visit", "client", "workers", "unfilled")
+    header = ("start", "visit", "client", "workers", "unfilled")
     return replace(
         _for_reading(BY_VISIT, "Every visit, in time order.", header, rows), flagged_rows=len(unfilled)
     )

@@ -25,7 +25,7 @@ _QUOTED = r'"(?:[^"\\]|\\.)*"'
 _ITEM = re.compile(rf"\s*{_QUOTED}[^;\n]*|[^;\n]+")
 _LIKING = re.compile(rf"({_QUOTED}|[^:]*?)\s*(?::([^:]*))?")
 _WORKBOOK_ESCAPE = r"(?<=x[0-9A-Fa-f]{4})_"  # Workbook libraries rewrite text such as _x000D_.
-_MISREAD = re.compile(rf'^["#]|^[-=_*+ ]+$|^[-+]?\d+,\d+$|{_WORKBOOK_ESCAPE}')
+_MISREAD = re.compile(rf'^["#]|^[-=_*+` ]+$|^[-+]?\d+,\d+$|{_WORKBOOK_ESCAPE}')
 
 
 class Exact(str):
@@ -72,7 +72,7 @@ def likings(cell: Cell, is_one: Callable[[str], bool]) -> dict[str, float]:
 def loose(text: str) -> str:
     """The same for every case and spacing, and for 007 once a spreadsheet has made it 7."""
     key = re.sub(r"[\s_]", "", unicodedata.normalize("NFKC", text).casefold()).replace("’", "'")
-    return re.sub(r"^0*(\d+?)(?:\.0)?$", r"\1", key)
+    return re.sub(r"^0*(\d+?)(?:\.0)?$", r"\1", key.rstrip("."))
 
 
 class Vocabulary:
@@ -110,6 +110,7 @@ def skills_and_areas(instance: Instance) -> tuple[Vocabulary, Vocabulary]:
     return Vocabulary(skills), Vocabulary(areas)
 
 
+@lru_cache(maxsize=1 << 16)
 def protected(text: str) -> str:
     """A name for a cell of its own."""
     plain = text and text.isprintable() and text == " ".join(tidy(text).split())

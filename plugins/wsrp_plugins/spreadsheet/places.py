@@ -26,6 +26,7 @@ class Places:
         self._listed = dict(table.places) if table else {}
         self._points: dict[int, Point] = {}
         self._used: set[int] = set()
+        self._namesakes: dict[int, str] = {}  # The field of the first row to take a place by its own name.
         self._metric = self._choose_metric(visits, workers)
         self.points: list[tuple[Row, str, Point]] = []  # Each with the row and column that it came from.
 
@@ -40,6 +41,12 @@ class Places:
     def read(self, row: Row, field: str) -> Place | None:
         point = self._point(row, field)
         place = self._numbered(row, field, point, self._table) if self._table else point
+        if not self._table and field != "location" and row.has(field):
+            heading = row.table.header[row.table.positions[field]]
+            self._findings.notes.append(
+                f"{row.table.sheet.label}: the column {heading!r} is ignored, as it names places in a travel "
+                "table and there is none. Working hours go under 'available'."
+            )
         if place is None and field == "location":
             if not self._table and not self._metric:
                 row.failed.add(field)  # The header has been complained of.
@@ -127,6 +134,8 @@ class Places:
         label = row.get(field, names.name)
         labels = [label] if label else [row.get(column, names.name) or "" for column in _OWN_NAMES[field]]
         number = next((self._listed[key] for key in map(names.loose, labels) if key in self._listed), None)
+        if number is not None and not label and self._namesakes.setdefault(number, field) != field:
+            row.complain("id", "names both a visit and a home in the travel table; rename one")
         if number is None and point is not None:
             number = table.place(label or str(point))
         if number is not None:

@@ -16,7 +16,7 @@ Item = TypeVar("Item")
 
 _HEADER_WITHIN = 50
 _SPREADSHEET_ERROR = re.compile(r"#(?:N/A|NV|[A-Z/0]+[!?]|#+)")
-_RULED_LINE = re.compile(r"[-=_*+ ]*")
+_RULED_LINE = re.compile(r"[-=_*+` ]*")
 _IN_HOURS = re.compile(r"\b(?:h|hrs?|hours?)\b", re.IGNORECASE)
 
 

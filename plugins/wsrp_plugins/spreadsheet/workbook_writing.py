@@ -19,7 +19,7 @@ _MEASURED_ROWS = 200
 _HEADER = {"bold": True, "font_color": "#FFFFFF", "bg_color": "#17494D"}
 _FLAGGED = {"bg_color": "#FDE8E4"}
 _KINDS: dict[str, dict[str, str]] = {
-    "general": {},
+    "general": {"align": "left"},
     "text": {"num_format": "@"},
     "minutes": {"num_format": "[hh]:mm", "align": "left"},
     "seconds": {"num_format": "[hh]:mm:ss", "align": "left"},
@@ -42,7 +42,7 @@ def write_workbook(path: Path, outputs: Sequence[Output], about: Mapping[str, st
 
 def _write_sheet(book: Any, output: Output, path: Path) -> Any:
     sheet = book.add_worksheet(output.name)
-    plain = {kind: book.add_format(style) if style else None for kind, style in _KINDS.items()}
+    plain = {kind: book.add_format(style) for kind, style in _KINDS.items()}
     flagged = {kind: book.add_format(style | _FLAGGED) for kind, style in _KINDS.items()}
     top = 1 if output.title else 0
     if output.title:
@@ -58,6 +58,8 @@ def _write_sheet(book: Any, output: Output, path: Path) -> Any:
             kind = kinds[column]
             if isinstance(value, Clock):
                 value, kind = _time(value.minutes)
+            elif isinstance(value, float) and float(f"{value:.15g}") != value:
+                value = written(value)  # Excel keeps 15 digits of a number, and all of a text.
             if _write(sheet, top + 1 + index, column, value, styles[kind]):
                 raise InputError(
                     f"{path}: sheet {output.name!r}, row {top + index + 2}: "
@@ -106,10 +108,8 @@ def _write(sheet: Any, row: int, column: int, value: Value, style: Any) -> int:
     if isinstance(value, str):
         # XlsxWriter would pass <r>...</r> through as markup; a space, which reading trims, prevents it.
         status = sheet.write_string(row, column, f"{value} " if value.endswith("</r>") else value, style)
-    elif not isinstance(value, int | float):
+    elif value is None:
         status = sheet.write_blank(row, column, None, style)
-    elif float(f"{value:.15g}") == value or (style and style.num_format.startswith("[hh]")):
+    else:
         status = sheet.write_number(row, column, value, style)
-    else:  # Excel keeps 15 digits of a number, and all of a text.
-        status = sheet.write_string(row, column, written(value), style)
     return int(status)

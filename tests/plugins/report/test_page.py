@@ -105,6 +105,18 @@ def test_a_large_day(show):
     page = show(result)
     assert page.locator(".lane[role=button]").count() == len(result.plan.routes)
     assert page.evaluate("document.body.scrollHeight") < 3000
+    last = page.locator(".lane").last
+    last.scroll_into_view_if_needed()
+    last.locator(".visit").first.wait_for()
+    assert last.locator(".visit").count() == len(result.plan.routes[-1].stops)
+
+
+def test_a_click_on_the_map_chooses_a_worker(show):
+    calls = [visit("a", 480, location=(-5, 0)), visit("b", 480), visit("c", 540, location=(5, 0))]
+    plan = plan_of(Ann=[("a", 480), ("c", 540)], Ben=[("b", 480)])
+    page = show(result_of(day([Worker(id="Ann"), Worker(id="Ben")], calls), plan))
+    page.click("#map")
+    assert page.inner_text("#chosen h2").startswith("Ben")
 
 
 def test_a_matrix_is_sketched_so_that_distances_match_times(show):

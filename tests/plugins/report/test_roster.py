@@ -111,13 +111,13 @@ def test_deleting_adding_and_filling_rows(edit):
 
 
 def test_an_edit_on_the_other_sheet_is_refused_unless_both_agree(edit):
-    with pytest.raises(InputError, match=r"'By visit', row 4, column E .*only the sheet 'By worker' is read"):
-        edit(visit={"E4": "Ben"})
+    with pytest.raises(InputError, match=r"'By visit', row 4, column D .*only the sheet 'By worker' is read"):
+        edit(visit={"D4": "Ben"})
     with pytest.raises(InputError, match="row 4, column A"):
         edit(visit={"A4": "08:15"})
     with pytest.raises(InputError, match="has no row for a"):
         edit(touch=lambda book: book["By visit"].delete_rows(4))
-    assert edit({"A4": "Ben"}, {"E4": "Ben"}).teams()["a"] == {"Ben": 480}
+    assert edit({"A4": "Ben"}, {"D4": "Ben"}).teams()["a"] == {"Ben": 480}
 
 
 def test_an_edited_end_is_not_passed_over_in_silence(edit, caplog):

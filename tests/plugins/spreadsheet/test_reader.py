@@ -116,7 +116,7 @@ def test_titles_gaps_totals_and_extra_columns(folder, workbook):
         ),
         *({"latest": text} for text in ("1:00 PM", "1pm", "01:00:00 p.m.", "1:00\u202fPM")),
         *({"duration": text} for text in ("0:45", "00:45:00", "45 min", "45.0", "0.75 h", " 45 ")),
-        *({"skills": text} for text in ("HOIST;Peg  Feed;", "hoist, peg_feed")),
+        *({"skills": text} for text in ("HOIST;Peg  Feed;", "hoist, peg_feed.")),
         {"area": " NorthEnd"},
         {"client": "Mu\u0308ller\u00a0"},
         {"lon": "\u22121.15°"},
@@ -259,6 +259,7 @@ def test_the_sheet_shows_which_mark_is_decimal(folder, weight, detour):
         ({"visits": edited(VISITS, duration="0.75")}, "lasts 0.75 minutes"),
         ({"visits": edited(VISITS, 2, earliest="01:00")}, "write 25:00"),
         ({"workers": [*WORKERS, ["Printed on Monday"]]}, "row 4.*read as a worker"),
+        ({"workers": edited(WORKERS, Start="07:00")}, "'Start' is ignored.*hours go under 'available'"),
         ({"link": [["first", "second"]]}, "'link.csv' is ignored. Did you mean 'links'"),
     ],
 )
@@ -302,6 +303,11 @@ def test_gaps_in_a_travel_table_are_refused_without_coordinates(folder):
     assert "row 6, column C (minutes): an earlier row gives 3" in refusal(
         folder, **NAMED, travel=[*JOURNEYS, ["hale", "gill", "9"]]
     )
+
+
+def test_a_visit_and_a_worker_cannot_share_a_name_in_the_travel_table(folder):
+    message = refusal(folder, visits=NAMED["visits"], workers=[["id"], ["Hale"]], travel=JOURNEYS)
+    assert "workers.csv, row 2, column A (id): names both a visit and a home" in message
 
 
 def test_gaps_in_a_travel_table_are_filled_from_coordinates(folder):

@@ -48,4 +48,4 @@ matchMedia("print").onchange = (event) => event.matches && layOutSheets();
 
 search();
 plot(byId("convergence"), data.best, { bound: data.bound, absent: "This run recorded no progress." });
-plot(byId("diversity"), data.diversity, { absent: "This method keeps no population, so it has no diversity." });
+plot(byId("diversity"), data.diversity, { fromZero: true, absent: "This method records no diversity." });

@@ -14,16 +14,29 @@ function makeMap(choose) {
   const line = (points) => (points.every(Boolean) ? `M${points.join("L")}` : "");
   const dots = (points) => points.map((point) => `M${point}h.0001`).join("");
 
-  function route(round, width) {
-    const points = stops(round);
-    const node = svg("g", { class: "route", style: `--colour:${round.colour}`, "stroke-width": width },
-      svg("title", {}, round.worker),
-      svg("path", { class: "commute", d: line([round.home, points[0]]) + line([points.at(-1), round.end]) }),
-      svg("path", { d: line(points) }),
-      svg("path", { d: dots(points), "stroke-width": 4 * width }),
-      svg("path", { class: "homes", d: dots(homes(round)), "stroke-width": 4 * width }));
-    node.onclick = () => choose(round);
-    return node;
+  // All the routes of one colour share their paths: a thousand separate ones are slow to draw.
+  function drawn(some, colour, width) {
+    const joined = (part) => some.map(part).join("");
+    const commute = (round) => line([round.home, stops(round)[0]]) + line([stops(round).at(-1), round.end]);
+    return svg("g", { class: "route", style: `--colour:${colour}`, "stroke-width": width },
+      svg("path", { class: "commute", d: joined(commute) }),
+      svg("path", { d: joined((round) => line(stops(round))) }),
+      svg("path", { d: joined((round) => dots(stops(round))), "stroke-width": 4 * width }),
+      svg("path", { class: "homes", d: joined((round) => dots(homes(round))), "stroke-width": 4 * width }));
+  }
+
+  function roundAt(event) {
+    const { left, top, width, height } = frame.getBoundingClientRect();
+    const x = view.x + (event.clientX - left - width / 2) / view.scale;
+    const y = view.y - (event.clientY - top - height / 2) / view.scale;
+    let [nearest, reach] = [null, 12 / view.scale];
+    for (const round of shown) {
+      for (const point of [...stops(round), ...homes(round)]) {
+        const distance = Math.hypot(point[0] - x, point[1] - y);
+        if (distance < reach) [nearest, reach] = [round, distance];
+      }
+    }
+    return nearest;
   }
 
   function draw() {
@@ -75,8 +88,15 @@ function makeMap(choose) {
   byId("zoom-out").onclick = () => zoom(1 / 1.6);
   byId("zoom-fit").onclick = () => fit(shown);
   addEventListener("resize", draw);
+  let dragged = 0;
+  frame.onpointerdown = () => (dragged = 0);
+  frame.onclick = (event) => {
+    const round = dragged < 4 && roundAt(event);
+    if (round) choose(round);
+  };
   frame.onpointermove = (event) => {
     if (event.buttons !== 1) return;
+    dragged += Math.hypot(event.movementX, event.movementY);
     view.x -= event.movementX / view.scale;
     view.y += event.movementY / view.scale;
     draw();
@@ -87,13 +107,14 @@ function makeMap(choose) {
     show(some, query) {
       shown = some;
       missed = visits.filter((visit) => visit.unfilled && visit.key.includes(query));
-      routes.replaceChildren(svg("g", {}, shown.map((round) => route(round, isCrowded() ? 0.8 : 1.6))));
+      routes.replaceChildren(...COLOURS.map((colour) =>
+        drawn(shown.filter((round) => round.colour === colour), colour, isCrowded() ? 0.8 : 1.6)));
       fit(shown);
     },
     mark(round, isClicked) {
       chosen = isClicked || !isCrowded() ? round : null;
       routes.classList.toggle("others", Boolean(chosen));
-      front.replaceChildren(svg("g", {}, chosen && route(chosen, 2.8)));
+      front.replaceChildren(svg("g", {}, chosen && drawn([chosen], chosen.colour, 2.8)));
       if (chosen && isCrowded()) fit([chosen]);
       else draw();
     },

@@ -1,9 +1,10 @@
 // A series against the seconds of search, as a staircase, with a dashed line for a bound.
-function plot(box, points, { bound = null, absent }) {
+function plot(box, points, { bound = null, fromZero = false, absent }) {
   if (!points.length) return box.append(html("p", { class: "empty" }, absent));
-  const [WIDTH, HEIGHT, LEFT, RIGHT, TOP, BOTTOM] = [400, 190, 62, 386, 12, 168];
+  const [WIDTH, HEIGHT, LEFT, RIGHT, TOP, BOTTOM] = [400, 190, 62, 386, 22, 168];
   const seconds = Math.max(data.seconds, points.at(-1)[0]) || 1;
   let [low, high] = extent([...points.map(([, value]) => value), ...(bound ? [bound] : [])]);
+  if (fromZero) [low, high] = [0, high || 1];
   if (high - low <= 1e-9 * Math.abs(high)) [low, high] = [low - 1, high + 1];
 
   // The first plans can cost many times the last, which would flatten all that follows.
@@ -23,12 +24,12 @@ function plot(box, points, { bound = null, absent }) {
   box.append(svg("svg", { viewBox: `0 0 ${WIDTH} ${HEIGHT}`, role: "img", "aria-label": `${box.id} over the run` },
     levels.flatMap((level) => [
       svg("path", { class: "grid", d: `M${LEFT} ${y(level)}H${RIGHT}` }),
-      svg("text", { x: LEFT - 6, y: y(level) + 4, "text-anchor": "end" }, amount(level, 3)),
+      svg("text", { x: LEFT - 6, y: y(level) + 4, "text-anchor": "end" }, amount(level, 4)),
     ]),
     ticks(0, seconds).map((time) => svg("text", { x: x(time), y: HEIGHT - 4, "text-anchor": "middle" }, `${amount(time, 4)} s`)),
     svg("path", { class: "line", d: `M${x(points[0][0])} ${y(points[0][1])}${steps}H${RIGHT}` }),
     bound && [
       svg("path", { class: "bound", d: `M${LEFT} ${y(bound)}H${RIGHT}` }),
-      svg("text", { x: RIGHT, y: TOP - 2, "text-anchor": "end" }, `dashed: lower bound, ${amount(bound, 2)}`),
+      svg("text", { x: RIGHT, y: TOP - 10, "text-anchor": "end" }, `dashed: lower bound, ${amount(bound, 2)}`),
     ]));
 }

@@ -11,6 +11,13 @@ function makeTimeline(choose) {
   const closes = Math.ceil(last / tick) * tick;
   const percent = (minutes) => `${((100 * minutes) / (closes - opens)).toFixed(3)}%`;
   const MISSED_LANES = 4;
+  const FIRST_LANES = 50; // The rest get their bars when they are scrolled near.
+  const watcher = new IntersectionObserver((entries) => {
+    for (const { target } of entries.filter((entry) => entry.isIntersecting)) {
+      watcher.unobserve(target);
+      target.fill();
+    }
+  }, { root: box, rootMargin: "600px" });
 
   function bar(kind, from, to, label) {
     const [start, end] = [Math.max(from, opens), Math.min(to, closes)];
@@ -20,7 +27,8 @@ function makeTimeline(choose) {
 
   function visitBar(visit, start, remark, faded) {
     const kinds = ["visit", remark && "flagged", changed.has(visit.id) && "changed", faded && "faded"];
-    const node = bar(kinds.filter(Boolean).join(" "), start, start + visit.duration, visit.client ?? visit.id);
+    const label = (visit.client ?? visit.id).replace(/^(Mrs?|Ms|Miss|Mx|Dr)\.? /, ""); // Bars are short.
+    const node = bar(kinds.filter(Boolean).join(" "), start, start + visit.duration, label);
     const lines = [visit.client, `${visit.id}, ${period(start, start + visit.duration)}`, visit.team.join(", "), remark];
     if (node) node.title = lines.filter(Boolean).join("\n");
     return node;
@@ -48,16 +56,22 @@ function makeTimeline(choose) {
         rest && index === lanes.length - 1 ? `and ${amount(rest)} more` : ""));
   }
 
-  function workerLane(round, query) {
+  function workerBars(round, query) {
     const faded = (visit) => !round.key.includes(query) && !visit.key.includes(query);
-    const bars = [
+    return [
       ...(round.spans ?? [[opens, closes]]).map(([from, to]) => bar("shift", from, to)),
       ...round.calls.map((call) => bar("drive", call.start - call.minutes, call.start)),
       bar("drive", round.finishes - round.minutesBack, round.finishes),
       ...round.calls.map((call) => visitBar(call.visit, call.start, call.remark, faded(call.visit))),
     ];
+  }
+
+  function workerLane(round, query, index) {
     const load = `${amount(round.care / 60, 1)} h${round.km ? ` · ${amount(round.km)} km` : ""}`;
-    const node = lane({ class: "lane", tabindex: 0, role: "button", style: `--colour:${round.colour}` }, round.worker, bars, load);
+    const node = lane({ class: "lane", tabindex: 0, role: "button", style: `--colour:${round.colour}` }, round.worker, [], load);
+    node.fill = () => filled(node.querySelector(".track"), {}, workerBars(round, query));
+    if (index < FIRST_LANES) node.fill();
+    else watcher.observe(node);
     node.onclick = () => choose(round);
     node.onkeydown = (event) => event.key === "Enter" && choose(round);
     return node;
@@ -66,7 +80,8 @@ function makeTimeline(choose) {
   let lanes = new Map();
   return {
     show(shown, query) {
-      lanes = new Map(shown.map((round) => [round, workerLane(round, query)]));
+      watcher.disconnect();
+      lanes = new Map(shown.map((round, index) => [round, workerLane(round, query, index)]));
       const rows = [...missedLanes(missed.filter((visit) => visit.key.includes(query))), ...lanes.values()];
       const nothing = html("p", { class: "empty" }, query ? "No visit matches the search." : "The day has no visits.");
       box.style.setProperty("--tick", percent(tick));
