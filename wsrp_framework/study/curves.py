@@ -44,7 +44,7 @@ def make_charts(comparison: Comparison) -> tuple[list[Chart], list[str]]:
         title = f"Figure {number}: diversity in generations {first} to {last}"
         charts.append(Chart(f"figure{number}_diversity", title, _MEAN, ("Generation", "Diversity"), curves))
     caption = "The mean over a method's runs of the best cost so far, from when all of them have a plan."
-    labels = "Search time (s)", "Above the best known cost (%)"
+    labels = "Search time (s)", "Above best known (%)"
     charts.append(Chart("convergence", "Convergence", caption, labels, each(_convergence), True, True))
     for series, title in (
         ("crossover_rate", "Crossover rate Pc"),

@@ -37,7 +37,8 @@ class Staff:
         allowed: Mask = self._limit >= visit.duration - TOLERANCE
         for skill in visit.skills:
             allowed &= self._holds[skill]
-        return allowed & (self._marked(dict.fromkeys(visit.barred_workers, 1.0)) == 0)
+        allowed &= self._marked(dict.fromkeys(visit.barred_workers, 1.0)) == 0
+        return allowed
 
     def flat_costs(self, visit: Visit) -> Floats:
         """Each worker's weighted cost at the start that suits them best, travel and lateness aside."""
