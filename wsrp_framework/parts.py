@@ -2,8 +2,7 @@
 
 import inspect
 import pkgutil
-from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -86,18 +85,17 @@ class Part:
         return self.entry.operator.name
 
     def __call__(self, *arguments: Any) -> Any:
-        with self.blamed():
+        with self:
             return self.entry.function(*arguments, **self.options)
 
-    @contextmanager
-    def blamed(self) -> Iterator[None]:
-        try:
-            yield
-        except ConfigError as error:
+    def __enter__(self) -> None:
+        """Inside `with part:`, an unexpected error is reported as this part's."""
+
+    def __exit__(self, kind: object, error: BaseException | None, traceback: object) -> None:
+        if error is None:
+            return
+        if isinstance(error, ConfigError):
             raise ConfigError(f"{self}: {error}") from error
-        except (WsrpError, BrokenPipeError):
-            raise
-        except (Exception, SystemExit) as error:
-            if isinstance(error, SystemExit) and self.entry.role == "command":
-                raise
+        exits = isinstance(error, SystemExit) and self.entry.role != "command"
+        if exits or (isinstance(error, Exception) and not isinstance(error, WsrpError | BrokenPipeError)):
             raise PluginError(f"{self} failed: {type(error).__name__}: {error}") from error

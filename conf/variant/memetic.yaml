@@ -6,3 +6,6 @@ defaults:
   - override /adaptation: [adaptive_rates]
 variant: memetic
 population_size: 8
+automatic:
+  by_encoding:
+    rank: {crossover: partition}

@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from wsrp_framework.engine.operators import Champion
 from wsrp_framework.engine.population import Population
 from wsrp_framework.engine.search import Search, Tally
 from wsrp_framework.engine.state import State
@@ -20,7 +21,7 @@ from wsrp_framework.model.json_fields import check_format
 from wsrp_framework.result import Snapshot
 
 FORMAT = "wsrp-checkpoint-1"
-_SCALARS = ("mean_mutation_rate", "best_cost", "waited", "diversity", "max_diversity")
+_SCALARS = ("mean_mutation_rate", "waited", "diversity", "max_diversity")
 _MEMORY = "memory:"
 
 log = logging.getLogger(PROJECT)
@@ -48,6 +49,7 @@ class Checkpoint:
 
     def _save(self, path: Path, state: State) -> None:
         arrays = {_MEMORY + name: item for name, item in self._memory.items() if isinstance(item, np.ndarray)}
+        assert state.champion is not None
         header = {
             "format": FORMAT,
             "identity": self._identity,
@@ -55,11 +57,12 @@ class Checkpoint:
             "tally": asdict(self._search.tally),
             "trace": self._search.trace,
             "controls": asdict(state.controls),
+            "champion": state.champion[1:],
             "rng": state.rng.bit_generator.state,
             "memory": {name: item for name, item in self._memory.items() if _MEMORY + name not in arrays},
             **{name: getattr(state, name) for name in _SCALARS},
         }
-        arrays |= {"best_genes": state.best_genes, **state.population._asdict()}
+        arrays |= {"best_genes": state.champion.genes, **state.population._asdict()}
         arrays["header"] = np.frombuffer(json.dumps(header, default=_plain).encode(), np.uint8)
         with atomic_path(path) as scratch, scratch.open("wb") as file:
             np.savez(file, **arrays)  # type: ignore[arg-type]
@@ -99,7 +102,7 @@ class Checkpoint:
             population=Population(arrays["genes"], arrays["costs"]),
             controls=Controls(**header["controls"]),
             rng=rng,
-            best_genes=arrays["best_genes"],
+            champion=Champion(arrays["best_genes"], *header["champion"]),
             **{name: header[name] for name in _SCALARS},
         )
 

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable
 from contextlib import AbstractContextManager
 from typing import TYPE_CHECKING, Any, TypeVar
 
+from wsrp_framework.engine.limits import Limits
 from wsrp_framework.engine.search import Search
 from wsrp_framework.engine.threads import Pool
 from wsrp_framework.errors import ConfigError
@@ -69,6 +70,12 @@ class Context:
     def seconds_left(self) -> float:
         limit = self._search.limits.seconds
         return math.inf if limit is None else max(0.0, limit - self._search.clock.seconds)
+
+    @property
+    def is_timed(self) -> bool:
+        """Whether time is the only limit. If not, the plan must not depend on the clock or on `threads`."""
+        limits = self._search.limits
+        return limits == Limits(seconds=limits.seconds)
 
     def should_stop(self) -> bool:
         """True after a limit, an interrupt, or a proof of optimality."""

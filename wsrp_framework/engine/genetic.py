@@ -22,8 +22,7 @@ class GeneticAlgorithm:
     def __init__(self, recipe: Recipe, context: Context, search: Search) -> None:
         self._recipe, self._context, self._search = recipe, context, search
         self._operators = Operators(recipe, context)
-        self._diversity = Diversity(context.encoding.limits)
-        self._weights = context.instance.weights.present()
+        self._diversity = Diversity(context.encoding.limits, context._pool)
         self._start = Controls(self._operators.first_crossover, **recipe.start_values)
 
     def run(self, start: Plan | None, checkpoint: Checkpoint) -> None:
@@ -37,7 +36,7 @@ class GeneticAlgorithm:
                 )
                 state.waited = 0
             state.population, state.mean_mutation_rate = breed(
-                state.population, state.controls, operators, state.rng
+                state.population, state.controls, operators, state.rng, self._diversity.begin
             )
             state.population = improve(state.population, operators, state.rng)
             search.tally.generations += 1
@@ -50,7 +49,7 @@ class GeneticAlgorithm:
         if start is not None:
             genes[0] = self._context.encoding.encode(start)
         population = Population(genes, self._operators.evaluate(genes))
-        state = State(population, self._start, self._stream(_EVOLUTION), self._start.mutation_rate, genes[0])
+        state = State(population, self._start, self._stream(_EVOLUTION), self._start.mutation_rate)
         self._take_stock(state)
         # A dry run refuses a controller's bad options now, rather than at the first stagnation.
         self._operators.adapt(self._start, self._feedback(state), self._stream(_REHEARSAL))
@@ -59,25 +58,24 @@ class GeneticAlgorithm:
 
     def _resume(self, checkpoint: Checkpoint) -> State | None:
         state = checkpoint.load()
-        if state is not None:
-            self._search.best_plan = partial(self._context.encoding.plan, state.best_genes)
+        if state is not None and state.champion is not None:
+            self._operators.champion = state.champion
+            self._search.best_plan = partial(self._context.encoding.plan, state.champion.genes)
         return state
 
     def _take_stock(self, state: State) -> None:
         genes, costs = state.population
-        best = int(costs.argmin())
+        champion = self._operators.champion
         state.waited += 1
-        if costs[best] + 1e-12 * abs(costs[best]) < state.best_cost:  # Rounding noise is no improvement.
-            state.best_genes, state.best_cost, state.waited = genes[best].copy(), float(costs[best]), 0
-            self._search.improve(
-                self._objective(state), partial(self._context.encoding.plan, state.best_genes)
-            )
+        if champion is not state.champion and champion is not None:
+            state.champion, state.waited = champion, 0
+            self._search.improve(champion.objective, partial(self._context.encoding.plan, champion.genes))
         diversity = self._diversity(genes)
         state.diversity = [*state.diversity[1 - DIVERSITY_HISTORY :], diversity]
         state.max_diversity = max(state.max_diversity, diversity)
         self._search.record(
             self._search.snapshot()._replace(
-                mean=float(costs.sum() / len(costs)),
+                mean=float(np.add.reduce(costs)) / len(costs),
                 diversity=diversity,
                 crossover_rate=state.controls.crossover_rate,
                 mutation_rate=state.mean_mutation_rate,
@@ -85,13 +83,6 @@ class GeneticAlgorithm:
                 crossover=state.controls.crossover,
             )
         )
-
-    def _objective(self, state: State) -> float:
-        """Equation (1) for the best individual: bounds hold for that, whatever the evaluation plugin."""
-        terms = self._context.encoding.decode(frozen(state.best_genes[np.newaxis]))
-        if "broken_pins" in terms and terms["broken_pins"][0]:
-            return state.best_cost
-        return sum(weight * float(terms[name][0]) for name, weight in self._weights.items() if name in terms)
 
     def _feedback(self, state: State) -> Feedback:
         diversity, costs = tuple(state.diversity), frozen(state.population.costs)

@@ -1,12 +1,68 @@
-"""The two passes that the engine itself makes over whole populations."""
+"""The engine's own passes over a population. As NumPy calls they would take longer than the decoding."""
+
+from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 from numpy.typing import NDArray
 
 from wsrp_framework.compiled.jit import inline, kernel
-from wsrp_framework.engine.types import Genes, frozen
+from wsrp_framework.engine.threads import Pool
+from wsrp_framework.engine.types import Costs, Genes, frozen
 
 _SMALL = 64
+
+Rows = NDArray[np.intp]
+
+
+@kernel
+def cast_lots(
+    costs: Costs,
+    chosen: tuple[Rows, Rows],
+    rates: tuple[float, float, float],
+    draws: Costs,
+    out: tuple[Rows, Rows],
+) -> tuple[int, int, float]:
+    """Decide who crosses and who mutates. Returns the number of each, and the mean mutation rate.
+
+    `rows` becomes each new individual's parent: the elite, the crossing pairs' first parents, their second
+    parents, then the pairs that are only copied. `mutating` lists new rows.
+    """
+    (elite, parents), (crossover_rate, mutation_rate, slope), (rows, mutating) = chosen, rates, out
+    kept, crossing = len(elite), 0
+    for row in range(kept):
+        rows[row] = elite[row]
+    for pair in range(len(parents)):
+        crossing += draws[pair] < crossover_rate
+    crossed, copied = kept, kept + 2 * crossing
+    for pair in range(len(parents)):
+        if draws[pair] < crossover_rate:
+            rows[crossed], rows[crossed + crossing] = parents[pair, 0], parents[pair, 1]
+            crossed += 1
+        else:
+            rows[copied], rows[copied + 1] = parents[pair, 0], parents[pair, 1]
+            copied += 2
+
+    best = worst = costs[0]
+    for cost in costs:
+        best, worst = min(best, cost), max(worst, cost)
+    mutants, total = 0, 0.0
+    for row in range(kept, len(costs)):
+        # The ratio in equation (6): 0 for the best parent, 1 for the worst. If all are equal, all are the worst.
+        badness = (costs[rows[row]] - best) / (worst - best) if worst - best > 1e-12 * abs(best) else 1.0
+        total += badness
+        if draws[len(rows) + row] < mutation_rate + slope * badness:
+            mutating[mutants] = row
+            mutants += 1
+    return crossing, mutants, mutation_rate + slope * total / (len(costs) - kept)
+
+
+@kernel
+def within_range(rows: Rows, size: int) -> bool:
+    for row in rows:
+        if not 0 <= row < size:
+            return False
+    return True
 
 
 @kernel
@@ -23,12 +79,23 @@ def within_limits(genes: Genes, limits: Genes) -> bool:
 class Diversity:
     """Equation (2): the mean over positions of (distinct genes - 1) / (M - 1)."""
 
-    def __init__(self, limits: Genes) -> None:
+    def __init__(self, limits: Genes, pool: Pool) -> None:
         self._masks = np.zeros(len(limits), np.uint64)
         self._highest = np.zeros_like(limits)
         self._seen = np.zeros(int(limits.max(initial=1)), np.int32)
+        self._pool = pool
+        self._begun: tuple[Genes, Callable[[], float]] | None = None
+
+    def begin(self, genes: Genes) -> None:
+        """Get ahead on another thread."""
+        self._begun = genes, self._pool.begin(partial(self._measure, genes))
 
     def __call__(self, genes: Genes) -> float:
+        begun, self._begun = self._begun, None
+        value = begun[1]() if begun else 0.0
+        return value if begun and begun[0] is genes else self._measure(genes)
+
+    def _measure(self, genes: Genes) -> float:
         size, length = genes.shape
         if size < 2 or length == 0:
             return 0.0

@@ -1,20 +1,29 @@
 """Calls to the GA's operators. Every answer is checked here, so that no kernel ever sees bad genes."""
 
+import math
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.random import Generator
 from numpy.typing import NDArray
 
 from wsrp_framework.engine.context import Context
-from wsrp_framework.engine.kernels import within_limits
+from wsrp_framework.engine.kernels import Rows, within_limits, within_range
 from wsrp_framework.engine.types import Controls, Costs, Decoded, Encoding, Feedback, Genes, frozen
 from wsrp_framework.errors import PluginError
 from wsrp_framework.parts import Part
 from wsrp_framework.settings.recipe import Recipe
 
-Rows = NDArray[np.intp]
+_NOISE = 1e-12  # A smaller relative gain is rounding, and must not hide stagnation.
+
+
+class Champion(NamedTuple):
+    """The best individual ever evaluated."""
+
+    genes: Genes
+    cost: float  # By the run's evaluation.
+    objective: float  # By equation (1), for which bounds hold whatever the evaluation.
 
 
 class Operators:
@@ -27,6 +36,8 @@ class Operators:
         if not isinstance(self.encoding, Encoding):
             raise PluginError(f"{self._parts['encoding']} must return a wsrp_framework.Encoding")
         self._limits = frozen(self.encoding.limits)
+        self._weights = context.instance.weights.present()
+        self.champion: Champion | None = None
         context._operators = self
 
     def crossover(self, name: str) -> Part:
@@ -34,7 +45,7 @@ class Operators:
 
     def random(self, count: int, rng: Generator) -> Genes:
         part = self._parts["encoding"]
-        with part.blamed():
+        with part:
             return self._checked(part, self.encoding.random(count, rng), count)
 
     def evaluate(self, genes: Genes) -> Costs:
@@ -43,25 +54,37 @@ class Operators:
 
     def costs(self, genes: Genes) -> Costs:
         genes = frozen(genes)
-        with self._parts["encoding"].blamed():
+        with self._parts["encoding"]:
             terms = self.encoding.decode(genes)
         self._context._search.tally.evaluations += len(genes)
         part = self._parts["evaluation"]
         costs = _array(part, part(Decoded(genes, terms), self._context), (len(genes),), "fiu")
-        if not np.isfinite(costs).all():
+        if not math.isfinite(np.add.reduce(costs)):
             raise PluginError(f"{part} returned a cost that is not a finite number")
+        if len(costs):
+            self._challenge(genes, costs, terms)
         return costs.astype(np.float64)
+
+    def _challenge(self, genes: Genes, costs: Costs, terms: Mapping[str, Costs]) -> None:
+        row = int(costs.argmin())
+        cost = float(costs[row])
+        if self.champion is None or cost + _NOISE * abs(cost) < self.champion.cost:
+            objective = sum(
+                weight * float(terms[name][row]) for name, weight in self._weights.items() if name in terms
+            )
+            valid = "broken_pins" not in terms or not terms["broken_pins"][row]
+            self.champion = Champion(genes[row].copy(), cost, objective if valid else max(cost, objective))
 
     def select(self, costs: Costs, rng: Generator) -> tuple[Rows, Rows]:
         part = self._parts["selection"]
         elite, parents = _two(part, part(frozen(costs), self._context, rng), "the elite and the parents")
         elite, parents = _array(part, elite, (-1,), "iu"), _array(part, parents, (-1, 2), "iu")
-        rows = np.concatenate([elite, parents.ravel()])
-        if len(elite) >= len(costs) or len(rows) < len(costs):
+        elite, parents = elite.astype(np.intp), parents.astype(np.intp)
+        if not len(elite) < len(costs) <= len(elite) + parents.size:
             raise PluginError(f"{part} must leave room for offspring and give enough pairs to fill it")
-        if rows.min() < 0 or rows.max() >= len(costs):
+        if not (within_range(elite, len(costs)) and within_range(parents.ravel(), len(costs))):
             raise PluginError(f"{part} selected a row outside the population of {len(costs)}")
-        return elite.astype(np.intp), parents.astype(np.intp)
+        return elite, parents
 
     def cross(self, name: str, first: Genes, second: Genes, rng: Generator) -> tuple[Genes, Genes]:
         part = self.crossover(name)
@@ -85,7 +108,7 @@ class Operators:
             controls = part(controls, feedback, self._context, rng)
             if not isinstance(controls, Controls):
                 raise PluginError(f"{part} must return Controls, not {type(controls).__name__}")
-            with part.blamed():
+            with part:
                 self.crossover(controls.crossover)
                 rates = (controls.crossover_rate, controls.mutation_rate, abs(controls.mutation_slope))
                 whole = isinstance(controls.population_size, int | np.integer)

@@ -1,10 +1,12 @@
 """A population, and the steps that make the next one."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 from numpy.random import Generator
 
+from wsrp_framework.engine.kernels import cast_lots
 from wsrp_framework.engine.operators import Operators
 from wsrp_framework.engine.types import Controls, Costs, Genes
 
@@ -14,37 +16,37 @@ class Population(NamedTuple):
     costs: Costs
 
 
-def badness(costs: Costs) -> Costs:
-    """The ratio in equation (6): 0 for the best, 1 for the worst. If all are equal, all are the worst."""
-    best, worst = costs.min(), costs.max()
-    ratio: Costs = (costs - best) / (worst - best) if worst > best else np.ones_like(costs)
-    return ratio
-
-
 def breed(
-    old: Population, controls: Controls, operators: Operators, rng: Generator
+    old: Population,
+    controls: Controls,
+    operators: Operators,
+    rng: Generator,
+    meanwhile: Callable[[Genes], object],
 ) -> tuple[Population, float]:
-    """The elite and the offspring, with the mean mutation rate that was applied."""
+    """The elite and the offspring, with the mean mutation rate. `meanwhile` gets the genes before they are costed."""
     elite, parents = operators.select(old.costs, rng)
-    size, kept, pairs = len(old.costs), len(elite), len(parents)
-    crossing = rng.random(pairs) < controls.crossover_rate
-    # One gather lays out the new population with the crossing pairs in two blocks, to be crossed in place.
-    rows = np.concatenate([elite, parents[crossing].T.ravel(), parents[~crossing].ravel()])
-    genes = old.genes.take(rows, axis=0)
-    if count := int(np.count_nonzero(crossing)):
-        first, second = genes[kept : kept + count], genes[kept + count : kept + 2 * count]
-        children = operators.cross(controls.crossover, first, second, rng)
-        first[:], second[:] = (
-            child.copy() if np.may_share_memory(child, genes) else child for child in children
-        )
-    genes = genes[:size]
+    size, kept = len(old.costs), len(elite)
+    rows, mutating = np.empty((2, kept + parents.size), np.intp)
+    rates = (float(controls.crossover_rate), float(controls.mutation_rate), float(controls.mutation_slope))
+    crossing, mutants, mean_rate = cast_lots(
+        old.costs, (elite, parents), rates, rng.random(2 * len(rows)), (rows, mutating)
+    )
 
-    rates = controls.mutation_rate + controls.mutation_slope * badness(old.costs)[rows[kept:size]]
-    mutating = kept + np.flatnonzero(rng.random(size - kept) < rates)
-    if len(mutating):
-        genes[mutating] = operators.mutate(genes[mutating], rng)
-    costs = np.concatenate([old.costs[elite], operators.costs(genes[kept:])])
-    return Population(genes, costs), float(rates.sum() / len(rates))
+    genes = old.genes.take(rows, axis=0)
+    if crossing:
+        first, second = genes[kept : kept + crossing], genes[kept + crossing : kept + 2 * crossing]
+        son, daughter = operators.cross(controls.crossover, first, second, rng)
+        first[:], second[:] = (
+            son,
+            daughter if daughter.base is None else daughter.copy(),
+        )  # It may be `first`.
+    genes = genes[:size]
+    if mutants:
+        genes[mutating[:mutants]] = operators.mutate(genes.take(mutating[:mutants], axis=0), rng)
+    meanwhile(genes)
+    return Population(
+        genes, np.concatenate([old.costs.take(elite), operators.costs(genes[kept:])])
+    ), mean_rate
 
 
 def improve(population: Population, operators: Operators, rng: Generator) -> Population:

@@ -103,7 +103,7 @@ class Run:
             search.limits = Limits()  # The bounder sets its own pace, and stops only for an interrupt.
             bound = bounder(context)
             if bound is not None:
-                with bounder.blamed():
+                with bounder:
                     context.prove(bound)
 
     def _result(self, reason: str, threads: int) -> Result:
@@ -142,7 +142,7 @@ class Run:
     def _best(self) -> tuple[Plan, Score]:
         """The search's plan, checked by the reference scorer; or the start plan, if that is no worse."""
         author = self._recipe.parts.get("solver") or self._recipe.parts["encoding"]
-        with author.blamed():
+        with author:
             found = self.search.best_plan() if self.search.best_plan else Plan()
         scored = score(self.instance, found)
         for violation in scored.violations:

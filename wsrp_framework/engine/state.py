@@ -1,12 +1,12 @@
 """All that the generation loop carries from one generation to the next."""
 
-import math
 from dataclasses import dataclass, field
 
 from numpy.random import Generator
 
+from wsrp_framework.engine.operators import Champion
 from wsrp_framework.engine.population import Population
-from wsrp_framework.engine.types import Controls, Genes
+from wsrp_framework.engine.types import Controls
 
 DIVERSITY_HISTORY = 100
 
@@ -17,8 +17,7 @@ class State:
     controls: Controls
     rng: Generator
     mean_mutation_rate: float
-    best_genes: Genes
-    best_cost: float = math.inf  # By the run's evaluation, which need not be the reference objective.
+    champion: Champion | None = None
     waited: int = 0  # Generations since the last new best or adaptation.
     diversity: list[float] = field(default_factory=list)
     max_diversity: float = 0.0

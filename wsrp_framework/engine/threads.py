@@ -31,32 +31,52 @@ class Pool:
         pending = list(enumerate(items))
         values: list[Any] = [None] * len(pending)
         remaining = iter(pending)
-        outcomes: SimpleQueue[BaseException | None] = SimpleQueue()
 
         def work() -> None:
-            try:
-                for position, item in remaining:
-                    values[position] = function(item)
-                outcomes.put(None)
-            except BaseException as error:
-                outcomes.put(error)
+            for position, item in remaining:
+                values[position] = function(item)
 
         # A first call may compile, and only on the main thread can Ctrl-C break into that.
         code = getattr(function, "__code__", None)
         if pending and code not in _warm:
             values[0] = function(next(remaining)[1])
             _warm.add(code)
-        helpers = max(0, min(self._threads, len(pending)) - 1)
-        while len(self._helpers) < helpers:
-            self._helpers.append(Thread(target=self._serve, daemon=True))
-            self._helpers[-1].start()
-        for _ in range(helpers):
-            self._work.put(work)
+        helpers = [self.begin(work) for _ in range(min(self._threads, len(pending)) - 1)]
         work()
-        for error in [outcomes.get() for _ in range(helpers + 1)]:
+        for finish in helpers:
+            finish()
+        return values
+
+    def begin(self, task: Callable[[], Value]) -> Callable[[], Value]:
+        """Offer a task to the other threads. The returned function gives its value, running it if none has."""
+        if self._threads == 1:
+            return task
+        unclaimed = [task]
+        outcome: SimpleQueue[tuple[Any, BaseException | None]] = SimpleQueue()
+
+        def attempt() -> None:
+            try:
+                claimed = unclaimed.pop()
+            except IndexError:
+                return
+            try:
+                outcome.put((claimed(), None))
+            except BaseException as error:
+                outcome.put((None, error))
+
+        def finish() -> Value:
+            attempt()
+            value: Value
+            value, error = outcome.get()
             if error is not None:
                 raise error
-        return values
+            return value
+
+        while len(self._helpers) < self._threads - 1:
+            self._helpers.append(Thread(target=self._serve, daemon=True))
+            self._helpers[-1].start()
+        self._work.put(attempt)
+        return finish
 
     def close(self) -> None:
         for _ in self._helpers:

@@ -20,13 +20,13 @@ _WORKER_BITS = np.uint64(0xFFFF)
 class Ranking(NamedTuple):
     counts: Integers  # Eligible workers per visit.
     workers: NDArray[np.uint16]  # [visit, rank]
-    head: Records  # [visit, rank]
+    head: Records  # [rank, visit], so that a pass through the day reads the cheap ranks in sequence.
 
 
 def build_ranking(context: Context) -> Ranking:
     day = context.shared(build_day)
     shape = len(day.visits), len(day.workers)
-    head = np.zeros((shape[0], min(shape[1], _HEAD)), _CHOICE)
+    head = np.zeros((min(shape[1], _HEAD), shape[0]), _CHOICE)
     ranking = Ranking(np.zeros(shape[0], np.int32), np.empty(shape, np.uint16), head)
 
     def rank_chunk(first: int) -> None:
@@ -45,8 +45,8 @@ def build_ranking(context: Context) -> Ranking:
 
 @inline
 def ranked(day: Day, ranking: Ranking, visit: int, rank: int) -> Choice:
-    if rank < ranking.head.shape[1]:
-        stored = ranking.head[np.uint32(visit), np.uint32(rank)]
+    if rank < len(ranking.head):
+        stored = ranking.head[np.uint32(rank), np.uint32(visit)]
         return Choice(stored.flat, stored.preference, np.int64(stored.worker), np.int64(stored.marks))
     return assess(day, day.visits[visit], ranking.workers[visit, rank])
 
@@ -80,7 +80,7 @@ def _flat_costs(day: Day, first: int, costs: Floats, counts: Integers) -> None:
 @kernel
 def _fill_head(day: Day, ranking: Ranking, first: int, end: int) -> None:
     for visit in range(first, end):
-        for rank in range(min(ranking.counts[visit], ranking.head.shape[1])):
-            stored = ranking.head[visit, rank]
+        for rank in range(min(ranking.counts[visit], len(ranking.head))):
+            stored = ranking.head[rank, visit]
             choice = assess(day, day.visits[visit], ranking.workers[visit, rank])
             stored.flat, stored.preference, stored.worker, stored.marks = choice

@@ -14,7 +14,7 @@ from wsrp_plugins.arrays.day import NOBODY, Day, Integers
 from wsrp_plugins.arrays.ranking import Ranking, build_ranking, ranked
 from wsrp_plugins.crossover.textbook import Children, two_cuts
 from wsrp_plugins.encoding.base import lanes
-from wsrp_plugins.encoding.sweep import Sweep, append, first_able, new_sweep, send_home
+from wsrp_plugins.encoding.sweep import ALL, Sweep, append, first_able, new_sweep, send_home
 
 
 def cgx(first: Genes, second: Genes, context: Context, rng: Generator) -> Children:
@@ -44,7 +44,7 @@ def _sort_genes(
 ) -> None:
     pair = claim(cursor)
     while pair < len(cuts):
-        ours, theirs, busy = children[0][pair], children[1][pair], 0
+        ours, theirs = children[0][pair], children[1][pair]
         for slot in range(len(ours)):
             visit = day.slot_visit[slot]
             cost, worker = _added_cost(day, ranking, sweep, visit, np.int64(ours[slot]))
@@ -53,19 +53,19 @@ def _sort_genes(
                 if other_cost < cost or cuts[pair, 0] <= slot < cuts[pair, 1]:
                     ours[slot], theirs[slot], worker = theirs[slot], ours[slot], other_worker
             if worker != NOBODY:
-                busy = append(sweep, worker, day.visits[visit], busy)
-        send_home(day, sweep, busy)
+                append(sweep.progress[ALL, worker], day.visits[visit])
+        send_home(day, sweep, 1)
         pair = claim(cursor)
 
 
 @inline
 def _added_cost(day: Day, ranking: Ranking, sweep: Sweep, visit: int, gene: int) -> tuple[float, int]:
     """The rise in the objective, and the worker whom the decoder would take for this gene."""
-    rank, money = first_able(day, ranking, sweep, visit, gene)
+    rank, money = first_able(day, ranking, sweep, ALL, visit, gene)
     if rank == NOBODY:
         return day.rules.unassigned, NOBODY
     choice = ranked(day, ranking, visit, rank)
-    progress, end = sweep.progress[choice.worker], day.workers[choice.worker].end
+    progress, end = sweep.progress[ALL, choice.worker], day.workers[choice.worker].end
     money += (
         journey(day, day.visits[visit].place, end)[1] - progress.busy * journey(day, progress.place, end)[1]
     )

@@ -43,6 +43,6 @@ class RankEncoding(ArrayEncoding):
             return scratch.chosen.copy(), self.day.visits["earliest"].copy()
         return timetable.schedule(self.day, scratch)
 
-    def individual(self, workers: Integers, starts: Floats) -> Genes:
+    def individual(self, workers: Integers, starts: Floats | None = None) -> Genes:
         ranks = self.ranks(workers)
         return ranks[self.team_order(ranks)]

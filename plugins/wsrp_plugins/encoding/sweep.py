@@ -1,4 +1,9 @@
-"""The fast decoder for fixed-time days: one pass through the visits, appending each to a route."""
+"""The fast decoder for fixed-time days: one pass through the visits, appending each to a route.
+
+A group of individuals is decoded side by side. Relatives agree on most genes, so a worker's progress is kept
+once for the whole group until some individual treats that worker differently. Each individual still gets its
+whole, exact objective, and nothing is carried over from one batch to the next.
+"""
 
 from typing import Any, NamedTuple
 
@@ -7,7 +12,7 @@ import numpy as np
 from wsrp_framework import Genes
 from wsrp_framework.compiled.jit import claim, inline, kernel
 from wsrp_framework.model.instance import TOLERANCE
-from wsrp_plugins.arrays.costs import AVAILABILITY, CHANGE, COST, PREFERENCE, UNASSIGNED, has, journey
+from wsrp_plugins.arrays.costs import AVAILABILITY, CHANGE, COST, PREFERENCE, TERMS, UNASSIGNED, has, journey
 from wsrp_plugins.arrays.day import (
     CHANGED,
     NOBODY,
@@ -21,93 +26,125 @@ from wsrp_plugins.arrays.day import (
 )
 from wsrp_plugins.arrays.ranking import Ranking, ranked
 
-_PROGRESS = record_type("free minutes_left hourly_rate", "place busy")
+ALL = 0  # The column for the whole group. Individual i has column i + 1.
+_WIDTH = 6
+_IT_DEPENDS = -2
+_PROGRESS = record_type("free minutes_left", "place busy")
 
 
 class Sweep(NamedTuple):
-    progress: Records  # Where each worker has got to.
-    busy: Integers  # The workers with a visit, so that finishing a plan need not look at the idle.
-    chosen: Integers  # The worker of each slot.
+    progress: Records  # [column, worker]: where the worker has got to.
+    split: Integers  # Whether the worker's progress differs within the group.
+    differs: Genes  # Whether the slot's gene does.
+    sums: Floats  # [column, term]
+    chosen: Integers  # The worker of each slot, when one individual is decoded alone.
 
 
 def new_sweep(day: Day) -> Sweep:
-    progress = np.zeros(len(day.workers), _PROGRESS)
-    progress["free"], progress["place"] = day.workers["departure"], day.workers["home"]
-    progress["minutes_left"] = day.workers["max_minutes"] + TOLERANCE
-    progress["hourly_rate"] = day.workers["hourly_rate"]
-    return Sweep(progress, np.zeros(len(day.workers) + 1, np.uint32), np.zeros(len(day.slot_visit), np.int32))
-
-
-@inline
-def reach(day: Day, progress: Any, visit: Any) -> float:
-    """The money for the journey if the worker can make this visit next; otherwise -1."""
-    if (progress.free > visit.earliest + TOLERANCE) | (progress.minutes_left < visit.duration):
-        return -1.0
-    minutes, money = journey(day, progress.place, visit.place)
-    return money if progress.free + minutes <= visit.earliest + TOLERANCE else -1.0
-
-
-@inline
-def append(sweep: Sweep, worker: int, visit: Any, busy: int) -> int:
-    """Returns the new count of busy workers."""
-    progress = sweep.progress[np.uint32(worker)]
-    sweep.busy[np.uint32(busy)] = worker
-    busy += 1 - progress.busy
-    progress.free, progress.place, progress.busy = visit.earliest + visit.duration, visit.place, 1
-    progress.minutes_left -= visit.duration
-    return busy
-
-
-@inline
-def send_home(day: Day, sweep: Sweep, busy: int) -> float:
-    """End all routes, leaving the sweep as new. Returns the money for the last journeys."""
-    money = 0.0
-    for number in sweep.busy[:busy]:
-        progress, worker = sweep.progress[number], day.workers[number]
-        money += journey(day, progress.place, worker.end)[1]
-        progress.free, progress.place, progress.busy = worker.departure, worker.home, 0
-        progress.minutes_left = worker.max_minutes + TOLERANCE
-    return money
-
-
-@inline
-def first_able(day: Day, ranking: Ranking, sweep: Sweep, number: int, rank: int) -> tuple[int, float]:
-    """From the gene's rank on, cyclically, the first rank that no hard rule forbids, and its journey's money."""
-    count, visit = ranking.counts[number], day.visits[number]
-    for _ in range(count if rank < count else 0):
-        stored = rank < ranking.head.shape[1]
-        worker = ranking.head[number, np.uint32(rank)].worker if stored else ranking.workers[number, rank]
-        money = reach(day, sweep.progress[np.uint32(worker)], visit)
-        if money >= 0:
-            return rank, money
-        rank = rank + 1 if rank + 1 < count else 0
-    return NOBODY, 0.0
+    workers, slots = day.workers, len(day.slot_visit)
+    progress = np.zeros((_WIDTH + 1, len(workers)), _PROGRESS)
+    progress["free"], progress["place"] = workers["departure"], workers["home"]
+    progress["minutes_left"] = workers["max_minutes"] + TOLERANCE
+    split, sums = np.zeros(len(workers), np.uint8), np.zeros((_WIDTH + 3, len(TERMS)))
+    return Sweep(progress, split, np.zeros(slots, np.int16), sums, np.zeros(slots, np.int32))
 
 
 @kernel
 def decode_rows(
     day: Day, ranking: Ranking, sweep: Sweep, genes: Genes, cursor: Integers, terms: Floats
 ) -> None:
-    row = claim(cursor)
-    while row < len(genes):
-        money = pay = preference = 0.0
-        breaches = changes = unfilled = busy = 0
+    first = _WIDTH * claim(cursor)
+    while first < len(genes):
+        group = genes[first : first + _WIDTH]
+        sweep.sums[:] = 0.0
+        _decode_group(day, ranking, sweep, group)
+        send_home(day, sweep, len(group))
+        for row in range(len(group)):
+            for term in range(terms.shape[1]):
+                terms[first + row, term] = sweep.sums[ALL, term] + sweep.sums[row + 1, term]
+        first = _WIDTH * claim(cursor)
+
+
+@inline
+def _decode_group(day: Day, ranking: Ranking, sweep: Sweep, genes: Genes) -> None:
+    sweep.differs[:] = 0
+    for row in range(1, len(genes)):
         for slot in range(genes.shape[1]):
-            number = np.uint32(day.slot_visit[slot])
-            rank, fare = first_able(day, ranking, sweep, number, np.int64(genes[row, slot]))
-            if rank == NOBODY:
-                sweep.chosen[slot] = NOBODY
-                unfilled += 1
+            sweep.differs[slot] |= genes[row, slot] ^ genes[0, slot]
+    for slot in range(genes.shape[1]):
+        number = np.uint32(day.slot_visit[slot])
+        if not sweep.differs[slot]:
+            rank, money = first_able(day, ranking, sweep, ALL, number, np.int64(genes[0, slot]))
+            if rank != _IT_DEPENDS:
+                sweep.chosen[slot] = _assign(
+                    day, ranking, sweep, (np.int64(ALL), number, rank, len(genes)), money
+                )
                 continue
-            visit, choice = day.visits[number], ranked(day, ranking, number, rank)
-            sweep.chosen[slot] = choice.worker
-            busy = append(sweep, choice.worker, visit, busy)
-            money += fare
-            pay += sweep.progress[np.uint32(choice.worker)].hourly_rate * visit.duration
-            preference += choice.preference
-            breaches += has(choice.marks, OUTSIDE_AREA) + has(choice.marks, OUTSIDE_HOURS)
-            changes += has(choice.marks, CHANGED)
-        terms[row, COST] = money + pay / 60 + send_home(day, sweep, busy)
-        terms[row, PREFERENCE], terms[row, AVAILABILITY] = preference, breaches
-        terms[row, UNASSIGNED], terms[row, CHANGE] = unfilled, changes
-        row = claim(cursor)
+        for row in range(len(genes)):
+            rank, money = first_able(day, ranking, sweep, row + 1, number, np.int64(genes[row, slot]))
+            _assign(day, ranking, sweep, (row + 1, number, rank, len(genes)), money)
+
+
+@inline
+def first_able(
+    day: Day, ranking: Ranking, sweep: Sweep, column: int, number: int, rank: int
+) -> tuple[int, float]:
+    """From the gene's rank on, cyclically, the first rank that no hard rule forbids, and its journey's money."""
+    count, visit = ranking.counts[number], day.visits[number]
+    start = visit.earliest + TOLERANCE
+    for _ in range(count if rank < count else 0):
+        stored = rank < len(ranking.head)
+        worker = np.uint32(
+            ranking.head[np.uint32(rank), number].worker if stored else ranking.workers[number, rank]
+        )
+        if column == ALL and sweep.split[worker]:
+            return _IT_DEPENDS, 0.0
+        progress = sweep.progress[np.uint32(column * sweep.split[worker]), worker]
+        if progress.free <= start and progress.minutes_left >= visit.duration:
+            minutes, money = journey(day, progress.place, visit.place)
+            if progress.free + minutes <= start:
+                return rank, money
+        rank = rank + 1 if rank + 1 < count else 0
+    return NOBODY, 0.0
+
+
+@inline
+def _assign(day: Day, ranking: Ranking, sweep: Sweep, where: tuple[int, int, int, int], money: float) -> int:
+    column, number, rank, width = where
+    sums = sweep.sums[np.uint32(column)]
+    if rank == NOBODY:
+        sums[UNASSIGNED] += 1
+        return NOBODY
+    visit, choice = day.visits[number], ranked(day, ranking, number, rank)
+    worker = np.uint32(choice.worker)
+    if column != ALL and not sweep.split[worker]:
+        sweep.split[worker] = 1
+        for other in range(1, width + 1):
+            sweep.progress[other, worker] = sweep.progress[ALL, worker]
+    append(sweep.progress[np.uint32(column), worker], visit)
+    sums[COST] += money + day.workers[worker].hourly_rate * visit.duration * (1 / 60)
+    sums[PREFERENCE] += choice.preference
+    if choice.marks:
+        sums[AVAILABILITY] += has(choice.marks, OUTSIDE_AREA) + has(choice.marks, OUTSIDE_HOURS)
+        sums[CHANGE] += has(choice.marks, CHANGED)
+    return choice.worker
+
+
+@inline
+def append(progress: Any, visit: Any) -> None:
+    progress.free, progress.place, progress.busy = visit.earliest + visit.duration, visit.place, 1
+    progress.minutes_left -= visit.duration
+
+
+@inline
+def send_home(day: Day, sweep: Sweep, width: int) -> None:
+    """Pay for the last journeys, and leave every worker as at the start of the day."""
+    for number in range(len(day.workers)):
+        worker, split = day.workers[number], sweep.split[number]
+        for column in range(split, 1 + split * width):
+            progress = sweep.progress[column, number]
+            if progress.busy:
+                sweep.sums[column, COST] += journey(day, progress.place, worker.end)[1]
+        progress, sweep.split[number] = sweep.progress[ALL, number], 0
+        progress.free, progress.place, progress.busy = worker.departure, worker.home, 0
+        progress.minutes_left = worker.max_minutes + TOLERANCE

@@ -7,10 +7,10 @@ from wsrp_plugins.arrays.pins import pin_weight
 
 
 def weighted_sum(decoded: Decoded, context: Context) -> Costs:
-    costs = np.zeros(len(decoded.genes))
-    for name, weight in context.shared(_weights).items():
-        if name in decoded.terms:
-            costs += weight * decoded.terms[name]
+    weights = context.shared(_weights)
+    names = [name for name in weights if name in decoded.terms]
+    terms = np.array([decoded.terms[name] for name in names]).reshape(len(names), len(decoded.genes))
+    costs: Costs = np.add.reduce(terms.T * [weights[name] for name in names], axis=1)
     return costs
 
 

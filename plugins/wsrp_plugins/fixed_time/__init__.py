@@ -16,3 +16,9 @@ def wsrp_improvement() -> list[Operator]:
 @hookimpl
 def wsrp_bounder() -> list[Operator]:
     return [Operator("lagrangian", f"{__name__}.bounder:lagrangian", summary="for fixed-time days")]
+
+
+@hookimpl
+def wsrp_crossover() -> list[Operator]:
+    summary = "the best mixture of two fixed-time plans' routes"
+    return [Operator("partition", f"{__name__}.partition:partition", encodings=("rank",), summary=summary)]

@@ -1,11 +1,12 @@
 """FCF: redraw one gene, favouring workers of low flat cost."""
 
-from typing import Any
+import math
 
 import numpy as np
-from numpy.typing import NDArray
 
 from wsrp_framework import ConfigError, Context, Genes
+from wsrp_framework.compiled.jit import kernel
+from wsrp_plugins.arrays.day import Floats
 
 
 def fcf(
@@ -13,21 +14,26 @@ def fcf(
     context: Context,
     rng: np.random.Generator,
     *,
-    ratio: float = 0.8,
+    ratio: float = 0.6,
     cheaper_only: bool = False,
 ) -> Genes:
     """Each rank is `ratio` times as likely as the one before it."""
-    rows, positions = np.arange(len(genes)), rng.integers(genes.shape[1], size=len(genes))
-    ranks = genes[rows, positions] if cheaper_only else context.encoding.limits[positions] - 1
     mutated = genes.copy()
-    mutated[rows, positions] = geometric_ranks(ranks, ratio, rng)
+    flip(mutated, context.encoding.limits, rng.random((len(genes), 2)), ratio, cheaper_only)
     return mutated
 
 
-def geometric_ranks(counts: NDArray[Any], ratio: float, rng: np.random.Generator) -> NDArray[np.int64]:
-    """One rank below each count, or 0 for a count of 0."""
+def flip(ranks: Genes, limits: Genes, draws: Floats, ratio: float, cheaper_only: bool) -> None:
+    """In each row, the first draw picks the gene and the second its new rank."""
     if not 0 < ratio < 1:
         raise ConfigError(f"ratio must be between 0 and 1, not {ratio}")
-    # The geometric law has no memory, so wrapping it round is the same as cutting it off.
-    ranks: NDArray[np.int64] = (rng.geometric(1 - ratio, len(counts)) - 1) % np.maximum(counts, 1)
-    return ranks
+    _flip(ranks, limits, draws, ratio, cheaper_only)
+
+
+@kernel
+def _flip(ranks: Genes, limits: Genes, draws: Floats, ratio: float, cheaper_only: bool) -> None:
+    for row in range(len(ranks)):
+        position = int(draws[row, 0] * ranks.shape[1])
+        count = ranks[row, position] if cheaper_only else limits[position] - 1
+        # The geometric law has no memory, so wrapping it round is the same as cutting it off.
+        ranks[row, position] = int(math.log(1 - draws[row, 1]) / math.log(ratio)) % max(count, 1)

@@ -6,7 +6,7 @@ import numpy as np
 
 from wsrp_framework import ConfigError, Context, Genes
 from wsrp_plugins.encoding.order import OrderEncoding
-from wsrp_plugins.mutation.flat_cost_flip import geometric_ranks
+from wsrp_plugins.mutation.flat_cost_flip import flip
 from wsrp_plugins.windows.timetable import WAIT_IF_USEFUL
 
 
@@ -19,9 +19,10 @@ def shift(
     encoding = cast(OrderEncoding, context.encoding)
     mutated = genes.copy()
     orders, ranks, waits = encoding.parts(mutated)
-    rows, slots = np.arange(len(genes)), rng.integers(ranks.shape[1], size=len(genes))
-    ranks[rows, slots] = geometric_ranks(encoding.eligible[slots], ratio, rng)
-    waits[rows, slots] = WAIT_IF_USEFUL
+    draws = rng.random((len(genes), 2))
+    slots = (draws[:, 0] * ranks.shape[1]).astype(np.intp)
+    flip(ranks, encoding.eligible + 1, draws, ratio, cheaper_only=False)
+    waits[np.arange(len(genes)), slots] = WAIT_IF_USEFUL
     moved = orders == encoding.day.slot_visit[slots, np.newaxis]
     steps = rng.uniform(-1, 1, (len(genes), 1)) * (1 + reach * orders.shape[1])
     orders[:] = np.take_along_axis(

@@ -1,0 +1,64 @@
+"""Spreading annealing runs over the generations of a GA.
+
+An episode cools a few walkers from hot to cold, a slice in each generation, so that generations stay short
+enough to stop, show and checkpoint. Episodes double in length, and the last is fitted to what is left of the run.
+"""
+
+import math
+from typing import Any
+
+from wsrp_framework import ConfigError, Context
+
+
+class Episodes:
+    """Its state lives in `context.memory`, so that a checkpoint keeps it."""
+
+    def __init__(self, context: Context, key: str) -> None:
+        self._context = context
+        fresh = {"count": 0, "length": 0, "position": 1.0, "progress": 0.0, "pace": 0.0}
+        self._state: dict[str, Any] = context.memory.setdefault(key, fresh)
+
+    @property
+    def count(self) -> int:
+        """Episodes begun so far."""
+        return int(self._state["count"])
+
+    @property
+    def is_over(self) -> bool:
+        return bool(self._state["position"] >= 1)
+
+    def begin(self, first_length: int, growth: float, longest: float) -> None:
+        """Lengths are in generations."""
+        state = self._state
+        length = min(max(first_length, math.ceil(state["length"] * growth)), longest)
+        left = self._generations_left()
+        # Rather one long episode than a full one and a stub.
+        state["length"] = max(1, int(left if left < 1.7 * length else length))
+        state["count"], state["position"] = state["count"] + 1, 0.0
+
+    def next_slice(self) -> tuple[float, float]:
+        """The part of the episode, from 0 to 1, that this generation must cover."""
+        state, start = self._state, self._state["position"]
+        step = max(1 / state["length"], (1 - start) / max(self._generations_left(), 1))
+        state["position"] = 1.0 if start + step > 1 - 1e-9 else start + step
+        return start, state["position"]
+
+    def note_progress(self, typical: bool = True) -> None:
+        """Call once per generation, first. `typical` is False if the last generation did other work too."""
+        state, progress = self._state, self._context.progress or 0.0
+        if typical and state["count"]:
+            spent = progress - state["progress"]
+            state["pace"] += (spent - state["pace"]) * (0.3 if state["pace"] else 1.0)
+        state["progress"] = progress
+
+    def _generations_left(self) -> float:
+        """Counting this one. It errs low, since an episode cut off while hot is wasted."""
+        pace = self._state["pace"]
+        return (1 - self._state["progress"]) / pace * 0.98 if pace > 0 else math.inf
+
+
+def walker_count(context: Context, walkers: int | None) -> int:
+    """A walker for each thread would tie the plan to the thread count, which only a time limit may do."""
+    if walkers is not None and not (isinstance(walkers, int) and 1 <= walkers <= 1024):
+        raise ConfigError(f"walkers must be a whole number from 1 to 1024, not {walkers!r}")
+    return walkers or (context.threads if context.is_timed else 2)
