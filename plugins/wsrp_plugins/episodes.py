@@ -33,13 +33,14 @@ class Episodes:
         length = min(max(first_length, math.ceil(state["length"] * growth)), longest)
         left = self._generations_left()
         # Rather one long episode than a full one and a stub.
-        state["length"] = max(1, int(left if left < 1.7 * length else length))
+        state["length"], state["last"] = length, left < 1.7 * length
         state["count"], state["position"] = state["count"] + 1, 0.0
 
     def next_slice(self) -> tuple[float, float]:
         """The part of the episode, from 0 to 1, that this generation must cover."""
         state, start = self._state, self._state["position"]
-        step = max(1 / state["length"], (1 - start) / max(self._generations_left(), 1))
+        fitted = (1 - start) / max(self._generations_left() - 0.5, 1)
+        step = fitted if state["last"] else max(1 / state["length"], fitted)
         state["position"] = 1.0 if start + step > 1 - 1e-9 else start + step
         return start, state["position"]
 

@@ -6,7 +6,7 @@ from wsrp_framework import ConfigError, Context
 from wsrp_plugins.fixed_time.pricing import Pricing
 
 
-def lagrangian(context: Context, *, iterations: int = 600, seconds: float = 10.0) -> float | None:
+def lagrangian(context: Context, *, iterations: int = 900, seconds: float = 10.0) -> float | None:
     """Stopping at either limit only leaves the bound lower; it holds at every step."""
     if iterations < 0 or seconds < 0:
         raise ConfigError("iterations and seconds must be 0 or more")

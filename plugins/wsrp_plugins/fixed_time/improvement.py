@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from wsrp_framework import ConfigError, Context, Costs, Genes
+from wsrp_plugins.arrays.day import NOBODY, Integers, Records
 from wsrp_plugins.arrays.dice import new_dice
 from wsrp_plugins.episodes import Episodes, walker_count
 from wsrp_plugins.fixed_time.annealing import Stage, Walker, anneal, fill_holes, new_walker
@@ -16,10 +17,11 @@ from wsrp_plugins.fixed_time.routes import load
 
 _KEY = "ruin_recreate."
 _MOVES_PER_SLOT = 300  # Per generation, at most, so that a small day gets short ones.
+_HEAT_PER_GAP = 3
 _STAGES = 5  # Per generation. The clock is looked at between them.
 _SURCHARGE_LIFE = 750  # Moves per slot over which a surcharge fades.
 _PRICING_SHARE = 0.3  # Of the time left, the most that one round of pricing may take.
-_PRICING_ITERATIONS = 600
+_PRICING_ITERATIONS = 900
 _WORK_PER_MOVE = 60  # Steps of the relaxation that take as long as one annealing move.
 
 
@@ -32,36 +34,35 @@ def ruin_recreate(
     walkers: int | None = None,
     moves: int = 100_000,
     longest: float = 4000.0,
-    hot: float = 0.6,
-    cold: float = 0.08,
-    premium: float = 0.4,
-    impatience: float = 0.008,
+    hot: float = 1.3,
+    cold: float = 0.1,
+    premium: float = 1.5,
+    impatience: float = 0.04,
 ) -> Genes:
     """Advance each walker by up to `moves`. When an episode ends, its plans replace the worst individuals.
 
-    `longest` caps an episode, in moves per place. The other options are multiples of the guide's unit.
+    `longest` caps an episode, in moves per place. `hot` and `cold` are multiples of the guide's unit, and the
+    holes' `premium` and `impatience` are multiples of the starting temperature.
     """
     if not (moves >= 1 and longest > 0 and 0 < cold <= hot and premium >= 0 and impatience >= 0):
         raise ConfigError("moves and longest must be above 0, 0 < cold <= hot, and the others 0 or more")
-    search = context.shared(_Search)
-    slots = genes.shape[1]
+    search, slots = context.shared(_Search), genes.shape[1]
     moves = min(moves, _MOVES_PER_SLOT * slots)
     best = search.encoding.schedule(genes[costs.argmin()])[0]
     search.episodes.note_progress(typical=not context.memory.pop(_KEY + "priced", False))
     if search.episodes.is_over:
         search.price_if_worthwhile()
         search.episodes.begin(1, 2, max(1, longest * slots / moves))
-        count = walker_count(context, walkers)
-        context.memory[_KEY + "plans"] = np.tile(best, (count, 1))
-        context.memory[_KEY + "surcharges"] = np.zeros((count, len(search.day.visits)))
+        search.place_walkers(best, walker_count(context, walkers))
 
     unit, (start, end) = search.guide.unit, search.episodes.next_slice()
+    top = max(hot * unit, context.memory[_KEY + "heat"])
     stages = [
         Stage(
-            -(-moves // _STAGES),
-            unit * hot * (cold / hot) ** position,
-            unit * premium * 2**position,
-            unit * impatience,
+            moves=-(-moves // _STAGES),
+            temperature=top * (cold * unit / top) ** position,
+            premium=premium * top * (2 * hot * unit / top) ** position,
+            impatience=impatience * top,
         )
         for position in np.linspace(start, end, _STAGES + 1)[1:].tolist()
     ]
@@ -108,11 +109,24 @@ class _Search:
         context.prove(pricing.bound)
         gained = pricing.bound - before > 0.03 * (context.best_cost - before) or before == -math.inf
         tally["idle_rounds"] = 0 if gained else tally["idle_rounds"] + 1
-        if gained and (offers := pricing.relaxation.regrets(pricing.prices, 2 * pricing.scale)) is not None:
-            self._keep_guide(offers)
+        if (offers := pricing.relaxation.regrets(pricing.prices, 2 * pricing.scale)) is not None:
+            self._keep_guide(offers, self._heat() if self.episodes.count > 1 else 0.0)
         self._memory[_KEY + "priced"] = True
 
-    def advance(self, stages: list[Stage], rng: np.random.Generator) -> np.ndarray[Any, Any]:
+    def place_walkers(self, best: Integers, count: int) -> None:
+        """Half begin from the best plan. The rest begin empty: a plan seldom gives up a penalty it has settled on."""
+        plans = np.tile(best, (count, 1))
+        plans[self.episodes.count % 2 :: 2] = NOBODY
+        self._memory[_KEY + "plans"] = plans
+        self._memory[_KEY + "surcharges"] = np.zeros((count, len(self.day.visits)))
+        self._memory[_KEY + "heat"] = self._heat() if self.episodes.count > 2 else 0.0
+
+    def _heat(self) -> float:
+        """A plan that stays far from its bound needs more heat than the regrets suggest."""
+        gap = self._context.best_cost - self._pricing.bound
+        return _HEAT_PER_GAP * gap / len(self.day.slot_visit) if math.isfinite(gap) else 0.0
+
+    def advance(self, stages: list[Stage], rng: np.random.Generator) -> Integers:
         """Run every walker through the stages. Returns their plans, which are complete if the episode is over."""
         day, ranking, guide, context = self.day, self._ranking, self.guide, self._context
         plans, surcharges = self._memory[_KEY + "plans"], self._memory[_KEY + "surcharges"]
@@ -132,7 +146,7 @@ class _Search:
                 last = stages[-1]._replace(
                     moves=min(stages[-1].moves // 2, 10 * slots), temperature=stages[-1].temperature / 3
                 )
-                for premium in (4 * guide.unit, 20 * guide.unit, math.inf):
+                for premium in (3 * last.premium, 15 * last.premium, math.inf):
                     anneal(day, ranking, guide, walker, last._replace(premium=premium))
                 fill_holes(day, ranking, walker.routes)
             plans[number] = walker.routes.nodes["worker"][:slots]
@@ -141,6 +155,6 @@ class _Search:
         self._tally["moves"] += len(plans) * sum(stage.moves for stage in stages)
         return plans  # type: ignore[no-any-return]
 
-    def _keep_guide(self, offers: np.ndarray[Any, Any]) -> None:
-        guide = build_guide(self.day, self._ranking, offers, self._pricing.prices, self._pricing.scale)
+    def _keep_guide(self, offers: Records, reach: float = 0.0) -> None:
+        guide = build_guide(self.day, self._ranking, offers, self._pricing.prices, self._pricing.scale, reach)
         self._memory.update({_KEY + name: value for name, value in guide._asdict().items()})

@@ -24,8 +24,9 @@ _WINDOW = 8  # Iterations between reviews of the steps.
 _FIRST_STEP = 0.5  # In units of `scale`.
 _FAST, _SLOW, _SLOW_WEIGHT = 0.5, 0.98, 6.0
 _GROW, _SHRINK = 1.4, 0.8
-_MOST_SURPLUS = 3  # A price that many workers want at once would otherwise crash.
+_MOST_SURPLUS = 2  # Or a price that many workers want at once would crash. The slow average stays unbiased.
 _NEARBY_RANKS = 4
+_WORTH_ANOTHER_ROUND = 2e-3
 
 
 class Pricing:
@@ -54,13 +55,23 @@ class Pricing:
         return float(self._memory["pricing.bound"])
 
     def ascend(self, best_cost: float, iterations: int, should_stop: Callable[[], bool]) -> None:
-        """Climb from the best prices until the steps are too small to matter, or a limit is reached."""
+        """Climb in rounds, each from the best prices so far, while they gain and the plan is not known to be close."""
         if self.bound == -math.inf:
             self._price_the_hours(should_stop)
-        gap_each = (best_cost - self.bound) / len(self._base)
+        while iterations > 0 and math.isfinite(self.bound) and not should_stop():
+            before = self.bound
+            iterations -= self._climb(best_cost, iterations, should_stop)
+            if min(self.bound - before, best_cost - self.bound) <= _WORTH_ANOTHER_ROUND * abs(self.bound):
+                break
+
+    def _climb(self, best_cost: float, iterations: int, should_stop: Callable[[], bool]) -> int:
+        """One round: until the steps are too small to matter. Returns the iterations used."""
+        gap_each = max(best_cost - self.bound, 0.0) / len(self._base)
         rise = np.maximum(self.prices - self._base, 0)
         step = np.minimum(_FIRST_STEP * (self.scale + 0.02 * rise), 5 * gap_each)
-        climb = _Climb(self.prices, self._base, step, self._day.rules.unassigned)
+        climb = _Climb(
+            self.prices, self._base, step, self._day.rules.unassigned, min(0.05, gap_each / self.scale)
+        )
         for iteration in range(1, iterations + 1):
             answer = None if should_stop() else self._solve(climb.prices)
             gap = best_cost - self.bound
@@ -68,7 +79,8 @@ class Pricing:
                 break
             climb.advance(*answer)
             if iteration % _WINDOW == 0 and climb.review() < min(0.1 * gap, 2e-4 * abs(self.bound)):
-                break
+                return iteration
+        return iterations
 
     def _solve(self, prices: Floats) -> tuple[float, Floats] | None:
         answer = self.relaxation.solve(prices)
@@ -87,17 +99,16 @@ class Pricing:
 
 
 class _Climb:
-    def __init__(self, prices: Floats, base: Floats, step: Floats, ceiling: float) -> None:
+    def __init__(self, prices: Floats, base: Floats, step: Floats, ceiling: float, stretch: float) -> None:
         self.prices, self._base, self._step, self._ceiling = prices, base, step, ceiling
         self._fast, self._slow, self._slopes, self._prices_sum, self._travel = np.zeros((5, len(prices)))
         self._centre = prices
         self._values, self._last_values = 0.0, -math.inf
-        self._stretch, self._last_slope = 0.05 * min(1.0, float(step.mean() / (base.std() + 1e-9)) * 10), 0.0
+        self._stretch, self._last_slope = stretch, 0.0
 
     def advance(self, value: float, wanted: Floats) -> None:
-        slope = np.maximum(wanted, -_MOST_SURPLUS)
-        slope[(self.prices >= self._ceiling) & (slope > 0)] = 0
-        self._fast += (1 - _FAST) * (slope - self._fast)
+        slope = np.where((self.prices >= self._ceiling) & (wanted > 0), 0, wanted)
+        self._fast += (1 - _FAST) * (np.maximum(slope, -_MOST_SURPLUS) - self._fast)
         self._slow += (1 - _SLOW) * (slope - self._slow)
         self.prices = np.minimum(
             self.prices + self._step * (self._fast + _SLOW_WEIGHT * self._slow), self._ceiling
@@ -110,9 +121,10 @@ class _Climb:
         """Adapt the steps to the last window. Returns roughly how much the bound could still gain."""
         centre = self._prices_sum / _WINDOW
         travel = centre - self._centre
-        onward = (travel * self._travel > 0) & (np.minimum(abs(travel), abs(self._travel)) > 2 * self._step)
+        onward = (travel * self._travel > 0) & (np.minimum(abs(travel), abs(self._travel)) > self._step)
         if self._values < self._last_values - 1e-3 * abs(self._last_values):  # It has overshot.
-            self._slow[:], onward[:] = 0, False
+            self._slow *= 0.3
+            onward[:] = False
         self._step = np.minimum(self._step * np.where(onward, _GROW, _SHRINK), self._ceiling / 20)
         self._step = np.maximum(self._step, 0.1 * self._step.mean())
 
