@@ -14,9 +14,11 @@ from wsrp_framework.model.scoring import Score, score
 from wsrp_framework.model.travel import Travel
 from wsrp_framework.result import Result, Snapshot
 from wsrp_framework.storage import load_instance, load_plan, save_instance, save_plan
+from wsrp_framework.study.records import Record
 
 __all__ = [
-    "solve",
+    "Change",
+    "ConfigError",
     "Context",
     "Controls",
     "Costs",
@@ -24,14 +26,13 @@ __all__ = [
     "Encoding",
     "Feedback",
     "Genes",
-    "Change",
-    "ConfigError",
     "InputError",
     "Instance",
     "Link",
     "Operator",
     "Plan",
     "PluginError",
+    "Record",
     "Result",
     "Route",
     "Score",
@@ -50,4 +51,5 @@ __all__ = [
     "save_instance",
     "save_plan",
     "score",
+    "solve",
 ]

@@ -8,12 +8,13 @@ from numpy.typing import NDArray
 from wsrp_framework import Context
 from wsrp_framework.compiled.jit import inline, kernel
 from wsrp_plugins.arrays.build import build_day
-from wsrp_plugins.arrays.costs import Choice, assess
-from wsrp_plugins.arrays.day import BARRED, Day, Floats, Integers, Records, record_type
+from wsrp_plugins.arrays.costs import Choice, assess, has
+from wsrp_plugins.arrays.day import BARRED, CHANGED, NOBODY, Day, Floats, Integers, Records, record_type
 
 _CHOICE = record_type("flat preference", "worker marks")
 _HEAD = 192  # Costs are stored for this many ranks. The rest are rarely wanted, and are computed again.
 _CHUNK = 128
+_RUNNERS_UP = 4
 _WORKER_BITS = np.uint64(0xFFFF)
 
 
@@ -49,6 +50,21 @@ def ranked(day: Day, ranking: Ranking, visit: int, rank: int) -> Choice:
         stored = ranking.head[np.uint32(rank), np.uint32(visit)]
         return Choice(stored.flat, stored.preference, np.int64(stored.worker), np.int64(stored.marks))
     return assess(day, day.visits[visit], ranking.workers[visit, rank])
+
+
+@inline
+def flat_spread(day: Day, ranking: Ranking, number: int) -> tuple[float, int]:
+    """How much dearer than the cheapest a visit's runner-up is, and who that is; NOBODY if there is no choice."""
+    visit, count = day.visits[number], ranking.counts[number]
+    if not count >= visit.team > visit.pins:
+        return 0.0, NOBODY
+    cheapest = other = ranked(day, ranking, number, np.int64(visit.pins))
+    for rank in range(visit.pins + 1, min(visit.team + _RUNNERS_UP + 1, count)):
+        choice = ranked(day, ranking, number, rank)
+        if (choice.marks ^ cheapest.marks) & ~CHANGED == 0:  # A penalty is a cliff, not a typical difference.
+            other = choice
+    change = day.rules.change * (has(other.marks, CHANGED) - has(cheapest.marks, CHANGED))
+    return max(0.0, other.flat - cheapest.flat - change), other.worker
 
 
 @inline

@@ -19,20 +19,19 @@ from wsrp_plugins.arrays.ranking import Ranking, ranked
 from wsrp_plugins.fixed_time.guide import Guide
 from wsrp_plugins.fixed_time.routes import (
     END,
+    Offer,
     Routes,
     attach,
-    detach,
-    Offer,
     better_offer,
-    new_routes,
+    detach,
     fare,
     head_of,
     is_sound,
     links_allow,
+    new_routes,
     position_in,
     undo,
 )
-
 
 _HOLE_FIRST = 0.2  # The share of moves that begin at a hole, while there is one.
 _OFF_GUIDE = 0.02  # The share that try a worker whom the prices do not suggest.

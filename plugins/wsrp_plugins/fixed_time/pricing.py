@@ -17,15 +17,16 @@ from wsrp_framework.compiled.jit import kernel
 from wsrp_plugins.arrays.build import build_day
 from wsrp_plugins.arrays.costs import journey
 from wsrp_plugins.arrays.day import Day, Floats
-from wsrp_plugins.arrays.ranking import Ranking, build_ranking, ranked
+from wsrp_plugins.arrays.ranking import Ranking, build_ranking, flat_spread, ranked
 from wsrp_plugins.fixed_time.relaxation import Relaxation
 
 _WINDOW = 8  # Iterations between reviews of the steps.
 _FIRST_STEP = 0.5  # In units of `scale`.
 _FAST, _SLOW, _SLOW_WEIGHT = 0.5, 0.98, 6.0
 _GROW, _SHRINK = 1.4, 0.8
-_MOST_SURPLUS = 2  # Or a price that many workers want at once would crash. The slow average stays unbiased.
-_NEARBY_RANKS = 4
+# At the edge of a penalty, thousands of workers may want a visit at once. These keep its price from crashing,
+# while the slow average stays nearly unbiased.
+_MOST_FAST_SURPLUS, _MOST_SURPLUS, _HARDEST_PULL = 2, 15, 8
 _WORTH_ANOTHER_ROUND = 2e-3
 
 
@@ -39,6 +40,9 @@ class Pricing:
         self._base, spreads = np.zeros((2, len(day.visits)))
         _first_prices(day, context.shared(build_ranking), self._base, spreads)
         # How much the choice between a visit's better workers typically matters.
+        self._floor = np.minimum(
+            context.shared(build_ranking).head["flat"][0], self._base
+        )  # Nobody bids below it.
         matter = spreads[spreads > 1e-9]
         self.scale = float(np.median(matter)) if len(matter) else max(1e-3 * day.rules.unassigned, 1e-6)
         memory.setdefault("pricing.prices", self._base.copy())
@@ -69,9 +73,8 @@ class Pricing:
         gap_each = max(best_cost - self.bound, 0.0) / len(self._base)
         rise = np.maximum(self.prices - self._base, 0)
         step = np.minimum(_FIRST_STEP * (self.scale + 0.02 * rise), 5 * gap_each)
-        climb = _Climb(
-            self.prices, self._base, step, self._day.rules.unassigned, min(0.05, gap_each / self.scale)
-        )
+        limits = (self._floor, self._day.rules.unassigned)
+        climb = _Climb(self.prices, self._base, limits, step, min(0.05, gap_each / self.scale))
         for iteration in range(1, iterations + 1):
             answer = None if should_stop() else self._solve(climb.prices)
             gap = best_cost - self.bound
@@ -99,20 +102,22 @@ class Pricing:
 
 
 class _Climb:
-    def __init__(self, prices: Floats, base: Floats, step: Floats, ceiling: float, stretch: float) -> None:
-        self.prices, self._base, self._step, self._ceiling = prices, base, step, ceiling
+    def __init__(
+        self, prices: Floats, base: Floats, limits: tuple[Floats, float], step: Floats, stretch: float
+    ) -> None:
+        self.prices, self._base, self._step = prices, base, step
         self._fast, self._slow, self._slopes, self._prices_sum, self._travel = np.zeros((5, len(prices)))
         self._centre = prices
+        self._floor, self._ceiling = limits
         self._values, self._last_values = 0.0, -math.inf
         self._stretch, self._last_slope = stretch, 0.0
 
     def advance(self, value: float, wanted: Floats) -> None:
-        slope = np.where((self.prices >= self._ceiling) & (wanted > 0), 0, wanted)
-        self._fast += (1 - _FAST) * (np.maximum(slope, -_MOST_SURPLUS) - self._fast)
+        slope = np.where((self.prices >= self._ceiling) & (wanted > 0), 0, np.maximum(wanted, -_MOST_SURPLUS))
+        self._fast += (1 - _FAST) * (np.maximum(slope, -_MOST_FAST_SURPLUS) - self._fast)
         self._slow += (1 - _SLOW) * (slope - self._slow)
-        self.prices = np.minimum(
-            self.prices + self._step * (self._fast + _SLOW_WEIGHT * self._slow), self._ceiling
-        )
+        pull = np.maximum(self._fast + _SLOW_WEIGHT * self._slow, -_HARDEST_PULL)
+        self.prices = np.clip(self.prices + self._step * pull, self._floor, self._ceiling)
         self._slopes += slope
         self._prices_sum += self.prices
         self._values += value
@@ -147,10 +152,5 @@ def _first_prices(day: Day, ranking: Ranking, prices: Floats, spreads: Floats) -
             prices[number] = min(
                 ranked(day, ranking, number, min(visit.team, count - 1)).flat, prices[number]
             )
-            cheapest = other = ranked(day, ranking, number, np.int64(visit.pins))
-            for rank in range(visit.pins + 1, min(visit.team + _NEARBY_RANKS + 1, count)):
-                # A penalty is a cliff, not a typical difference.
-                if ranked(day, ranking, number, rank).marks == cheapest.marks:
-                    other = ranked(day, ranking, number, rank)
-            fare = day.rules.cost * journey(day, day.workers[other.worker].home, visit.place)[1]
-            spreads[number] = other.flat - cheapest.flat + fare
+            spread, worker = flat_spread(day, ranking, number)
+            spreads[number] = spread + day.rules.cost * journey(day, day.workers[worker].home, visit.place)[1]
