@@ -69,7 +69,7 @@ class Result:
 
     @cached_property
     def fingerprint(self) -> str:
-        return fingerprint(self.instance)
+        return str(self.settings.get("instance") or fingerprint(self.instance))  # A run has hashed it already.
 
     @property
     def gap(self) -> float | None:

@@ -4,6 +4,7 @@
 stop:
   seconds: 1
 threads: 1
+bound: false # It would be the same for all 56 runs on a day. One sweep of the default variant supplies it.
 hydra:
   mode: MULTIRUN
   sweeper:

@@ -5,6 +5,7 @@ import re
 import sys
 import uuid
 from collections.abc import Iterator
+from concurrent.futures import BrokenExecutor
 from contextlib import contextmanager
 
 import hydra
@@ -14,8 +15,8 @@ from omegaconf import DictConfig, OmegaConf
 from omegaconf.errors import OmegaConfBaseException
 
 from wsrp_framework.cli import overrides, sweep
-from wsrp_framework.cli.job import run_job
-from wsrp_framework.errors import ConfigError, InputError, unknown
+from wsrp_framework.cli.job import Refusal, run_job
+from wsrp_framework.errors import ConfigError, InputError, PluginError, unknown
 from wsrp_framework.registry import Registry
 from wsrp_framework.settings.compose import CONF, LIST_ROLES, SINGLE_ROLES, choice
 from wsrp_framework.settings.recipe import AUTO, NONE
@@ -34,9 +35,12 @@ def run_application(words: list[str]) -> int:
     def application(config: DictConfig) -> None:
         run_job(config, launch)
 
-    with _arguments(words), _plain_errors(registry):
+    with _arguments(words), _plain_errors(registry), sweep.quick_validation():
         try:
             application()
+        except Refusal as refusal:
+            assert refusal.__cause__ is not None
+            raise refusal.__cause__ from refusal.__cause__.__cause__
         except SystemExit as leaving:
             return int(leaving.code or 0)
     return 0
@@ -89,5 +93,10 @@ def _plain_errors(registry: Registry) -> Iterator[None]:
                 f"{found[1] if found else 'a key'} has several values; add -m to sweep them"
             ) from error
         raise ConfigError(str(error).strip() or str(error.__cause__)) from error
+    except BrokenExecutor as error:
+        raise PluginError(
+            "a job's process died, from lack of memory or a crash in compiled code. Finished jobs are kept, and the "
+            "same command carries on with the rest"
+        ) from error
     except (PermissionError, FileExistsError, NotADirectoryError, FileNotFoundError) as error:
         raise InputError(f"{error.filename}: {error.strerror}; choose another output folder") from error

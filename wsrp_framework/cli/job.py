@@ -1,6 +1,7 @@
 """One job: a single run, or one of a sweep's. Launchers may call this in another process."""
 
 import json
+import shutil
 import sys
 import traceback
 from pathlib import Path
@@ -15,7 +16,7 @@ from wsrp_framework.cli import sweep
 from wsrp_framework.cli.terminal import say
 from wsrp_framework.engine.run import Run
 from wsrp_framework.errors import ConfigError, InputError, WsrpError
-from wsrp_framework.files import read_json
+from wsrp_framework.files import atomic_path, read_json
 from wsrp_framework.result import Result
 from wsrp_framework.settings.compose import Config
 from wsrp_framework.settings.schema import parse_settings
@@ -24,11 +25,18 @@ from wsrp_framework.storage import save_instance
 CHECKPOINT = "checkpoint.npz"
 
 
+class Refusal(BaseException):
+    """Carries a user's error past Hydra, which would print its own lines for an Exception."""
+
+
 def run_job(config: DictConfig, launch: str) -> None:
     hydra = HydraConfig.get()
     folder = Path(hydra.runtime.output_dir)
     if hydra.mode != RunMode.MULTIRUN:
-        _single(_prepare(_plain(config)), folder)
+        try:
+            _single(_prepare(_plain(config)), folder)
+        except WsrpError as error:
+            raise Refusal from error
         return
     try:
         values = _plain(config)
@@ -63,10 +71,20 @@ def _single(run: Run, folder: Path) -> None:
 
     with progress_display(run) as display:
         result = run.execute([display.observe], display.announce_compilation, folder / CHECKPOINT)
+    _keep_start(run, folder)
     _save(run, result, folder, report=run.settings.report is not False)
     show_summary(result, folder)
     if result.stop_reason == "interrupted":
         sys.exit(130)
+
+
+def _keep_start(run: Run, folder: Path) -> None:
+    """An edited roster in the run's own folder is about to be overwritten, so keep a copy."""
+    start = Path(run.settings.start or "").expanduser().resolve()
+    start = start / "plan.json" if run.settings.start and start.is_dir() else start
+    if start.is_file() and start.parent == folder.resolve():
+        with atomic_path(folder / f"before-{start.name}") as scratch:
+            shutil.copyfile(start, scratch)
 
 
 def _swept(run: Run, folder: Path) -> str:

@@ -1,5 +1,6 @@
 """The entry point: a subcommand if one is named, otherwise the Hydra application."""
 
+import gc
 import logging
 import os
 import sys
@@ -19,6 +20,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
     log = logging.getLogger(PROJECT)
     handler = WarningHandler()
     log.addHandler(handler)
+    thresholds = gc.get_threshold()
+    gc.set_threshold(100_000)  # Imports, Hydra and reports make many objects and few cycles.
     try:
         if words and "=" not in words[0] and words[0][:1] not in "-~":
             return commands.dispatch(words[0], words[1:])
@@ -38,3 +41,4 @@ def main(arguments: Sequence[str] | None = None) -> int:
         return 1
     finally:
         log.removeHandler(handler)
+        gc.set_threshold(*thresholds)

@@ -3,11 +3,13 @@
 import hashlib
 import re
 import sys
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
 from hydra.experimental.callback import Callback
+from hydra.plugins.sweeper import Sweeper
 from omegaconf import DictConfig, read_write
 
 from wsrp_framework import standins
@@ -34,7 +36,7 @@ _INCIDENTAL = (
 
 def folder_namer(words: Sequence[str]) -> Callable[..., str]:
     """Job folders are named for what they hold, not by number, so a sweep can grow and still find its jobs."""
-    swept = {key: value for key, value in filter(None, map(split, words))}
+    swept = dict(filter(None, map(split, words)))
 
     def name(*, _root_: DictConfig) -> str:
         given = {
@@ -55,6 +57,22 @@ def folder_namer(words: Sequence[str]) -> Callable[..., str]:
     return name
 
 
+@contextmanager
+def quick_validation() -> Iterator[None]:
+    """Hydra composes every job before it launches any, which takes minutes for a study. Each override once will do."""
+    validate = Sweeper.validate_batch_is_legal
+
+    def validate_some(sweeper: Sweeper, batch: Sequence[Sequence[str]]) -> None:
+        first_with = {word: number for number, job in reversed(list(enumerate(batch))) for word in job}
+        validate(sweeper, [batch[number] for number in sorted(set(first_with.values()))])
+
+    Sweeper.validate_batch_is_legal = validate_some  # type: ignore[method-assign, assignment]
+    try:
+        yield
+    finally:
+        Sweeper.validate_batch_is_legal = validate  # type: ignore[method-assign]
+
+
 def default_threads(launcher: Any) -> int | None:
     if "BasicLauncher" in launcher._target_:
         return None
@@ -72,7 +90,7 @@ class SweepCallback(Callback):
     def on_multirun_start(self, config: DictConfig, **_: Any) -> None:
         """Start no more jobs at once than the cores can hold."""
         launcher = config.hydra.launcher
-        asked = [config.threads] + re.findall(r"\d+", " ".join(_thread_sweeps(config)))
+        asked = [config.threads, *re.findall(r"\d+", " ".join(_thread_sweeps(config)))]
         threads = max(
             (int(count) for count in asked if str(count).isdigit()), default=default_threads(launcher) or 1
         )

@@ -44,7 +44,8 @@ class _KernelCache(NullCache):  # type: ignore[misc]
         self._function = function
 
     def load_overload(self, signature: Any, target_context: Any) -> Any:
-        target_context.refresh()
+        # numba's own cache refreshes the context here, which imports all its NumPy support and much of SciPy.
+        # Kernels use neither that nor its runtime, and loading them is several times faster without.
         try:
             content = self._path(signature, target_context.codegen()).read_bytes()
         except OSError:

@@ -59,10 +59,10 @@ def cast_lots(
 
 @kernel
 def within_range(rows: Rows, size: int) -> bool:
+    inside = True
     for row in rows:
-        if not 0 <= row < size:
-            return False
-    return True
+        inside &= 0 <= row < size
+    return inside
 
 
 @kernel

@@ -12,9 +12,11 @@ from wsrp_framework.model.validation import check_size
 _DEPOT = 0
 _WEIGHTS = Weights(cost=1 / 3, lateness=1 / 3, max_lateness=1 / 3)
 # Fields of the format's later forms, which state rules that this model does not have.
-_EXTENDED = frozenset(
-    ["departing_points", "terminal_points", "metadata", "lunch_breaks", "working_shift", "lunch_break", "departing_point", "arrival_point", "starting_point_id", "distance_matrix_index", "incompatible_caregivers", "preferred_caregivers", "time_windows", "required_services", "optional"]
-)
+_EXTENDED = {
+    *("departing_points", "terminal_points", "metadata", "lunch_breaks"),
+    *("working_shift", "lunch_break", "departing_point", "arrival_point", "starting_point_id"),
+    *("distance_matrix_index", "incompatible_caregivers", "preferred_caregivers", "time_windows", "required_services"),
+}
 
 Fields = dict[str, Any]
 
