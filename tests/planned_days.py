@@ -30,35 +30,26 @@ def awkward_day():
     pairs = list(zip(AWKWARD_NAMES, AWKWARD_NAMES[1:] + AWKWARD_NAMES[:1], strict=True))
     workers = [Worker(id=name, skills=(name, other), areas={name: 1, other: 0.25}) for name, other in pairs]
     visits = [
-        visit(
-            name, 480, client=name, area=name, skills=(name,), barred_workers=(other,), pinned_workers=(name,)
-        )
+        visit(name, 480, client=name, area=name, skills=(name,), barred_workers=(other,), pinned_workers=(name,))
         for name, other in pairs
     ]
     visits = [
-        replace(call, preferred_workers={call.id: 0.5}, previous_workers=(call.id.upper(), "gone"))
-        for call in visits
+        replace(call, preferred_workers={call.id: 0.5}, previous_workers=(call.id.upper(), "gone")) for call in visits
     ]
     links = tuple(Link(first=name, second=other) for name, other in pairs[:-1])
     return replace(day(workers, visits), name="=<script>window.hacked=1</script>", links=links)
 
 
 def visit(name, earliest, **fields):
-    return Visit(
-        **{"location": (0, 0), "duration": 30, "latest": earliest, **fields}, id=name, earliest=earliest
-    )
+    return Visit(**{"location": (0, 0), "duration": 30, "latest": earliest, **fields}, id=name, earliest=earliest)
 
 
 def day(workers, visits, **fields):
-    return Instance(
-        **{"name": "day", "travel": Travel(), **fields}, workers=tuple(workers), visits=tuple(visits)
-    )
+    return Instance(**{"name": "day", "travel": Travel(), **fields}, workers=tuple(workers), visits=tuple(visits))
 
 
 def plan_of(**routes):
-    return Plan(
-        tuple(Route(worker, tuple(Stop(*stop) for stop in stops)) for worker, stops in routes.items())
-    )
+    return Plan(tuple(Route(worker, tuple(Stop(*stop) for stop in stops)) for worker, stops in routes.items()))
 
 
 def rough_plan(instance):
@@ -66,11 +57,7 @@ def rough_plan(instance):
     stops = {worker.id: [] for worker in instance.workers}
     free = dict.fromkeys(stops, float("-inf"))
     for call in sorted(instance.visits, key=lambda call: call.earliest):
-        able = (
-            worker.id
-            for worker in instance.workers
-            if free[worker.id] <= call.earliest and call.admits(worker)
-        )
+        able = (worker.id for worker in instance.workers if free[worker.id] <= call.earliest and call.admits(worker))
         for _, name in zip(range(call.workers), call.pinned_workers or able, strict=False):
             stops[name].append(Stop(call.id, call.earliest))
             free[name] = call.earliest + call.duration + 15

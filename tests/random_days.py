@@ -88,7 +88,5 @@ def random_day(seed, *, fixed=False, links=True, visits=8, workers=4):
         change=maybe(7.0),
     )
     return validate(
-        Instance(
-            name=f"day{seed}", travel=travel, workers=staff, visits=calls, links=tuple(ties), weights=weights
-        )
+        Instance(name=f"day{seed}", travel=travel, workers=staff, visits=calls, links=tuple(ties), weights=weights)
     )

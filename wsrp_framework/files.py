@@ -66,9 +66,7 @@ def read_json(path: Path) -> Any:
     except json.JSONDecodeError as error:
         cut = error.pos >= len(error.doc.rstrip()) or error.msg.startswith("Unterminated")
         cause = "the file ends too early; it may have been cut short" if cut else error.msg
-        raise InputError(
-            f"{path}: line {error.lineno}, column {error.colno}: not valid JSON: {cause}"
-        ) from error
+        raise InputError(f"{path}: line {error.lineno}, column {error.colno}: not valid JSON: {cause}") from error
     except UnicodeDecodeError as error:
         line = error.object.count(b"\n", 0, error.start) + 1
         raise InputError(f"{path}: line {line}: the text is not UTF-8; save the file as UTF-8") from error

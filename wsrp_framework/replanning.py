@@ -53,9 +53,7 @@ def salvage(instance: Instance, plan: Plan) -> Plan:
         for violation in broken:
             for worker in [violation.worker] if violation.worker else teams[str(violation.visit)]:
                 stops = routes[worker]
-                routes[worker] = [
-                    stop for stop in stops if stop.visit != (violation.visit or stops[-1].visit)
-                ]
+                routes[worker] = [stop for stop in stops if stop.visit != (violation.visit or stops[-1].visit)]
 
 
 def with_pins(instance: Instance, plan: Plan) -> Plan:
@@ -65,10 +63,7 @@ def with_pins(instance: Instance, plan: Plan) -> Plan:
         return Stop(stop.visit, stop.start, worker in instance.visit_by_id[stop.visit].pinned_workers)
 
     return Plan(
-        tuple(
-            Route(route.worker, tuple(marked(route.worker, stop) for stop in route.stops))
-            for route in plan.routes
-        )
+        tuple(Route(route.worker, tuple(marked(route.worker, stop) for stop in route.stops)) for route in plan.routes)
     )
 
 
@@ -85,9 +80,7 @@ def _without(instance: Instance, absent: tuple[str, ...]) -> Instance:
         )
 
     # They stay, with no minutes to give: removing them would alter how clients' preferences are scored.
-    workers = tuple(
-        replace(worker, max_minutes=0.0) if worker.id in absent else worker for worker in instance.workers
-    )
+    workers = tuple(replace(worker, max_minutes=0.0) if worker.id in absent else worker for worker in instance.workers)
     notes = (*instance.notes, f"Absent: {', '.join(absent)}.")
     return replace(instance, workers=workers, visits=tuple(map(released, instance.visits)), notes=notes)
 
@@ -95,9 +88,7 @@ def _without(instance: Instance, absent: tuple[str, ...]) -> Instance:
 def _remembering(instance: Instance, start: Plan, settings: Settings) -> Instance:
     teams = start.teams()
     if teams and teams.keys().isdisjoint(instance.visit_by_id):
-        raise InputError(
-            f"the start plan has none of the visits of {instance.name!r}; is it for another day?"
-        )
+        raise InputError(f"the start plan has none of the visits of {instance.name!r}; is it for another day?")
     for name in settings.pin:
         if name not in teams or name not in instance.visit_by_id:
             raise ConfigError(f"pin: {name!r} is not a visit that both the instance and the start plan have")
@@ -106,11 +97,7 @@ def _remembering(instance: Instance, start: Plan, settings: Settings) -> Instanc
 
     def remembered(visit: Visit) -> Visit:
         team = tuple(teams.get(visit.id, ()))
-        pinned = [
-            name
-            for name in team
-            if name in present and (visit.id in settings.pin or (visit.id, name) in marked)
-        ]
+        pinned = [name for name in team if name in present and (visit.id in settings.pin or (visit.id, name) in marked)]
         return replace(
             visit,
             pinned_workers=tuple(dict.fromkeys([*visit.pinned_workers, *pinned])),
@@ -133,15 +120,11 @@ def _check_pins(instance: Instance) -> None:
         limit = instance.worker_by_id[name].max_minutes
         if limit is not None and sum(visit.duration for visit in visits) > limit + 1e-6:
             listed = ", ".join(visit.id for visit in visits)
-            raise InputError(
-                f"the visits pinned to {name} ({listed}) pass the limit of {limit:g} minutes; unpin one"
-            )
+            raise InputError(f"the visits pinned to {name} ({listed}) pass the limit of {limit:g} minutes; unpin one")
         for position, first in enumerate(visits if instance.weights.lateness is None else ()):
             for second in visits[:position]:
                 if not (_can_follow(instance, first, second) or _can_follow(instance, second, first)):
-                    raise InputError(
-                        f"{name} is pinned to {second.id} and {first.id}, which clash; unpin one"
-                    )
+                    raise InputError(f"{name} is pinned to {second.id} and {first.id}, which clash; unpin one")
 
 
 def _can_follow(instance: Instance, first: Visit, second: Visit) -> bool:

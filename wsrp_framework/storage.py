@@ -31,9 +31,7 @@ def load_instance(name: str | Path, *, plugins: Iterable[PluginSource] = ()) -> 
             if found is not None:
                 return validate(replace(found[0], origin=found[1]))
         if source.json is None:
-            raise InputError(
-                "no reader recognises this; give JSON, an .xlsx workbook or a folder of CSV files"
-            )
+            raise InputError("no reader recognises this; give JSON, an .xlsx workbook or a folder of CSV files")
         return validate(instance_from_json(source.json, path.stem))
 
 

@@ -58,16 +58,12 @@ def check_operator(
     entry = Registry(plugins).find(role, name)
     prefix = f"{role}.{name}" if role in LIST_ROLES else role
     settings = {role: name} | {f"{prefix}.{key}": value for key, value in (options or {}).items()}
-    days = (
-        [instance] if instance else [generate_day("check", visits=v, workers=w, areas=1) for v, w in _SIZES]
-    )
+    days = [instance] if instance else [generate_day("check", visits=v, workers=w, areas=1) for v, w in _SIZES]
     for encoding in entry.operator.encodings or ("auto",):
         for day in days:
             for batch in _BATCHES:
                 chosen = {"encoding": encoding, **settings}
-                first, second = (
-                    _trial(role, name, day, chosen | {"threads": n}, plugins, batch) for n in (1, 2)
-                )
+                first, second = (_trial(role, name, day, chosen | {"threads": n}, plugins, batch) for n in (1, 2))
                 if not all(map(np.array_equal, first, second)):
                     raise PluginError(f"{entry} gave two results for one seed; take all randomness from rng")
 
@@ -110,9 +106,7 @@ _CALLS: dict[str, Callable[[Operators, Context, str, Genes, Any], list[Any]]] = 
     "crossover": lambda operators, _, name, genes, rng: list(operators.cross(name, *_halves(genes), rng)),
     "mutation": lambda operators, _, name, genes, rng: [operators.mutate(genes, rng)],
     "adaptation": _adaptation,
-    "improvement": lambda operators, _, name, genes, rng: [
-        operators.improve(genes, operators.costs(genes), rng)
-    ],
+    "improvement": lambda operators, _, name, genes, rng: [operators.improve(genes, operators.costs(genes), rng)],
 }
 
 

@@ -66,9 +66,7 @@ def test_names_the_nearest_workers_and_what_blocks_each():
     ],
 )
 def test_links_block(link, reason):
-    instance = day(
-        [Worker(id="Ann")], [visit("a", 400), visit("v", 480)], links=(Link(first="a", second="v", **link),)
-    )
+    instance = day([Worker(id="Ann")], [visit("a", 400), visit("v", 480)], links=(Link(first="a", second="v", **link),))
     [found] = shortfalls(instance, plan_of(Ann=[("a", 400)]))
     assert reason in found.reasons[0]
 

@@ -54,9 +54,7 @@ def day_of(workers, visits):
 
 
 def test_a_gene_is_a_rank_by_flat_cost_and_the_decoder_moves_on_cyclically():
-    workers = [
-        Worker(id=name, hourly_rate=rate) for name, rate in (("dear", 30), ("cheap", 10), ("middle", 20))
-    ]
+    workers = [Worker(id=name, hourly_rate=rate) for name, rate in (("dear", 30), ("cheap", 10), ("middle", 20))]
     visits = [Visit(id=name, location=(0, 0), duration=60, earliest=480, latest=480) for name in "abcd"]
     with operator_context(day_of(workers, visits), {"encoding": "rank"}) as context:
         teams = context.encoding.plan(np.array([2, 2, 0, 1])).teams()

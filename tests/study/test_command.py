@@ -24,10 +24,7 @@ def write_run(folder, instance, variant, cost, *, seed=1, generations=3, **field
         "settings": {"stop": {"seconds": 1.0, "generations": None}},
     }
     (folder / "result.json").write_text(json.dumps(document | fields))
-    rows = [
-        f"{row},{row / 100},0,{cost + generations - row},0,0.5,0.5,0.1,100,ux"
-        for row in range(generations + 1)
-    ]
+    rows = [f"{row},{row / 100},0,{cost + generations - row},0,0.5,0.5,0.1,100,ux" for row in range(generations + 1)]
     (folder / "trace.csv").write_text("\n".join([",".join(Snapshot._fields), *rows]))
 
 
@@ -38,9 +35,7 @@ def table(path):
 
 def line(printed, *starts):
     """The cells of the first printed row that starts with these."""
-    return next(
-        cells for row in printed.splitlines() if tuple((cells := row.split())[: len(starts)]) == starts
-    )
+    return next(cells for row in printed.splitlines() if tuple((cells := row.split())[: len(starts)]) == starts)
 
 
 def test_the_papers_own_figures(wsrp):
@@ -69,9 +64,7 @@ def test_a_sweep_gives_every_table_and_figure(wsrp):
                 )
     assert wsrp("compare", "sweep", "sweep/ga", "--out", "out")[0] == 0
     summary = {row["method"]: row for row in table("out/table3.csv")}
-    found = [
-        float(summary["aga"][name]) for name in ("mean", "std", "mean rank", "Gap%", "Dev%", "Best", "Score")
-    ]
+    found = [float(summary["aga"][name]) for name in ("mean", "std", "mean rank", "Gap%", "Dev%", "Best", "Score")]
     assert found == pytest.approx([161, 50, 2, (11 + 5.5) / 2, (1000 / 101 + 1000 / 201) / 2, 0, 0.5])
     assert float(table("out/table3_friedman.csv")[0]["chi-square"]) == pytest.approx(4)
     assert float(table("out/table5_gap.csv")[0]["vns"]) == pytest.approx(100 * 21 / 80)
@@ -119,9 +112,7 @@ def test_methods_are_told_apart_by_overrides_and_budgets(wsrp):
     write_run("runs/3", "day", "ga", 8, overrides={"mutation.cheaper_only": True, "pool": ["ux", "hux"]})
     printed = wsrp("compare", "runs")[1]
     label = "ga mutation.cheaper_only=true pool=[ux,hux]"
-    assert all(
-        text in printed for text in ("ga (stop.seconds=1)", "ga (stop.seconds=5)", label, "unequal budgets")
-    )
+    assert all(text in printed for text in ("ga (stop.seconds=1)", "ga (stop.seconds=5)", label, "unequal budgets"))
     assert "stop.seconds=5" not in wsrp("compare", "runs", "--methods", label)[1]
 
 

@@ -24,7 +24,5 @@ def test_a_damaged_trace_is_named(tmp_path):
 
 
 def test_a_mean_ends_when_fewer_than_half_of_the_runs_are_left():
-    traces = [
-        {"generation": np.arange(length), "best": np.full(length, 2.0 * length)} for length in (1, 2, 3)
-    ]
+    traces = [{"generation": np.arange(length), "best": np.full(length, 2.0 * length)} for length in (1, 2, 3)]
     np.testing.assert_allclose(mean_by_generation(traces, "best", np.arange(3)), [4, 5, np.nan])

@@ -89,9 +89,7 @@ def _plain_errors(registry: Registry) -> Iterator[None]:
     except (HydraException, OmegaConfBaseException) as error:
         if str(error).startswith("Ambiguous value"):
             found = re.search(r"'(?:\+\+)?([^=]*)=", str(error))
-            raise ConfigError(
-                f"{found[1] if found else 'a key'} has several values; add -m to sweep them"
-            ) from error
+            raise ConfigError(f"{found[1] if found else 'a key'} has several values; add -m to sweep them") from error
         raise ConfigError(str(error).strip() or str(error.__cause__)) from error
     except BrokenExecutor as error:
         raise PluginError(

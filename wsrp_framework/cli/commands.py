@@ -38,9 +38,7 @@ def export(arguments: list[str]) -> int:
     """Write an instance as .json, as .xlsx, or as a folder of CSV files."""
     parser = _parser(export)
     parser.add_argument("instance", help="a bundled name, a file or a folder")
-    parser.add_argument(
-        "file", type=Path, help="its ending picks the format; no ending means a folder of CSV"
-    )
+    parser.add_argument("file", type=Path, help="its ending picks the format; no ending means a folder of CSV")
     options = parser.parse_args(arguments)
     instance = load_instance(options.instance, plugins=options.plugin)
     for note in instance.notes:
@@ -87,7 +85,5 @@ def dispatch(name: str, arguments: list[str]) -> int:
 
 def _parser(command: Callable[[list[str]], int]) -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(prog=f"wsrp {command.__name__}", description=command.__doc__)
-    parser.add_argument(
-        "--plugin", action="append", default=[], metavar="FILE", help="load a local .py plugin"
-    )
+    parser.add_argument("--plugin", action="append", default=[], metavar="FILE", help="load a local .py plugin")
     return parser

@@ -59,9 +59,7 @@ class Display:
 @contextmanager
 def progress_display(run: Run) -> Iterator[Display]:
     instance = run.instance
-    say(
-        f"{instance.name}: {len(instance.visits):,} visits, {len(instance.workers):,} workers; {run.settings.variant}"
-    )
+    say(f"{instance.name}: {len(instance.visits):,} visits, {len(instance.workers):,} workers; {run.settings.variant}")
     display = Display(run, plain=not sys.stdout.isatty())
     if sys.stdout.isatty():
         with Live(display, console=console(), refresh_per_second=4, transient=True):

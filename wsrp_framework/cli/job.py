@@ -107,9 +107,7 @@ def _swept(run: Run, folder: Path) -> str:
 def _is_done(run: Run, folder: Path) -> bool:
     try:
         stored = read_json(folder / "result.json")
-        same = all(
-            stored["settings"][key] == value for key, value in json.loads(json.dumps(run.identity)).items()
-        )
+        same = all(stored["settings"][key] == value for key, value in json.loads(json.dumps(run.identity)).items())
         current = all(stored["versions"][package] == version for package, version in run.versions.items())
         finished = stored["stop_reason"] != "interrupted" and (folder / "plan.json").is_file()
     except (InputError, KeyError, TypeError):

@@ -39,9 +39,7 @@ def folder_namer(words: Sequence[str]) -> Callable[..., str]:
     swept = dict(filter(None, map(split, words)))
 
     def name(*, _root_: DictConfig) -> str:
-        given = {
-            key.lstrip("+"): str(value) for key, value in (_root_.hydra.sweeper.get("params") or {}).items()
-        }
+        given = {key.lstrip("+"): str(value) for key, value in (_root_.hydra.sweeper.get("params") or {}).items()}
         varied = {key for key, value in (given | swept).items() if re.match(r"[^[]*,|\w+\(", value)}
         instance = str(_root_.instance)
         parts = [Path(instance).stem, _root_.variant, f"seed{_root_.seed}"]
@@ -91,19 +89,13 @@ class SweepCallback(Callback):
         """Start no more jobs at once than the cores can hold."""
         launcher = config.hydra.launcher
         asked = [config.threads, *re.findall(r"\d+", " ".join(_thread_sweeps(config)))]
-        threads = max(
-            (int(count) for count in asked if str(count).isdigit()), default=default_threads(launcher) or 1
-        )
+        threads = max((int(count) for count in asked if str(count).isdigit()), default=default_threads(launcher) or 1)
         jobs = max(1, available_cores() // max(threads, 1))
         with read_write(config.hydra):
             if "JoblibLauncher" in launcher._target_ and launcher.n_jobs == -1:
                 launcher.n_jobs = jobs
-            elif (
-                "LocalLauncher" in launcher._target_ and config.hydra.sweeper.get("max_batch_size", 0) is None
-            ):
-                config.hydra.sweeper.max_batch_size = (
-                    jobs  # submitit would start every job of a batch at once.
-                )
+            elif "LocalLauncher" in launcher._target_ and config.hydra.sweeper.get("max_batch_size", 0) is None:
+                config.hydra.sweeper.max_batch_size = jobs  # submitit would start every job of a batch at once.
 
     def on_multirun_end(self, config: DictConfig, **_: Any) -> None:
         folder = Path(config.hydra.sweep.dir)

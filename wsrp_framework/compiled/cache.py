@@ -27,9 +27,7 @@ from wsrp_framework.files import atomic_path
 def cache_folder() -> Path:
     if chosen := os.environ.get("NUMBA_CACHE_DIR"):
         return Path(chosen) / "wsrp_framework"
-    base = (
-        os.environ.get("XDG_CACHE_HOME") or os.environ.get("LOCALAPPDATA") or os.path.expanduser("~/.cache")
-    )
+    base = os.environ.get("XDG_CACHE_HOME") or os.environ.get("LOCALAPPDATA") or os.path.expanduser("~/.cache")
     return Path(base) / "wsrp_framework"
 
 
@@ -61,9 +59,7 @@ class _KernelCache(NullCache):  # type: ignore[misc]
 
     def _path(self, signature: Any, codegen: Any) -> Path:
         tools = (sys.version, numba.__version__, numba.config.BOUNDSCHECK, codegen.magic_tuple())
-        sources = sorted(
-            {*_ingredients(self._function, set()), _digest(str(Path(__file__).with_name("jit.py")))}
-        )
+        sources = sorted({*_ingredients(self._function, set()), _digest(str(Path(__file__).with_name("jit.py")))})
         key = hashlib.sha256(repr((tools, list(map(_described, signature)), sources)).encode()).hexdigest()
         return cache_folder() / f"{self._function.__name__}-{key[:24]}.kernel"
 

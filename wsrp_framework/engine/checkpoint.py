@@ -76,9 +76,7 @@ class Checkpoint:
             header = json.loads(arrays["header"].tobytes())
             check_format(header, FORMAT)
         except (OSError, ValueError, KeyError, EOFError, zipfile.BadZipFile, InputError) as error:
-            raise InputError(
-                f"{self._path}: cannot be resumed ({error}); delete it to start afresh"
-            ) from error
+            raise InputError(f"{self._path}: cannot be resumed ({error}); delete it to start afresh") from error
         # Only what the checkpoint recorded is compared, so settings added in later releases do not matter.
         if differing := _differences(header["identity"], self._identity):
             raise InputError(
@@ -109,15 +107,11 @@ class Checkpoint:
 
 def _differences(stored: Any, current: Any, path: str = "") -> list[str]:
     if isinstance(stored, dict) and isinstance(current, dict):
-        return [
-            found for name in stored for found in _differences(stored[name], current.get(name), path or name)
-        ]
+        return [found for name in stored for found in _differences(stored[name], current.get(name), path or name)]
     return [] if stored == current else [path]
 
 
 def _plain(value: object) -> object:
     if isinstance(value, np.generic):
         return value.item()
-    raise PluginError(
-        f"context.memory holds a {type(value).__name__}; keep only arrays and JSON values there"
-    )
+    raise PluginError(f"context.memory holds a {type(value).__name__}; keep only arrays and JSON values there")

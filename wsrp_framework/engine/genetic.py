@@ -31,9 +31,7 @@ class GeneticAlgorithm:
         while not search.stop_reason():
             if state.waited >= self._recipe.patience:
                 state.controls = operators.adapt(state.controls, self._feedback(state), state.rng)
-                state.population = resize(
-                    state.population, state.controls.population_size, operators, state.rng
-                )
+                state.population = resize(state.population, state.controls.population_size, operators, state.rng)
                 state.waited = 0
             state.population, state.mean_mutation_rate = breed(
                 state.population, state.controls, operators, state.rng, self._diversity.begin

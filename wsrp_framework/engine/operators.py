@@ -69,9 +69,7 @@ class Operators:
         row = int(costs.argmin())
         cost = float(costs[row])
         if self.champion is None or cost + _NOISE * abs(cost) < self.champion.cost:
-            objective = sum(
-                weight * float(terms[name][row]) for name, weight in self._weights.items() if name in terms
-            )
+            objective = sum(weight * float(terms[name][row]) for name, weight in self._weights.items() if name in terms)
             valid = "broken_pins" not in terms or not terms["broken_pins"][row]
             self.champion = Champion(genes[row].copy(), cost, objective if valid else max(cost, objective))
 
@@ -88,9 +86,7 @@ class Operators:
 
     def cross(self, name: str, first: Genes, second: Genes, rng: Generator) -> tuple[Genes, Genes]:
         part = self.crossover(name)
-        children = _two(
-            part, part(frozen(first), frozen(second), self._context, rng), "two arrays of children"
-        )
+        children = _two(part, part(frozen(first), frozen(second), self._context, rng), "two arrays of children")
         return self._checked(part, children[0], len(first)), self._checked(part, children[1], len(first))
 
     def mutate(self, genes: Genes, rng: Generator) -> Genes:
@@ -144,7 +140,5 @@ def _array(author: object, answer: Any, shape: tuple[int, ...], kinds: str) -> N
     if answer.shape != shape and (shape[0] != -1 or answer.ndim == 0 or answer.shape[1:] != shape[1:]):
         raise PluginError(f"{author} returned an array of shape {answer.shape}, not {shape}")
     if answer.dtype.kind not in kinds and answer.size:
-        raise PluginError(
-            f"{author} must return {'numbers' if 'f' in kinds else 'integers'}, not {answer.dtype}"
-        )
+        raise PluginError(f"{author} must return {'numbers' if 'f' in kinds else 'integers'}, not {answer.dtype}")
     return np.ascontiguousarray(answer)

@@ -44,9 +44,7 @@ def breed(
     if mutants:
         genes[mutating[:mutants]] = operators.mutate(genes.take(mutating[:mutants], axis=0), rng)
     meanwhile(genes)
-    return Population(
-        genes, np.concatenate([old.costs.take(elite), operators.costs(genes[kept:])])
-    ), mean_rate
+    return Population(genes, np.concatenate([old.costs.take(elite), operators.costs(genes[kept:])])), mean_rate
 
 
 def improve(population: Population, operators: Operators, rng: Generator) -> Population:
@@ -64,9 +62,7 @@ def resize(population: Population, size: int, operators: Operators, rng: Generat
     genes, costs = population
     if size > len(costs):
         newcomers = operators.random(size - len(costs), rng)
-        return Population(
-            np.concatenate([genes, newcomers]), np.concatenate([costs, operators.costs(newcomers)])
-        )
+        return Population(np.concatenate([genes, newcomers]), np.concatenate([costs, operators.costs(newcomers)]))
     if size < len(costs):
         best = np.argsort(costs, kind="stable")[:size]
         return Population(genes[best], costs[best])

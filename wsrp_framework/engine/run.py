@@ -31,9 +31,7 @@ _VERSION = version(PROJECT)
 
 
 class Run:
-    def __init__(
-        self, instance: Instance, start: Plan | None, settings: Settings, registry: Registry
-    ) -> None:
+    def __init__(self, instance: Instance, start: Plan | None, settings: Settings, registry: Registry) -> None:
         self.instance = adjusted(instance, start, settings)
         self.is_adjusted = self.instance != instance
         self.settings = settings
@@ -91,9 +89,7 @@ class Run:
             solver(context)
         else:
             algorithm = GeneticAlgorithm(self._recipe, context, search)
-            checkpoint = Checkpoint(
-                path, self.settings.checkpoint_seconds, self.identity, search, context.memory
-            )
+            checkpoint = Checkpoint(path, self.settings.checkpoint_seconds, self.identity, search, context.memory)
             search.clock.resume()
             algorithm.run(self._start, checkpoint)
 
@@ -114,9 +110,7 @@ class Run:
         plan, scored = self._best()
         bound = tally.lower_bound
         if bound is not None and bound > scored.objective * (1 + 10 * OPTIMALITY_TOLERANCE) + 1e-6:
-            raise PluginError(
-                f"a plugin claimed the lower bound {bound}, but a plan costs {scored.objective}"
-            )
+            raise PluginError(f"a plugin claimed the lower bound {bound}, but a plan costs {scored.objective}")
         if search.latest and search.trace[-1] is not search.latest:
             search.trace.append(search.latest)
         tools = {"python": platform.python_version(), "numpy": numpy.__version__, "numba": numba.__version__}
@@ -154,7 +148,5 @@ class Run:
                 return self._start, fallback
         if not scored.is_valid:
             names = "; ".join(violation.message for violation in scored.violations[:5])
-            raise InputError(
-                f"no plan was found that keeps every pin ({names}). Remove a pin or allow more time"
-            )
+            raise InputError(f"no plan was found that keeps every pin ({names}). Remove a pin or allow more time")
         return found, scored

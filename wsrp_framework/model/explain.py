@@ -177,9 +177,7 @@ class _Day:
                 return f"cannot keep the link with {other}, which starts at {clock(start)}"
         return self._clash(visit, worker, stops, opens, closes)
 
-    def _clash(
-        self, visit: Visit, worker: Worker, stops: tuple[Stop, ...], opens: float, closes: float
-    ) -> str:
+    def _clash(self, visit: Visit, worker: Worker, stops: tuple[Stop, ...], opens: float, closes: float) -> str:
         journey = self.instance.travel.journey
         place, free = worker.start, worker.earliest_departure
         blocker = "cannot get there from home in time"

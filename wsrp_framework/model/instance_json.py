@@ -67,9 +67,7 @@ _INSTANCE: dict[str, parse.Parser[Any]] = {
     "weights": lambda value, where: Weights(**parse.fields(value, where, _WEIGHTS)),
     "workers": parse.list_of(lambda value, where: Worker(**parse.fields(value, where, _WORKER, ["id"]))),
     "visits": parse.list_of(_visit),
-    "links": parse.list_of(
-        lambda value, where: Link(**parse.fields(value, where, _LINK, ["first", "second"]))
-    ),
+    "links": parse.list_of(lambda value, where: Link(**parse.fields(value, where, _LINK, ["first", "second"]))),
 }
 
 

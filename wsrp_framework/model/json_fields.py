@@ -82,11 +82,7 @@ def fields(
         if value.get(name) is None:
             raise InputError(f"{label}{suffix}: the field {name!r} is missing; add it")
     prefix = f"{where}." if where else ""
-    return {
-        name: parsers[name](item, f"{prefix}{name}{suffix}")
-        for name, item in value.items()
-        if item is not None
-    }
+    return {name: parsers[name](item, f"{prefix}{name}{suffix}") for name, item in value.items() if item is not None}
 
 
 def check_format(document: Any, expected: str) -> None:
@@ -94,6 +90,4 @@ def check_format(document: Any, expected: str) -> None:
     if found != expected:
         newer = isinstance(found, str) and found.rpartition("-")[0] == expected.rpartition("-")[0]
         advice = "; upgrade wsrp_framework to read it" if newer else ""
-        raise InputError(
-            f'"format" must be "{expected}" but is {repr(found) if found else "missing"}{advice}'
-        )
+        raise InputError(f'"format" must be "{expected}" but is {repr(found) if found else "missing"}{advice}')

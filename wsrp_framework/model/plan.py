@@ -30,9 +30,7 @@ class Plan:
         return teams
 
     def digest(self) -> str:
-        stops = [
-            (route.worker, stop.visit, float(stop.start)) for route in self.routes for stop in route.stops
-        ]
+        stops = [(route.worker, stop.visit, float(stop.start)) for route in self.routes for stop in route.stops]
         return hashlib.sha256(repr(stops).encode()).hexdigest()[:16]
 
 

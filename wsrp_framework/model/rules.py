@@ -76,9 +76,7 @@ def _team_violations(visit: Visit, team: Mapping[str, float]) -> Iterator[Violat
             yield Violation("pin", f"{worker} is pinned to {visit.id} but does not make it", visit.id, worker)
 
 
-def _link_violations(
-    link: Link, first: Mapping[str, float], second: Mapping[str, float]
-) -> Iterator[Violation]:
+def _link_violations(link: Link, first: Mapping[str, float], second: Mapping[str, float]) -> Iterator[Violation]:
     gap = min(second.values()) - min(first.values())
     told = f"{link.second} starts {gap:g} minutes after {link.first}"
     if gap < link.min_gap - TOLERANCE:

@@ -27,9 +27,7 @@ def score(instance: Instance, plan: Plan) -> Score:
     teams = plan.teams()
     broken = tuple(violations(instance, plan))
     unfilled = {
-        visit.id: missing
-        for visit in instance.visits
-        if (missing := visit.workers - len(teams.get(visit.id, ()))) > 0
+        visit.id: missing for visit in instance.visits if (missing := visit.workers - len(teams.get(visit.id, ()))) > 0
     }
     delays = [
         delay

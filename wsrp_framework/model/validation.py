@@ -56,9 +56,7 @@ def faults(instance: Instance) -> list[Fault]:
     for position, link in enumerate(instance.links):
         found += [Fault("links", position, *complaint) for complaint in _link(link, instance)]
     if not any(fault.section == "links" for fault in found) and (cycle := contradiction(instance.links)):
-        ends = [
-            name for index in cycle for name in (instance.links[index].first, instance.links[index].second)
-        ]
+        ends = [name for index in cycle for name in (instance.links[index].first, instance.links[index].second)]
         names = ", ".join(dict.fromkeys(ends))
         text = f"the links between the visits {names} contradict each other; loosen or remove one"
         found.append(Fault("links", cycle[0], "min_gap", text))

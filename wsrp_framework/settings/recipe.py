@@ -61,20 +61,15 @@ class Recipe:
 
     def _choose_genetic(self, instance: Instance) -> None:
         tables = self._method["automatic"]
-        self._automatic = {
-            "encoding": tables["encoding"]["fixed_time" if instance.is_fixed_time else "flexible"]
-        }
+        self._automatic = {"encoding": tables["encoding"]["fixed_time" if instance.is_fixed_time else "flexible"]}
         self._choose("encoding")
         self._encoding = self.parts["encoding"].name
-        self._automatic = merged(
-            _start_set(tables["sets"], instance), tables["by_encoding"].get(self._encoding, {})
-        )
+        self._automatic = merged(_start_set(tables["sets"], instance), tables["by_encoding"].get(self._encoding, {}))
         for role in _GENETIC_ROLES[1:]:
             self._choose(role)
         self.controllers = self._several("adaptation")
         size, crossover_rate, mutation_rate = (
-            self._automatic[name] if self._method[name] is None else self._method[name]
-            for name in START_VALUES
+            self._automatic[name] if self._method[name] is None else self._method[name] for name in START_VALUES
         )
         self.start_values = {
             "population_size": number("population_size", size, True, 1, MAX_POPULATION),
@@ -99,17 +94,13 @@ class Recipe:
         for name, node in group.items():
             self._registry.find(role, name)
             if not isinstance(node, Mapping):
-                raise ConfigError(
-                    f"set an option as {role}.{name}.OPTION=VALUE, or select it with {role}=[{name}]"
-                )
+                raise ConfigError(f"set an option as {role}.{name}.OPTION=VALUE, or select it with {role}=[{name}]")
             options = {key: value for key, value in node.items() if key != "name"}
             part = self._part(role, name, merged(self._automatic.get(role, {}).get(name, {}), options))
             if name in selected(group):
                 parts.append(part)
             else:  # Only a warning, so that one sweep can cover variants with and without it.
-                logging.getLogger(PROJECT).warning(
-                    "%s.%s has options but is not part of this run", role, name
-                )
+                logging.getLogger(PROJECT).warning("%s.%s has options but is not part of this run", role, name)
         return parts
 
     def _part(self, role: str, name: str, options: Mapping[str, Any]) -> Part:

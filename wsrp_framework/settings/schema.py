@@ -106,9 +106,7 @@ def _overrides(config: Config) -> dict[str, Any]:
             found[role] = selected(config[role])
     for key, value in flattened({key: config[key] for key in _METHOD}):
         role, *rest = key.split(".")
-        if role in LIST_ROLES and (
-            role == "observer" or rest[-1] == "name" or rest[0] not in selected(config[role])
-        ):
+        if role in LIST_ROLES and (role == "observer" or rest[-1] == "name" or rest[0] not in selected(config[role])):
             continue
         if before.get(key) != value:
             found[key.removesuffix(".name")] = value

@@ -85,15 +85,11 @@ def _panel_titles(labels: list[str]) -> list[str]:
         return labels
     if len(set(stems)) > _MOST_PANELS:
         return ["All instances"] * len(labels)
-    return [
-        f"Set {stem}" if stems.count(stem) > 1 else label for stem, label in zip(stems, labels, strict=True)
-    ]
+    return [f"Set {stem}" if stems.count(stem) > 1 else label for stem, label in zip(stems, labels, strict=True)]
 
 
 def _by_generation(panel: Panel, series: str, grid: Floats) -> Curves:
-    return _drawable(
-        grid, {method: mean_by_generation(found, series, grid) for method, found in panel.items()}
-    )
+    return _drawable(grid, {method: mean_by_generation(found, series, grid) for method, found in panel.items()})
 
 
 def _whole_run(panel: Panel, series: str) -> Curves:

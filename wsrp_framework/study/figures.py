@@ -61,9 +61,7 @@ def make_pictures(comparison: Comparison, charts: list[Chart]) -> list[Picture]:
                 f"Mean ranks over {len(shared)} instances; lower is better. A bar joins methods that "
                 f"Nemenyi's test cannot tell apart at the {statistics.ALPHA} level (CD = {difference:.2f})."
             )
-            pictures.insert(
-                0, Picture("critical_difference", "Critical difference", caption, _rendered(figure))
-            )
+            pictures.insert(0, Picture("critical_difference", "Critical difference", caption, _rendered(figure)))
     return pictures
 
 

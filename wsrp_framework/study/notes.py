@@ -83,9 +83,7 @@ def _repeats(comparison: Comparison) -> Iterator[str]:
         spans = [sorted({column[column > 0].min(), column.max()}) for column in counts.T]
         told = (" to ".join(map(str, span)) for span in spans)
         listed = ", ".join(f"{method} {span}" for method, span in zip(comparison.methods, told, strict=True))
-        effect = (
-            "more runs favour a method" if comparison.aggregate == "best" else "each instance counts once"
-        )
+        effect = "more runs favour a method" if comparison.aggregate == "best" else "each instance counts once"
         yield (
             f"Unequal seed counts (runs per instance: {listed}). "
             f"Each cost is the {comparison.aggregate} of the runs there are, and {effect}."

@@ -58,9 +58,7 @@ def _section_files(section: Section) -> dict[str, bytes]:
         texts[f"{table.name}.csv"] = formats.as_csv(table)
         texts[f"{table.name}.tex"] = formats.as_latex(table, context, f"{group.name}-{table.name}")
     return {name: text.encode(errors="replace") for name, text in texts.items()} | {
-        f"{picture.name}.{ending}": content
-        for picture in section.pictures
-        for ending, content in picture.files.items()
+        f"{picture.name}.{ending}": content for picture in section.pictures for ending, content in picture.files.items()
     }
 
 

@@ -30,9 +30,7 @@ def build_day(context: Context) -> Day:
     worker_rows = [rows.worker(worker) for worker in instance.workers]
     holds = np.zeros((len(instance.workers), len(rows.skill_numbers)), np.bool_)
     for number, worker in enumerate(instance.workers):
-        holds[
-            number, [rows.skill_numbers[skill] for skill in worker.skills if skill in rows.skill_numbers]
-        ] = True
+        holds[number, [rows.skill_numbers[skill] for skill in worker.skills if skill in rows.skill_numbers]] = True
     day = Day(
         rules=_rules(instance),
         visits=_records(visit_rows, layout.VISIT),
@@ -73,9 +71,7 @@ class _Rows:
                 continue  # The fixed times keep it whatever the plan.
             most = math.inf if link.max_gap is None else link.max_gap
             self._ties[link.first].append((link.min_gap, most, numbers[link.second], link.different_workers))
-            self._ties[link.second].append(
-                (-most, -link.min_gap, numbers[link.first], link.different_workers)
-            )
+            self._ties[link.second].append((-most, -link.min_gap, numbers[link.first], link.different_workers))
 
     def visit(self, visit: Visit) -> dict[str, Any]:
         stranger_liking = 0.0 if visit.preferred_workers else 1.0
@@ -130,9 +126,7 @@ class _Rows:
         return NOWHERE if place is None else _number(self.places, place)
 
     def _skills(self, kind: str, skills: Iterable[str]) -> dict[str, int]:
-        return _extend(
-            self.skills, kind, [_number(self.skill_numbers, skill) for skill in dict.fromkeys(skills)]
-        )
+        return _extend(self.skills, kind, [_number(self.skill_numbers, skill) for skill in dict.fromkeys(skills)])
 
 
 def _number(numbers: dict[Any, int], key: object) -> int:
@@ -152,9 +146,7 @@ def _records(rows: Sequence[Mapping[str, Any]], kind: np.dtype[np.void]) -> Reco
 def _rules(instance: Instance) -> Rules:
     travel, weights = instance.travel, instance.weights.present()
     return Rules(
-        metric={"euclidean": layout.EUCLIDEAN, "haversine": layout.HAVERSINE, "matrix": layout.TABLE}[
-            travel.metric
-        ],
+        metric={"euclidean": layout.EUCLIDEAN, "haversine": layout.HAVERSINE, "matrix": layout.TABLE}[travel.metric],
         detour=float(travel.detour),
         speed_kmh=float(travel.speed_kmh),
         cost_per_km=float(travel.cost_per_km),
@@ -175,9 +167,7 @@ def _points(travel: Travel, places: Sequence[Place]) -> Records:
     points = np.zeros(len(places), layout.POINT)
     if travel.metric != "matrix":
         coordinates = np.array(places, np.float64).reshape(-1, 2)
-        points["x"], points["y"] = (
-            np.radians(coordinates) if travel.metric == "haversine" else coordinates
-        ).T
+        points["x"], points["y"] = (np.radians(coordinates) if travel.metric == "haversine" else coordinates).T
         points["cosine"] = np.cos(points["x"])
     return points
 

@@ -84,9 +84,7 @@ def _descend(day: Day, ranking: Ranking, table: Timetable, bench: Bench, visits:
                     other = np.int64(day.visits[partner].first_slot if swapping else END)
                     worker = np.int64(table.nodes[other].worker if swapping else NOBODY)
                     if not swapping or (worker != NOBODY and worker != table.nodes[slot].worker):
-                        _move(
-                            day, ranking, table, bench, (slot, worker, other), total_cost(day, table) - _GAIN
-                        )
+                        _move(day, ranking, table, bench, (slot, worker, other), total_cost(day, table) - _GAIN)
                         moves += 1
         if total_cost(day, table) < before:
             swapping = False

@@ -28,9 +28,7 @@ def pmgreedyx(first: Genes, second: Genes, context: Context, rng: Generator) -> 
 def _cross(first: Genes, second: Genes, context: Context, cuts: Integers) -> Children:
     day, ranking, sweeps = context.shared(build_day), context.shared(build_ranking), context.shared(_sweeps)
     children, cursor = (first.copy(), second.copy()), np.zeros(1, np.int64)
-    context.map(
-        lambda lane: _sort_genes(day, ranking, sweeps[lane], children, cuts, cursor), lanes(context, first)
-    )
+    context.map(lambda lane: _sort_genes(day, ranking, sweeps[lane], children, cuts, cursor), lanes(context, first))
     return children
 
 
@@ -39,9 +37,7 @@ def _sweeps(context: Context) -> list[Sweep]:
 
 
 @kernel
-def _sort_genes(
-    day: Day, ranking: Ranking, sweep: Sweep, children: Children, cuts: Integers, cursor: Integers
-) -> None:
+def _sort_genes(day: Day, ranking: Ranking, sweep: Sweep, children: Children, cuts: Integers, cursor: Integers) -> None:
     pair = claim(cursor)
     while pair < len(cuts):
         ours, theirs = children[0][pair], children[1][pair]
@@ -66,7 +62,5 @@ def _added_cost(day: Day, ranking: Ranking, sweep: Sweep, visit: int, gene: int)
         return day.rules.unassigned, NOBODY
     choice = ranked(day, ranking, visit, rank)
     progress, end = sweep.progress[ALL, choice.worker], day.workers[choice.worker].end
-    money += (
-        journey(day, day.visits[visit].place, end)[1] - progress.busy * journey(day, progress.place, end)[1]
-    )
+    money += journey(day, day.visits[visit].place, end)[1] - progress.busy * journey(day, progress.place, end)[1]
     return choice.flat + day.rules.cost * money, choice.worker

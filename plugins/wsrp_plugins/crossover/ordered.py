@@ -19,16 +19,12 @@ def time_cut(first: Genes, second: Genes, context: Context, rng: Generator) -> C
     def child(ours: Genes, theirs: Genes) -> Genes:
         positions = _positions(encoding, ours)
         taken = positions >= cuts
-        return _mixed(
-            encoding, ours, theirs, taken, np.where(taken, cuts + _positions(encoding, theirs), positions)
-        )
+        return _mixed(encoding, ours, theirs, taken, np.where(taken, cuts + _positions(encoding, theirs), positions))
 
     return child(first, second), child(second, first)
 
 
-def route_copy(
-    first: Genes, second: Genes, context: Context, rng: Generator, *, share: float = 0.3
-) -> Children:
+def route_copy(first: Genes, second: Genes, context: Context, rng: Generator, *, share: float = 0.3) -> Children:
     """A child takes over the other parent's routes for a random share of the workers."""
     encoding = cast(OrderEncoding, context.encoding)
     day, ranking = encoding.day, encoding.ranking

@@ -68,9 +68,7 @@ def _swap_at_random(first: Genes, second: Genes, dice: Dice) -> None:
             )
             for offset in range(len(ours)):
                 # An exchange by masks, since a branch on a coin is mispredicted half of the time.
-                change = (ours[offset] ^ theirs[offset]) * np.int16(
-                    (coins >> np.uint64(offset)) & np.uint64(1)
-                )
+                change = (ours[offset] ^ theirs[offset]) * np.int16((coins >> np.uint64(offset)) & np.uint64(1))
                 ours[offset] ^= change
                 theirs[offset] ^= change
 

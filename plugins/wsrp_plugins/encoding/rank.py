@@ -18,9 +18,7 @@ class RankEncoding(ArrayEncoding):
         self.limits = self.eligible + GENE(1)
         # One sweep through the day is exact if nothing ties a visit to a later one. Otherwise the general
         # decoder does the work, with the visits in time order.
-        self._plain = context.instance.is_fixed_time and not (
-            len(self.day.links) or self.day.visits["pins"].any()
-        )
+        self._plain = context.instance.is_fixed_time and not (len(self.day.links) or self.day.visits["pins"].any())
         self._order = frozen(np.arange(len(self.day.visits), dtype=GENE)[np.newaxis])
         self._waits = frozen(np.full((1, len(self.limits)), timetable.WAIT_IF_USEFUL, GENE))
 
@@ -34,9 +32,7 @@ class RankEncoding(ArrayEncoding):
         if self._plain:
             sweep.decode_rows(self.day, self.ranking, scratch, genes, cursor, terms)
         else:
-            decoder.decode_rows(
-                self.day, self.ranking, scratch, (self._order, genes, self._waits), cursor, terms
-            )
+            decoder.decode_rows(self.day, self.ranking, scratch, (self._order, genes, self._waits), cursor, terms)
 
     def decoded(self, scratch: Any) -> tuple[Integers, Floats]:
         if self._plain:

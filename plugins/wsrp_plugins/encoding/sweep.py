@@ -50,9 +50,7 @@ def new_sweep(day: Day) -> Sweep:
 
 
 @kernel
-def decode_rows(
-    day: Day, ranking: Ranking, sweep: Sweep, genes: Genes, cursor: Integers, terms: Floats
-) -> None:
+def decode_rows(day: Day, ranking: Ranking, sweep: Sweep, genes: Genes, cursor: Integers, terms: Floats) -> None:
     first = _WIDTH * claim(cursor)
     while first < len(genes):
         group = genes[first : first + _WIDTH]
@@ -76,9 +74,7 @@ def _decode_group(day: Day, ranking: Ranking, sweep: Sweep, genes: Genes) -> Non
         if not sweep.differs[slot]:
             rank, money = first_able(day, ranking, sweep, ALL, number, np.int64(genes[0, slot]))
             if rank != _IT_DEPENDS:
-                sweep.chosen[slot] = _assign(
-                    day, ranking, sweep, (np.int64(ALL), number, rank, len(genes)), money
-                )
+                sweep.chosen[slot] = _assign(day, ranking, sweep, (np.int64(ALL), number, rank, len(genes)), money)
                 continue
         for row in range(len(genes)):
             rank, money = first_able(day, ranking, sweep, row + 1, number, np.int64(genes[row, slot]))
@@ -86,17 +82,13 @@ def _decode_group(day: Day, ranking: Ranking, sweep: Sweep, genes: Genes) -> Non
 
 
 @inline
-def first_able(
-    day: Day, ranking: Ranking, sweep: Sweep, column: int, number: int, rank: int
-) -> tuple[int, float]:
+def first_able(day: Day, ranking: Ranking, sweep: Sweep, column: int, number: int, rank: int) -> tuple[int, float]:
     """From the gene's rank on, cyclically, the first rank that no hard rule forbids, and its journey's money."""
     count, visit = ranking.counts[number], day.visits[number]
     start = visit.earliest + TOLERANCE
     for _ in range(count if rank < count else 0):
         stored = rank < len(ranking.head)
-        worker = np.uint32(
-            ranking.head[np.uint32(rank), number].worker if stored else ranking.workers[number, rank]
-        )
+        worker = np.uint32(ranking.head[np.uint32(rank), number].worker if stored else ranking.workers[number, rank])
         if column == ALL and sweep.split[worker]:
             return _IT_DEPENDS, 0.0
         progress = sweep.progress[np.uint32(column * sweep.split[worker]), worker]

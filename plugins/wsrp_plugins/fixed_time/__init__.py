@@ -6,11 +6,7 @@ from wsrp_framework import Operator, hookimpl
 @hookimpl
 def wsrp_improvement() -> list[Operator]:
     summary = "annealed ruin and recreate, steered by the bound's prices"
-    return [
-        Operator(
-            "ruin_recreate", f"{__name__}.improvement:ruin_recreate", encodings=("rank",), summary=summary
-        )
-    ]
+    return [Operator("ruin_recreate", f"{__name__}.improvement:ruin_recreate", encodings=("rank",), summary=summary)]
 
 
 @hookimpl

@@ -78,18 +78,17 @@ def anneal(day: Day, ranking: Ranking, guide: Guide, walker: Walker, stage: Stag
                 continue
             walker.surcharges[day.slot_visit[slot]] += stage.impatience
         worker, flat = _draw_worker(day, ranking, guide, dice, day.slot_visit[slot])
-        if worker == NOBODY or worker == routes.nodes[slot].worker:
+        if worker == NOBODY:
             continue
         before = totals.cost
         if routes.nodes[slot].worker == NOBODY:
             totals.cost -= _hole_cost(day, guide, walker, slot, stage)
-        loose = _force(day, walker, slot, worker, flat)
+        if worker == routes.nodes[slot].worker:  # Then ask instead whether it is better elsewhere, or as a hole.
+            loose = _loosen(day, walker, slot, np.int64(0))
+        else:
+            loose = _force(day, walker, slot, worker, flat)
         ceiling = before + allowance(dice, stage.temperature)
-        if (
-            loose >= 0
-            and _recreate(day, ranking, guide, walker, loose, stage, ceiling)
-            and is_sound(day, routes)
-        ):
+        if loose >= 0 and _recreate(day, ranking, guide, walker, loose, stage, ceiling) and is_sound(day, routes):
             totals.entries = totals.broken = 0
             for position in range(loose):
                 holes = _list_hole(walker, holes, np.int64(walker.loose[position]))

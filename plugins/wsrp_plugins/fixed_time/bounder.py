@@ -15,7 +15,5 @@ def lagrangian(context: Context, *, iterations: int = 900, seconds: float = 10.0
     pricing = Pricing(context, {})
     pricing.ascend(context.best_cost, 0, context.should_stop)  # Compiles, if need be, before the time starts.
     deadline = time.monotonic() + seconds
-    pricing.ascend(
-        context.best_cost, iterations, lambda: context.should_stop() or time.monotonic() > deadline
-    )
+    pricing.ascend(context.best_cost, iterations, lambda: context.should_stop() or time.monotonic() > deadline)
     return pricing.bound

@@ -23,9 +23,7 @@ class Guide(NamedTuple):
     unit: float  # The typical regret of a visit's runners-up. Temperatures are multiples of it.
 
 
-def build_guide(
-    day: Day, ranking: Ranking, offers: Records, prices: Floats, scale: float, reach: float
-) -> Guide:
+def build_guide(day: Day, ranking: Ranking, offers: Records, prices: Floats, scale: float, reach: float) -> Guide:
     """`offers` have a visit, a worker, a flat cost and a regret. Any regret below `reach` is kept."""
     offers = offers[np.isfinite(offers["regret"])]
     offers = offers[np.lexsort((offers["regret"], offers["visit"]))]
@@ -34,9 +32,7 @@ def build_guide(
     spare = ranks - day.visits["team"][offers["visit"]]
     typical = offers["regret"][spare == _TYPICAL_RANK - 1]
     unit = max(float(np.median(typical)) if 4 * len(typical) > len(day.visits) else scale / 2, scale / 20)
-    offers = offers[
-        (spare < _MOST_CANDIDATES) & ((offers["regret"] < max(_REACH * unit, reach)) | (spare < 2))
-    ]
+    offers = offers[(spare < _MOST_CANDIDATES) & ((offers["regret"] < max(_REACH * unit, reach)) | (spare < 2))]
     first = np.searchsorted(offers["visit"], visits).astype(np.int32)
     by_cost = _candidates(offers[np.lexsort((offers["flat"], offers["visit"]))])
     floors = np.where(ranking.counts > 0, ranking.head["flat"][0], np.inf)

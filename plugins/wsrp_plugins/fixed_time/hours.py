@@ -49,6 +49,7 @@ def best_route(day: Day, worker: Any, bidder: Any, paths: Paths, count: int) -> 
         ceiling = min(floor + reach, known)
         bidder.value, found = _within_hours(day, worker, bidder, paths, count, ceiling)
         if found >= 0 or ceiling == known:
+            bidder.value = max(bidder.value, floor)  # Merged labels can err below what the rent alone proves.
             bidder.shortfall = 0.5 * (bidder.shortfall + bidder.value - floor)
             return found if found >= 0 else length * (known < 0)
         reach *= 3
@@ -70,9 +71,7 @@ def _rented_route(day: Day, worker: Any, paths: Paths, count: int, rent: float) 
 
 
 @subroutine
-def _within_hours(
-    day: Day, worker: Any, bidder: Any, paths: Paths, count: int, known: float
-) -> tuple[float, int]:
+def _within_hours(day: Day, worker: Any, bidder: Any, paths: Paths, count: int, known: float) -> tuple[float, int]:
     """The cheapest route within the hours, if below `known`, and its length; otherwise `known` and -1."""
     stops, labels = paths.stops[:count], paths.labels
     best, last_stop, last_label = known, HOME, 0

@@ -17,7 +17,7 @@ from wsrp_plugins.fixed_time.routes import load
 
 _KEY = "ruin_recreate."
 _MOVES_PER_SLOT = 300  # Per generation, at most, so that a small day gets short ones.
-_HEAT_PER_GAP = 3
+_HEAT_PER_GAP = 15
 _STAGES = 5  # Per generation. The clock is looked at between them.
 _SURCHARGE_LIFE = 750  # Moves per slot over which a surcharge fades.
 _PRICING_SHARE = 0.3  # Of the time left, the most that one round of pricing may take.
@@ -61,7 +61,7 @@ def ruin_recreate(
         Stage(
             moves=-(-moves // _STAGES),
             temperature=top * (cold * unit / top) ** position,
-            premium=premium * top * (2 * hot * unit / top) ** position,
+            premium=premium * top * 2**position,
             impatience=impatience * top,
         )
         for position in np.linspace(start, end, _STAGES + 1)[1:].tolist()
@@ -84,9 +84,7 @@ class _Search:
         self.episodes = Episodes(context, _KEY + "episodes")
         self._pricing = Pricing(context, context.memory)
         self._walkers: list[Walker] = []
-        self._tally: dict[str, Any] = context.memory.setdefault(
-            _KEY + "tally", {"moves": 0, "idle_rounds": 0}
-        )
+        self._tally: dict[str, Any] = context.memory.setdefault(_KEY + "tally", {"moves": 0, "idle_rounds": 0})
         if _KEY + "first" not in context.memory:
             self._keep_guide(cheapest_offers(self._ranking))
 

@@ -21,9 +21,7 @@ def partition(first: Genes, second: Genes, context: Context, rng: np.random.Gene
     encoding = fixed_time_encoding(context)
     children = first.copy(), second.copy()
     for pair in np.flatnonzero((first != second).any(axis=1)):
-        plans = best_mixture(
-            encoding.day, encoding.schedule(first[pair])[0], encoding.schedule(second[pair])[0]
-        )
+        plans = best_mixture(encoding.day, encoding.schedule(first[pair])[0], encoding.schedule(second[pair])[0])
         for child, plan in zip(children, plans, strict=True):
             child[pair] = encoding.individual(plan)
     return children
@@ -31,9 +29,7 @@ def partition(first: Genes, second: Genes, context: Context, rng: np.random.Gene
 
 def fixed_time_encoding(context: Context) -> RankEncoding:
     if not context.instance.is_fixed_time:
-        raise ConfigError(
-            "it only works on fixed-time days; with windows or a lateness weight use encoding=order"
-        )
+        raise ConfigError("it only works on fixed-time days; with windows or a lateness weight use encoding=order")
     return cast(RankEncoding, context.encoding)
 
 
@@ -79,9 +75,7 @@ def _choose(
 
 
 @inline
-def _add_costs(
-    day: Day, plan: Integers, groups: Integers, savings: Floats, last: Integers, sign: float
-) -> None:
+def _add_costs(day: Day, plan: Integers, groups: Integers, savings: Floats, last: Integers, sign: float) -> None:
     last[:] = NOBODY
     for slot in range(len(plan)):
         number, worker = day.slot_visit[slot], plan[slot]

@@ -46,9 +46,7 @@ def way_home(day: Day, worker: Any, stop: Any) -> float:
 
 
 @inline
-def _best_next(
-    day: Day, stops: Records, first: int, place: int, free: float, best: float
-) -> tuple[float, int]:
+def _best_next(day: Day, stops: Records, first: int, place: int, free: float, best: float) -> tuple[float, int]:
     chosen = HOME
     for position in range(first, len(stops)):
         stop = stops[np.uint32(position)]

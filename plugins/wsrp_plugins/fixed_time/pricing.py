@@ -40,9 +40,7 @@ class Pricing:
         self._base, spreads = np.zeros((2, len(day.visits)))
         _first_prices(day, context.shared(build_ranking), self._base, spreads)
         # How much the choice between a visit's better workers typically matters.
-        self._floor = np.minimum(
-            context.shared(build_ranking).head["flat"][0], self._base
-        )  # Nobody bids below it.
+        self._floor = np.minimum(context.shared(build_ranking).head["flat"][0], self._base)  # Nobody bids below it.
         matter = spreads[spreads > 1e-9]
         self.scale = float(np.median(matter)) if len(matter) else max(1e-3 * day.rules.unassigned, 1e-6)
         memory.setdefault("pricing.prices", self._base.copy())
@@ -60,6 +58,8 @@ class Pricing:
 
     def ascend(self, best_cost: float, iterations: int, should_stop: Callable[[], bool]) -> None:
         """Climb in rounds, each from the best prices so far, while they gain and the plan is not known to be close."""
+        if best_cost == math.inf:
+            best_cost = self._day.rules.unassigned * len(self._day.slot_visit)
         if self.bound == -math.inf:
             self._price_the_hours(should_stop)
         while iterations > 0 and math.isfinite(self.bound) and not should_stop():
@@ -149,8 +149,6 @@ def _first_prices(day: Day, ranking: Ranking, prices: Floats, spreads: Floats) -
         visit, count = day.visits[number], ranking.counts[number]
         prices[number] = 0.0 if visit.pins == visit.team else day.rules.unassigned
         if count >= visit.team > visit.pins:
-            prices[number] = min(
-                ranked(day, ranking, number, min(visit.team, count - 1)).flat, prices[number]
-            )
+            prices[number] = min(ranked(day, ranking, number, min(visit.team, count - 1)).flat, prices[number])
             spread, worker = flat_spread(day, ranking, number)
             spreads[number] = spread + day.rules.cost * journey(day, day.workers[worker].home, visit.place)[1]

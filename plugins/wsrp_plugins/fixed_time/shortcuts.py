@@ -22,9 +22,7 @@ def shortcut_savings(context: Context) -> Floats:
     if context.instance.travel.metric != "matrix":
         return np.zeros(len(day.visits))
     places, inverse = np.unique(day.visits["place"], return_inverse=True)
-    minutes, money = (
-        _savings(context, np.ascontiguousarray(day.journeys[:, :, n]), places) for n in range(2)
-    )
+    minutes, money = (_savings(context, np.ascontiguousarray(day.journeys[:, :, n]), places) for n in range(2))
     # A journey that is missing, because the worker has no home, is free and so never beaten.
     return np.where(minutes[inverse] > day.visits["duration"], math.inf, day.rules.cost * money[inverse])
 
@@ -55,6 +53,4 @@ def _largest_savings(matrix: Floats, places: Integers, furthest: Floats, savings
                 row[destination] = saved if saved > row[destination] else row[destination]
     for number in range(len(places)):
         for destination in range(len(matrix)):
-            savings[number] = max(
-                savings[number], furthest[number, destination] - matrix[places[number], destination]
-            )
+            savings[number] = max(savings[number], furthest[number, destination] - matrix[places[number], destination])

@@ -17,8 +17,4 @@ def wsrp_plan_reader() -> list[Operator]:
 
 @hookimpl
 def wsrp_output() -> list[Operator]:
-    return [
-        Operator(
-            NAME, f"{__name__}.solutions:write_solution", summary="solution.json, for runs on such files"
-        )
-    ]
+    return [Operator(NAME, f"{__name__}.solutions:write_solution", summary="solution.json, for runs on such files")]

@@ -63,9 +63,7 @@ def read_instance(source: Source) -> Instance | None:
     if len(fields.get("central_offices", ())) > 1:
         raise InputError("central_offices: only one depot is supported")
     if len(fields["distances"]) != size:
-        raise InputError(
-            f"distances: has {len(fields['distances'])} rows, but the depot and the patients need {size}"
-        )
+        raise InputError(f"distances: has {len(fields['distances'])} rows, but the depot and the patients need {size}")
     durations = {service["id"]: service.get("default_duration") for service in fields["services"]}
     visits, links = [], []
     for position, patient in enumerate(patients):
@@ -101,13 +99,10 @@ def _refuse_later_forms(document: Fields) -> None:
         )
 
 
-def _visits(
-    patient: Fields, place: int, durations: Mapping[str, float | None], where: str
-) -> Iterator[Visit]:
+def _visits(patient: Fields, place: int, durations: Mapping[str, float | None], where: str) -> Iterator[Visit]:
     # Some Italian windows read like 401.99999999999994, and the published solutions take that as 401.
     earliest, latest = (
-        float(math.floor(time)) if 0 < math.ceil(time) - time < 1e-6 else time
-        for time in patient["time_window"]
+        float(math.floor(time)) if 0 < math.ceil(time) - time < 1e-6 else time for time in patient["time_window"]
     )
     services = [needed["service"] for needed in patient["required_caregivers"]]
     for number, needed in enumerate(patient["required_caregivers"]):
@@ -139,8 +134,4 @@ def _links(patient: Fields, visits: list[Visit], where: str) -> list[Link]:
             f"{where}: needs one service, or two with a synchronization that is simultaneous, "
             "or sequential with a distance"
         )
-    return [
-        Link(
-            first=visits[0].id, second=visits[1].id, min_gap=gaps[0], max_gap=gaps[1], different_workers=True
-        )
-    ]
+    return [Link(first=visits[0].id, second=visits[1].id, min_gap=gaps[0], max_gap=gaps[1], different_workers=True)]

@@ -23,14 +23,9 @@ _ROUNDING = 0.01
 
 def read_solution(source: Source, instance: Instance) -> Plan | None:
     routes = source.json.get("routes") if isinstance(source.json, dict) else None
-    if not (
-        isinstance(routes, list)
-        and any(isinstance(route, dict) and "caregiver_id" in route for route in routes)
-    ):
+    if not (isinstance(routes, list) and any(isinstance(route, dict) and "caregiver_id" in route for route in routes)):
         return None
-    parsed = parse.list_of(lambda value, where: parse.fields(value, where, _ROUTE, ["caregiver_id"]))(
-        routes, "routes"
-    )
+    parsed = parse.list_of(lambda value, where: parse.fields(value, where, _ROUTE, ["caregiver_id"]))(routes, "routes")
     # A patient may need one service twice. The earlier of the two stops is then the first visit.
     starts: defaultdict[str, list[tuple[float, str]]] = defaultdict(list)
     for route in parsed:
@@ -43,9 +38,7 @@ def read_solution(source: Source, instance: Instance) -> Plan | None:
             name += ":2"
         visit, end = instance.visit_by_id.get(name), location.get("departure_time")
         if visit and end is not None and end < start + visit.duration - _ROUNDING:
-            raise InputError(
-                f"{carer} spends {end - start:g} minutes on {name}, which takes {visit.duration:g}"
-            )
+            raise InputError(f"{carer} spends {end - start:g} minutes on {name}, which takes {visit.duration:g}")
         return Stop(name, start)
 
     return Plan(
@@ -84,7 +77,5 @@ def write_solution(result: Result, folder: Path) -> None:
 def _name(location: dict[str, Any]) -> str:
     patient, service = (location.get(name, location.get(f"{name}_id")) for name in ("patient", "service"))
     if patient is None or service is None:
-        raise InputError(
-            f"the location at {location['arrival_time']:g} must name its patient and its service"
-        )
+        raise InputError(f"the location at {location['arrival_time']:g} must name its patient and its service")
     return f"{patient}:{service}"

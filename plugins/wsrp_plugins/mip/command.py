@@ -23,9 +23,7 @@ def mip_command(arguments: list[str]) -> int:
 
 def _export(instance: Instance, options: argparse.Namespace) -> None:
     program = export_model(instance, options.file.expanduser(), options.max_variables)
-    columns, rows = (
-        sum(len(block.indices) for block in blocks) for blocks in (program.columns, program.rows)
-    )
+    columns, rows = (sum(len(block.indices) for block in blocks) for blocks in (program.columns, program.rows))
     say(f"Wrote {options.file}: {columns:,} variables, {rows:,} constraints.")
 
 
@@ -50,17 +48,11 @@ def _parser() -> argparse.ArgumentParser:
     for action, run in ((export, _export), (load, _import)):
         action.set_defaults(run=run)
         action.add_argument("instance", help="a bundled name, a file or a folder")
-        action.add_argument(
-            "--plugin", action="append", default=[], metavar="FILE", help="a local .py plugin"
-        )
+        action.add_argument("--plugin", action="append", default=[], metavar="FILE", help="a local .py plugin")
     export.add_argument("file", type=Path, help="ending in .lp or .mps")
-    export.add_argument(
-        "--max-variables", type=int, default=3_000_000, metavar="N", help="refuse a larger model"
-    )
+    export.add_argument("--max-variables", type=int, default=3_000_000, metavar="N", help="refuse a larger model")
     load.add_argument("solution", type=Path, help="as HiGHS, Gurobi, CPLEX, SCIP or CBC wrote it")
-    load.add_argument(
-        "--out", type=Path, metavar="DIR", help="the run folder to write; without it, only check"
-    )
+    load.add_argument("--out", type=Path, metavar="DIR", help="the run folder to write; without it, only check")
     load.add_argument("--method", metavar="NAME", help="its name in wsrp compare (default: mip_SOLVER)")
     load.add_argument("--seconds", type=_amount, help="the solver's time, which most files do not record")
     load.add_argument("--bound", type=_amount, help="the lower bound that the solver proved, likewise")

@@ -134,13 +134,10 @@ def _subproblem(diaries: Diaries, cluster: Cluster, candidates: int) -> Network:
 
 def _is_free(diaries: Diaries, worker: Worker, visit: Visit, inside: set[str]) -> bool:
     """Whether the worker's visits outside the cluster leave room for this one, journeys aside."""
-    others = [
-        diaries.instance.visit_by_id[s.visit] for s in diaries.stops[worker.id] if s.visit not in inside
-    ]
+    others = [diaries.instance.visit_by_id[s.visit] for s in diaries.stops[worker.id] if s.visit not in inside]
     minutes = visit.duration + sum(other.duration for other in others)
     return (worker.max_minutes is None or minutes <= worker.max_minutes + TOLERANCE) and not any(
-        -other.duration + TOLERANCE < other.earliest - visit.earliest < visit.duration - TOLERANCE
-        for other in others
+        -other.duration + TOLERANCE < other.earliest - visit.earliest < visit.duration - TOLERANCE for other in others
     )
 
 

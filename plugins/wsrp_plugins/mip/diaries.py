@@ -36,9 +36,7 @@ class Diaries:
             self.links[link.second].append(link)
         for visit in sorted(instance.visits, key=lambda visit: visit.earliest):
             if visit.pinned_workers:
-                self.fill(
-                    visit, [instance.worker_by_id[name] for name in dict.fromkeys(visit.pinned_workers)]
-                )
+                self.fill(visit, [instance.worker_by_id[name] for name in dict.fromkeys(visit.pinned_workers)])
 
     def plan(self, workers: Iterable[Worker] | None = None) -> Plan:
         chosen = self.instance.workers if workers is None else workers
@@ -97,9 +95,7 @@ class Diaries:
                 low, high = max(low, start - most), min(high, start - link.min_gap)
         return low, high
 
-    def openings(
-        self, visit: Visit, window: tuple[float, float], workers: Iterable[Worker]
-    ) -> Iterator[Opening]:
+    def openings(self, visit: Visit, window: tuple[float, float], workers: Iterable[Worker]) -> Iterator[Opening]:
         """The cheapest opening of each of these workers who has one."""
         excluded = set(self.teams[visit.id])
         for link in self.links[visit.id]:
@@ -120,9 +116,7 @@ class Diaries:
             if place:
                 origin, free = visits[place - 1].location, stops[place - 1].start + visits[place - 1].duration
             is_last = place == len(stops)
-            destination, due = (
-                (worker.end, math.inf) if is_last else (visits[place].location, stops[place].start)
-            )
+            destination, due = (worker.end, math.inf) if is_last else (visits[place].location, stops[place].start)
             if due < window[0] or (free is not None and free > window[1] + TOLERANCE):
                 continue
             there, onward = journey(origin, visit.location), journey(visit.location, destination)
@@ -134,9 +128,7 @@ class Diaries:
             waits = [opens for opens, _ in worker.available or () if low < opens <= high]
             for start in [min(low, window[1]), *waits]:
                 cost = assignment_cost(self._weights, visit, worker, start) + self._weights["cost"] * detour
-                yield Opening(
-                    cost + self._weights.get("lateness", 0) * max(0, start - visit.latest), start, worker.id
-                )
+                yield Opening(cost + self._weights.get("lateness", 0) * max(0, start - visit.latest), start, worker.id)
 
     def _book(self, worker: str, stop: Stop) -> None:
         insort(self.stops[worker], stop, key=lambda stop: stop.start)

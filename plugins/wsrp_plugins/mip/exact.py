@@ -17,9 +17,7 @@ _GRACE_SECONDS = 0.75  # Half a plan is no use, so the first may take this long 
 
 
 def solve_exactly(context: Context, *, max_variables: int = 1_000_000) -> None:
-    network = whole_network(
-        context.instance, max_variables, "use another variant, or raise solver.max_variables"
-    )
+    network = whole_network(context.instance, max_variables, "use another variant, or raise solver.max_variables")
     offer_insertion(context, Staff(context.instance))
     if context.should_stop():
         return

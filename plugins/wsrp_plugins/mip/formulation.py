@@ -32,9 +32,7 @@ class Formulation:
         network, program, instance = self.network, self.program, self._instance
         costs, self._spans = _assignment_costs(network)
         self._assign = program.variables("assign", network.worker, network.visit, cost=costs, integer=True)
-        self._unfilled = program.variables(
-            "unfilled", self._visits, cost=self._weights.unassigned, upper=network.team
-        )
+        self._unfilled = program.variables("unfilled", self._visits, cost=self._weights.unassigned, upper=network.team)
         teams = program.constraints("team", self._visits, lower=network.team, upper=network.team)
         program.add(teams, self._unfilled)
         program.add(teams[network.visit], self._assign)
@@ -83,9 +81,7 @@ class Formulation:
         network, program = self.network, self.program
         self._start = program.variables("start", self._visits, lower=network.earliest, upper=network.latest)
         tails, heads = network.arcs
-        after = (
-            network.earliest[network.visit[tails]] + network.lag[network.visit[tails], network.visit[heads]]
-        )
+        after = network.earliest[network.visit[tails]] + network.lag[network.visit[tails], network.visit[heads]]
         nodes = np.concatenate([np.arange(len(network.nodes)), heads])
         ways_in = np.concatenate([self._first, self._go])
         self._bound_starts("reach", nodes, ways_in, np.concatenate([network.arrival, after]), side=1)

@@ -64,9 +64,7 @@ class Highs:
 
     def write(self, program: Program, path: Path) -> bool:
         """Write an LP or MPS file, as the path's ending asks."""
-        names = [
-            [name for block in blocks for name in block.names()] for blocks in (program.columns, program.rows)
-        ]
+        names = [[name for block in blocks for name in block.names()] for blocks in (program.columns, program.rows)]
         return bool(dict(self._request("write", program.arrays(), *names, str(path)))["done"])
 
     def _request(self, *request: object) -> Iterator[Message]:

@@ -76,9 +76,7 @@ def _solve(send: Send, arrays: dict[str, Any], options: dict[str, Any], start: A
         solution = highspy.HighsSolution()
         solution.col_value = start
         highs.setSolution(solution)
-    highs.cbMipImprovingSolution.subscribe(
-        lambda event: send("solution", np.array(event.data_out.mip_solution))
-    )
+    highs.cbMipImprovingSolution.subscribe(lambda event: send("solution", np.array(event.data_out.mip_solution)))
     highs.cbMipInterrupt.subscribe(report_bound)
     highs.run()
     info, status = highs.getInfo(), highs.getModelStatus()

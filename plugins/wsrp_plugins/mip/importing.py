@@ -90,8 +90,7 @@ def _rebuilt(instance: Instance, file: SolutionFile) -> tuple[Plan, Score]:
         faults = [
             f"{visit.id} needs {visit.workers} but has {made[number]} workers and {unfilled:g} unfilled"
             for number, visit in enumerate(instance.visits)
-            if not abs(made[number] + (unfilled := values["unfilled"].get((number,), 0)) - visit.workers)
-            < 0.5
+            if not abs(made[number] + (unfilled := values["unfilled"].get((number,), 0)) - visit.workers) < 0.5
         ]
     if faults:
         rest = [f"and {len(faults) - 5} more"] if len(faults) > 5 else []

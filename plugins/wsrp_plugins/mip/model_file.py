@@ -21,18 +21,14 @@ def marker(instance: Instance) -> str:
 
 
 def check_marker(instance: Instance, names: Iterable[str]) -> None:
-    found = next(
-        (match for name in names if (match := re.fullmatch(r"wsrp(\d+)_([0-9a-f]{16})", name))), None
-    )
+    found = next((match for name in names if (match := re.fullmatch(r"wsrp(\d+)_([0-9a-f]{16})", name))), None)
     if found is None:
         raise InputError(
             f"the variable {marker(instance)} is missing, so the file was cut short, "
             "or is not a solution of a model from `wsrp mip export`"
         )
     if found[1] != str(VERSION):
-        raise InputError(
-            f"the model was of version {found[1]}, not {VERSION}; upgrade wsrp_framework to read it"
-        )
+        raise InputError(f"the model was of version {found[1]}, not {VERSION}; upgrade wsrp_framework to read it")
     if found[0] != marker(instance):
         raise InputError(
             f"this solves a different instance (fingerprint {found[2]}), not {instance.name} "
@@ -45,9 +41,7 @@ def export_model(instance: Instance, path: Path, max_variables: int) -> Program:
         raise InputError(f"{path}: unknown format; end the name in .lp or .mps")
     program = Formulation(whole_network(instance, max_variables, "raise --max-variables")).program
     # Being 1, the marker is also in the files that leave out zeros.
-    program.add(
-        program.constraints("identity", lower=1, upper=1), program.variables(marker(instance), integer=True)
-    )
+    program.add(program.constraints("identity", lower=1, upper=1), program.variables(marker(instance), integer=True))
     with atomic_path(path) as scratch, Highs() as highs:
         if not highs.write(program, scratch):
             raise InputError(f"{path}: cannot be written; check the folder's permissions and free space")

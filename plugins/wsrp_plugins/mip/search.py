@@ -30,9 +30,7 @@ class Search:
     those that could be in a better one.
     """
 
-    def __init__(
-        self, highs: Highs, network: Network, start: Plan | None, options: Mapping[str, Any]
-    ) -> None:
+    def __init__(self, highs: Highs, network: Network, start: Plan | None, options: Mapping[str, Any]) -> None:
         self.plan: Plan | None = None
         self.cost = math.inf
         self.bound = 0.0
@@ -62,10 +60,7 @@ class Search:
         yield from self._branch(floor, extra, self.cost - floor, {})
 
     def _branch(self, floor: float, extra: Floats, margin: float, limits: dict[str, Any]) -> Iterator[bool]:
-        if (
-            self.plan is not None
-            and self.cost - self.bound <= self._options["mip_rel_gap"] * self.cost + 1e-9
-        ):
+        if self.plan is not None and self.cost - self.bound <= self._options["mip_rel_gap"] * self.cost + 1e-9:
             return
         kept: Mask = extra <= margin + 1e-6
         start = None

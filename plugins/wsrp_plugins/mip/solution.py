@@ -111,9 +111,7 @@ def _orders(instance: Instance, values: Values) -> Orders:
             worker: sorted(visits, key=lambda visit: instance.visits[visit].earliest)
             for worker, visits in assigned.items()
         }
-    following: dict[tuple[int, int | None], int] = {
-        (worker, None): visit for worker, visit in _chosen(values, "first")
-    }
+    following: dict[tuple[int, int | None], int] = {(worker, None): visit for worker, visit in _chosen(values, "first")}
     following |= {(worker, visit): successor for worker, visit, successor in _chosen(values, "go")}
     orders: Orders = {}
     for worker in sorted({*assigned, *(worker for worker, _ in following)}):
@@ -143,9 +141,7 @@ def _lags(instance: Instance, orders: Orders) -> Iterator[tuple[int, int, float]
                 yield made[link.second], made[link.first], -link.max_gap
 
 
-def _earliest_starts(
-    lowest: list[float], highest: list[float], lags: list[tuple[int, int, float]]
-) -> list[float]:
+def _earliest_starts(lowest: list[float], highest: list[float], lags: list[tuple[int, int, float]]) -> list[float]:
     """Bellman-Ford. If no times fit, those returned break a rule, which scoring then names."""
     starts = list(map(min, lowest, highest))
     for _ in starts:

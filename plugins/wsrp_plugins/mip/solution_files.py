@@ -86,9 +86,7 @@ def _highs_glpsol(text: str) -> SolutionFile:
 
 def _gurobi(text: str) -> SolutionFile:
     objective = _figure(_stated(r"# Objective value = (\S+)", text))
-    return SolutionFile(
-        "Gurobi", _values(re.findall(_NAME_AND_VALUE, text, re.MULTILINE)), objective=objective
-    )
+    return SolutionFile("Gurobi", _values(re.findall(_NAME_AND_VALUE, text, re.MULTILINE)), objective=objective)
 
 
 def _gurobi_json(path: Path) -> SolutionFile:
@@ -99,9 +97,7 @@ def _gurobi_json(path: Path) -> SolutionFile:
         values = _values((str(item["VarName"]), item["X"]) for item in document.get("Vars", ()))
         status = _GUROBI_STATUS.get(facts["Status"], f"status {facts['Status']}")
     except (KeyError, TypeError, AttributeError) as error:
-        raise InputError(
-            "this is not a Gurobi JSON solution with named variables; write a .sol file"
-        ) from error
+        raise InputError("this is not a Gurobi JSON solution with named variables; write a .sol file") from error
     return SolutionFile("Gurobi", values, status, objective, bound, seconds)
 
 
@@ -120,9 +116,7 @@ def _cplex(text: str) -> SolutionFile:
         objective = _figure(header.get("objectiveValue"))
         found.append(SolutionFile("CPLEX", values, header.get("solutionStatusString"), objective))
     nothing = SolutionFile("CPLEX", {})
-    return min(
-        found, key=lambda item: math.inf if item.objective is None else item.objective, default=nothing
-    )
+    return min(found, key=lambda item: math.inf if item.objective is None else item.objective, default=nothing)
 
 
 def _scip(text: str) -> SolutionFile:

@@ -7,7 +7,5 @@ from wsrp_framework import Operator, hookimpl
 def wsrp_mutation() -> list[Operator]:
     return [
         Operator("fcf", f"{__name__}.flat_cost_flip:fcf", encodings=("rank",), summary="flat-cost flip"),
-        Operator(
-            "shift", f"{__name__}.shift:shift", encodings=("order",), summary="move and reassign a visit"
-        ),
+        Operator("shift", f"{__name__}.shift:shift", encodings=("order",), summary="move and reassign a visit"),
     ]

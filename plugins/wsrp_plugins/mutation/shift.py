@@ -10,9 +10,7 @@ from wsrp_plugins.mutation.flat_cost_flip import flip
 from wsrp_plugins.windows.timetable import WAIT_IF_USEFUL
 
 
-def shift(
-    genes: Genes, context: Context, rng: np.random.Generator, *, reach: float = 0.1, ratio: float = 0.9
-) -> Genes:
+def shift(genes: Genes, context: Context, rng: np.random.Generator, *, reach: float = 0.1, ratio: float = 0.9) -> Genes:
     """Move one visit by up to `reach` of the order, and redraw one of its workers as FCF does."""
     if not 0 <= reach <= 1:
         raise ConfigError(f"reach must be from 0 to 1, not {reach}")
@@ -25,7 +23,5 @@ def shift(
     waits[np.arange(len(genes)), slots] = WAIT_IF_USEFUL
     moved = orders == encoding.day.slot_visit[slots, np.newaxis]
     steps = rng.uniform(-1, 1, (len(genes), 1)) * (1 + reach * orders.shape[1])
-    orders[:] = np.take_along_axis(
-        orders, np.argsort(np.arange(orders.shape[1]) + moved * steps, axis=1), axis=1
-    )
+    orders[:] = np.take_along_axis(orders, np.argsort(np.arange(orders.shape[1]) + moved * steps, axis=1), axis=1)
     return mutated

@@ -5,9 +5,7 @@ from wsrp_framework import Operator, hookimpl
 
 @hookimpl
 def wsrp_report() -> list[Operator]:
-    return [
-        Operator("handouts", f"{__name__}.handouts:write", summary="roster.xlsx, roster.csv and report.html")
-    ]
+    return [Operator("handouts", f"{__name__}.handouts:write", summary="roster.xlsx, roster.csv and report.html")]
 
 
 @hookimpl

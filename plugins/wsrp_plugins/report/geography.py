@@ -14,9 +14,7 @@ _KM_PER_DEGREE = math.radians(EARTH_RADIUS_KM)
 
 def projection(instance: Instance) -> Callable[[Place], Point]:
     """In kilometres, or for a travel matrix in something near minutes."""
-    points = [visit.location for visit in instance.visits if isinstance(visit.location, tuple)] or [
-        (0.0, 0.0)
-    ]
+    points = [visit.location for visit in instance.visits if isinstance(visit.location, tuple)] or [(0.0, 0.0)]
     squeeze, meridian = math.cos(math.radians(median(point[0] for point in points))), points[0][1]
     sketch = _sketch(instance.travel.minutes or ())
 

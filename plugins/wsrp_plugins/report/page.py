@@ -18,9 +18,7 @@ _PLOT_POINTS = 400
 
 
 def write_page(path: Path, day: Overview) -> None:
-    environment = Environment(
-        autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True
-    )
+    environment = Environment(autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True)
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
     page = environment.from_string(_asset("report.html")).render(
         result=day.result,
@@ -113,8 +111,6 @@ def _data(day: Overview) -> dict[str, Any]:
 
 def _series(trace: tuple[Snapshot, ...], name: str) -> list[tuple[float, float]]:
     points = [
-        (row.seconds, value)
-        for row in trace
-        if (value := getattr(row, name)) is not None and abs(value) < float("inf")
+        (row.seconds, value) for row in trace if (value := getattr(row, name)) is not None and abs(value) < float("inf")
     ]
     return points[: -1 : len(points) // _PLOT_POINTS + 1] + points[-1:]

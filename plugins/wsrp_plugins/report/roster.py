@@ -123,9 +123,7 @@ def _by_visit(day: Overview) -> Output:
         for visit in visits
     ]
     header = ("start", "visit", "client", "workers", "unfilled")
-    return replace(
-        _for_reading(BY_VISIT, "Every visit, in time order.", header, rows), flagged_rows=len(unfilled)
-    )
+    return replace(_for_reading(BY_VISIT, "Every visit, in time order.", header, rows), flagged_rows=len(unfilled))
 
 
 def _problems(day: Overview) -> Output:
@@ -135,9 +133,7 @@ def _problems(day: Overview) -> Output:
         rows.append((kind, places or None, *where, "; ".join(details)))
     rows += [("Note", None, None, None, None, note) for note in day.result.instance.notes]
     missing = sum(day.result.score.unfilled.values())
-    verdict = (
-        f"The plan is INCOMPLETE. Unfilled places: {missing:,}." if missing else "Every place is filled."
-    )
+    verdict = f"The plan is INCOMPLETE. Unfilled places: {missing:,}." if missing else "Every place is filled."
     return _for_reading("Problems", verdict, ("problem", "places", "visit", "client", "time", "why"), rows)
 
 

@@ -106,10 +106,7 @@ class _Roster:
             stop = Stop(visit, self._start(row, visit), bool(row.get("pinned", numbers.flag)))
             routes.setdefault(worker, []).append(stop)
         return Plan(
-            tuple(
-                Route(worker, tuple(sorted(stops, key=lambda stop: stop.start)))
-                for worker, stops in routes.items()
-            )
+            tuple(Route(worker, tuple(sorted(stops, key=lambda stop: stop.start))) for worker, stops in routes.items())
         )
 
     def _id(self, row: Row, column: str, known: Vocabulary) -> str:
@@ -150,18 +147,14 @@ def _check_by_visit(sheets: Mapping[str, Sheet], plan: Plan, findings: Findings)
         visit, start = row.get("visit", names.name), row.get("start", _time)
         rows.append((row, roster_format.entry(visit or "", team or (), start or 0.0)))
     digest = roster_format.checksum(entry for _, entry in rows)
-    if not table.is_usable or (
-        "about" in sheets and any(digest in row for row in sheets["about"].rows.values())
-    ):
+    if not table.is_usable or ("about" in sheets and any(digest in row for row in sheets["about"].rows.values())):
         return
     advice = f"only the sheet {BY_WORKER!r} is read; make the change there, then match or delete this sheet"
     teams = plan.teams()
     for row, (visit, workers, second) in rows:
         team_there = teams.pop(visit, {})
         if set(map(names.loose, workers)) != set(map(names.loose, team_there)):
-            row.complain(
-                "workers", f"{visit} has {', '.join(team_there) or 'nobody'} on the other sheet, and {advice}"
-            )
+            row.complain("workers", f"{visit} has {', '.join(team_there) or 'nobody'} on the other sheet, and {advice}")
         elif any(seconds(start) != second for start in team_there.values()):
             row.complain("start", f"{visit} has another time on the other sheet, and {advice}")
     if teams:

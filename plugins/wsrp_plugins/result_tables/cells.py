@@ -41,9 +41,7 @@ def read_rows(path: Path, key: str) -> list[Row] | None:
                 try:
                     rows = [Row(skipped + reader.line_num, list(map(_trimmed, cells))) for cells in reader]
                 except csv.Error as error:
-                    raise InputError(
-                        f"line {skipped + reader.line_num}: {error}; check the quotes"
-                    ) from error
+                    raise InputError(f"line {skipped + reader.line_num}: {error}; check the quotes") from error
                 return [row for row in rows if any(row.cells)]
     return None
 

@@ -103,9 +103,7 @@ def _layouts(header: Row) -> dict[str, Layout]:
             layouts[method][name] = place
     for method, layout in layouts.items():
         if "cost" not in layout:
-            raise InputError(
-                f"line {header.line}: {method!r} has times but no costs; add a column {method!r}"
-            )
+            raise InputError(f"line {header.line}: {method!r} has times but no costs; add a column {method!r}")
     return layouts
 
 

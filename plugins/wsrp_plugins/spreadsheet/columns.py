@@ -7,9 +7,7 @@ COORDINATES = {"haversine": ("lat", "lon"), "euclidean": ("x", "y")}
 
 _PLACE = (
     Column("lat", "Latitude in degrees, such as 52.9548.", aliases=("latitude", "home_lat", "start_lat")),
-    Column(
-        "lon", "Longitude, such as -1.1581.", aliases=("longitude", "lng", "long", "home_lon", "start_lon")
-    ),
+    Column("lon", "Longitude, such as -1.1581.", aliases=("longitude", "lng", "long", "home_lon", "start_lon")),
     Column("x", "Kilometres east.", aliases=("home_x", "start_x")),
     Column("y", "Kilometres north.", aliases=("home_y", "start_y")),
 )
@@ -53,9 +51,7 @@ WORKERS = (
         "Such as: 07:00-14:00; 17:00-21:00. Empty means always.",
         aliases=("availability", "shift"),
     ),
-    Column(
-        "areas", "Areas covered and likings from 0 to 1, such as: north; south:0.5. Empty means everywhere."
-    ),
+    Column("areas", "Areas covered and likings from 0 to 1, such as: north; south:0.5. Empty means everywhere."),
     Column("max_minutes", "The most visit time in the day. Empty means no limit.", aliases=("max_hours",)),
     Column("hourly_rate", "Pay for an hour of visit time."),
     Column("earliest_departure", "The worker cannot leave home before this time."),

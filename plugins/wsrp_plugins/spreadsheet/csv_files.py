@@ -37,9 +37,7 @@ def read_texts(paths: Collection[Path], findings: Findings) -> dict[Path, str]:
     legacy = [path for path, text in texts.items() if text is None]
     if not legacy:
         return {path: text or "" for path, text in texts.items()}
-    words = [
-        word for path in legacy for word in re.split(rb'[,;\t\r\n"]', contents[path]) if not word.isascii()
-    ]
+    words = [word for path in legacy for word in re.split(rb'[,;\t\r\n"]', contents[path]) if not word.isascii()]
     page = _code_page(b" ".join(dict.fromkeys(words)))
     files = ", ".join(path.name for path in legacy)
     if page is None:
@@ -48,9 +46,7 @@ def read_texts(paths: Collection[Path], findings: Findings) -> dict[Path, str]:
         f"{files}: not UTF-8, so read as the Windows code page {page}. "
         f"If {words[0].decode(page, 'replace').strip()[:40]!r} looks wrong, save as CSV UTF-8."
     )
-    return {
-        path: contents[path].decode(page, "replace") if text is None else text for path, text in texts.items()
-    }
+    return {path: contents[path].decode(page, "replace") if text is None else text for path, text in texts.items()}
 
 
 def parse_csv(label: str, text: str, headings: Collection[str]) -> Sheet:
@@ -112,9 +108,7 @@ def _fit(text: str, delimiter: str, keys: set[str]) -> tuple[int, int]:
 def _rows(label: str, text: str, delimiter: str) -> list[list[str]]:
     rows = []
     try:
-        for row in csv.reader(
-            io.StringIO(text, newline=None), delimiter=delimiter, skipinitialspace=True, strict=True
-        ):
+        for row in csv.reader(io.StringIO(text, newline=None), delimiter=delimiter, skipinitialspace=True, strict=True):
             rows.append([_cell(cell) for cell in row])
     except csv.Error as error:
         raise InputError(

@@ -77,9 +77,7 @@ def _table(name: str, known: Sequence[Column], records: list[Record], unused: se
         column.name
         for column in known
         if column.name not in unused
-        and (
-            column.name not in _ONLY_IF_USED or any(record.get(column.name) is not None for record in records)
-        )
+        and (column.name not in _ONLY_IF_USED or any(record.get(column.name) is not None for record in records))
     ]
     rows = [[record.get(heading) for heading in header] for record in records]
     hints = {column.name: column.hint for column in known}
@@ -156,9 +154,7 @@ class _Writer:
         if not isinstance(place, tuple):
             return {field: place}
         prefix = "end_" if field == "end" else ""
-        return {
-            prefix + axis: value for axis, value in zip(columns.COORDINATES[self._metric], place, strict=True)
-        }
+        return {prefix + axis: value for axis, value in zip(columns.COORDINATES[self._metric], place, strict=True)}
 
 
 def _names(vocabulary: Vocabulary, names: Iterable[str]) -> str | None:

@@ -61,8 +61,7 @@ def likings(cell: Cell, is_one: Callable[[str], bool]) -> dict[str, float]:
         if label is None:
             raise BadCell("is not a list of likings; write it like north; south:0.5")
         if found.setdefault(label, liking) != liking or any(
-            loose(other) == loose(label) and found[other] != liking and not isinstance(label, Exact)
-            for other in found
+            loose(other) == loose(label) and found[other] != liking and not isinstance(label, Exact) for other in found
         ):
             raise BadCell(f"gives {label!r} two likings; keep one")
     return found

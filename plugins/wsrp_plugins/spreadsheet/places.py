@@ -62,13 +62,9 @@ class Places:
             return replace(direct, metric="matrix", minutes=()) if is_empty_matrix else direct
         table = self._table
         if len(table.labels) > _MOST_PLACES:
-            self._findings.errors.append(
-                f"{table.label}: over {_MOST_PLACES:,} places; split the day by region"
-            )
+            self._findings.errors.append(f"{table.label}: over {_MOST_PLACES:,} places; split the day by region")
             self._findings.raise_errors()
-        if self._points and (
-            unused := [table.labels[n] for n in self._listed.values() if n not in self._used]
-        ):
+        if self._points and (unused := [table.labels[n] for n in self._listed.values() if n not in self._used]):
             self._findings.notes.append(f"{table.label}: no visit or worker is at {some(map(repr, unused))}.")
         has_km = bool(table.km) or (bool(self._used) and self._used <= self._points.keys())
         if not has_km and direct.cost_per_km:
@@ -83,33 +79,21 @@ class Places:
         offered = [metric for metric, axes in COORDINATES.items() if set(axes) <= visits.positions.keys()]
         metric = stated if stated in offered else next(iter(offered), None)
         if metric is None and self._table is None and visits.rows:
-            others = (
-                f" (not used: {some(map(repr, unused))})" if (unused := visits.unknown_headings()) else ""
-            )
+            others = f" (not used: {some(map(repr, unused))})" if (unused := visits.unknown_headings()) else ""
             visits.complain(f"the places are missing; add the columns lat and lon, or x and y{others}")
         elif stated and not self._table and metric and stated != metric:
-            need = (
-                " and ".join(COORDINATES[stated]) + " columns" if stated in COORDINATES else "a travel table"
-            )
-            self._settings.rows["metric"].complain(
-                "value", f"{stated} needs {need}; add that or delete this row"
-            )
+            need = " and ".join(COORDINATES[stated]) + " columns" if stated in COORDINATES else "a travel table"
+            self._settings.rows["metric"].complain("value", f"{stated} needs {need}; add that or delete this row")
         homes = {axis for axes in COORDINATES.values() for axis in axes} & workers.positions.keys()
         if metric and homes and not homes.issuperset(COORDINATES[metric]):
-            workers.complain(
-                f"homes need the columns {' and '.join(COORDINATES[metric])}, as the visits have"
-            )
+            workers.complain(f"homes need the columns {' and '.join(COORDINATES[metric])}, as the visits have")
             return metric
         if not self._table and workers.rows and not homes:
-            self._findings.notes.append(
-                f"{workers.sheet.label}: no homes, so first and last journeys are free."
-            )
+            self._findings.notes.append(f"{workers.sheet.label}: no homes, so first and last journeys are free.")
         return metric
 
     def _axes(self, field: str) -> tuple[str, ...]:
-        return tuple(
-            f"end_{axis}" if field == "end" else axis for axis in COORDINATES.get(self._metric or "", ())
-        )
+        return tuple(f"end_{axis}" if field == "end" else axis for axis in COORDINATES.get(self._metric or "", ()))
 
     def _point(self, row: Row, field: str) -> Point | None:
         axes = self._axes(field)

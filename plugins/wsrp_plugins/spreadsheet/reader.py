@@ -82,9 +82,7 @@ class _Day:
             if fault.field in ("location", "start", "end"):
                 if not row.failed:
                     row.complain(self.places.column(fault.field), fault.message)
-            elif (self.visits.is_usable and self.workers.is_usable) or not fault.message.startswith(
-                "unknown"
-            ):
+            elif (self.visits.is_usable and self.workers.is_usable) or not fault.message.startswith("unknown"):
                 row.complain(fault.field, fault.message)
 
     def _visit(self, row: Row) -> Visit:
@@ -117,9 +115,7 @@ class _Day:
         if earliest is None or latest is None:
             return earliest or 0.0, earliest or 0.0
         if 0 < latest + times.DAY - earliest < _LONGEST_NIGHT_WINDOW:
-            self.findings.notes.append(
-                f"{row.place('latest')}: {clock(latest)} is taken to be after midnight."
-            )
+            self.findings.notes.append(f"{row.place('latest')}: {clock(latest)} is taken to be after midnight.")
             latest += times.DAY
         elif latest < earliest:
             fix = f"use the 24-hour clock, or write {clock(latest + times.DAY)} for the next day"

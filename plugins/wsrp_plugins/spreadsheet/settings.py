@@ -40,9 +40,7 @@ def read_settings(sheet: Sheet | None, findings: Findings) -> Settings:
     settings = Settings()
     rows = Table(sheet, SETTINGS, findings).rows if sheet and sheet.rows else []
     if not rows:
-        findings.notes.append(
-            "There are no settings, so travel uses detour 1.3 and cost_per_km 0.45, at speed_kmh 30."
-        )
+        findings.notes.append("There are no settings, so travel uses detour 1.3 and cost_per_km 0.45, at speed_kmh 30.")
         return Settings(dict(_WITHOUT_SHEET))
     for row in rows:
         label = row.get("name", names.name)
@@ -60,9 +58,7 @@ def _take(settings: Settings, row: Row, label: str) -> None:
         if resembled(label, _NAMES.values()):
             row.complain("name", unknown("setting", label, set(_NAMES.values())))
         else:
-            row.table.findings.notes.append(
-                f"{row.place('name')}: {label!r} is not a setting and is ignored."
-            )
+            row.table.findings.notes.append(f"{row.place('name')}: {label!r} is not a setting and is ignored.")
     elif settings.rows.setdefault(name, row) is not row:
         row.complain("name", f"{name} is already set in row {settings.rows[name].number}; keep one")
     else:

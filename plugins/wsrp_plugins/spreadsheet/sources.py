@@ -19,18 +19,14 @@ def find_sheets(path: Path, findings: Findings) -> dict[str, Sheet] | None:
     if is_workbook(path):
         book = read_workbook(path, _role)
         if not any(_role(title) in _REQUIRED for title in book):
-            raise Unrecognised(
-                f"a day needs sheets named visits and workers; this has {some(map(repr, book))}"
-            )
+            raise Unrecognised(f"a day needs sheets named visits and workers; this has {some(map(repr, book))}")
         titles = _by_role({title: title for title in book}, "sheet", findings)
         return {role: sheet for role, title in titles.items() if (sheet := book[title])}
     if path.is_dir():
         files = {file.name: file.stem for file in _text_files(path)}
         if not any(_role(stem) in _REQUIRED for stem in files.values()):
             return None
-        return _read_folder(
-            {role: path / file for role, file in _by_role(files, "file", findings).items()}, findings
-        )
+        return _read_folder({role: path / file for role, file in _by_role(files, "file", findings).items()}, findings)
     if path.suffix.lower() in SUFFIXES and _role(path.stem):
         raise Unrecognised("is one table of a day; give the folder that holds visits.csv and workers.csv")
     return None
@@ -58,18 +54,14 @@ def _by_role(titles: dict[str, str], kind: str, findings: Findings) -> dict[str,
     found: dict[str, str] = {}
     for label, title in titles.items():
         if (role := _role(title)) and found.setdefault(role, label) != label:
-            findings.errors.append(
-                f"both {found[role]!r} and {label!r} hold the {role}; rename or remove one"
-            )
+            findings.errors.append(f"both {found[role]!r} and {label!r} hold the {role}; rename or remove one")
     for label, title in titles.items():
         if not _role(title) and (meant := resembled(title, SHEETS.keys() - found.keys(), cutoff=0.7)):
             findings.notes.append(f"The {kind} {label!r} is ignored. Did you mean {meant!r}?")
     for role in _REQUIRED:
         if role not in found:
             wanted = role if kind == "sheet" else f"{role}.csv"
-            findings.errors.append(
-                f"there is no {kind} {wanted!r}, only {some(map(repr, titles))}; add or rename one"
-            )
+            findings.errors.append(f"there is no {kind} {wanted!r}, only {some(map(repr, titles))}; add or rename one")
     findings.raise_errors()
     return found
 

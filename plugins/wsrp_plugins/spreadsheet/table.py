@@ -46,9 +46,7 @@ class Table:
         self.columns = {column.name: column for column in columns}
         keys = set(map(heading_key, headings(columns)))
         first_rows = islice(sheet.rows, _HEADER_WITHIN)
-        self.header_row = max(
-            first_rows, key=lambda n: len(keys & set(map(heading_key, sheet.rows[n]))), default=1
-        )
+        self.header_row = max(first_rows, key=lambda n: len(keys & set(map(heading_key, sheet.rows[n]))), default=1)
         self.header = sheet.rows.get(self.header_row, ())
         self.positions = dict(self._locate())
         self.is_usable = self._has_required()
@@ -86,9 +84,7 @@ class Table:
                 yield column.name, keys.index(key)
 
     def _has_required(self) -> bool:
-        missing = [
-            name for name, column in self.columns.items() if column.required and name not in self.positions
-        ]
+        missing = [name for name, column in self.columns.items() if column.required and name not in self.positions]
         for name in missing:
             slip = resembled(name, self.unknown_headings())
             fix = f"rename the column {slip!r}" if slip else "add it to the header row"
@@ -105,9 +101,7 @@ class Table:
             if _RULED_LINE.fullmatch("".join(known)) or (cells == self.header and len(known) > 1):
                 continue
             if first.casefold() in TOTALS or first.startswith("# "):
-                self.findings.notes.append(
-                    f"{self.sheet.label}, row {number}: {first[:40]!r} is passed over."
-                )
+                self.findings.notes.append(f"{self.sheet.label}, row {number}: {first[:40]!r} is passed over.")
                 continue
             spills = len(cells) > shortest or any(cells[len(self.header) :])
             if self.sheet.delimiter and len(cells) > len(self.header) and spills:

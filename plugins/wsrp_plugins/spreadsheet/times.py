@@ -50,9 +50,7 @@ def duration(cell: Cell, marks: DecimalMarks | None = None, unit: float = 1.0) -
     text = simplified(cell)
     if found := _CLOCK.fullmatch(text):
         if int(found[2]) > 24:
-            raise BadCell(
-                f"would be {found[2]} hours; write minutes, such as 45, or hours:minutes, such as 0:45"
-            )
+            raise BadCell(f"would be {found[2]} hours; write minutes, such as 45, or hours:minutes, such as 0:45")
         return _minutes(*found.groups())
     if re.search("[hm]", text) and (found := _WORDED.fullmatch(text)):
         return number(found[1] or "0") * 60 + number(found[2] or "0", marks)

@@ -44,9 +44,7 @@ def read_travel(minutes: Sheet | None, km: Sheet | None, findings: Findings) -> 
 
 
 def _is_list(sheet: Sheet) -> bool:
-    return any(
-        {"to", "destination"} & set(map(heading_key, row[:20])) for row in list(sheet.rows.values())[:50]
-    )
+    return any({"to", "destination"} & set(map(heading_key, row[:20])) for row in list(sheet.rows.values())[:50])
 
 
 def _read_list(table: TravelTable, source: Table) -> None:

@@ -34,9 +34,7 @@ def is_workbook(path: Path) -> bool:
     if path.suffix.lower() in _OTHER_KINDS:
         raise Unrecognised("this kind of spreadsheet cannot be read; save it as an Excel workbook (.xlsx)")
     if path.suffix.lower() in (".xlsx", ".xlsm"):
-        raise InputError(
-            "is damaged, has a password or is not a workbook; open it and save it again as .xlsx"
-        )
+        raise InputError("is damaged, has a password or is not a workbook; open it and save it again as .xlsx")
     return False
 
 
@@ -47,10 +45,7 @@ def read_workbook(path: Path, wanted: Callable[[str], object]) -> dict[str, Shee
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # openpyxl remarks on features that it would drop when saving.
             book = _open(content, results=False)
-            return {
-                sheet.title: _sheet(sheet, content) if wanted(sheet.title) else None
-                for sheet in book.worksheets
-            }
+            return {sheet.title: _sheet(sheet, content) if wanted(sheet.title) else None for sheet in book.worksheets}
     except Exception as error:  # A damaged file surfaces as almost any error of zipfile, XML or openpyxl.
         raise InputError(f"the workbook is damaged ({error}); open it and save it again as .xlsx") from error
 

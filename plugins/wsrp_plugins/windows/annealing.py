@@ -84,9 +84,7 @@ def _ruin(day: Day, ranking: Ranking, table: Timetable, bench: Bench, stage: Sta
     else:
         if holder == NOBODY:
             loosen(day, table, bench, slot, np.int64(NOBODY))
-        remove_strings(
-            day, table, bench, number, 1 + below(dice, stage.strings), 1 + below(dice, stage.longest)
-        )
+        remove_strings(day, table, bench, number, 1 + below(dice, stage.strings), 1 + below(dice, stage.longest))
     if share(dice) < 0.5:
         remove_partners(day, table, bench)
 

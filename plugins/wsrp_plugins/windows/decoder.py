@@ -65,8 +65,7 @@ def _fill(day: Day, ranking: Ranking, table: Timetable, slot: int, rank: int, wa
             continue
         after = head_of(day, choice.worker)
         while (
-            table.nodes[after].next != END
-            and table.timings[table.nodes[table.nodes[after].next].visit].order < order
+            table.nodes[after].next != END and table.timings[table.nodes[table.nodes[after].next].visit].order < order
         ):
             after = table.nodes[after].next
         for attempt in range(1 if wait == NEVER_WAIT else 2):

@@ -71,11 +71,7 @@ def useful_wait(day: Day, number: int, worker: int, start: float) -> int:
 @inline
 def release_time(day: Day, worker: int, wait: int) -> float:
     position = day.workers[worker].first_span + wait - FIRST_SPAN
-    return (
-        day.spans[position].opens
-        if wait >= FIRST_SPAN and position < day.workers[worker].end_span
-        else -math.inf
-    )  # type: ignore[no-any-return]
+    return day.spans[position].opens if wait >= FIRST_SPAN and position < day.workers[worker].end_span else -math.inf  # type: ignore[no-any-return]
 
 
 @inline
@@ -87,9 +83,7 @@ def _join(day: Day, table: Timetable, first: int, second: int) -> None:
         minutes, node.money = journey(day, node.place, table.nodes[second].place)
         node.step = table.timings[node.visit].duration + minutes
     else:  # An idle worker makes no journey at all.
-        node.money = (
-            journey(day, node.place, day.workers[node.worker].end)[1] if first < len(day.slot_visit) else 0.0
-        )
+        node.money = journey(day, node.place, day.workers[node.worker].end)[1] if first < len(day.slot_visit) else 0.0
 
 
 @subroutine

@@ -47,9 +47,7 @@ def string_removal(
     between two workers, or force one visit on to a worker.
     """
     if min(insertions, strings, string_length) < 1 or longest <= 0 or not 0 < cold <= hot:
-        raise ConfigError(
-            "insertions, strings, string_length and longest must be above 0, and 0 < cold <= hot"
-        )
+        raise ConfigError("insertions, strings, string_length and longest must be above 0, and 0 < cold <= hot")
     search, memory = context.shared(_Search), context.memory
     episodes, slots = search.episodes, len(search.day.slot_visit)
     insertions = min(insertions, _WORK_PER_SLOT * slots)
@@ -63,9 +61,7 @@ def string_removal(
 
     temperatures = search.unit * hot * (cold / hot) ** np.linspace(*episodes.next_slice(), _STAGES + 1)[1:]
     mix = (strings, string_length, trade_share, force_share)
-    gained = search.advance(
-        [Stage(-(-insertions // _STAGES), heat, *mix) for heat in temperatures.tolist()], rng
-    )
+    gained = search.advance([Stage(-(-insertions // _STAGES), heat, *mix) for heat in temperatures.tolist()], rng)
 
     improved, ranked_bests = (
         genes.copy(),
@@ -97,18 +93,14 @@ class _Search:
     def advance(self, stages: list[Stage], rng: np.random.Generator) -> bool:
         """Run every walker through the stages. Returns whether any beat its best of the episode."""
         context, encoding, day = self._context, self._encoding, self.day
-        current, bests, best_costs = (
-            context.memory[_KEY + name] for name in ("current", "best", "best_costs")
-        )
+        current, bests, best_costs = (context.memory[_KEY + name] for name in ("current", "best", "best_costs"))
         self._benches += [new_bench(day, self._nearest) for _ in current[len(self._benches) :]]
         dice = [new_dice(rng) for _ in current]
 
         def walk(number: int) -> bool:
             # Decoding afresh sheds rounding drift, and makes a resumed run the same as an unbroken one.
             table, bench = new_timetable(day), self._benches[number]._replace(dice=dice[number])
-            encoding.decode_rows(
-                table, current[number : number + 1], np.zeros(1, np.int64), np.zeros((1, len(TERMS)))
-            )
+            encoding.decode_rows(table, current[number : number + 1], np.zeros(1, np.int64), np.zeros((1, len(TERMS))))
             best = Best(best_costs[number : number + 1].copy(), *schedule(day, table))
             for stage in stages:
                 if not context.should_stop():

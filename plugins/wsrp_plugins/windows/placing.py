@@ -20,15 +20,11 @@ from wsrp_plugins.windows.ruin import Bench
 from wsrp_plugins.windows.timetable import END, NEVER_WAIT, Timetable, head_of
 from wsrp_plugins.windows.timing import NOISE, SLACK, is_available, lateness_cost, ready_time
 
-_BLINK_BITS = (
-    6  # Each position is overlooked once in 2**6 times, so that greed does not always repeat itself.
-)
+_BLINK_BITS = 6  # Each position is overlooked once in 2**6 times, so that greed does not always repeat itself.
 
 
 @subroutine
-def place(
-    day: Day, ranking: Ranking, table: Timetable, bench: Bench, wish: tuple[int, int], budget: float
-) -> bool:
+def place(day: Day, ranking: Ranking, table: Timetable, bench: Bench, wish: tuple[int, int], budget: float) -> bool:
     """Insert a slot where it costs least, if that is under the budget. `wish` is the slot, and its worker or NOBODY."""
     (slot, worker), positions = wish, bench.positions
     number = day.slot_visit[slot]
@@ -47,10 +43,7 @@ def place(
             best, chosen = cost, lowest
     if chosen == END:
         return False
-    return (
-        insert(day, table, _insertion(day, ranking, slot, positions[chosen]), math.inf, np.bool_(True))
-        < math.inf
-    )
+    return insert(day, table, _insertion(day, ranking, slot, positions[chosen]), math.inf, np.bool_(True)) < math.inf
 
 
 @inline
@@ -77,9 +70,7 @@ def _scan(
         if not may_take(day, table, number, choice.worker):
             continue
         worker, base = day.workers[choice.worker], choice.flat - already
-        has_hours = (
-            day.spans[worker.first_span].closes < math.inf if worker.end_span > worker.first_span else False
-        )
+        has_hours = day.spans[worker.first_span].closes < math.inf if worker.end_span > worker.first_span else False
         coins, following = bits(dice), np.int64(head_of(day, choice.worker))
         while following != END:
             after, before = following, nodes[np.uint32(following)]
@@ -103,14 +94,11 @@ def _scan(
                 continue
             arrival = max(ready, free + minutes)
             wait = useful_wait(day, number, choice.worker, arrival) if has_hours else NEVER_WAIT
-            for option in range(
-                2
-            ):  # Waiting for the worker's hours, then going in at once despite the penalty.
+            for option in range(2):  # Waiting for the worker's hours, then going in at once despite the penalty.
                 start = max(arrival, release_time(day, choice.worker, wait)) if has_hours else arrival
                 bound, worst = fixed + lateness_cost(day, visit.latest, start), start - late_from
                 if has_hours and not (
-                    has(choice.marks, OUTSIDE_HOURS)
-                    or is_available(day, choice.worker, start, visit.duration)
+                    has(choice.marks, OUTSIDE_HOURS) or is_available(day, choice.worker, start, visit.duration)
                 ):
                     bound += rules.availability
                 pushes, reached = start > calm, start + visit.duration + onward_minutes

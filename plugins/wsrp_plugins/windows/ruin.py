@@ -27,9 +27,7 @@ class Bench(NamedTuple):
 def new_bench(day: Day, nearest: Integers) -> Bench:
     slots = len(day.slot_visit)
     positions = np.zeros(4 * slots + 256, _POSITION)
-    return Bench(
-        np.zeros(1, np.uint64), np.zeros(2 * slots + 1, _LOOSE), np.zeros(16, np.int64), positions, nearest
-    )
+    return Bench(np.zeros(1, np.uint64), np.zeros(2 * slots + 1, _LOOSE), np.zeros(16, np.int64), positions, nearest)
 
 
 @inline

@@ -15,9 +15,7 @@ END = -1
 WAIT_IF_USEFUL, NEVER_WAIT, FIRST_SPAN = range(3)  # From FIRST_SPAN on: not before that span of the worker.
 
 # `step` is the least time from this start to the next one, and `money` pays for the journey onward.
-_NODE = record_type(
-    "step money release flat preference minutes", "worker visit place next previous marks wait"
-)
+_NODE = record_type("step money release flat preference minutes", "worker visit place next previous marks wait")
 _TIMING = record_type("start duration latest penalty old_start old_penalty", "made order", "trial queued")
 _TOTALS = record_type(
     "cost max_lateness delta worst", "trail head tail touched_nodes touched_timings unfilled", "trial"
@@ -51,16 +49,12 @@ def new_timetable(day: Day) -> Timetable:
     totals["cost"], totals["unfilled"] = day.rules.unassigned * slots, slots
     touched = np.zeros((2, len(nodes)), np.int32)
     trail, queue = np.zeros((2, visits + 1), np.int32)
-    return Timetable(
-        nodes, timings, totals, nodes.copy(), timings.copy(), touched, touched.copy(), trail, queue
-    )
+    return Timetable(nodes, timings, totals, nodes.copy(), timings.copy(), touched, touched.copy(), trail, queue)
 
 
 def schedule(day: Day, table: Timetable) -> tuple[Integers, Floats]:
     """The worker of each slot and the start of each visit."""
-    return table.nodes["worker"][: len(day.slot_visit)].copy(), table.timings["start"][
-        : len(day.visits)
-    ].copy()
+    return table.nodes["worker"][: len(day.slot_visit)].copy(), table.timings["start"][: len(day.visits)].copy()
 
 
 @inline

@@ -142,10 +142,7 @@ def retime(day: Day, table: Timetable) -> bool:
         done += 1
         for position in range(visit.first_link - visit.team, visit.end_link):
             other, gap = follower(day, table, visit, position)
-            if (
-                other != END
-                and day.visits[other].earliest < table.timings[other].start <= timing.start + gap + SLACK
-            ):
+            if other != END and day.visits[other].earliest < table.timings[other].start <= timing.start + gap + SLACK:
                 enlist(table, other)
     for number in table.trail[:done]:
         table.timings[number].start = day.visits[number].earliest
@@ -158,7 +155,5 @@ def retime(day: Day, table: Timetable) -> bool:
     if totals.max_lateness > 0 or totals.worst > 0:
         totals.max_lateness = 0.0
         for number in range(len(day.visits)):
-            totals.max_lateness = max(
-                totals.max_lateness, table.timings[number].start - table.timings[number].latest
-            )
+            totals.max_lateness = max(totals.max_lateness, table.timings[number].start - table.timings[number].latest)
     return feasible

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 
-from tests.plugins.mip.brute_force import optimum
+from tests.brute_force import optimum
 from tests.random_days import random_day
 from wsrp_framework import Instance, Travel, load_instance, save_instance
 
@@ -148,9 +148,7 @@ def test_the_lp_file_has_no_ids_and_only_headings_that_cbc_knows(wsrp):
     assert "wash" not in text
 
 
-@pytest.mark.parametrize(
-    ("day", "file", "complaint"), [("A01", "x.txt", ".lp or .mps"), ("D01", "x.lp", "too large")]
-)
+@pytest.mark.parametrize(("day", "file", "complaint"), [("A01", "x.txt", ".lp or .mps"), ("D01", "x.lp", "too large")])
 def test_exports_that_are_refused(wsrp, day, file, complaint):
     code, printed = wsrp("mip", "export", day, file)
     assert code == 2 and complaint in printed and not Path(file).exists()

@@ -5,7 +5,7 @@ from random import Random
 import numpy as np
 import pytest
 
-from tests.plugins.mip.brute_force import optimum
+from tests.brute_force import optimum
 from tests.random_days import random_day
 from wsrp_framework import Instance, Travel, Visit, Worker, load_instance, score
 from wsrp_plugins.mip.diaries import Diaries
@@ -91,9 +91,7 @@ def test_a_chain_that_only_just_fits_or_fails(highs, spare, unfilled):
     """Each pair fits, so only the big-M constraints can tell."""
     windows = [(0.0, 0.0), (0.0, 900.0), (0.0, 600.2 + spare)]
     visits = [
-        Visit(
-            id=f"v{number}", location=(0.0, 0.0), duration=300.1 + 900 * (number == 2), earliest=a, latest=b
-        )
+        Visit(id=f"v{number}", location=(0.0, 0.0), duration=300.1 + 900 * (number == 2), earliest=a, latest=b)
         for number, (a, b) in enumerate(windows)
     ]
     day = Instance(name="chain", travel=Travel(), workers=(Worker(id="w"),), visits=tuple(visits))
@@ -104,14 +102,10 @@ def test_a_chain_that_only_just_fits_or_fails(highs, spare, unfilled):
 def test_a_visit_that_can_only_be_reached_by_way_of_another(highs):
     travel = Travel(metric="matrix", minutes=((0, 5, 500), (5, 0, 5), (5, 5, 0)))
     visits = [
-        Visit(id=f"v{place}", location=place, duration=10, earliest=20 * place, latest=20 * place)
-        for place in (1, 2)
+        Visit(id=f"v{place}", location=place, duration=10, earliest=20 * place, latest=20 * place) for place in (1, 2)
     ]
     worker = Worker(id="w", start=0, earliest_departure=0)
-    assert (
-        searched(highs, Instance(name="detour", travel=travel, workers=(worker,), visits=tuple(visits))).cost
-        == 0
-    )
+    assert searched(highs, Instance(name="detour", travel=travel, workers=(worker,), visits=tuple(visits))).cost == 0
 
 
 def test_a_fixed_time_day_has_no_times_and_few_integers():

@@ -3,7 +3,7 @@ from itertools import count
 
 import pytest
 
-from tests.plugins.mip.brute_force import optimum
+from tests.brute_force import optimum
 from tests.random_days import random_day
 from wsrp_framework import (
     ConfigError,
@@ -63,9 +63,7 @@ def test_decomposition_keeps_every_rule_and_pin(seed):
     day = random_day(seed, fixed=True, visits=30, workers=6)
     first = solve(day, "decomposition", generations=0, settings=NO_BOUND)
     pins = {stop.visit: (route.worker,) for route in first.plan.routes for stop in route.stops[:1]}
-    day = replace(
-        day, visits=tuple(replace(item, pinned_workers=pins.get(item.id, ())) for item in day.visits)
-    )
+    day = replace(day, visits=tuple(replace(item, pinned_workers=pins.get(item.id, ())) for item in day.visits))
     options = {"solver.cluster_size": 4, "solver.candidates": 2, "solver.passes": 1}
     result = solve(day, "decomposition", seconds=600, start=first.plan, settings=NO_BOUND | options)
     assert result.score.is_valid and result.objective <= first.objective + 1e-6

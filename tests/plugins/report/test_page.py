@@ -47,9 +47,7 @@ def test_totals_problems_and_changes(show):
     workers = [Worker(id="Ann", start=(3, 4), hourly_rate=12, areas={})]
     calls = [visit("a", 480, duration=90, area="north"), visit("b", 480, skills=("peg",))]
     instance, plan = day(workers, calls, travel=Travel(cost_per_km=0.5)), plan_of(Ann=[("a", 480)])
-    page = show(
-        result_of(instance, plan, lower_bound=10_000, changes=changes(plan_of(Cy=[("a", 480)]), plan))
-    )
+    page = show(result_of(instance, plan, lower_bound=10_000, changes=changes(plan_of(Cy=[("a", 480)]), plan)))
     assert page.locator(".total strong").all_inner_texts() == [
         "1 of 2",
         "1",
@@ -80,9 +78,7 @@ def test_search_choose_and_print(show):
 
 def test_text_stays_text(show):
     page = show(
-        result_of(
-            replace(awkward_day(), notes=AWKWARD_NAMES), changes=changes(plan_of(), rough_plan(awkward_day()))
-        )
+        result_of(replace(awkward_day(), notes=AWKWARD_NAMES), changes=changes(plan_of(), rough_plan(awkward_day())))
     )
     assert page.locator(".lane[role=button] .name").all_text_contents() == list(AWKWARD_NAMES)
     assert page.evaluate("[window.hacked, document.images.length, document.scripts.length]") == [None, 0, 2]
@@ -91,9 +87,7 @@ def test_text_stays_text(show):
 @pytest.mark.parametrize(("diversity", "lines"), [(None, 1), (0.5, 2)])
 def test_plots(show, diversity, lines):
     trace = tuple(Snapshot(n, n / 100, n, 500 + 1e5 / (n + 1), diversity=diversity) for n in range(2000))
-    assert (
-        show(result_of(example_day(), trace=trace, lower_bound=480)).locator(".plot .line").count() == lines
-    )
+    assert show(result_of(example_day(), trace=trace, lower_bound=480)).locator(".plot .line").count() == lines
 
 
 def test_an_empty_day(show):

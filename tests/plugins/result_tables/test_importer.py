@@ -22,17 +22,14 @@ def read(tmp_path):
     "text",
     [
         "instance,method,cost,seconds\nKöln,ga,1234.5,2.25\nKöln,vns,n/a,N/A\n",
-        "My results\r\n\r\n Cost ,Instance,Time,Variant,remark\r\n"
-        '"1,234.5", Köln ,2.25,ga,x\r\n,,,,\r\n,Köln,,vns,',
+        'My results\r\n\r\n Cost ,Instance,Time,Variant,remark\r\n"1,234.5", Köln ,2.25,ga,x\r\n,,,,\r\n,Köln,,vns,',
         "sep=;\ninstance;method;cost;seconds\nKöln;ga;1.234,5;2,25\nKöln;vns;-;-\n",
         "instance,ga,ga seconds,vns\nKöln,1234.5,2.25,n/a\n",
         "instance\tga_cost\tga_seconds\tvns (cost)\tvns (seconds)\nKöln\t1.2345e3\t2.25\t\t\n",
     ],
 )
 def test_long_and_wide_tables_as_people_save_them(read, text, encoding):
-    assert [
-        (item.instance, item.method, item.cost, item.seconds) for item in read(text, encoding)
-    ] == EXPECTED
+    assert [(item.instance, item.method, item.cost, item.seconds) for item in read(text, encoding)] == EXPECTED
 
 
 def test_optima_and_bounds_are_references(read):

@@ -94,9 +94,7 @@ def test_code_pages_are_guessed_aloud(folder, page, names):
 
 
 def test_decimal_commas(folder):
-    visits, workers = (
-        [[cell.replace(".", ",") for cell in row] for row in rows] for rows in (VISITS, WORKERS)
-    )
+    visits, workers = ([[cell.replace(".", ",") for cell in row] for row in rows] for rows in (VISITS, WORKERS))
     assert folder(";", visits=visits, workers=workers) == folder()
 
 
@@ -110,10 +108,7 @@ def test_titles_gaps_totals_and_extra_columns(folder, workbook):
 @pytest.mark.parametrize(
     "cells",
     [
-        *(
-            {"earliest": text}
-            for text in ("8:30", "08:30:00", "8:30 am", "8.30AM", "8h30", "０８:３０", "0.354166667")
-        ),
+        *({"earliest": text} for text in ("8:30", "08:30:00", "8:30 am", "8.30AM", "8h30", "０８:３０", "0.354166667")),
         *({"latest": text} for text in ("1:00 PM", "1pm", "01:00:00 p.m.", "1:00\u202fPM")),
         *({"duration": text} for text in ("0:45", "00:45:00", "45 min", "45.0", "0.75 h", " 45 ")),
         *({"skills": text} for text in ("HOIST;Peg  Feed;", "hoist, peg_feed.")),
@@ -157,19 +152,13 @@ def test_typed_and_merged_cells(workbook, folder):
         book[" Workers"]["A2"].number_format = "000"
         book[" Visits"].merge_cells("E2:E3")
 
-    visits = edited(
-        VISITS, earliest=dt.time(8, 30), latest=13 / 24, duration=dt.timedelta(minutes=45), lat=52.953
-    )
-    visits = edited(
-        visits, 2, earliest=dt.datetime(2026, 3, 2, 13), duration=dt.time(0, 30), barred_workers=7
-    )
+    visits = edited(VISITS, earliest=dt.time(8, 30), latest=13 / 24, duration=dt.timedelta(minutes=45), lat=52.953)
+    visits = edited(visits, 2, earliest=dt.datetime(2026, 3, 2, 13), duration=dt.time(0, 30), barred_workers=7)
     assert workbook(touch, visits=visits, workers=edited(WORKERS, id=7, hourly_rate=12.5)) == folder()
 
 
 def test_times_after_midnight(folder, workbook):
-    visits = edited(
-        edited(VISITS, earliest="23:30", latest="00:15"), 2, earliest=dt.datetime(1900, 1, 1, 1, 30)
-    )
+    visits = edited(edited(VISITS, earliest="23:30", latest="00:15"), 2, earliest=dt.datetime(1900, 1, 1, 1, 30))
     assert [(visit.earliest, visit.latest) for visit in workbook(visits=visits).visits] == [
         (1410, 1455),
         (1530, 1530),
@@ -180,9 +169,7 @@ def test_times_after_midnight(folder, workbook):
 
 def test_all_errors_come_at_once_with_their_cells(workbook):
     visits = edited(edited(VISITS, earliest=830, duration=-5, lat=529.53), 2, id="v1", barred_workers="Bob")
-    workers = edited(
-        edited(WORKERS, available="9:00-5:00", areas="north:2"), 2, hourly_rate="=1+1", skills="#REF!"
-    )
+    workers = edited(edited(WORKERS, available="9:00-5:00", areas="north:2"), 2, hourly_rate="=1+1", skills="#REF!")
     links = [["first", "second"], ["v1", "v9"]]
     settings = [["name", "value"], ["speed_kmh", 0], ["detuor", 1.2]]
     message = refusal(workbook, visits=visits, workers=workers, links=links, settings=settings)
@@ -313,9 +300,7 @@ def test_a_visit_and_a_worker_cannot_share_a_name_in_the_travel_table(folder):
 def test_gaps_in_a_travel_table_are_filled_from_coordinates(folder):
     plain, day = folder(), folder(travel=[["from", "to", "minutes", "km"], ["v1", "v2", "25", "9"]])
     assert day.travel.journey(day.visits[1].location, day.visits[0].location)[:2] == (9, 25)
-    first, second = (
-        each.travel.journey(each.workers[0].start, each.visits[0].location) for each in (day, plain)
-    )
+    first, second = (each.travel.journey(each.workers[0].start, each.visits[0].location) for each in (day, plain))
     assert first == second
 
 

@@ -64,9 +64,7 @@ def main():
     for model in ("day.lp", "day.mps"):
         export = [sys.executable, "-m", "wsrp_framework", "mip", "export", HERE / "day.json", model]
         subprocess.run(export, check=True)
-    Path("impossible.lp").write_text(
-        Path("day.lp").read_text().replace("\nst\n", "\nst\n no: start_1 <= 5\n")
-    )
+    Path("impossible.lp").write_text(Path("day.lp").read_text().replace("\nst\n", "\nst\n no: start_1 <= 5\n"))
 
     highs("day.lp", {"highs_raw.sol": 0, "highs_pretty.sol": 1, "highs_glpsol_raw.sol": 2})
     highs("day.mps", {"highs_glpsol.sol": 3, "highs_sparse.sol": 4})

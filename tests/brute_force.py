@@ -14,11 +14,7 @@ def optimum(day):
 
 def _plans(day):
     choices = [
-        [
-            team
-            for size in range(visit.workers + 1)
-            for team in combinations(filter(visit.admits, day.workers), size)
-        ]
+        [team for size in range(visit.workers + 1) for team in combinations(filter(visit.admits, day.workers), size)]
         for visit in day.visits
     ]
     for teams in product(*choices):
@@ -26,18 +22,11 @@ def _plans(day):
         # Waiting only pays if it ends as one of the team's spans opens.
         waits = [
             {visit.earliest}
-            | {
-                opens
-                for worker in team
-                for opens, _ in worker.available or ()
-                if _may_wait(day, visit, opens)
-            }
+            | {opens for worker in team for opens, _ in worker.available or () if _may_wait(day, visit, opens)}
             for visit, team in made
         ]
         duties = [[visit for visit, team in made if worker in team] for worker in day.workers]
-        for orders in product(
-            *(filter(lambda order: _may_follow(day, order), permutations(d)) for d in duties)
-        ):
+        for orders in product(*(filter(lambda order: _may_follow(day, order), permutations(d)) for d in duties)):
             for floors in product(*waits):
                 starts = {visit.id: floor for (visit, _), floor in zip(made, floors, strict=True)}
                 yield _timed(day, orders, starts)

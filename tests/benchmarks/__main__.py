@@ -1,0 +1,34 @@
+import argparse
+import json
+from pathlib import Path
+
+from tests.benchmarks import fixed_time, speed, windows
+
+SUITES = {
+    suite.__name__: suite
+    for suite in (
+        *(speed.throughput, speed.overheads, speed.replanning),
+        *(fixed_time.days, fixed_time.ablation, fixed_time.stand_ins, fixed_time.stress, fixed_time.scale),
+        *(windows.hhcrsp, windows.widened),
+    )
+}
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(
+        prog="python -m tests.benchmarks",
+        epilog="\n".join(f"{name:<11} {suite.__doc__}" for name, suite in SUITES.items()),
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+    )
+    parser.add_argument("suites", nargs="+", choices=[*SUITES, "all"], metavar="SUITE", help="any below, or all")
+    parser.add_argument("--out", type=Path, default=Path("outputs/benchmarks"), help="for tables, plots and plans")
+    options = parser.parse_args()
+    options.out.mkdir(parents=True, exist_ok=True)
+    for name in SUITES if "all" in options.suites else options.suites:
+        print(f"\n## {name}\n")
+        rows = []
+        for row in SUITES[name](options.out):
+            if not rows:
+                print(f"| {' | '.join(row)} |\n{'|---' * len(row)}|")
+            rows.append(row)
+            print(f"| {' | '.join(map(str, row.values()))} |", flush=True)
+        (options.out / f"{name}.json").write_text(json.dumps(rows, indent=1))

@@ -1,0 +1,76 @@
+import json
+import tempfile
+from dataclasses import replace
+from statistics import median
+
+from tests.benchmarks.common import SEEDS, THREADS, percent, process
+from wsrp_framework import load_instance, solve
+
+
+def throughput(out):
+    """Evaluations a second of rcagadp on F07, on one thread and on two, in turns."""
+    rates = {1: [], 2: []}
+    for seed in (*SEEDS, 4, 5):
+        for threads, found in rates.items():
+            result = solve("F07", "rcagadp", seconds=10, seed=seed, threads=threads, settings={"bound": False})
+            found.append(result.evaluations / result.seconds)
+    for threads, found in rates.items():
+        yield {
+            "threads": threads,
+            "evaluations a second": f"{median(found):,.0f}",
+            "range": f"{min(found):,.0f} to {max(found):,.0f}",
+            "speed-up": f"{median(found) / median(rates[1]):.2f}",
+        }
+
+
+def overheads(out):
+    """Whole processes: time outside the search, memory, first compilation, and a sweep's cost per job."""
+    folder = out / "overheads"
+    common = [f"threads={THREADS}", f"hydra.run.dir={folder}"]
+
+    def outside(*arguments, **environment):
+        seconds, megabytes = process(*arguments, *common, **environment)
+        return seconds - json.loads((folder / "result.json").read_text())["seconds"], megabytes
+
+    for variant, instance in (("rcagadp", "F03"), ("memetic", "F07")):
+        arguments = [f"variant={variant}", f"instance={instance}"]
+        with tempfile.TemporaryDirectory() as cache:
+            cold = outside(*arguments, NUMBA_CACHE_DIR=cache)
+            warm = [outside(*arguments, NUMBA_CACHE_DIR=cache) for _ in SEEDS]
+        for state, (seconds, megabytes) in (("first run", cold), ("compiled", map(median, zip(*warm, strict=True)))):
+            yield {
+                "job": f"{variant} on {instance}, {state}",
+                "outside the search": f"{seconds:.1f} s",
+                "MB": round(megabytes),
+            }
+    with tempfile.TemporaryDirectory() as sweep:
+        arguments = ["-m", "variant=ga,rcagadp", "instance=A", "seed=1,2,3", "stop.seconds=0.1"]
+        seconds, megabytes = process(*arguments, f"hydra.sweep.dir={sweep}")
+    yield {
+        "job": "each of 42 small sweep jobs",
+        "outside the search": f"{seconds / 42 - 0.1:.2f} s",
+        "MB": round(megabytes),
+    }
+
+
+def replanning(out):
+    """F07 with a change cost of 20 and a 2 s limit, after the busiest worker calls in sick or a visit is added."""
+    day = load_instance("F07")
+    start = solve(day, seconds=10, threads=THREADS).plan
+    busiest = max(start.routes, key=lambda route: len(route.stops))
+    longer = replace(day, visits=(*day.visits, replace(day.visits[0], id="added")))
+    cases = (
+        (f"a worker with {len(busiest.stops)} visits is absent", day, [busiest.worker]),
+        ("a visit is added", longer, []),
+    )
+    for label, instance, absent in cases:
+        result = solve(
+            instance, seconds=2, threads=THREADS, start=start, settings={"absent": absent, "change_cost": 20}
+        )
+        yield {
+            "event": label,
+            "visits changed": len(result.changes),
+            "seconds to best": f"{result.seconds_to_best:.2f}",
+            "seconds in all": f"{result.seconds:.2f}",
+            "proven gap": percent(100 * result.gap),
+        }

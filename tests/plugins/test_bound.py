@@ -1,0 +1,114 @@
+"""The lower bound is never above the optimum, and is close below it."""
+
+import csv
+import math
+from dataclasses import replace
+from random import Random
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from tests.brute_force import optimum
+from tests.planned_days import day, visit
+from tests.random_days import random_day
+from wsrp_framework import Travel, Weights, Worker, load_instance, score, solve
+from wsrp_framework.testing import operator_context
+from wsrp_plugins.fixed_time.bounder import lagrangian
+from wsrp_plugins.fixed_time.relaxation import Relaxation
+
+seeds = st.integers(0, 10**9)
+
+
+def bound_of(instance):
+    with operator_context(instance, {"encoding": "rank"}) as context:
+        return lagrangian(context)
+
+
+@settings(max_examples=200)
+@given(seed=seeds)
+def test_the_bound_is_never_above_brute_force(seed):
+    instance = random_day(seed, fixed=True, visits=5, workers=3)
+    assert bound_of(instance) <= optimum(instance) + 1e-7
+
+
+@settings(max_examples=100)
+@given(seed=seeds)
+def test_any_prices_give_a_bound(seed):
+    instance = random_day(seed, fixed=True, visits=5, workers=3)
+    rng = np.random.default_rng(seed)
+    with operator_context(instance, {"encoding": "rank"}) as context:
+        relaxation, best = Relaxation(context, {}), optimum(instance)
+        for scale in (30, 300, 10_000):
+            prices = np.minimum(rng.random(len(instance.visits)) * scale, instance.weights.unassigned)
+            assert relaxation.solve(prices)[0] <= best + 1e-7
+
+
+@settings(max_examples=60)
+@given(seed=seeds)
+def test_one_workers_route_is_found_exactly(seed):
+    """With one worker and every place priced at its penalty, the relaxation is the problem itself."""
+    instance = random_day(seed, fixed=True, links=False, visits=8, workers=1)
+    with operator_context(instance, {"encoding": "rank"}) as context:
+        prices = np.full(len(instance.visits), float(instance.weights.unassigned))
+        relaxation = Relaxation(context, {})
+        values = [relaxation.solve(prices)[0] for _ in range(3)]  # Later calls begin from a learnt rent.
+    assert values == pytest.approx([optimum(instance)] * 3, abs=1e-6)
+
+
+def test_it_holds_when_odd_durations_overflow_the_labels():
+    dice = Random(1)
+    calls = [visit(f"v{n}", 60 * n, duration=dice.uniform(5, 50)) for n in range(16)]
+    instance = day([Worker(id="w", max_minutes=200)], calls, weights=Weights(unassigned=1000))
+    durations = np.array([call.duration for call in calls])
+    sums = ((np.arange(2**16)[:, np.newaxis] >> np.arange(16)) & 1) @ durations
+    with operator_context(instance, {"encoding": "rank"}) as context:
+        relaxation = Relaxation(context, {})
+        values = [relaxation.solve(durations)[0] for _ in range(8)]  # Priced by the minute, it is a subset sum.
+    assert durations.sum() - 201 <= max(values) <= durations.sum() - sums[sums <= 200].max() + 1e-9
+
+
+@pytest.mark.parametrize(("minutes", "km"), [(500, 1), (1, 500)])
+def test_a_dear_visit_may_be_a_shortcut(minutes, km):
+    def matrix(direct):
+        return ((0, 1, direct), (1, 0, 1), (1, 1, 0))
+
+    travel = Travel(metric="matrix", minutes=matrix(minutes), km=matrix(km), cost_per_km=1)
+    workers = [Worker(id="nurse", skills=("a",), hourly_rate=100), Worker(id="helper")]
+    calls = [visit(f"v{n}", 480 + 60 * n, location=n, skills=("a",) * (n != 1)) for n in range(3)]
+    instance = day(workers, calls, travel=travel)
+    assert bound_of(instance) == pytest.approx(optimum(instance), rel=1e-4)
+    assert bound_of(instance) <= optimum(instance) + 1e-7
+
+
+@pytest.mark.parametrize("name", "abcdefg")
+def test_it_is_near_the_reference_bound(data, name):
+    with (data / "days" / "reference.csv").open() as file:
+        row = next(row for row in csv.DictReader(file) if row["day"] == name)
+    bound = bound_of(load_instance(data / "days" / f"{name}.json"))
+    assert 0.998 * float(row["lower_bound"]) <= bound <= float(row["best_known"]) + 0.005
+
+
+def test_none_is_claimed_with_windows():
+    instance = day([Worker(id="w")], [visit("a", 480, latest=500)])
+    result = solve(instance, generations=2)
+    assert (result.lower_bound, result.gap, result.proof) == (None, None, "no useful lower bound is known")
+
+
+def test_the_papers_variants_are_bounded_after_their_search_unless_told_not_to():
+    bounded, plain = (solve("B03", "ga", generations=3, settings={"bound": flag}) for flag in (True, False))
+    assert bounded.stop_reason == "generations"
+    assert 0 < bounded.lower_bound < bounded.objective
+    assert (plain.lower_bound, plain.plan) == (None, bounded.plan)
+
+
+def test_the_default_variant_stops_at_a_proof():
+    result = solve("B03", generations=10_000)
+    assert (result.stop_reason, result.proof) == ("optimal", "proven optimal")
+    assert math.isclose(score(result.instance, result.plan).objective, result.lower_bound, rel_tol=1e-6)
+
+
+def test_the_gap_is_rounded_up():
+    result = solve("A05", "ga", generations=1)
+    assert replace(result, lower_bound=result.objective / 1.00201).proof == "at most 0.21% above optimal"

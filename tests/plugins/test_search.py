@@ -1,0 +1,122 @@
+"""The improvement operators and the VNS: their running costs are true, and they find optima."""
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from tests.brute_force import optimum
+from tests.planned_days import day, visit
+from tests.random_days import random_day
+from wsrp_framework import ConfigError, Link, Weights, Worker, score, solve
+from wsrp_framework.testing import operator_context
+from wsrp_plugins.arrays.dice import new_dice
+from wsrp_plugins.arrays.plans import to_plan
+from wsrp_plugins.fixed_time import annealing as fixed_annealing
+from wsrp_plugins.fixed_time.guide import build_guide, cheapest_offers
+from wsrp_plugins.fixed_time.partition import best_mixture
+from wsrp_plugins.fixed_time.routes import load
+from wsrp_plugins.windows import annealing
+from wsrp_plugins.windows.neighbours import nearest_visits
+from wsrp_plugins.windows.ruin import new_bench
+from wsrp_plugins.windows.timetable import new_timetable, schedule
+
+seeds = st.integers(0, 10**9)
+
+
+def objective(context, workers, starts):
+    scored = score(context.instance, to_plan(context, workers, starts))
+    assert scored.violations == ()
+    return scored.objective
+
+
+@settings(max_examples=250)
+@given(seed=seeds)
+def test_incremental_timing_agrees_with_the_reference_scorer(seed):
+    rng = np.random.default_rng(seed)
+    with operator_context(random_day(seed, visits=16, workers=5), {"encoding": "order"}) as context:
+        arrays, ranking = context.encoding.day, context.encoding.ranking
+        table, bench = new_timetable(arrays), new_bench(arrays, nearest_visits(context))._replace(dice=new_dice(rng))
+        best = annealing.Best(np.full(1, np.inf), *schedule(arrays, table))
+        for temperature in (5000.0, 100.0, 1.0):
+            annealing.anneal(arrays, ranking, table, bench, best, annealing.Stage(500, temperature, 4, 6, 0.2, 0.2))
+            claimed = table.totals[0]["cost"] + arrays.rules.max_lateness * table.totals[0]["max_lateness"]
+            assert claimed == pytest.approx(objective(context, *schedule(arrays, table)), abs=1e-5)
+
+
+@settings(max_examples=250)
+@given(seed=seeds)
+def test_fixed_time_annealing_keeps_every_rule(seed):
+    with operator_context(random_day(seed, fixed=True, visits=16, workers=5), {"encoding": "rank"}) as context:
+        arrays, ranking = context.encoding.day, context.encoding.ranking
+        walker = fixed_annealing.new_walker(arrays)._replace(dice=new_dice(np.random.default_rng(seed)))
+        guide = build_guide(arrays, ranking, cheapest_offers(ranking), np.full(len(arrays.visits), 50.0), 5.0, 0.0)
+        for temperature in (500.0, 5.0):
+            fixed_annealing.anneal(arrays, ranking, guide, walker, fixed_annealing.Stage(1000, temperature, 300.0, 1.0))
+            fixed_annealing.fill_holes(arrays, ranking, walker.routes)
+            workers = walker.routes.nodes["worker"][: len(arrays.slot_visit)].copy()
+            load(arrays, walker.routes, workers)
+            claimed = walker.routes.totals[0]["cost"] + arrays.rules.unassigned * (workers < 0).sum()
+            assert claimed == pytest.approx(objective(context, workers, arrays.visits["earliest"]), abs=1e-5)
+
+
+@settings(max_examples=150)
+@given(seed=seeds)
+def test_a_mixture_is_valid_and_no_worse_than_either_parent(seed):
+    with operator_context(random_day(seed, fixed=True, visits=10, workers=14), {"encoding": "rank"}) as context:
+        encoding = context.encoding
+        parents = [encoding.schedule(genes)[0] for genes in encoding.random(2, np.random.default_rng(seed))]
+        plans = [*parents, *best_mixture(encoding.day, *parents)]
+        first, second, best, rest = (objective(context, plan, encoding.day.visits["earliest"]) for plan in plans)
+    assert best <= min(first, second) + 1e-6
+    assert best + rest == pytest.approx(first + second)
+
+
+@pytest.mark.parametrize("fixed", [True, False])
+def test_the_default_variant_finds_the_optimum_of_tiny_days(fixed):
+    days = [random_day(seed, fixed=fixed, visits=4, workers=3) for seed in range(150)]
+    missed = [day.name for day in days if solve(day, generations=25).objective > optimum(day) + 1e-5]
+    assert missed == []
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_vns_is_valid_and_repeats_itself(seed):
+    instance = random_day(seed, visits=14, workers=5)
+    first, second = (solve(instance, "vns", generations=3) for _ in range(2))
+    assert first.score.is_valid
+    assert first.plan == second.plan
+
+
+def test_vns_comes_near_the_bound():
+    assert solve("B03", "vns", generations=40).gap < 0.02
+
+
+def test_a_chain_of_links_pulls_earlier_visits_later():
+    calls = [visit("a", 480, latest=900), visit("b", 480, latest=900), visit("c", 800, workers=2)]
+    links = (Link(first="a", second="b", min_gap=40, max_gap=60), Link(first="b", second="c", min_gap=45, max_gap=45))
+    result = solve(day([Worker(id="x"), Worker(id="y")], calls, links=links), generations=5)
+    starts = {name: min(team.values()) for name, team in result.plan.teams().items()}
+    assert starts == {"a": 695, "b": 755, "c": 800}
+
+
+@pytest.mark.parametrize(("per_minute", "start"), [(1, 540), (10, 480)])
+def test_it_is_late_for_a_workers_hours_only_if_that_is_cheaper(per_minute, start):
+    instance = day([Worker(id="w", available=((540, 700),))], [visit("a", 480)], weights=Weights(lateness=per_minute))
+    assert solve(instance, generations=5).plan.teams() == {"a": {"w": start}}
+
+
+def test_a_link_that_the_windows_rule_out_is_named():
+    instance = day([Worker(id="w")], [visit("a", 480), visit("b", 600)], links=(Link(first="b", second="a"),))
+    result = solve(instance, generations=3)
+    assert sum(result.score.unfilled.values()) == 1
+    assert "link between b and a contradicts" in result.instance.notes[0]
+
+
+def test_the_encoding_follows_the_day_and_misfits_are_refused():
+    flexible = day([Worker(id="w")], [visit("a", 480, latest=500)])
+    assert solve(flexible, generations=1).settings["encoding"]["name"] == "order"
+    assert solve("A05", generations=1).settings["encoding"]["name"] == "rank"
+    with pytest.raises(ConfigError, match=r"'hux'.*does not fit the 'order' encoding"):
+        solve(flexible, settings={"crossover": "hux"})
+    with pytest.raises(ConfigError, match=r"'ruin_recreate'.*only works on fixed-time days"):
+        solve(flexible, "ga", generations=1, settings={"improvement": "ruin_recreate"})
