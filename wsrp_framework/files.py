@@ -2,10 +2,12 @@
 
 import codecs
 import json
+import math
 import os
+import re
 import uuid
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from functools import cached_property
 from pathlib import Path
@@ -14,6 +16,11 @@ from typing import Any
 from wsrp_framework.errors import InputError
 
 MAX_FILE_BYTES = 1 << 30
+
+
+def user_path(name: str | Path) -> Path:
+    """With `~` expanded where it names a home folder. Excel's `~$day.xlsx` stays as it is."""
+    return Path(os.path.expanduser(name))
 
 
 @contextmanager
@@ -36,6 +43,17 @@ def atomic_path(path: Path) -> Iterator[Path]:
 def write_text(path: Path, text: str, encoding: str = "utf-8") -> None:
     with atomic_path(path) as scratch:
         scratch.write_text(text, encoding=encoding, newline="")
+
+
+def storable(value: Any) -> Any:
+    """Any option's value as JSON, the same from run to run."""
+    if isinstance(value, Mapping):
+        return {str(key): storable(item) for key, item in value.items()}
+    if isinstance(value, list | tuple | set | frozenset):
+        return [storable(item) for item in (value if isinstance(value, list | tuple) else sorted(value, key=str))]
+    if value is None or isinstance(value, str | int) or (isinstance(value, float) and math.isfinite(value)):
+        return value
+    return re.sub(r" at 0x[0-9a-f]+", "", str(value))
 
 
 def write_json(path: Path, document: object, indent: int | None = 1) -> None:

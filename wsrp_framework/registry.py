@@ -13,6 +13,7 @@ import pluggy
 
 from wsrp_framework import hookspecs
 from wsrp_framework.errors import ConfigError, PluginError, unknown
+from wsrp_framework.files import user_path
 from wsrp_framework.hookspecs import PROJECT, ROLES, Operator
 from wsrp_framework.parts import Entry
 
@@ -38,7 +39,7 @@ class Registry:
                 _warn_once(f"{error}; carrying on without it")
         for source in extra:
             if isinstance(source, str | Path):
-                path = Path(source).expanduser().resolve()
+                path = user_path(source).resolve()
                 if not path.is_file():
                     raise ConfigError(f"plugins: there is no file {source}")
                 version = hashlib.sha256(path.read_bytes()).hexdigest()[:12]

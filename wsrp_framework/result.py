@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 from wsrp_framework import standins
 from wsrp_framework.errors import WsrpError
-from wsrp_framework.files import write_json, write_text
+from wsrp_framework.files import user_path, write_json, write_text
 from wsrp_framework.hookspecs import PROJECT
 from wsrp_framework.model.changes import Change
 from wsrp_framework.model.instance import Instance
@@ -89,7 +89,7 @@ class Result:
 
     def save(self, folder: str | Path, *, report: bool = True, plugins: Iterable[PluginSource] = ()) -> None:
         """Write the run's folder. `report=False` leaves out the roster and the HTML report."""
-        folder = Path(folder).expanduser()
+        folder = user_path(folder)
         # result.json marks a finished run, so an older one must not stand beside a newer plan.
         if (folder / "result.json").is_file():
             (folder / "result.json").unlink()

@@ -8,7 +8,7 @@ from typing import Any
 
 from wsrp_framework import standins
 from wsrp_framework.errors import InputError, PluginError
-from wsrp_framework.files import Source, write_json
+from wsrp_framework.files import Source, user_path, write_json
 from wsrp_framework.model.instance import Instance
 from wsrp_framework.model.instance_json import instance_from_json, instance_to_json
 from wsrp_framework.model.plan import Plan
@@ -19,8 +19,8 @@ from wsrp_framework.registry import PluginSource, Registry
 
 def load_instance(name: str | Path, *, plugins: Iterable[PluginSource] = ()) -> Instance:
     """A bundled stand-in by name, or a file or folder in any format that a reader recognises."""
-    path = Path(name).expanduser()
-    if isinstance(name, str) and name.upper() in standins.SIZES and not path.is_file():
+    path = user_path(name)
+    if isinstance(name, str) and name.upper() in standins.SIZES and not shadows_a_name(path):
         return standins.stand_in(name.upper())
     if not path.exists():
         raise InputError(f"{name}: no such file or folder. Give a path, or a bundled name from A01 to F07")
@@ -35,9 +35,14 @@ def load_instance(name: str | Path, *, plugins: Iterable[PluginSource] = ()) -> 
         return validate(instance_from_json(source.json, path.stem))
 
 
+def shadows_a_name(path: Path) -> bool:
+    """Whether this is the user's own day, which wins over a bundled name. A run's folder is not."""
+    return path.is_file() or (path.is_dir() and any("visits" in item.name.lower() for item in path.iterdir()))
+
+
 def load_plan(path: str | Path, instance: Instance, *, plugins: Iterable[PluginSource] = ()) -> Plan:
     """A plan from a file in any format that a plan reader recognises, or from a run's folder."""
-    path = Path(path).expanduser()
+    path = user_path(path)
     if (path / "plan.json").is_file():
         path /= "plan.json"
     if not path.exists():
@@ -54,7 +59,7 @@ def load_plan(path: str | Path, instance: Instance, *, plugins: Iterable[PluginS
 
 def save_instance(instance: Instance, path: str | Path, *, plugins: Iterable[PluginSource] = ()) -> None:
     """Write an instance in the format that the path's ending asks for."""
-    path = Path(path).expanduser()
+    path = user_path(path)
     if path.suffix.lower() == ".json":
         write_json(path, instance_to_json(instance))
     elif not any(entry.configured()(instance, path) for entry in Registry(plugins).entries("exporter")):
@@ -62,7 +67,7 @@ def save_instance(instance: Instance, path: str | Path, *, plugins: Iterable[Plu
 
 
 def save_plan(plan: Plan, path: str | Path) -> None:
-    write_json(Path(path).expanduser(), plan_to_json(plan))
+    write_json(user_path(path), plan_to_json(plan))
 
 
 @contextmanager

@@ -18,11 +18,11 @@ METHODS = {
 
 @needs_data
 def days(out):
-    """The default variant, PyVRP and OR-Tools on days a-g for 10 s, above the reference bounds."""
+    """The default variant on days a-g for 10 s, above the reference bounds."""
     for name, seconds in [*((name, 10) for name in "abcdefg"), ("f", 1)]:
         day, bound = shared_day(name), reference(name)["lower_bound"]
         results = [solve(day, seconds=seconds, seed=seed, threads=THREADS) for seed in SEEDS]
-        row = {
+        yield {
             "day": name,
             "limit": f"{seconds} s",
             "cost": f"{median(result.objective for result in results):.2f}",
@@ -30,10 +30,17 @@ def days(out):
             "own bound against it": percent(median(above(result.lower_bound, bound) for result in results)),
             "seconds": f"{median(result.seconds for result in results):.2f}",
         }
-        for peer in peers.PEERS:
-            cost = peers.run(peer, day, seconds)
-            row[peer] = cost if isinstance(cost, str) else percent(above(cost, bound))
-        yield row
+
+
+@needs_data
+def rivals(out):
+    """PyVRP and OR-Tools on the same days for 10 s. They need the [peers] extra."""
+    for name in "abcdefg":
+        costs = {peer: peers.run(peer, shared_day(name), 10) for peer in peers.PEERS}
+        bound = reference(name)["lower_bound"]
+        yield {"day": name} | {
+            peer: cost if isinstance(cost, str) else percent(above(cost, bound)) for peer, cost in costs.items()
+        }
 
 
 @needs_data

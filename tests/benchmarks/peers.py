@@ -2,8 +2,8 @@
 
 A place is a node and a worker is a vehicle whose arc costs include its flat costs. The places of a team overlap in
 time, so they go to different workers by themselves. PyVRP's times and loads are scaled like its costs, which lets its
-penalties outweigh ours. OR-Tools' second run, and its first where a
-matrix for each worker would not fit, has the flat costs as a dimension instead. Building a model is not timed.
+penalties outweigh ours. OR-Tools runs guided local search from two kinds of cheapest insertion. Building a model is
+not timed. Giving OR-Tools the flat costs as a dimension saves memory, but did worse on d and found no plan on f.
 """
 
 import importlib.util
@@ -33,15 +33,16 @@ def run(peer, day, seconds):
 
 
 class Model:
-    """Nodes are the places, then each worker's home."""
+    """Nodes are the places, then one that stands for the home of whichever worker drives."""
 
     def __init__(self, day):
         self.day, weights = day, day.weights.present()
         self.places = [visit for visit in day.visits for _ in range(visit.workers)]
         points = np.array([visit.location for visit in self.places] + [worker.start for worker in day.workers])
-        km = np.linalg.norm(points[:, np.newaxis] - points, axis=2) * day.travel.detour
-        self.minutes = np.ceil(km / day.travel.speed_kmh * 60 - 1e-9).astype(np.int64)
-        money = km * day.travel.cost_per_km + self.minutes * day.travel.cost_per_minute
+        km = np.linalg.norm(points[:, np.newaxis] - points[: len(self.places)], axis=2) * day.travel.detour
+        minutes = np.ceil(km / day.travel.speed_kmh * 60 - 1e-9).astype(np.int64)
+        money = km * day.travel.cost_per_km + minutes * day.travel.cost_per_minute
+        self.minutes = np.pad(minutes[: len(self.places)], (0, 1))  # Workers may leave home as early as they like.
         self.fares = np.rint(SCALE * weights["cost"] * money).astype(np.int64)
         self.flat = np.full((len(day.workers), len(self.places)), FORBIDDEN)
         for place, visit in enumerate(self.places):
@@ -53,7 +54,10 @@ class Model:
         self.allowed = self.flat < FORBIDDEN
 
     def costs(self, worker):
-        matrix = self.fares + np.pad(self.flat[worker], (0, len(self.day.workers)))
+        count = len(self.places)
+        matrix = np.pad(self.fares[:count], (0, 1))
+        matrix[count, :count] = matrix[:count, count] = self.fares[count + worker]
+        matrix[:, :count] += self.flat[worker]
         np.fill_diagonal(matrix, 0)
         return matrix
 
@@ -74,10 +78,10 @@ def with_pyvrp(day, seconds, seed):
 
     model = Model(day)
     count, workers = len(model.places), len(day.workers)
-    if 16 * workers * (count + workers) ** 2 > MOST_BYTES:
+    if 16 * workers * (count + 1) ** 2 > MOST_BYTES:
         return "too large"
     problem = pyvrp.ProblemData(
-        locations=[pyvrp.Location(0, 0) for _ in range(count + workers)],
+        locations=[pyvrp.Location(0, 0) for _ in range(count + 1)],
         clients=[
             pyvrp.Client(
                 place,
@@ -88,9 +92,9 @@ def with_pyvrp(day, seconds, seed):
             )
             for place, visit in enumerate(model.places)
         ],
-        depots=[pyvrp.Depot(count + number) for number in range(workers)],
+        depots=[pyvrp.Depot(count)],
         vehicle_types=[
-            pyvrp.VehicleType(capacity=[SCALE * round(worker.max_minutes)], start_depot=n, end_depot=n, profile=n)
+            pyvrp.VehicleType(capacity=[SCALE * round(worker.max_minutes)], profile=n)
             for n, worker in enumerate(day.workers)
         ],
         distance_matrices=[model.costs(worker) for worker in range(workers)],
@@ -106,18 +110,14 @@ def with_ortools(day, seconds, seed):
     from ortools.constraint_solver import pywrapcp, routing_enums_pb2
 
     model = Model(day)
-    count, homes = len(model.places), list(range(len(model.places), len(model.fares)))
-    manager = pywrapcp.RoutingIndexManager(len(model.fares), len(homes), homes, homes)
+    count, workers = len(model.places), len(day.workers)
+    if 8 * workers * (count + 1) ** 2 > MOST_BYTES:
+        return "too large"
+    manager = pywrapcp.RoutingIndexManager(count + 1, workers, count)
     routing = pywrapcp.RoutingModel(manager)
-    durations = np.array([round(visit.duration) for visit in model.places] + [0] * len(homes))
-    if seed == 0 and 8 * len(homes) * len(model.fares) ** 2 < MOST_BYTES:
-        for worker in range(len(homes)):
-            routing.SetArcCostEvaluatorOfVehicle(routing.RegisterTransitMatrix(model.costs(worker).tolist()), worker)
-    else:
-        routing.SetArcCostEvaluatorOfAllVehicles(routing.RegisterTransitMatrix(model.fares.tolist()))
-        flats = [routing.RegisterUnaryTransitVector([*map(int, flat), *[0] * len(homes)]) for flat in model.flat]
-        routing.AddDimensionWithVehicleTransits(flats, 0, 100 * FORBIDDEN, True, "flat")
-        routing.GetDimensionOrDie("flat").SetSpanCostCoefficientForAllVehicles(1)
+    for worker in range(workers):
+        routing.SetArcCostEvaluatorOfVehicle(routing.RegisterTransitMatrix(model.costs(worker).tolist()), worker)
+    durations = np.array([round(visit.duration) for visit in model.places] + [0])
     limits = [round(worker.max_minutes) for worker in day.workers]
     routing.AddDimensionWithVehicleCapacity(
         routing.RegisterUnaryTransitVector(durations.tolist()), 0, limits, True, "hours"
@@ -140,7 +140,7 @@ def with_ortools(day, seconds, seed):
     solution = routing.SolveWithParameters(parameters)
     if solution is None:
         return "no plan"
-    routes = {worker: [] for worker in range(len(homes))}
+    routes = {worker: [] for worker in range(workers)}
     for worker, nodes in routes.items():
         index = routing.Start(worker)
         while (node := manager.IndexToNode(index := solution.Value(routing.NextVar(index)))) < count:

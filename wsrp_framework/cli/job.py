@@ -1,9 +1,11 @@
 """One job: a single run, or one of a sweep's. Launchers may call this in another process."""
 
-import json
 import shutil
 import sys
 import traceback
+from collections.abc import Iterator
+from contextlib import contextmanager
+from itertools import count
 from pathlib import Path
 from typing import Any, cast
 
@@ -16,7 +18,7 @@ from wsrp_framework.cli import sweep
 from wsrp_framework.cli.terminal import say
 from wsrp_framework.engine.run import Run
 from wsrp_framework.errors import ConfigError, InputError, WsrpError
-from wsrp_framework.files import atomic_path, read_json
+from wsrp_framework.files import atomic_path, read_json, user_path
 from wsrp_framework.result import Result
 from wsrp_framework.settings.compose import Config
 from wsrp_framework.settings.schema import parse_settings
@@ -34,7 +36,7 @@ def run_job(config: DictConfig, launch: str) -> None:
     folder = Path(hydra.runtime.output_dir)
     if hydra.mode != RunMode.MULTIRUN:
         try:
-            _single(_prepare(_plain(config)), folder)
+            _single(_plain(config), folder)
         except WsrpError as error:
             raise Refusal from error
         return
@@ -65,26 +67,39 @@ def _prepare(values: Config) -> Run:
     return prepare(str(values["instance"]), settings.start, settings, list(settings.plugins))
 
 
-def _single(run: Run, folder: Path) -> None:
+def _single(values: Config, folder: Path) -> None:
     from wsrp_framework.cli.display import progress_display
     from wsrp_framework.cli.summary import show_summary
 
+    run = _prepare(values)
     with progress_display(run) as display:
         result = run.execute([display.observe], display.announce_compilation, folder / CHECKPOINT)
-    _keep_start(run, folder)
-    _save(run, result, folder, report=run.settings.report is not False)
+    with _keeping([name for name in (str(values["instance"]), run.settings.start) if name], folder):
+        _save(run, result, folder, report=run.settings.report is not False)
     show_summary(result, folder)
     if result.stop_reason == "interrupted":
         sys.exit(130)
 
 
-def _keep_start(run: Run, folder: Path) -> None:
-    """An edited roster in the run's own folder is about to be overwritten, so keep a copy."""
-    start = Path(run.settings.start or "").expanduser().resolve()
-    start = start / "plan.json" if run.settings.start and start.is_dir() else start
-    if start.is_file() and start.parent == folder.resolve():
-        with atomic_path(folder / f"before-{start.name}") as scratch:
-            shutil.copyfile(start, scratch)
+@contextmanager
+def _keeping(inputs: list[str], folder: Path) -> Iterator[None]:
+    """An input in the run's own folder may be overwritten by an output of the same name, so keep a copy."""
+    copies = {}
+    for name in inputs:
+        path = user_path(name).resolve()
+        path = path / "plan.json" if path.is_dir() else path
+        if path.is_file() and path.parent == folder.resolve():
+            names = (folder / f"before{number or ''}-{path.name}" for number in count())
+            copies[path] = next(copy for copy in names if not copy.exists())
+            with atomic_path(copies[path]) as scratch:
+                shutil.copyfile(path, scratch)
+    yield
+    for path, copy in copies.items():
+        if path.read_bytes() == copy.read_bytes():
+            copy.unlink()
+        else:
+            say(f"Note: {path.name} was an input and is now an output. The input is kept as {copy.name}.")
+            (folder / CHECKPOINT).unlink(missing_ok=True)  # The same command no longer means the same run.
 
 
 def _swept(run: Run, folder: Path) -> str:
@@ -107,12 +122,13 @@ def _swept(run: Run, folder: Path) -> str:
 def _is_done(run: Run, folder: Path) -> bool:
     try:
         stored = read_json(folder / "result.json")
-        same = all(stored["settings"][key] == value for key, value in json.loads(json.dumps(run.identity)).items())
-        current = all(stored["versions"][package] == version for package, version in run.versions.items())
+        same = all(stored["settings"][key] == value for key, value in run.identity.items())
         finished = stored["stop_reason"] != "interrupted" and (folder / "plan.json").is_file()
+        return (
+            same and finished and run.has_versions(stored["versions"]) and (stored["report"] or not run.settings.report)
+        )
     except (InputError, KeyError, TypeError):
         return False
-    return same and current and finished and not (run.settings.report and stored.get("report") is False)
 
 
 def _save(run: Run, result: Result, folder: Path, report: bool) -> None:

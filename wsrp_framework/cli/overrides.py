@@ -3,10 +3,12 @@
 import os
 import re
 from collections.abc import Sequence
+from pathlib import Path
 
 from wsrp_framework import standins
 from wsrp_framework.errors import ConfigError, unknown
 from wsrp_framework.settings.compose import LIST_ROLES, SINGLE_ROLES, compose
+from wsrp_framework.storage import shadows_a_name
 
 _PATH_KEYS = ("instance", "start", "hydra.run.dir", "hydra.sweep.dir")
 _LIST_KEYS = ("plugins", "absent", "pin")
@@ -33,6 +35,8 @@ def list_items(value: str) -> list[str]:
 
 def _rewrite(word: str) -> str:
     pair = split(word)
+    if word.startswith("~") and not word.startswith("~hydra"):
+        raise ConfigError(f"cannot read {word!r}: a setting cannot be removed; switch a part off with ROLE=none")
     if pair is None:
         return word
     key, value = pair
@@ -43,6 +47,11 @@ def _rewrite(word: str) -> str:
         return f"{key}={_paths(key, value)}"
     if key in _LIST_KEYS:  # Quoted, so that `007` and `Mary Ann` stay as typed.
         return f"{key}=[{','.join(map(_quoted, list_items(value)))}]"
+    if key in (*SINGLE_ROLES, "variant") and "[" in value:
+        raise ConfigError(f"{key} takes one name; to sweep several, write -m {key}={value.strip('[]')}")
+    if key in (*SINGLE_ROLES, *LIST_ROLES, "variant"):
+        value = re.sub(r"(?i)(?<![^,])(null|false|none|)(?![^,])", "none", value)
+        word = f"{key}={value}"
     if key in LIST_ROLES and "[" not in value:
         return f"{key}=" + ",".join("[]" if name == "none" else f"[{name}]" for name in value.split(","))
     return f"++{key}={value}" if head in _OPEN_KEYS and "." in key else word
@@ -61,9 +70,8 @@ def _paths(key: str, value: str) -> str:
 
 def _bundled(key: str, name: str) -> list[str]:
     """The stand-ins that `all`, or the letter of a set, stands for."""
-    if key != "instance" or os.path.isfile(name) or os.path.isfile(os.path.join(name, "visits.csv")):
-        return []
-    return [day for day in standins.SIZES if name == "all" or name == day[0]]
+    days = [day for day in standins.SIZES if key == "instance" and name in ("all", day[0])]
+    return [] if days and shadows_a_name(Path(name)) else days
 
 
 def _items(text: str) -> list[str]:

@@ -34,7 +34,7 @@ class Checkpoint:
         self, path: Path | None, interval: float, identity: Any, search: Search, memory: dict[str, Any]
     ) -> None:
         self._path, self._interval, self._search, self._memory = path, interval, search, memory
-        self._identity = json.loads(json.dumps(identity))
+        self._identity = identity
         self._due = interval
 
     def save_if_due(self, state: State) -> None:

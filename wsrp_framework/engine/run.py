@@ -1,7 +1,7 @@
 """One run, from checked settings to a scored result."""
 
 import platform
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import closing
 from dataclasses import asdict
 from functools import cached_property
@@ -15,7 +15,8 @@ from wsrp_framework.engine.limits import Limits
 from wsrp_framework.engine.search import Search
 from wsrp_framework.engine.threads import Pool, available_cores
 from wsrp_framework.errors import InputError, PluginError
-from wsrp_framework.hookspecs import PROJECT
+from wsrp_framework.files import storable
+from wsrp_framework.hookspecs import PROJECT, ROLES
 from wsrp_framework.model.changes import changes
 from wsrp_framework.model.instance import Instance
 from wsrp_framework.model.instance_json import fingerprint
@@ -35,6 +36,7 @@ class Run:
         self.instance = adjusted(instance, start, settings)
         self.is_adjusted = self.instance != instance
         self.settings = settings
+        self._registry = registry
         self._earlier = start
         self._start = None if start is None else salvage(self.instance, start)
         self._recipe = Recipe(settings, self.instance, registry)
@@ -43,7 +45,7 @@ class Run:
     @cached_property
     def identity(self) -> dict[str, Any]:
         """All that decides the outcome. Threads do not."""
-        return {
+        identity = {
             "instance": fingerprint(self.instance),
             "start": self._start and self._start.digest(),
             "seed": self.settings.seed,
@@ -51,10 +53,12 @@ class Run:
             "bound": self.settings.bound,
             **self._recipe.described(),
         }
+        return dict(storable(identity))
 
-    @property
-    def versions(self) -> dict[str, str]:
-        return {PROJECT: _VERSION, **self._recipe.versions()}
+    def has_versions(self, stored: Mapping[str, str]) -> bool:
+        """Whether a finished run used today's code. Its controllers may have drawn on more packages than ours yet."""
+        installed = {entry.package: entry.version for role in ROLES for entry in self._registry.entries(role)}
+        return all(stored[package] == installed[package] for package in stored.keys() & installed.keys())
 
     def execute(
         self,
@@ -64,7 +68,7 @@ class Run:
     ) -> Result:
         search, threads = self.search, self.settings.threads or available_cores()
         search.observers = [*observers, *self._recipe.observers]
-        reason = None
+        reason = ""
         with closing(Pool(threads)) as pool, stopping_on_signals(search):
             context = Context(self.instance, search, pool, self.settings.seed, threads)
             with search.clock.ignoring_compilation(announce):
@@ -72,7 +76,9 @@ class Run:
                 reason = search.stop_reason() or "finished"
                 search.clock.pause()
                 self._bound(context)
-        return self._result(reason or "interrupted", threads)
+        if search.interrupted and search.best_plan is None and self._start is None:
+            raise KeyboardInterrupt  # There is nothing to save, and an empty plan must not replace an earlier one.
+        return self._result("interrupted" if search.interrupted else reason, threads)
 
     def _search(self, context: Context, path: Path | None) -> None:
         from wsrp_framework.engine.checkpoint import Checkpoint
@@ -129,8 +135,8 @@ class Run:
             trace=tuple(search.trace or [search.snapshot()._replace(best=scored.objective)]),
             changes=None if self._earlier is None else changes(self._earlier, plan),
             settings={**self.identity, "threads": threads},
-            overrides=self.settings.overrides,
-            versions=self.versions | tools,
+            overrides=storable(self.settings.overrides),
+            versions={PROJECT: _VERSION, **self._recipe.versions(), **tools},
         )
 
     def _best(self) -> tuple[Plan, Score]:

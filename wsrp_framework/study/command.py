@@ -7,7 +7,7 @@ from pathlib import Path
 
 from wsrp_framework.cli.terminal import say
 from wsrp_framework.errors import ConfigError, InputError, unknown
-from wsrp_framework.files import atomic_path
+from wsrp_framework.files import atomic_path, user_path
 from wsrp_framework.registry import Registry
 from wsrp_framework.study.comparison import AGGREGATES, Comparison, arrange, select
 from wsrp_framework.study.formats import as_text
@@ -18,13 +18,13 @@ _LINE = 110
 
 def compare_command(arguments: list[str]) -> int:
     options = _parser().parse_intermixed_args(arguments)
-    paths = [Path(path).expanduser() for path in options.paths]
+    paths = [user_path(path) for path in options.paths]
     comparisons = _arranged(gather(paths, Registry(options.plugin)), options)
     _show(comparisons)
     if options.out is None:
         say("\nAdd --out DIR for the figures, and for the tables as CSV, LaTeX and HTML.")
     else:
-        _write(comparisons, Path(options.out).expanduser(), paths)
+        _write(comparisons, user_path(options.out), paths)
     return 0
 
 

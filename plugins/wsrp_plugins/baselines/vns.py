@@ -46,7 +46,7 @@ def vns(context: Context, *, largest_shake: int = 8, reach: int = 12) -> None:
         context.advance(moves)
         unreported |= improved
         # Scoring a large plan takes as long as many generations, so a run of gains is reported together.
-        if unreported and generation >= next_report:
+        if unreported and (generation >= next_report or context.should_stop()):
             context.offer(to_plan(context, *schedule(day, table)))
             unreported, next_report = False, generation + len(day.visits) // 100
     context.offer(to_plan(context, *schedule(day, table)))

@@ -8,6 +8,7 @@ from pathlib import Path
 from wsrp_framework import Instance, load_instance
 from wsrp_framework.cli.summary import show_findings, show_terms
 from wsrp_framework.cli.terminal import say
+from wsrp_framework.files import user_path
 from wsrp_plugins.mip.importing import import_solution
 from wsrp_plugins.mip.model_file import export_model
 
@@ -22,13 +23,13 @@ def mip_command(arguments: list[str]) -> int:
 
 
 def _export(instance: Instance, options: argparse.Namespace) -> None:
-    program = export_model(instance, options.file.expanduser(), options.max_variables)
+    program = export_model(instance, user_path(options.file), options.max_variables)
     columns, rows = (sum(len(block.indices) for block in blocks) for blocks in (program.columns, program.rows))
     say(f"Wrote {options.file}: {columns:,} variables, {rows:,} constraints.")
 
 
 def _import(instance: Instance, options: argparse.Namespace) -> None:
-    result, verdict = import_solution(instance, options.solution.expanduser(), options.bound, options.seconds)
+    result, verdict = import_solution(instance, user_path(options.solution), options.bound, options.seconds)
     result = replace(result, variant=options.method or result.variant)
     show_terms(instance, result.score)
     show_findings(instance, result.plan, result.score, limit=10)

@@ -5,8 +5,7 @@ from collections import Counter
 from dataclasses import replace
 from pathlib import Path
 
-from wsrp_framework import InputError, Source
-from wsrp_framework import Record
+from wsrp_framework import InputError, Record, Source
 from wsrp_plugins.result_tables.cells import Row, decimal_mark, heading, is_missing, number, read_rows
 
 TABLE5_CREDIT = "Algethami and Landa-Silva (2017), Table V"

@@ -5,6 +5,7 @@ from pathlib import Path
 
 from wsrp_framework import InputError, Instance, Link, Travel, Visit, Worker, save_instance
 from wsrp_framework.cli.terminal import say
+from wsrp_framework.files import user_path
 from wsrp_plugins.spreadsheet.times import spans, time_of_day
 
 # Name, home, skills, hours, areas with the favourite first, most minutes, hourly rate.
@@ -43,7 +44,7 @@ def template(arguments: list[str]) -> int:
     """Write an example day, to be overwritten with your own visits and workers."""
     parser = argparse.ArgumentParser(prog="wsrp template", description=template.__doc__)
     parser.add_argument("file", type=Path, help="a new .xlsx file, or a new folder for CSV files")
-    path = parser.parse_args(arguments).file.expanduser()
+    path = user_path(parser.parse_args(arguments).file)
     if path.is_file() or (path.is_dir() and any(path.iterdir())):
         raise InputError(f"{path}: already exists; choose a new name")
     save_instance(example_day(), path)

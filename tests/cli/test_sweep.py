@@ -1,0 +1,95 @@
+import pytest
+import yaml
+
+from tests.programs import ROOT, install, read, run
+from wsrp_framework import standins
+from wsrp_framework.cli.overrides import rewritten
+from wsrp_framework.engine.threads import available_cores
+
+SWEEP = ("-m", "variant=ga", "stop.generations=3", "bound=false", "hydra.sweep.dir=sweep")
+
+
+def plans(folder):
+    return {path.parent.name: read(path) for path in folder.glob("*/plan.json")}
+
+
+def test_a_letter_names_a_set():
+    assert rewritten(["instance=B,F03"])[0].count('"') == 2 * 8
+    assert rewritten(["instance=all"])[0].count('"') == 2 * 42
+
+
+def test_the_papers_protocol_is_complete():
+    swept = yaml.safe_load((ROOT / "conf" / "experiment" / "paper.yaml").read_text())["hydra"]["sweeper"]["params"]
+    assert swept["instance"].replace(" ", "").split(",") == list(standins.SIZES)
+    assert (len(swept["variant"].split(",")), swept["seed"]) == (7, "range(1,9)")
+
+
+def test_the_papers_protocol_can_be_narrowed(wsrp, tmp_path):
+    assert wsrp("experiment=paper", "instance=A05", "seed=3", "stop.generations=1", "hydra.sweep.dir=sweep")[0] == 0
+    assert len(plans(tmp_path / "sweep")) == 7
+
+
+def test_failures_are_all_listed_and_lose_no_other_job(wsrp, tmp_path):
+    code, printed = wsrp(*SWEEP, "instance=gone.json,A05", "mutation.ratio=7,0.5")
+    assert code == 1
+    assert [printed.count(words) for words in ("failed: sweep", "no such file", "ratio must be")] == [3, 2, 1]
+    assert list(plans(tmp_path / "sweep")) == ["A05-ga-seed1-mutation.ratio=0.5"]
+    assert not list(tmp_path.rglob("report.html"))
+
+
+def test_a_second_sweep_runs_only_what_is_new_or_changed(wsrp, tmp_path):
+    wsrp("export", "A05", "day.json")
+    wsrp(*SWEEP, "instance=A07,day.json", "seed=2")
+    assert wsrp(*SWEEP, "instance=A07,day.json", "seed=1,2")[1].count("skipped") == 2
+    wsrp("export", "B02", "day.json")
+    assert wsrp(*SWEEP, "instance=A07,day.json", "seed=1,2")[1].count("skipped") == 2
+    assert "skipped" not in wsrp(*SWEEP, "instance=A07", "stop.generations=4")[1]
+    assert "skipped" not in wsrp(*SWEEP, "instance=A07", "stop.generations=4", "report=true")[1]
+    assert (len(plans(tmp_path / "sweep")), len(list(tmp_path.rglob("report.html")))) == (4, 1)
+
+
+def test_editing_a_plugin_in_the_pool_redoes_its_jobs(wsrp, tmp_path):
+    arguments = [
+        *SWEEP,
+        "variant=rcaga",
+        "instance=A05",
+        "plugins=mine.py",
+        "adaptation.random_crossover.pool=[blocks]",
+    ]
+    source = (ROOT / "plugins" / "example" / "wsrp_example.py").read_text()
+    skipped = []
+    for text in (source, source, source.replace("0.5", "0.4")):
+        (tmp_path / "mine.py").write_text(text)
+        skipped.append("skipped" in wsrp(*arguments)[1])
+    assert skipped == [False, True, False]
+
+
+def test_swept_limits_get_folders_of_their_own(wsrp, tmp_path):
+    wsrp(*SWEEP, "instance=A05", "stop.generations=1,2")
+    assert len(plans(tmp_path / "sweep")) == 2
+
+
+@pytest.fixture(scope="module")
+def example(tmp_path_factory):
+    return install(ROOT / "plugins" / "example", tmp_path_factory.mktemp("site"))
+
+
+@pytest.mark.parametrize("launcher", ["joblib", "submitit_local"])
+def test_a_launcher_gives_the_same_plans_from_a_cold_cache_with_a_strangers_plugin(tmp_path, example, launcher):
+    arguments = [*SWEEP, "instance=A01,gone.json", "crossover=blocks", "crossover.count=2,5"]
+    basic = run(*arguments, "hydra.sweep.dir=basic", folder=tmp_path, **example)
+    launched = run(
+        *arguments, f"launcher={launcher}", folder=tmp_path, NUMBA_CACHE_DIR=str(tmp_path / "cold"), **example
+    )
+    assert (basic.returncode, launched.returncode, launched.stderr.count("failed: sweep")) == (1, 1, 2), launched.stderr
+    assert len(plans(tmp_path / "sweep")) == 2
+    assert plans(tmp_path / "sweep") == plans(tmp_path / "basic")
+    result = read(next((tmp_path / "sweep").glob("*/result.json")))
+    assert (result["settings"]["threads"], result["versions"]["wsrp-example"]) == (1, "0.1.0")
+    hydra = yaml.safe_load((tmp_path / "sweep" / "multirun.yaml").read_text())["hydra"]
+    assert available_cores() in (hydra["launcher"].get("n_jobs"), hydra["sweeper"]["max_batch_size"])
+
+
+def test_the_slurm_config_composes(wsrp):
+    launcher = yaml.safe_load(wsrp("launcher=slurm", "--cfg", "hydra", "-p", "hydra.launcher")[1])
+    assert ("SlurmLauncher" in launcher["_target_"], launcher["cpus_per_task"]) == (True, 1)

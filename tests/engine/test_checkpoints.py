@@ -1,0 +1,77 @@
+"""Stopping a run from outside, and carrying it on."""
+
+import shutil
+import signal
+import subprocess
+import time
+
+import pytest
+
+from tests.engine.test_runs import widened
+from tests.programs import WSRP, read
+from wsrp_framework import InputError, load_instance, load_plan, score, solve
+
+EVERY_GENERATION = {"checkpoint_seconds": 0}
+
+
+def wait_for(path, process):
+    while not path.exists():
+        assert process.poll() is None
+        time.sleep(0.01)
+
+
+@pytest.mark.parametrize(
+    ("instance", "variant", "generations"),
+    [(load_instance("B03"), "rcagadp", 40), (load_instance("D03"), "memetic", 9), (widened("B03"), "memetic", 9)],
+)
+def test_a_resumed_run_ends_as_an_unbroken_one(tmp_path, instance, variant, generations):
+    path, options = tmp_path / "run.npz", {"generations": generations, "settings": EVERY_GENERATION}
+
+    def keep_copies(snapshot):
+        if snapshot.generation in (2, 3, generations - 2):
+            shutil.copy(path, tmp_path / f"copy{snapshot.generation}.npz")
+
+    unbroken = solve(instance, variant, checkpoint=path, observer=keep_copies, **options)
+    assert not path.exists()
+    for copy in tmp_path.glob("copy*"):
+        seen = []
+        resumed = solve(instance, variant, checkpoint=copy, observer=seen.append, **options)
+        assert seen[0].generation > 0
+        assert (resumed.plan, resumed.lower_bound) == (unbroken.plan, unbroken.lower_bound)
+        assert [row._replace(seconds=0) for row in resumed.trace] == [row._replace(seconds=0) for row in unbroken.trace]
+
+
+def test_after_kill_9(wsrp, tmp_path):
+    arguments = ["variant=rcagadp", "instance=D01", "stop.generations=3000", "bound=false", "checkpoint_seconds=0.05"]
+    with subprocess.Popen([*WSRP, *arguments, "hydra.run.dir=killed"], stdout=subprocess.DEVNULL) as process:
+        wait_for(tmp_path / "killed" / "checkpoint.npz", process)
+        process.kill()
+    code, printed = wsrp(*arguments, "seed=2", "hydra.run.dir=killed")
+    assert (code, "unfinished run with another seed" in printed) == (2, True)
+    assert "resuming" in wsrp(*arguments, "hydra.run.dir=killed")[1]
+    wsrp(*arguments, "hydra.run.dir=whole")
+    assert read("killed/plan.json") == read("whole/plan.json")
+
+
+@pytest.mark.parametrize(("number", "variant"), [(signal.SIGINT, "memetic"), (signal.SIGTERM, "rcagadp")])
+def test_a_signal_still_gives_the_best_plan(tmp_path, number, variant):
+    arguments = [
+        f"variant={variant}",
+        "instance=D06",
+        "stop.seconds=400",
+        "checkpoint_seconds=0",
+        f"hydra.run.dir={tmp_path}",
+    ]
+    with subprocess.Popen([*WSRP, *arguments], stdout=subprocess.DEVNULL) as process:
+        wait_for(tmp_path / "checkpoint.npz", process)
+        process.send_signal(number)
+    result, instance = read(tmp_path / "result.json"), load_instance("D06")
+    assert (process.returncode, result["stop_reason"]) == (130, "interrupted")
+    assert score(instance, load_plan(tmp_path, instance)).objective == result["objective"]
+
+
+def test_a_damaged_checkpoint_is_reported_and_kept(tmp_path):
+    (tmp_path / "run.npz").write_bytes(b"PK\3\4 half")
+    with pytest.raises(InputError, match="cannot be resumed"):
+        solve("A01", "ga", generations=1, checkpoint=tmp_path / "run.npz")
+    assert (tmp_path / "run.npz").exists()

@@ -1,0 +1,43 @@
+"""The shape that the design promises."""
+
+import re
+import subprocess
+import sys
+
+import wsrp_framework
+from tests.programs import ROOT
+from wsrp_framework.settings.compose import variants
+
+CORE = {path: path.read_text() for path in (ROOT / "wsrp_framework").rglob("*.py")}
+
+
+def test_the_core_imports_no_plugin():
+    assert [path.name for path, source in CORE.items() if "wsrp_plugins" in source] == []
+
+
+def test_the_engine_names_no_variant():
+    pattern = re.compile("|".join(f'"{name}"' for name in variants()))
+    assert [path.name for path, source in CORE.items() if pattern.search(source)] == []
+
+
+def test_the_model_imports_nothing_above_it():
+    imported = {
+        name
+        for path, source in CORE.items()
+        if path.parent.name == "model"
+        for name in re.findall(r"from wsrp_framework\.(\w+)", source)
+    }
+    assert imported == {"model", "errors"}
+
+
+def test_importing_and_checking_load_nothing_heavy():
+    script = (
+        "import sys, wsrp_framework as w; w.score(w.load_instance('A01'), w.Plan()); "
+        "print(sorted({'numba', 'hydra', 'scipy', 'matplotlib', 'highspy', 'openpyxl'} & set(sys.modules)))"
+    )
+    assert subprocess.check_output([sys.executable, "-c", script], text=True).strip() == "[]"
+
+
+def test_every_public_name_is_documented():
+    pages = "".join((ROOT / "docs" / name).read_text() for name in ("python.md", "plugins.md"))
+    assert [name for name in wsrp_framework.__all__ if not re.search(rf"`{name}\b", pages)] == []

@@ -1,0 +1,49 @@
+"""The examples in the docs are run."""
+
+import os
+import re
+import shlex
+import subprocess
+import sys
+
+import pytest
+
+from tests.programs import ROOT, install, run
+
+BLOCK = re.compile(r'^```(\w+)(?: title="(.*?)")?\n(.*?)^```', re.MULTILINE | re.DOTALL)
+
+
+def test_the_plugin_tutorial(tmp_path):
+    environment, printed = {}, ""
+    for language, title, text in BLOCK.findall((ROOT / "docs" / "plugin-tutorial.md").read_text()):
+        if title:
+            (tmp_path / title).write_text(text)
+        for program, *arguments in map(shlex.split, text.splitlines() if language == "sh" else ()):
+            if program == "pip":
+                environment = install(tmp_path, tmp_path / "site")
+            elif program == "python":
+                subprocess.run([sys.executable, *arguments], cwd=tmp_path, env=os.environ | environment, check=True)
+            else:
+                done = run(*arguments, folder=tmp_path, **environment)
+                assert done.returncode == 0, done.stderr
+                printed += done.stdout
+    assert re.search(r"stripes +wsrp-stripes 1.0", printed)
+    assert "crossover=stripes" in printed.rpartition("The sweep is in")[2]
+
+
+def test_the_python_examples(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    names = {}
+    for language, _, text in BLOCK.findall((ROOT / "docs" / "python.md").read_text()):
+        if language == "python":
+            exec(text, names)
+    assert names["result"].score.is_valid
+    assert (tmp_path / "out" / "plan.json").is_file()
+
+
+@pytest.mark.parametrize(
+    "page", [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))], ids=lambda page: page.name
+)
+def test_links_lead_somewhere(page):
+    targets = re.findall(r"\]\((?!https?:|#)([^)#]+)", page.read_text(encoding="utf-8"))
+    assert [target for target in targets if not (page.parent / target).exists()] == []
