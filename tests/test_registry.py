@@ -42,13 +42,17 @@ def scribble(first, second, context, rng):
         ),
         ("evaluation", lambda decoded, _: decoded.terms["cost"] * np.nan, "finite"),
         ("adaptation", lambda *_: None, "must return Controls"),
-        ("encoding", lambda context: None, "must return a wsrp_framework.Encoding"),
         ("solver", lambda context: context.offer(Plan((Route("w1", (Stop("v1", -5),)),))), "breaks a hard rule"),
     ],
 )
 def test_a_bad_operator_is_named(role, function, message):
     with pytest.raises(PluginError, match=rf"{role} 'mine' \(from Mine\).*{message}"):
         solve_with(role, function)
+
+
+def test_an_encoding_must_be_one():
+    with pytest.raises(PluginError, match=r"encoding 'mine'.*must return a wsrp_framework.Encoding"):
+        check_operator("encoding", "mine", plugins=[supplying("encoding", lambda context: None)])
 
 
 def test_a_false_bound_is_caught():
@@ -127,7 +131,7 @@ def test_the_checks_catch_what_a_run_would_not():
 
 
 def test_a_misspelt_hook_and_a_taken_name_are_errors():
-    with pytest.raises(PluginError, match="unknown hook 'wsrp_crosover'. Did you mean 'wsrp_crossover'"):
+    with pytest.raises(PluginError, match=r"unknown hook 'wsrp_crosover'. Did you mean 'wsrp_crossover'"):
         Registry([supplying("crosover", print)])
     with pytest.raises(PluginError, match="Mine and wsrp_framework both supply the crossover 'ux'"):
         Registry([supplying("crossover", print, "ux")]).find("crossover", "ux")

@@ -21,7 +21,7 @@ def test_a_result_with_its_trace_and_a_failure(wsrp):
     code, printed = wsrp("compare", SAMPLES / "run-1", SAMPLES / "failure-1", "--out", "compared")
     assert code == 0
     assert f"{read(SAMPLES / 'run-1' / 'result.json')['objective']:.2f}" in printed.replace(",", "")
-    assert "failed" in printed
+    assert "Failed jobs" in printed
 
 
 @pytest.mark.parametrize(

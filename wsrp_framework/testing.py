@@ -12,6 +12,7 @@ from wsrp_framework.engine.search import Search
 from wsrp_framework.engine.threads import Pool
 from wsrp_framework.engine.types import Controls, Feedback, Genes, frozen
 from wsrp_framework.errors import ConfigError, PluginError, unknown
+from wsrp_framework.hookspecs import Operator, hookimpl
 from wsrp_framework.model.instance import Instance
 from wsrp_framework.model.scoring import score
 from wsrp_framework.registry import PluginSource, Registry
@@ -24,6 +25,19 @@ __all__ = ["check_operator", "operator_context"]
 
 _SIZES = ((1, 3), (2, 6), (40, 20))  # Visits and workers. The tiny days catch cut points that do not exist.
 _BATCHES = (1, 2, 7)
+_IDLE = "(idle)"
+
+
+class _Bystanders:
+    """Operators that fit any encoding, to fill the roles that are not under test."""
+
+    @hookimpl
+    def wsrp_crossover(self) -> list[Operator]:
+        return [Operator(_IDLE, lambda first, second, *_: (first, second))]
+
+    @hookimpl
+    def wsrp_mutation(self) -> list[Operator]:
+        return [Operator(_IDLE, lambda genes, *_: genes)]
 
 
 @contextmanager
@@ -54,7 +68,7 @@ def check_operator(
     """
     if role not in _CALLS:
         raise ConfigError(unknown("role to check", role, _CALLS))
-    plugins = list(plugins)
+    plugins = [*plugins, _Bystanders()]
     entry = Registry(plugins).find(role, name)
     prefix = f"{role}.{name}" if role in LIST_ROLES else role
     settings = {role: name} | {f"{prefix}.{key}": value for key, value in (options or {}).items()}
@@ -62,7 +76,7 @@ def check_operator(
     for encoding in entry.operator.encodings or ("auto",):
         for day in days:
             for batch in _BATCHES:
-                chosen = {"encoding": encoding, **settings}
+                chosen = {"encoding": encoding, "crossover": _IDLE, "mutation": _IDLE, **settings}
                 first, second = (_trial(role, name, day, chosen | {"threads": n}, plugins, batch) for n in (1, 2))
                 if not all(map(np.array_equal, first, second)):
                     raise PluginError(f"{entry} gave two results for one seed; take all randomness from rng")
@@ -95,7 +109,7 @@ def _encoding(operators: Operators, context: Context, name: str, genes: Genes, r
 
 def _adaptation(operators: Operators, context: Context, name: str, genes: Genes, rng: Any) -> list[Any]:
     start = Controls(operators.first_crossover, 0.5, 0.5, 100)
-    feedback = Feedback(start, tuple(rng.random(len(genes))), 1.0, 0.5, frozen(operators.costs(genes)))
+    feedback = Feedback(start, tuple(rng.random(len(genes)).tolist()), 1.0, 0.5, frozen(operators.costs(genes)))
     return [repr(operators.adapt(start, feedback, rng))]
 
 

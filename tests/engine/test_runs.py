@@ -115,7 +115,7 @@ def test_the_papers_variants_return_valid_plans_with_windows_and_links(seed, enc
 @pytest.mark.parametrize(
     ("settings", "message"),
     [
-        ({"crossover": "hucks"}, "Did you mean 'hux'"),
+        ({"crossover": "huxx"}, "Did you mean 'hux'"),
         ({"mutation.rate": 1}, "unknown option 'rate'.*Valid: cheaper_only, ratio"),
         ({"mutation.ratio": "high"}, "must be a number"),
         ({"population_size": 0}, "population_size"),

@@ -7,6 +7,7 @@ threads fight over every shared array. Callers pass scratch arrays in.
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
+import numpy as np
 from numba import njit, types
 from numba.extending import intrinsic
 
@@ -42,3 +43,9 @@ def _claim(typing_context: Any, cursor: Any) -> Any:
 
 # Take the next number from a one-element int64 array. Threads share out a batch by claiming its rows.
 claim: Callable[[Any], int] = intrinsic(_claim)
+
+# Casts for compiled code. numba compiles a callee again for each integer type and each constant that it is given,
+# which `wide` and `truth` prevent. An `unsigned` index skips the check for a negative one.
+wide = cast(Callable[[Any], int], np.int64)
+truth = cast(Callable[[Any], bool], np.bool_)
+unsigned = cast(Callable[[Any], int], np.uint32)

@@ -100,7 +100,7 @@ class Diversity:
         if size < 2 or length == 0:
             return 0.0
         distinct = _count_distinct(frozen(genes), self._masks, self._highest, self._seen)
-        return (distinct - length) / (length * (size - 1))
+        return float((distinct - length) / (length * (size - 1)))
 
 
 @kernel

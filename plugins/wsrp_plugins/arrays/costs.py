@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from wsrp_framework.compiled.jit import inline
+from wsrp_framework.compiled.jit import inline, unsigned, wide
 from wsrp_framework.model.instance import TOLERANCE
 from wsrp_framework.model.travel import EARTH_RADIUS_KM
 from wsrp_plugins.arrays.day import (
@@ -49,9 +49,9 @@ def journey(day: Day, origin: int, destination: int) -> tuple[float, float]:
     if origin == NOWHERE or destination == NOWHERE:
         return 0.0, 0.0
     if rules.metric == TABLE:
-        leg = day.journeys[np.uint32(origin), np.uint32(destination)]
+        leg = day.journeys[unsigned(origin), unsigned(destination)]
         return leg[0], leg[1]
-    first, second = day.points[np.uint32(origin)], day.points[np.uint32(destination)]
+    first, second = day.points[unsigned(origin)], day.points[unsigned(destination)]
     across, along = second.x - first.x, second.y - first.y
     if rules.metric == EUCLIDEAN:
         km = np.sqrt(across * across + along * along) * rules.detour
@@ -81,7 +81,7 @@ def assess(day: Day, visit: Any, number: int) -> Choice:
     """The choice of this worker for this visit. It is marked BARRED if skills or bars forbid it."""
     for position in range(visit.first_skill, visit.first_wish):
         if not day.holds[number, day.skills[position]]:
-            return Choice(math.inf, 0.0, np.int64(number), BARRED)
+            return Choice(math.inf, 0.0, wide(number), BARRED)
     rules, worker = day.rules, day.workers[number]
     satisfaction, marks = visit.stranger_liking, CHANGED * visit.has_previous
     found = _find(day, visit.first_relation, visit.end_relation, number)
@@ -113,7 +113,7 @@ def assess(day: Day, visit: Any, number: int) -> Choice:
         + rules.change * has(marks, CHANGED)
         - rules.pin * has(marks, PINNED)
     )
-    return Choice(flat, 3 - satisfaction, np.int64(number), np.int64(marks))
+    return Choice(flat, 3 - satisfaction, wide(number), wide(marks))
 
 
 @inline

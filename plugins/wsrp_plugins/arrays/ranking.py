@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from wsrp_framework import Context
-from wsrp_framework.compiled.jit import inline, kernel
+from wsrp_framework.compiled.jit import inline, kernel, unsigned, wide
 from wsrp_plugins.arrays.build import build_day
 from wsrp_plugins.arrays.costs import Choice, assess, has
 from wsrp_plugins.arrays.day import BARRED, CHANGED, NOBODY, Day, Floats, Integers, Records, record_type
@@ -47,8 +47,8 @@ def build_ranking(context: Context) -> Ranking:
 @inline
 def ranked(day: Day, ranking: Ranking, visit: int, rank: int) -> Choice:
     if rank < len(ranking.head):
-        stored = ranking.head[np.uint32(rank), np.uint32(visit)]
-        return Choice(stored.flat, stored.preference, np.int64(stored.worker), np.int64(stored.marks))
+        stored = ranking.head[unsigned(rank), unsigned(visit)]
+        return Choice(stored.flat, stored.preference, wide(stored.worker), wide(stored.marks))
     return assess(day, day.visits[visit], ranking.workers[visit, rank])
 
 
@@ -58,7 +58,7 @@ def flat_spread(day: Day, ranking: Ranking, number: int) -> tuple[float, int]:
     visit, count = day.visits[number], ranking.counts[number]
     if not count >= visit.team > visit.pins:
         return 0.0, NOBODY
-    cheapest = other = ranked(day, ranking, number, np.int64(visit.pins))
+    cheapest = other = ranked(day, ranking, number, wide(visit.pins))
     for rank in range(visit.pins + 1, min(visit.team + _RUNNERS_UP + 1, count)):
         choice = ranked(day, ranking, number, rank)
         if (choice.marks ^ cheapest.marks) & ~CHANGED == 0:  # A penalty is a cliff, not a typical difference.

@@ -2,9 +2,7 @@
 
 import math
 
-import numpy as np
-
-from wsrp_framework.compiled.jit import inline, kernel, subroutine
+from wsrp_framework.compiled.jit import inline, kernel, subroutine, truth, wide
 from wsrp_plugins.arrays.day import NOBODY, Day, Integers
 from wsrp_plugins.arrays.dice import below, share
 from wsrp_plugins.arrays.ranking import Ranking, ranked
@@ -20,7 +18,7 @@ _SWAP_PARTNERS = 10
 
 @kernel
 def descend_everywhere(day: Day, ranking: Ranking, table: Timetable, bench: Bench, visits: Integers) -> None:
-    conclude(table, np.bool_(True))
+    conclude(table, truth(True))
     _descend(day, ranking, table, bench, visits)
 
 
@@ -35,7 +33,7 @@ def shake_and_descend(
     """Returns the next shake's size, whether the plan improved, and the number of moves tried."""
     (table, saved), (size, largest, reach, shakes) = tables, limits
     improved, moves = False, 0
-    conclude(table, np.bool_(True))
+    conclude(table, truth(True))
     _copy(table, saved)
     for _ in range(shakes):
         visits = bench.nearest[below(bench.dice, len(day.visits)), : reach + 2 * size]
@@ -57,7 +55,7 @@ def _shake(day: Day, ranking: Ranking, table: Timetable, bench: Bench, visits: I
     for _ in range(10):  # Most random moves break a rule.
         slot, other = _any_slot(day, bench, visits), _any_slot(day, bench, visits)
         count = ranking.counts[day.slot_visit[slot]]
-        worker = np.int64(table.nodes[other].worker)
+        worker = wide(table.nodes[other].worker)
         if count and share(dice) < 0.5:
             rank = int((count + 1) ** share(dice)) - 1
             worker, other = ranked(day, ranking, day.slot_visit[slot], rank).worker, END
@@ -68,7 +66,7 @@ def _shake(day: Day, ranking: Ranking, table: Timetable, bench: Bench, visits: I
 @inline
 def _any_slot(day: Day, bench: Bench, visits: Integers) -> int:
     visit = day.visits[visits[below(bench.dice, len(visits))]]
-    return np.int64(visit.first_slot + below(bench.dice, visit.team))  # type: ignore[return-value]
+    return wide(visit.first_slot + below(bench.dice, visit.team))
 
 
 @subroutine
@@ -79,10 +77,10 @@ def _descend(day: Day, ranking: Ranking, table: Timetable, bench: Bench, visits:
         before = total_cost(day, table)
         for number in visits:
             visit = day.visits[number]
-            for slot in range(np.int64(visit.first_slot), visit.first_slot + visit.team):
+            for slot in range(wide(visit.first_slot), visit.first_slot + visit.team):
                 for partner in bench.nearest[number, 1 : 1 + _SWAP_PARTNERS] if swapping else visits[:1]:
-                    other = np.int64(day.visits[partner].first_slot if swapping else END)
-                    worker = np.int64(table.nodes[other].worker if swapping else NOBODY)
+                    other = wide(day.visits[partner].first_slot if swapping else END)
+                    worker = wide(table.nodes[other].worker if swapping else NOBODY)
                     if not swapping or (worker != NOBODY and worker != table.nodes[slot].worker):
                         _move(day, ranking, table, bench, (slot, worker, other), total_cost(day, table) - _GAIN)
                         moves += 1
@@ -100,7 +98,7 @@ def _move(
 ) -> bool:
     """Give a slot to a worker (NOBODY: the best), and another slot, unless END, to the first one's worker."""
     slot, worker, other = move
-    holder = np.int64(table.nodes[slot].worker)
+    holder = wide(table.nodes[slot].worker)
     begin_trial(table)
     if holder != NOBODY:
         remove(day, table, slot)

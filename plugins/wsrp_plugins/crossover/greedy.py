@@ -7,7 +7,7 @@ import numpy as np
 from numpy.random import Generator
 
 from wsrp_framework import Context, Genes
-from wsrp_framework.compiled.jit import claim, inline, kernel
+from wsrp_framework.compiled.jit import claim, inline, kernel, wide
 from wsrp_plugins.arrays.build import build_day
 from wsrp_plugins.arrays.costs import journey
 from wsrp_plugins.arrays.day import NOBODY, Day, Integers
@@ -43,9 +43,9 @@ def _sort_genes(day: Day, ranking: Ranking, sweep: Sweep, children: Children, cu
         ours, theirs = children[0][pair], children[1][pair]
         for slot in range(len(ours)):
             visit = day.slot_visit[slot]
-            cost, worker = _added_cost(day, ranking, sweep, visit, np.int64(ours[slot]))
+            cost, worker = _added_cost(day, ranking, sweep, visit, wide(ours[slot]))
             if theirs[slot] != ours[slot]:
-                other_cost, other_worker = _added_cost(day, ranking, sweep, visit, np.int64(theirs[slot]))
+                other_cost, other_worker = _added_cost(day, ranking, sweep, visit, wide(theirs[slot]))
                 if other_cost < cost or cuts[pair, 0] <= slot < cuts[pair, 1]:
                     ours[slot], theirs[slot], worker = theirs[slot], ours[slot], other_worker
             if worker != NOBODY:

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from wsrp_framework import Genes
-from wsrp_framework.compiled.jit import claim, inline, kernel
+from wsrp_framework.compiled.jit import claim, inline, kernel, unsigned, wide
 from wsrp_framework.model.instance import TOLERANCE
 from wsrp_plugins.arrays.costs import AVAILABILITY, CHANGE, COST, PREFERENCE, TERMS, UNASSIGNED, has, journey
 from wsrp_plugins.arrays.day import (
@@ -70,14 +70,14 @@ def _decode_group(day: Day, ranking: Ranking, sweep: Sweep, genes: Genes) -> Non
         for slot in range(genes.shape[1]):
             sweep.differs[slot] |= genes[row, slot] ^ genes[0, slot]
     for slot in range(genes.shape[1]):
-        number = np.uint32(day.slot_visit[slot])
+        number = unsigned(day.slot_visit[slot])
         if not sweep.differs[slot]:
-            rank, money = first_able(day, ranking, sweep, ALL, number, np.int64(genes[0, slot]))
+            rank, money = first_able(day, ranking, sweep, ALL, number, wide(genes[0, slot]))
             if rank != _IT_DEPENDS:
-                sweep.chosen[slot] = _assign(day, ranking, sweep, (np.int64(ALL), number, rank, len(genes)), money)
+                sweep.chosen[slot] = _assign(day, ranking, sweep, (wide(ALL), number, rank, len(genes)), money)
                 continue
         for row in range(len(genes)):
-            rank, money = first_able(day, ranking, sweep, row + 1, number, np.int64(genes[row, slot]))
+            rank, money = first_able(day, ranking, sweep, row + 1, number, wide(genes[row, slot]))
             _assign(day, ranking, sweep, (row + 1, number, rank, len(genes)), money)
 
 
@@ -88,10 +88,10 @@ def first_able(day: Day, ranking: Ranking, sweep: Sweep, column: int, number: in
     start = visit.earliest + TOLERANCE
     for _ in range(count if rank < count else 0):
         stored = rank < len(ranking.head)
-        worker = np.uint32(ranking.head[np.uint32(rank), number].worker if stored else ranking.workers[number, rank])
+        worker = unsigned(ranking.head[unsigned(rank), number].worker if stored else ranking.workers[number, rank])
         if column == ALL and sweep.split[worker]:
             return _IT_DEPENDS, 0.0
-        progress = sweep.progress[np.uint32(column * sweep.split[worker]), worker]
+        progress = sweep.progress[unsigned(column * sweep.split[worker]), worker]
         if progress.free <= start and progress.minutes_left >= visit.duration:
             minutes, money = journey(day, progress.place, visit.place)
             if progress.free + minutes <= start:
@@ -103,17 +103,17 @@ def first_able(day: Day, ranking: Ranking, sweep: Sweep, column: int, number: in
 @inline
 def _assign(day: Day, ranking: Ranking, sweep: Sweep, where: tuple[int, int, int, int], money: float) -> int:
     column, number, rank, width = where
-    sums = sweep.sums[np.uint32(column)]
+    sums = sweep.sums[unsigned(column)]
     if rank == NOBODY:
         sums[UNASSIGNED] += 1
         return NOBODY
     visit, choice = day.visits[number], ranked(day, ranking, number, rank)
-    worker = np.uint32(choice.worker)
+    worker = unsigned(choice.worker)
     if column != ALL and not sweep.split[worker]:
         sweep.split[worker] = 1
         for other in range(1, width + 1):
             sweep.progress[other, worker] = sweep.progress[ALL, worker]
-    append(sweep.progress[np.uint32(column), worker], visit)
+    append(sweep.progress[unsigned(column), worker], visit)
     sums[COST] += money + day.workers[worker].hourly_rate * visit.duration * (1 / 60)
     sums[PREFERENCE] += choice.preference
     if choice.marks:

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from wsrp_framework.compiled.jit import inline, kernel
+from wsrp_framework.compiled.jit import inline, kernel, unsigned, wide
 from wsrp_framework.model.instance import TOLERANCE
 from wsrp_plugins.arrays.day import NOBODY, Day, Floats, Integers
 from wsrp_plugins.arrays.dice import Dice, allowance, below, share
@@ -71,7 +71,7 @@ def anneal(day: Day, ranking: Ranking, guide: Guide, walker: Walker, stage: Stag
         slot = below(dice, len(day.slot_visit))
         if holes and share(dice) < _HOLE_FIRST:
             drawn = below(dice, holes)
-            slot = np.int64(walker.holes[drawn])
+            slot = wide(walker.holes[drawn])
             if routes.nodes[slot].worker != NOBODY:
                 holes -= 1
                 walker.holes[drawn], walker.listed[slot] = walker.holes[holes], 0
@@ -84,14 +84,14 @@ def anneal(day: Day, ranking: Ranking, guide: Guide, walker: Walker, stage: Stag
         if routes.nodes[slot].worker == NOBODY:
             totals.cost -= _hole_cost(day, guide, walker, slot, stage)
         if worker == routes.nodes[slot].worker:  # Then ask instead whether it is better elsewhere, or as a hole.
-            loose = _loosen(day, walker, slot, np.int64(0))
+            loose = _loosen(day, walker, slot, wide(0))
         else:
             loose = _force(day, walker, slot, worker, flat)
         ceiling = before + allowance(dice, stage.temperature)
         if loose >= 0 and _recreate(day, ranking, guide, walker, loose, stage, ceiling) and is_sound(day, routes):
             totals.entries = totals.broken = 0
             for position in range(loose):
-                holes = _list_hole(walker, holes, np.int64(walker.loose[position]))
+                holes = _list_hole(walker, holes, wide(walker.loose[position]))
         else:
             undo(day, routes, before)
 
@@ -101,7 +101,7 @@ def fill_holes(day: Day, ranking: Ranking, routes: Routes) -> None:
     """Give each hole to whoever can take it as things stand, if that beats leaving it."""
     for slot in range(len(day.slot_visit)):
         if routes.nodes[slot].worker == NOBODY:
-            offer = _best_of_all(day, ranking, routes, slot, Offer(day.rules.unassigned, np.int64(END), 0.0))
+            offer = _best_of_all(day, ranking, routes, slot, Offer(day.rules.unassigned, wide(END), 0.0))
             if offer.after != END:
                 attach(day, routes, slot, offer.after, offer.flat)
     routes.totals[0].entries = 0
@@ -117,7 +117,7 @@ def _list_hole(walker: Walker, holes: int, slot: int) -> int:
 
 @inline
 def _hole_cost(day: Day, guide: Guide, walker: Walker, slot: int, stage: Stage) -> float:
-    visit = np.uint32(day.slot_visit[np.uint32(slot)])
+    visit = unsigned(day.slot_visit[unsigned(slot)])
     cost: float = min(guide.prices[visit] + stage.premium + walker.surcharges[visit], day.rules.unassigned)
     return cost
 
@@ -128,7 +128,7 @@ def _draw_worker(day: Day, ranking: Ranking, guide: Guide, dice: Dice, visit: in
     count, drawn = guide.first[visit + 1] - guide.first[visit], share(dice)
     if count and share(dice) > _OFF_GUIDE:
         candidate = guide.by_regret[guide.first[visit] + int(count * drawn * drawn)]
-        return np.int64(candidate.worker), candidate.flat  # type: ignore[return-value]
+        return wide(candidate.worker), candidate.flat
     if ranking.counts[visit] == 0:
         return NOBODY, 0.0
     choice = ranked(day, ranking, visit, int((ranking.counts[visit] + 1) ** drawn) - 1)
@@ -202,14 +202,14 @@ def _recreate(
         visit, hole = day.slot_visit[slot], _hole_cost(day, guide, walker, slot, stage)
         floor -= min(guide.floors[visit], hole)
         room = ceiling - totals.cost - floor
-        offer = Offer(min(hole, room), np.int64(END), 0.0)
-        for position in range(np.uint32(guide.first[visit]), np.uint32(guide.first[visit + 1])):
+        offer = Offer(min(hole, room), wide(END), 0.0)
+        for position in range(unsigned(guide.first[visit]), unsigned(guide.first[visit + 1])):
             candidate = guide.by_cost[position]
             if candidate.flat >= offer.cost:
                 break
             offer = better_offer(day, routes, slot, candidate.worker, candidate.flat, offer)
         if offer.after == END and offer.cost > guide.prices[visit] + guide.margin:
-            offer = _best_of_all(day, ranking, routes, np.int64(slot), offer)
+            offer = _best_of_all(day, ranking, routes, wide(slot), offer)
         if offer.after != END:
             attach(day, routes, slot, offer.after, offer.flat)
         elif hole < room:

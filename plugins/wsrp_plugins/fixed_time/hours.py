@@ -102,7 +102,7 @@ def _within_hours(day: Day, worker: Any, bidder: Any, paths: Paths, count: int, 
 
 @inline
 def _extend(day: Day, paths: Paths, where: tuple[int, int, int], terms: tuple[float, float, float]) -> int:
-    """Carry one stop's labels on to each later stop from which they could still beat the best route. Returns the work done."""
+    """Carry a stop's labels on to wherever they could still beat the best route. Returns the work done."""
     (position, row, count), (rent, limit, best) = where, terms
     origin, work = paths.stops[row], count - position
     own, free, lowest = paths.labels[row, : origin.labels], origin.start + origin.duration, math.inf

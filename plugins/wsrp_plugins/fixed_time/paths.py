@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from wsrp_framework.compiled.jit import inline, subroutine
+from wsrp_framework.compiled.jit import inline, subroutine, unsigned
 from wsrp_framework.model.instance import TOLERANCE
 from wsrp_plugins.arrays.costs import journey
 from wsrp_plugins.arrays.day import Day, Integers, Records, record_type
@@ -49,7 +49,7 @@ def way_home(day: Day, worker: Any, stop: Any) -> float:
 def _best_next(day: Day, stops: Records, first: int, place: int, free: float, best: float) -> tuple[float, int]:
     chosen = HOME
     for position in range(first, len(stops)):
-        stop = stops[np.uint32(position)]
+        stop = stops[unsigned(position)]
         if stop.least >= best:  # No journey has a negative cost, so nothing later can win.
             break
         if (stop.onward < best) & (stop.start + TOLERANCE * 1.01 >= free):

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from wsrp_framework.compiled.jit import inline, kernel
+from wsrp_framework.compiled.jit import inline, kernel, unsigned, wide
 from wsrp_framework.model.instance import TOLERANCE
 from wsrp_plugins.arrays.costs import assess, journey
 from wsrp_plugins.arrays.day import NOBODY, Day, Integers, Records, record_type
@@ -75,26 +75,26 @@ def load(day: Day, routes: Routes, workers: Integers) -> None:
 
 
 @inline
-def head_of(day: Day, worker: int) -> np.uint32:
-    return np.uint32(len(day.slot_visit) + worker)
+def head_of(day: Day, worker: int) -> int:
+    return unsigned(len(day.slot_visit) + worker)
 
 
 @inline
 def position_in(day: Day, routes: Routes, slot: int, worker: int) -> int:
     """The node that the slot would follow in the worker's route."""
-    after = np.int64(head_of(day, worker))
-    while 0 <= routes.nodes[np.uint32(after)].next < slot:
-        after = routes.nodes[np.uint32(after)].next
-    return after  # type: ignore[return-value]
+    after = wide(head_of(day, worker))
+    while 0 <= routes.nodes[unsigned(after)].next < slot:
+        after = routes.nodes[unsigned(after)].next
+    return after
 
 
 @inline
 def fare(day: Day, routes: Routes, first: int, second: int) -> float:
     """The weighted cost of going from one node to the next, or home; infinite if there is no time for it."""
-    origin = routes.nodes[np.uint32(first)]
+    origin = routes.nodes[unsigned(first)]
     if second == END:
-        return day.rules.cost * journey(day, origin.place, day.workers[np.uint32(origin.worker)].end)[1]
-    target = routes.nodes[np.uint32(second)]
+        return day.rules.cost * journey(day, origin.place, day.workers[unsigned(origin.worker)].end)[1]
+    target = routes.nodes[unsigned(second)]
     minutes, money = journey(day, origin.place, target.place)
     return day.rules.cost * money if origin.end + minutes <= target.start + TOLERANCE else math.inf
 
@@ -102,11 +102,11 @@ def fare(day: Day, routes: Routes, first: int, second: int) -> float:
 @inline
 def better_offer(day: Day, routes: Routes, slot: int, worker: int, flat: float, offer: Offer) -> Offer:
     """This worker's offer for a hole, if they can take it for less than the offer in hand."""
-    node, head = routes.nodes[np.uint32(slot)], routes.nodes[head_of(day, worker)]
+    node, head = routes.nodes[unsigned(slot)], routes.nodes[head_of(day, worker)]
     if (node.moments & head.moments != 0) | (node.minutes > head.minutes):
         return offer
     after = position_in(day, routes, slot, worker)
-    before = routes.nodes[np.uint32(after)]
+    before = routes.nodes[unsigned(after)]
     node.worker = worker  # Only so that `fare` can find the way home.
     cost = flat + fare(day, routes, after, slot) + fare(day, routes, slot, before.next) - before.money
     node.worker = NOBODY
@@ -129,7 +129,7 @@ def links_allow(day: Day, routes: Routes, slot: int, worker: int) -> bool:
 
 @inline
 def attach(day: Day, routes: Routes, slot: int, after: int, flat: float) -> None:
-    node, before = routes.nodes[np.uint32(slot)], routes.nodes[np.uint32(after)]
+    node, before = routes.nodes[unsigned(slot)], routes.nodes[unsigned(after)]
     _note(routes, slot, after)
     _link(day, routes, slot, after)
     old = before.money
@@ -140,8 +140,8 @@ def attach(day: Day, routes: Routes, slot: int, after: int, flat: float) -> None
 
 @inline
 def detach(day: Day, routes: Routes, slot: int) -> None:
-    node = routes.nodes[np.uint32(slot)]
-    before = routes.nodes[np.uint32(node.previous)]
+    node = routes.nodes[unsigned(slot)]
+    before = routes.nodes[unsigned(node.previous)]
     _note(routes, slot, node.previous)
     old = before.money + node.money + node.flat
     _unlink(day, routes, slot, 0.0)
@@ -160,8 +160,8 @@ def undo(day: Day, routes: Routes, cost: float) -> None:
             _unlink(day, routes, entry.slot, entry.money)
         else:
             _link(day, routes, entry.slot, entry.previous)
-            routes.nodes[np.uint32(entry.previous)].money = entry.money
-            node = routes.nodes[np.uint32(entry.slot)]
+            routes.nodes[unsigned(entry.previous)].money = entry.money
+            node = routes.nodes[unsigned(entry.slot)]
             node.money, node.flat = entry.own_money, entry.flat
     totals.cost, totals.entries, totals.broken = cost, 0, 0
 
@@ -179,7 +179,7 @@ def is_sound(day: Day, routes: Routes) -> bool:
 
 @inline
 def _checked_fare(day: Day, routes: Routes, node: int) -> float:
-    money = fare(day, routes, node, routes.nodes[np.uint32(node)].next)
+    money = fare(day, routes, node, routes.nodes[unsigned(node)].next)
     if money < math.inf:
         return money
     routes.totals[0].broken = 1  # A later insertion may yet mend it; `is_sound` has the last word.
@@ -189,18 +189,18 @@ def _checked_fare(day: Day, routes: Routes, node: int) -> float:
 
 @inline
 def _note(routes: Routes, slot: int, previous: int) -> None:
-    node, entry = routes.nodes[np.uint32(slot)], routes.journal[np.uint32(routes.totals[0].entries)]
+    node, entry = routes.nodes[unsigned(slot)], routes.journal[unsigned(routes.totals[0].entries)]
     entry.slot, entry.worker, entry.previous, entry.flat = slot, node.worker, previous, node.flat
-    entry.money, entry.own_money = routes.nodes[np.uint32(previous)].money, node.money
+    entry.money, entry.own_money = routes.nodes[unsigned(previous)].money, node.money
     routes.totals[0].entries += 1
 
 
 @inline
 def _link(day: Day, routes: Routes, slot: int, after: int) -> None:
-    node, before = routes.nodes[np.uint32(slot)], routes.nodes[np.uint32(after)]
+    node, before = routes.nodes[unsigned(slot)], routes.nodes[unsigned(after)]
     node.worker, node.previous, node.next = before.worker, after, before.next
     if node.next != END:
-        routes.nodes[np.uint32(node.next)].previous = slot
+        routes.nodes[unsigned(node.next)].previous = slot
     before.next = slot
     head = routes.nodes[head_of(day, node.worker)]
     head.moments ^= node.moments
@@ -209,10 +209,10 @@ def _link(day: Day, routes: Routes, slot: int, after: int) -> None:
 
 @inline
 def _unlink(day: Day, routes: Routes, slot: int, money: float) -> None:
-    node = routes.nodes[np.uint32(slot)]
-    before, head = routes.nodes[np.uint32(node.previous)], routes.nodes[head_of(day, node.worker)]
+    node = routes.nodes[unsigned(slot)]
+    before, head = routes.nodes[unsigned(node.previous)], routes.nodes[head_of(day, node.worker)]
     before.next, before.money, node.worker = node.next, money, NOBODY
     if node.next != END:
-        routes.nodes[np.uint32(node.next)].previous = node.previous
+        routes.nodes[unsigned(node.next)].previous = node.previous
     head.moments ^= node.moments
     head.minutes += node.minutes

@@ -3,9 +3,7 @@
 import math
 from typing import NamedTuple
 
-import numpy as np
-
-from wsrp_framework.compiled.jit import inline, kernel, subroutine
+from wsrp_framework.compiled.jit import inline, kernel, subroutine, truth, wide
 from wsrp_plugins.arrays.day import NOBODY, Day, Floats, Integers
 from wsrp_plugins.arrays.dice import allowance, below, share
 from wsrp_plugins.arrays.ranking import Ranking, ranked
@@ -33,7 +31,7 @@ class Best(NamedTuple):
 @kernel
 def anneal(day: Day, ranking: Ranking, table: Timetable, bench: Bench, best: Best, stage: Stage) -> None:
     """Make moves until `stage.work` slots have been reinserted, recording any new best plan."""
-    conclude(table, np.bool_(True))
+    conclude(table, truth(True))
     work = 0
     while work < stage.work:
         ceiling = total_cost(day, table) + allowance(bench.dice, stage.temperature)
@@ -58,7 +56,7 @@ def _ruin(day: Day, ranking: Ranking, table: Timetable, bench: Bench, stage: Sta
     if table.totals[0].unfilled and share(dice) < 0.5:
         while table.nodes[slot].worker != NOBODY:
             slot = slot + 1 if slot + 1 < slots else 0
-    number, holder, kind = np.int64(day.slot_visit[slot]), np.int64(table.nodes[slot].worker), share(dice)
+    number, holder, kind = wide(day.slot_visit[slot]), wide(table.nodes[slot].worker), share(dice)
     count, visit = ranking.counts[number], day.visits[number]
     if count == 0:
         return
@@ -78,12 +76,12 @@ def _ruin(day: Day, ranking: Ranking, table: Timetable, bench: Bench, stage: Sta
             loosen(day, table, bench, slot, other)
             reach = visit.duration * 4 * share(dice) ** 2
             period = start - visit.duration - reach, start + visit.duration + reach
-            remove_period(day, table, bench, other, period, np.int64(NOBODY))
+            remove_period(day, table, bench, other, period, wide(NOBODY))
             if share(dice) < 0.5:
-                remove_strings(day, table, bench, number, np.int64(1), stage.longest)
+                remove_strings(day, table, bench, number, wide(1), stage.longest)
     else:
         if holder == NOBODY:
-            loosen(day, table, bench, slot, np.int64(NOBODY))
+            loosen(day, table, bench, slot, wide(NOBODY))
         remove_strings(day, table, bench, number, 1 + below(dice, stage.strings), 1 + below(dice, stage.longest))
     if share(dice) < 0.5:
         remove_partners(day, table, bench)
@@ -97,7 +95,7 @@ def _other_worker(day: Day, ranking: Ranking, table: Timetable, bench: Bench, nu
         neighbour = bench.nearest[number, int(bench.nearest.shape[1] * share(dice) ** 2)]
         worker = table.nodes[day.visits[neighbour].first_slot].worker
         if worker != NOBODY:
-            return np.int64(worker)  # type: ignore[return-value]
+            return wide(worker)
     rank = below(dice, count)
     if ranked(day, ranking, number, rank).flat > ranked(day, ranking, number, 0).flat:
         rank = int((count + 1) ** (share(dice) * share(dice) ** 0.5)) - 1
@@ -115,11 +113,11 @@ def _recreate(day: Day, ranking: Ranking, table: Timetable, bench: Bench, ceilin
     for entry in loose:
         hope -= _most_gain(day, ranking, entry.slot)
         budget = ceiling - (total_cost(day, table) - unassigned - hope)
-        limit, slot = min(budget, unassigned), np.int64(entry.slot)
+        limit, slot = min(budget, unassigned), wide(entry.slot)
         placed = False
         for attempt in range(0 if entry.target != NOBODY else 1, 2):
             placed = placed or place(
-                day, ranking, table, bench, (slot, np.int64(NOBODY if attempt else entry.target)), limit
+                day, ranking, table, bench, (slot, wide(NOBODY if attempt else entry.target)), limit
             )
         if not placed and budget <= unassigned:
             return False
@@ -129,7 +127,7 @@ def _recreate(day: Day, ranking: Ranking, table: Timetable, bench: Bench, ceilin
 @inline
 def _most_gain(day: Day, ranking: Ranking, slot: int) -> float:
     number = day.slot_visit[slot]
-    return max(0.0, day.rules.unassigned - ranking.head[0, number].flat) if ranking.counts[number] else 0.0  # type: ignore[no-any-return]
+    return max(0.0, day.rules.unassigned - ranking.head[0, number].flat) if ranking.counts[number] else 0.0
 
 
 @inline

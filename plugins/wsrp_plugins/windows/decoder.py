@@ -2,10 +2,8 @@
 
 import math
 
-import numpy as np
-
 from wsrp_framework import Genes
-from wsrp_framework.compiled.jit import claim, inline, kernel, subroutine
+from wsrp_framework.compiled.jit import claim, inline, kernel, subroutine, truth, wide
 from wsrp_plugins.arrays.costs import (
     AVAILABILITY,
     BROKEN_PINS,
@@ -40,7 +38,7 @@ def decode_rows(
     orders, ranks, waits = genes
     row = claim(cursor)
     while row < len(ranks):
-        conclude(table, np.bool_(False))
+        conclude(table, truth(False))
         order, wait = orders[min(row, len(orders) - 1)], waits[min(row, len(waits) - 1)]
         for position in range(len(order)):
             table.timings[order[position]].order = position
@@ -69,8 +67,8 @@ def _fill(day: Day, ranking: Ranking, table: Timetable, slot: int, rank: int, wa
         ):
             after = table.nodes[after].next
         for attempt in range(1 if wait == NEVER_WAIT else 2):
-            insertion = Insertion(slot, after, np.int64(NEVER_WAIT if attempt else wait), choice)
-            if insert(day, table, insertion, math.inf, np.bool_(True)) < math.inf:
+            insertion = Insertion(slot, after, wide(NEVER_WAIT if attempt else wait), choice)
+            if insert(day, table, insertion, math.inf, truth(True)) < math.inf:
                 return
 
 

@@ -64,14 +64,14 @@ def useful_wait(day: Day, number: int, worker: int, start: float) -> int:
         span = day.spans[position]
         if max(start, span.opens) + visit.duration <= span.closes + SLACK:
             extra = lateness_cost(day, max(visit.latest, start), span.opens)
-            return FIRST_SPAN + position - staff.first_span if extra <= day.rules.availability else NEVER_WAIT  # type: ignore[no-any-return]
+            return FIRST_SPAN + position - staff.first_span if extra <= day.rules.availability else NEVER_WAIT
     return NEVER_WAIT
 
 
 @inline
 def release_time(day: Day, worker: int, wait: int) -> float:
     position = day.workers[worker].first_span + wait - FIRST_SPAN
-    return day.spans[position].opens if wait >= FIRST_SPAN and position < day.workers[worker].end_span else -math.inf  # type: ignore[no-any-return]
+    return day.spans[position].opens if wait >= FIRST_SPAN and position < day.workers[worker].end_span else -math.inf
 
 
 @inline

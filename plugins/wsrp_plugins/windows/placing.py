@@ -10,8 +10,8 @@ from typing import Any
 
 import numpy as np
 
-from wsrp_framework.compiled.jit import inline, subroutine
-from wsrp_plugins.arrays.costs import has, journey
+from wsrp_framework.compiled.jit import inline, subroutine, truth, unsigned, wide
+from wsrp_plugins.arrays.costs import Choice, has, journey
 from wsrp_plugins.arrays.day import NOBODY, OUTSIDE_HOURS, Day
 from wsrp_plugins.arrays.dice import bits
 from wsrp_plugins.arrays.ranking import Ranking, rank_of, ranked
@@ -38,18 +38,18 @@ def place(day: Day, ranking: Ranking, table: Timetable, bench: Bench, wish: tupl
         if positions[lowest].bound >= best:
             break
         positions[lowest].bound = math.inf
-        cost = insert(day, table, _insertion(day, ranking, slot, positions[lowest]), best, np.bool_(False))
+        cost = insert(day, table, _insertion(day, ranking, slot, positions[lowest]), best, truth(False))
         if cost < best:
             best, chosen = cost, lowest
     if chosen == END:
         return False
-    return insert(day, table, _insertion(day, ranking, slot, positions[chosen]), math.inf, np.bool_(True)) < math.inf
+    return insert(day, table, _insertion(day, ranking, slot, positions[chosen]), math.inf, truth(True)) < math.inf
 
 
 @inline
 def _insertion(day: Day, ranking: Ranking, slot: int, position: Any) -> Insertion:
     choice = ranked(day, ranking, day.slot_visit[slot], position.rank)
-    return Insertion(slot, np.int64(position.after), np.int64(position.wait), choice)
+    return Insertion(slot, wide(position.after), wide(position.wait), choice)
 
 
 @inline
@@ -61,7 +61,6 @@ def _scan(
     rules, visit, nodes, timings = day.rules, day.visits[number], table.nodes, table.timings
     ready, calm = ready_time(day, table, number), _calm_until(day, table, number)
     already = timings[number].penalty if timings[number].made else 0.0
-    late_from = visit.latest + table.totals[0].max_lateness
     count, chosen = 0, END
     for rank in range(first, end):
         choice = ranked(day, ranking, number, rank)
@@ -71,23 +70,23 @@ def _scan(
             continue
         worker, base = day.workers[choice.worker], choice.flat - already
         has_hours = day.spans[worker.first_span].closes < math.inf if worker.end_span > worker.first_span else False
-        coins, following = bits(dice), np.int64(head_of(day, choice.worker))
+        coins, following = bits(dice), wide(head_of(day, choice.worker))
         while following != END:
-            after, before = following, nodes[np.uint32(following)]
+            after, before = following, nodes[unsigned(following)]
             following = before.next
-            successor = timings[np.uint32(nodes[np.uint32(following)].visit if following != END else number)]
+            successor = timings[unsigned(nodes[unsigned(following)].visit if following != END else number)]
             # Skip ahead while even an instant journey would make the successor too late to be worth it.
             if following != END and base + _push_cost(day, successor, ready + visit.duration) >= best:
                 continue
             minutes, money = journey(day, before.place, visit.place)
-            timing = timings[np.uint32(before.visit)]
+            timing = timings[unsigned(before.visit)]
             free = timing.start + timing.duration
             if base + lateness_cost(day, visit.latest, free) >= best:
                 break
             coins = (coins >> np.uint64(_BLINK_BITS)) | (coins << np.uint64(64 - _BLINK_BITS))
             if coins & np.uint64(2**_BLINK_BITS - 1) == 0:
                 continue
-            target = nodes[np.uint32(following)].place if following != END else worker.end
+            target = nodes[unsigned(following)].place if following != END else worker.end
             onward_minutes, onward_money = journey(day, visit.place, target)
             fixed = base + rules.cost * (money + onward_money - before.money)
             if fixed >= best:
@@ -96,26 +95,35 @@ def _scan(
             wait = useful_wait(day, number, choice.worker, arrival) if has_hours else NEVER_WAIT
             for option in range(2):  # Waiting for the worker's hours, then going in at once despite the penalty.
                 start = max(arrival, release_time(day, choice.worker, wait)) if has_hours else arrival
-                bound, worst = fixed + lateness_cost(day, visit.latest, start), start - late_from
-                if has_hours and not (
-                    has(choice.marks, OUTSIDE_HOURS) or is_available(day, choice.worker, start, visit.duration)
-                ):
-                    bound += rules.availability
-                pushes, reached = start > calm, start + visit.duration + onward_minutes
-                if following != END and reached > successor.start + NOISE:
-                    bound, pushes = bound + _push_cost(day, successor, reached), True
-                    worst = max(worst, reached - successor.latest - table.totals[0].max_lateness)
-                bound += rules.max_lateness * max(worst, 0.0)
+                bound, pushes = _timing_bound(day, table, visit, choice, start, (following, onward_minutes))
+                bound += fixed
                 if bound < best:
                     position = positions[count]
                     position.bound, position.rank, position.after, position.wait = bound, rank, after, wait
-                    if not pushes:
+                    if not pushes and start <= calm:
                         best, chosen = bound, count
                     count += 1
                 if option or start == arrival:
                     break
                 wait = NEVER_WAIT
     return count, best, chosen
+
+
+@inline
+def _timing_bound(
+    day: Day, table: Timetable, visit: Any, choice: Choice, start: float, onward: tuple[int, float]
+) -> tuple[float, bool]:
+    """The least that this start adds in penalties, and whether it pushes the node that would follow."""
+    following, minutes = onward
+    bound, worst, pushes = lateness_cost(day, visit.latest, start), start - visit.latest, False
+    if not (has(choice.marks, OUTSIDE_HOURS) or is_available(day, choice.worker, start, visit.duration)):
+        bound += day.rules.availability  # A worker who can never be available has it in the flat cost.
+    if following != END:
+        successor, reached = table.timings[table.nodes[following].visit], start + visit.duration + minutes
+        if reached > successor.start + NOISE:
+            bound, pushes = bound + _push_cost(day, successor, reached), True
+            worst = max(worst, reached - successor.latest)
+    return bound + day.rules.max_lateness * max(worst - table.totals[0].max_lateness, 0.0), pushes
 
 
 @inline

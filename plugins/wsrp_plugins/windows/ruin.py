@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from wsrp_framework.compiled.jit import inline, subroutine
+from wsrp_framework.compiled.jit import inline, subroutine, wide
 from wsrp_plugins.arrays.day import NOBODY, Day, Integers, Records, record_type
 from wsrp_plugins.arrays.dice import Dice, below
 from wsrp_plugins.windows.editing import remove
@@ -45,7 +45,7 @@ def remove_strings(day: Day, table: Timetable, bench: Bench, seed: int, strings:
     dice, nodes = bench.dice, table.nodes
     for number in bench.nearest[seed]:
         visit = day.visits[number]
-        slot = np.int64(visit.first_slot + below(dice, visit.team))
+        slot = wide(visit.first_slot + below(dice, visit.team))
         worker = nodes[slot].worker
         if worker == NOBODY or table.is_touched[0, head_of(day, worker)]:
             continue
@@ -54,7 +54,7 @@ def remove_strings(day: Day, table: Timetable, bench: Bench, seed: int, strings:
             slot = nodes[slot].previous if nodes[slot].previous < len(day.slot_visit) else slot
         for _ in range(length):
             following = nodes[slot].next
-            loosen(day, table, bench, slot, np.int64(NOBODY))
+            loosen(day, table, bench, slot, wide(NOBODY))
             slot = following
             if slot == END:
                 break
@@ -68,7 +68,7 @@ def remove_period(
     day: Day, table: Timetable, bench: Bench, worker: int, period: tuple[float, float], target: int
 ) -> None:
     """Take out a worker's visits that start within a period, meaning them for another worker, or NOBODY."""
-    slot = np.int64(table.nodes[head_of(day, worker)].next)
+    slot = wide(table.nodes[head_of(day, worker)].next)
     while slot != END:
         node = table.nodes[slot]
         following = node.next
@@ -87,4 +87,4 @@ def remove_partners(day: Day, table: Timetable, bench: Bench) -> None:
             other = day.visits[day.links[link].other if link >= visit.first_link else number]
             for slot in range(other.first_slot, other.first_slot + other.team):
                 if table.nodes[slot].worker != NOBODY:
-                    loosen(day, table, bench, slot, np.int64(NOBODY))
+                    loosen(day, table, bench, slot, wide(NOBODY))
