@@ -84,6 +84,8 @@ def read_json(path: Path) -> Any:
     except json.JSONDecodeError as error:
         cut = error.pos >= len(error.doc.rstrip()) or error.msg.startswith("Unterminated")
         cause = "the file ends too early; it may have been cut short" if cut else error.msg
+        if not cut and error.doc[error.pos] in "`/#}]'":
+            cause += " (JSON allows no comments, code fences, single quotes or trailing commas)"
         raise InputError(f"{path}: line {error.lineno}, column {error.colno}: not valid JSON: {cause}") from error
     except UnicodeDecodeError as error:
         line = error.object.count(b"\n", 0, error.start) + 1

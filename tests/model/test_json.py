@@ -58,6 +58,7 @@ CYCLE = [{"first": first, "second": second, "min_gap": 10} for first, second in 
         (("travel",), {"metric": "matrix", "minutes": [[0, 1], [1]]}, "row 1 has 1 entries"),
         (("travel",), {"metric": "matrix", "minutes": [[0, -1], [1, 0]]}, r"minutes\[0\]\[1\].*0 or more"),
         (("travel", "metric"), "euclid", "Did you mean 'euclidean'"),
+        (("workers", 0, "hourly_rate"), None, r"workers\[0\].hourly_rate: expected a number"),
         (("weights",), {"cost": -1}, "weights.cost"),
         (("links",), [{"first": "a", "second": "q"}], "unknown visit 'q'"),
         (("links",), CYCLE, "visits a, b, c contradict each other"),

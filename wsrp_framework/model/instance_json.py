@@ -55,19 +55,30 @@ _LINK: dict[str, parse.Parser[Any]] = {
 _WEIGHTS = {field.name: parse.number for field in dataclasses.fields(Weights)}
 
 
-def _visit(value: Any, where: str) -> Visit:
-    fields = parse.fields(value, where, _VISIT, ("id", "location", "duration", "earliest"))
-    return Visit(**{"latest": fields["earliest"], **fields})
+def _object(kind: type, parsers: dict[str, parse.Parser[Any]], *required: str) -> parse.Parser[Any]:
+    # Null means "none". For a number whose default is a number it is more likely a value that got lost.
+    never_null = [field.name for field in dataclasses.fields(kind) if type(field.default) in (int, float)]
+
+    def build(value: Any, where: str) -> Any:
+        fields = parse.fields(value, where, parsers, required)
+        for name in never_null:
+            if name in value and name not in fields:
+                raise parse.refuse(None, f"{where}.{name}", "a number, or no such field")
+        if kind is Visit:
+            fields.setdefault("latest", fields["earliest"])
+        return kind(**fields)
+
+    return build
 
 
 _INSTANCE: dict[str, parse.Parser[Any]] = {
     "format": parse.text,
     "name": parse.text,
-    "travel": lambda value, where: Travel(**parse.fields(value, where, _TRAVEL, ["metric"])),
-    "weights": lambda value, where: Weights(**parse.fields(value, where, _WEIGHTS)),
-    "workers": parse.list_of(lambda value, where: Worker(**parse.fields(value, where, _WORKER, ["id"]))),
-    "visits": parse.list_of(_visit),
-    "links": parse.list_of(lambda value, where: Link(**parse.fields(value, where, _LINK, ["first", "second"]))),
+    "travel": _object(Travel, _TRAVEL, "metric"),
+    "weights": _object(Weights, _WEIGHTS),
+    "workers": parse.list_of(_object(Worker, _WORKER, "id")),
+    "visits": parse.list_of(_object(Visit, _VISIT, "id", "location", "duration", "earliest")),
+    "links": parse.list_of(_object(Link, _LINK, "first", "second")),
 }
 
 

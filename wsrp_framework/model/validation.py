@@ -97,6 +97,7 @@ def _positive(field: str, value: float) -> _Complaints:
 def _travel(travel: Travel) -> _Complaints:
     if travel.metric not in METRICS:
         yield "metric", unknown("metric", travel.metric, METRICS)
+        return
     yield from _positive("speed_kmh", travel.speed_kmh)
     yield from _positive("detour", travel.detour)
     yield from _range("cost_per_km", travel.cost_per_km, 0)

@@ -132,6 +132,6 @@ def _links(patient: Fields, visits: list[Visit], where: str) -> list[Link]:
     if len(visits) != 2 or gaps is None:
         raise InputError(
             f"{where}: needs one service, or two with a synchronization that is simultaneous, "
-            "or sequential with a distance"
+            f"or sequential with a distance; it has {len(visits)} and {timing or 'none'}"
         )
     return [Link(first=visits[0].id, second=visits[1].id, min_gap=gaps[0], max_gap=gaps[1], different_workers=True)]

@@ -1,6 +1,7 @@
 """Result tables: long, with a row for each result, or wide, with a column for each method."""
 
 import re
+import unicodedata
 from collections import Counter
 from dataclasses import replace
 from pathlib import Path
@@ -67,12 +68,24 @@ def _records(header: Row, *rows: Row) -> list[Record]:
             )
     numeric = [layout[name] for layout in layouts.values() for name in _NUMBERS if name in layout]
     mark = decimal_mark(row.cells[column] for row in rows for column in numeric)
-    return [
+    records = [
         _record(header, row, method, layout, mark)
         for row in rows
         if row.cells != header.cells  # Tables joined end to end repeat it.
         for method, layout in layouts.items()
     ]
+    _refuse_twins("method", {record.method for record in records})
+    _refuse_twins("instance", {record.instance for record in records if record.fingerprint is None})
+    return records
+
+
+def _refuse_twins(kind: str, names: set[str]) -> None:
+    """Two spellings of one name would silently count as two."""
+    first_spelling: dict[str, str] = {}
+    for name in sorted(names):
+        twin = first_spelling.setdefault(unicodedata.normalize("NFKC", name).casefold().rstrip("."), name)
+        if twin != name:
+            raise InputError(f"the {kind}s {twin!r} and {name!r} look like one; spell them alike, or rename one")
 
 
 def _layouts(header: Row) -> dict[str, Layout]:

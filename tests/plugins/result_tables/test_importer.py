@@ -54,6 +54,7 @@ def test_optima_and_bounds_are_references(read):
         ('instance,ga\nx,"1\n', "check the quotes"),
         ("instance;ga\nx;1,234\n", "may or may not be in thousands"),
         ("instance;ga\nx;1,5\ny;1.234\n", "may or may not be in thousands"),
+        ("instance,method,cost\nx,ga,1\ny,GA.,2\n", "look like one"),
         ("instance,ga\n,1\n", "the instance is empty"),
         ("instance,ga,ga time\nx,1,-2\n", "0 or more"),
     ],
