@@ -37,7 +37,7 @@ Operators = Iterable[Operator]
 
 @_hookspec
 def wsrp_encoding() -> Operators | None:
-    """`(day) -> Encoding`: how genes stand for plans."""
+    """`(context) -> Encoding`: how genes stand for plans."""
 
 
 @_hookspec

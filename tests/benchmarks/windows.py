@@ -1,25 +1,26 @@
 from dataclasses import replace
 
 from tests.benchmarks.common import THREADS, above, data, needs_data, read_rows, reference, shared_day
-from wsrp_framework import load_instance, load_plan, score, solve
+from tests.benchmarks.hhcrsp_check import checked_cost
+from wsrp_framework import load_instance, solve
 
 
 @needs_data
 def hhcrsp(out):
     """The default variant on the public home-care instances for 60 s, one seed."""
     for row in read_rows(data("hhcrsp", "best_known.csv")):
-        day = load_instance(data("hhcrsp", "instances", row["file"]))
+        path = data("hhcrsp", "instances", row["file"])
+        day = load_instance(path)
         result = solve(day, seconds=60, threads=THREADS)
         result.save(out / "hhcrsp" / day.name, report=False)
-        # The figure comes from the file as written, read back and scored afresh.
-        scored = score(day, load_plan(out / "hhcrsp" / day.name / "solution.json", day))
-        assert scored.is_valid and not scored.unfilled
+        cost = checked_cost(path, out / "hhcrsp" / day.name / "solution.json")
+        assert abs(cost - result.objective) < 1e-4
         yield {
             "instance": day.name,
             "patients": row["patients"],
             "best known": f"{float(row['best_known']):.3f}",
-            "ours": f"{scored.objective:.3f}",
-            "gap": f"{round(above(scored.objective, row['best_known']), 2) + 0:+.2f}%",
+            "ours": f"{cost:.3f}",
+            "gap": f"{round(above(cost, row['best_known']), 2) + 0:+.2f}%",
         }
 
 

@@ -1,5 +1,6 @@
 """The generation loop."""
 
+import copy
 from functools import partial
 
 import numpy as np
@@ -50,8 +51,10 @@ class GeneticAlgorithm:
         state = State(population, self._start, self._stream(_EVOLUTION), self._start.mutation_rate)
         self._take_stock(state)
         # A dry run refuses a controller's bad options now, rather than at the first stagnation.
+        memory = copy.deepcopy(self._context.memory)
         self._operators.adapt(self._start, self._feedback(state), self._stream(_REHEARSAL))
         self._context.memory.clear()
+        self._context.memory.update(memory)
         return state
 
     def _resume(self, checkpoint: Checkpoint) -> State | None:
