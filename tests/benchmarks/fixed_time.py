@@ -6,7 +6,7 @@ from statistics import mean, median
 
 from tests.benchmarks import peers
 from tests.benchmarks.common import SEEDS, THREADS, above, needs_data, percent, process, reference, shared_day
-from wsrp_framework import Weights, save_instance, solve, standins
+from wsrp_framework import ConfigError, Weights, save_instance, solve, standins
 from wsrp_framework.standins.generator import generate_day
 
 METHODS = {
@@ -127,3 +127,19 @@ def scale(out):
         seconds, megabytes = process(*arguments, f"hydra.run.dir={out / 'scale'}")
     gap = json.loads((out / "scale" / "result.json").read_text())["gap"]
     yield {"proven gap": percent(100 * gap), "whole process": f"{seconds:.0f} s", "MB": round(megabytes)}
+
+
+@needs_data
+def baselines(out):
+    """The reconstructed baselines on days a-g for 10 s, one run each, above the reference bounds."""
+    for variant in ("mip", "decomposition", "vns"):
+        row = {"variant": variant}
+        for name in "abcdefg":
+            try:
+                result = solve(shared_day(name), variant, seconds=10, settings={"bound": variant == "mip"})
+            except ConfigError:
+                row[name] = "refused"
+                continue
+            gap = percent(above(result.objective, reference(name)["lower_bound"]))
+            row[name] = f"proved in {result.seconds:.1f} s" if result.gap == 0 else gap
+        yield row

@@ -88,3 +88,7 @@ def test_a_tenth_is_kept_and_the_rest_are_bred(size, kept, pairs, rng):
 
 def test_a_binary_tournament_picks_the_better_half_three_times_in_four(rng):
     assert (tournament(np.arange(20_000.0), None, rng)[1] < 10_000).mean() == pytest.approx(0.75, abs=0.015)
+
+
+def test_among_equals_the_youngest_is_kept(rng):
+    assert tournament(np.array([5 - 1e-12, 9, 5, 7]), None, rng)[0].tolist() == [2]

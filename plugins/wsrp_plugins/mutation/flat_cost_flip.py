@@ -14,7 +14,7 @@ def fcf(
     context: Context,
     rng: np.random.Generator,
     *,
-    ratio: float = 0.6,
+    ratio: float = 0.75,
     cheaper_only: bool = False,
 ) -> Genes:
     """Each rank is `ratio` times as likely as the one before it."""

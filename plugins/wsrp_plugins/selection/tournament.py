@@ -16,8 +16,10 @@ def tournament(
     population = len(costs)
     kept = min(max(int(population * elite_share + 1e-9), elite_share > 0), population - 1)
     parents = np.empty(((population - kept + 1) // 2, 2), np.intp)
+    costs = costs.round(7)  # Equal plans differ by rounding noise, which must not decide anything.
     _hold(costs, rng.random((parents.size, size)), parents)
-    return costs.argsort(kind="stable")[:kept], parents
+    # Among equals the youngest are kept, so that genes can drift across a plateau.
+    return population - 1 - costs[::-1].argsort(kind="stable")[:kept], parents
 
 
 @kernel
