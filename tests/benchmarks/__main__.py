@@ -8,14 +8,8 @@ SUITES = {
     suite.__name__: suite
     for suite in (
         *(speed.throughput, speed.overheads, speed.replanning),
-        *(
-            fixed_time.days,
-            fixed_time.rivals,
-            fixed_time.ablation,
-            fixed_time.stand_ins,
-            fixed_time.stress,
-            fixed_time.scale,
-        ),
+        *(fixed_time.days, fixed_time.rivals, fixed_time.ablation, fixed_time.baselines),
+        *(fixed_time.stand_ins, fixed_time.stress, fixed_time.scale),
         *(windows.hhcrsp, windows.widened),
     )
 }
