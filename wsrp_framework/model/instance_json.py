@@ -52,7 +52,7 @@ _LINK: dict[str, parse.Parser[Any]] = {
     **dict.fromkeys(("first", "second"), parse.text),
     **dict.fromkeys(("min_gap", "max_gap"), parse.number),
 }
-_WEIGHTS = {field.name: parse.number for field in dataclasses.fields(Weights)}
+_WEIGHTS: dict[str, parse.Parser[Any]] = {field.name: parse.number for field in dataclasses.fields(Weights)}
 
 
 def _object(kind: type, parsers: dict[str, parse.Parser[Any]], *required: str) -> parse.Parser[Any]:
