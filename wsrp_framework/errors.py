@@ -12,6 +12,10 @@ class InputError(WsrpError):
     """An instance, plan or other file is wrong."""
 
 
+class CheckpointError(InputError):
+    """A checkpoint is damaged, or belongs to another run."""
+
+
 class ConfigError(WsrpError):
     """A setting is unknown, out of range or does not fit the others."""
 

@@ -64,6 +64,13 @@ def test_editing_a_plugin_in_the_pool_redoes_its_jobs(wsrp, tmp_path):
     assert skipped == [False, True, False]
 
 
+def test_a_job_whose_checkpoint_is_useless_starts_afresh(wsrp, tmp_path):
+    (tmp_path / "sweep" / "A05-ga-seed1").mkdir(parents=True)
+    (tmp_path / "sweep" / "A05-ga-seed1" / "checkpoint.npz").write_bytes(b"PK\3\4 half")
+    assert wsrp(*SWEEP, "instance=A05")[0] == 0
+    assert list(plans(tmp_path / "sweep")) == ["A05-ga-seed1"]
+
+
 def test_swept_limits_get_folders_of_their_own(wsrp, tmp_path):
     wsrp(*SWEEP, "instance=A05", "stop.generations=1,2")
     assert len(plans(tmp_path / "sweep")) == 2

@@ -17,7 +17,7 @@ from wsrp_framework.api import prepare
 from wsrp_framework.cli import sweep
 from wsrp_framework.cli.terminal import say
 from wsrp_framework.engine.run import Run
-from wsrp_framework.errors import ConfigError, InputError, WsrpError
+from wsrp_framework.errors import CheckpointError, ConfigError, InputError, WsrpError
 from wsrp_framework.files import atomic_path, read_json, user_path
 from wsrp_framework.result import Result
 from wsrp_framework.settings.compose import Config
@@ -108,9 +108,7 @@ def _swept(run: Run, folder: Path) -> str:
     (folder / "result.json").unlink(missing_ok=True)
     try:
         result = run.execute(checkpoint=folder / CHECKPOINT)
-    except InputError as error:
-        if not str(error).startswith(str(folder / CHECKPOINT)):
-            raise
+    except CheckpointError:
         (folder / CHECKPOINT).unlink()  # The job's settings have changed, so it starts afresh.
         result = run.execute(checkpoint=folder / CHECKPOINT)
     _save(run, result, folder, report=bool(run.settings.report))

@@ -14,7 +14,7 @@ from wsrp_framework.engine.population import Population
 from wsrp_framework.engine.search import Search, Tally
 from wsrp_framework.engine.state import State
 from wsrp_framework.engine.types import Controls
-from wsrp_framework.errors import InputError, PluginError
+from wsrp_framework.errors import CheckpointError, InputError, PluginError
 from wsrp_framework.files import atomic_path
 from wsrp_framework.hookspecs import PROJECT
 from wsrp_framework.model.json_fields import check_format
@@ -76,10 +76,10 @@ class Checkpoint:
             header = json.loads(arrays["header"].tobytes())
             check_format(header, FORMAT)
         except (OSError, ValueError, KeyError, EOFError, zipfile.BadZipFile, InputError) as error:
-            raise InputError(f"{self._path}: cannot be resumed ({error}); delete it to start afresh") from error
+            raise CheckpointError(f"{self._path}: cannot be resumed ({error}); delete it to start afresh") from error
         # Only what the checkpoint recorded is compared, so settings added in later releases do not matter.
         if differing := _differences(header["identity"], self._identity):
-            raise InputError(
+            raise CheckpointError(
                 f"{self._path}: belongs to an unfinished run with another {', '.join(differing)}. "
                 "Repeat that run's command to resume it, or delete the file, or use another folder"
             )
