@@ -5,9 +5,10 @@ enough to stop, show and checkpoint. Episodes double in length, and the last is 
 """
 
 import math
+from collections.abc import Iterable
 from typing import Any
 
-from wsrp_framework import ConfigError, Context
+from wsrp_framework import ConfigError, Context, Costs, Genes
 
 
 class Episodes:
@@ -63,3 +64,11 @@ def walker_count(context: Context, walkers: int | None) -> int:
     if walkers is not None and not (isinstance(walkers, int) and 1 <= walkers <= 1024):
         raise ConfigError(f"walkers must be a whole number from 1 to 1024, not {walkers!r}")
     return walkers or (context.threads if context.is_timed else 2)
+
+
+def with_worst_replaced(genes: Genes, costs: Costs, newcomers: Iterable[Genes]) -> Genes:
+    """The first newcomer takes the worst row, and so on while rows last."""
+    replaced = genes.copy()
+    for row, individual in zip(costs.argsort(kind="stable")[::-1], newcomers, strict=False):
+        replaced[row] = individual
+    return replaced

@@ -19,7 +19,7 @@ from wsrp_framework.cli.job import Refusal, run_job
 from wsrp_framework.errors import ConfigError, InputError, PluginError, unknown
 from wsrp_framework.registry import Registry
 from wsrp_framework.settings.compose import CONF, LIST_ROLES, SINGLE_ROLES, choice
-from wsrp_framework.settings.recipe import AUTO, NONE
+from wsrp_framework.settings.recipe import AUTO, NONE, OPTIONAL_ROLES
 
 
 def run_application(words: list[str]) -> int:
@@ -52,7 +52,7 @@ def _offer_operators(registry: Registry) -> None:
     for role in (*SINGLE_ROLES, *LIST_ROLES):
         store.repo.pop(role, None)
         special = [AUTO] * (role in ("encoding", "crossover", "mutation", "improvement"))
-        special += [NONE] * (role in ("solver", "improvement", "bounder", *LIST_ROLES))
+        special += [NONE] * (role in (*OPTIONAL_ROLES, *LIST_ROLES))
         for name in [*special, *(entry.operator.name for entry in registry.entries(role))]:
             store.store(name, {} if name == NONE and role in LIST_ROLES else choice(role, name), group=role)
 

@@ -16,7 +16,7 @@ from wsrp_framework.settings.schema import MAX_POPULATION, START_VALUES, Setting
 
 AUTO, NONE = "auto", "none"
 _GENETIC_ROLES = ("encoding", "evaluation", "selection", "crossover", "mutation", "improvement")
-_OPTIONAL_ROLES = ("solver", "improvement", "bounder")
+OPTIONAL_ROLES = ("solver", "improvement", "bounder")
 
 
 class Recipe:
@@ -84,7 +84,7 @@ class Recipe:
             if role not in self._automatic:
                 raise ConfigError(f"there is no automatic {role} for this run; name one with {role}=")
             name = self._automatic[role]
-        if name != NONE or role not in _OPTIONAL_ROLES:
+        if name != NONE or role not in OPTIONAL_ROLES:
             self.parts[role] = self._part(role, name, options)
         elif options:
             raise ConfigError(f"{role}.{next(iter(options))} is set, but this run has no {role}")

@@ -8,7 +8,7 @@ import numpy as np
 from wsrp_framework import ConfigError, Context, Costs, Genes
 from wsrp_plugins.arrays.day import NOBODY, Integers, Records
 from wsrp_plugins.arrays.dice import new_dice
-from wsrp_plugins.episodes import Episodes, walker_count
+from wsrp_plugins.episodes import Episodes, walker_count, with_worst_replaced
 from wsrp_plugins.fixed_time.annealing import Stage, Walker, anneal, fill_holes, new_walker
 from wsrp_plugins.fixed_time.guide import Guide, build_guide, cheapest_offers
 from wsrp_plugins.fixed_time.partition import best_mixture, fixed_time_encoding
@@ -67,13 +67,11 @@ def ruin_recreate(
         for position in np.linspace(start, end, _STAGES + 1)[1:].tolist()
     ]
     plans = search.advance(stages, rng)
-    improved = genes.copy()
-    if search.episodes.is_over or context.should_stop():
-        for plan in plans:
-            best = best_mixture(search.day, best, plan)[0]
-        for row, plan in zip(costs.argsort(kind="stable")[::-1], [best, *plans], strict=False):
-            improved[row] = search.encoding.individual(plan)
-    return improved
+    if not (search.episodes.is_over or context.should_stop()):
+        return genes.copy()
+    for plan in plans:
+        best = best_mixture(search.day, best, plan)[0]
+    return with_worst_replaced(genes, costs, map(search.encoding.individual, [best, *plans]))
 
 
 class _Search:

@@ -11,7 +11,7 @@ from wsrp_plugins.arrays.day import Day, Floats, Integers
 from wsrp_plugins.arrays.dice import new_dice
 from wsrp_plugins.arrays.ranking import Ranking, flat_spread
 from wsrp_plugins.encoding.order import OrderEncoding
-from wsrp_plugins.episodes import Episodes, walker_count
+from wsrp_plugins.episodes import Episodes, walker_count, with_worst_replaced
 from wsrp_plugins.windows.annealing import Best, Stage, anneal
 from wsrp_plugins.windows.neighbours import nearest_visits
 from wsrp_plugins.windows.ruin import Bench, new_bench
@@ -63,17 +63,12 @@ def string_removal(
     mix = (strings, string_length, trade_share, force_share)
     gained = search.advance([Stage(-(-insertions // _STAGES), heat, *mix) for heat in temperatures.tolist()], rng)
 
-    improved, ranked_bests = (
-        genes.copy(),
-        memory[_KEY + "best"][memory[_KEY + "best_costs"].argsort(kind="stable")],
-    )
+    ranked_bests = memory[_KEY + "best"][memory[_KEY + "best_costs"].argsort(kind="stable")]
     if episodes.is_over:
         newcomers = ranked_bests
     else:  # While it is hot, a walker's plans would only push better ones out of the population.
         newcomers = ranked_bests[: int(gained and context.evaluate(ranked_bests[:1])[0] < costs.min())]
-    for row, individual in zip(costs.argsort(kind="stable")[::-1], newcomers, strict=False):
-        improved[row] = individual
-    return improved
+    return with_worst_replaced(genes, costs, newcomers)
 
 
 class _Search:
