@@ -12,9 +12,9 @@ from wsrp_framework.model.plan import Plan, Route, Stop
 from wsrp_framework.model.rules import Violation
 from wsrp_framework.model.scoring import Score, score
 from wsrp_framework.model.travel import Travel
+from wsrp_framework.records import Record
 from wsrp_framework.result import Result, Snapshot
 from wsrp_framework.storage import load_instance, load_plan, save_instance, save_plan
-from wsrp_framework.study.records import Record
 
 __all__ = [
     "Change",

@@ -15,8 +15,8 @@ from tests.planned_days import day, visit
 from tests.random_days import random_day
 from wsrp_framework import Travel, Weights, Worker, load_instance, score, solve
 from wsrp_framework.testing import operator_context
-from wsrp_plugins.fixed_time.bounder import lagrangian
-from wsrp_plugins.fixed_time.relaxation import Relaxation
+from wsrp_plugins.search.fixed_time.bounder import lagrangian
+from wsrp_plugins.search.fixed_time.relaxation import Relaxation
 
 seeds = st.integers(0, 10**9)
 

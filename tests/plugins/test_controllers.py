@@ -6,7 +6,7 @@ import pytest
 from wsrp_framework import Controls, Feedback
 from wsrp_framework.engine.kernels import Diversity, cast_lots
 from wsrp_framework.engine.threads import Pool
-from wsrp_plugins.adaptation import adaptive_rates, dynamic_population
+from wsrp_plugins.genetic.adaptation import adaptive_rates, dynamic_population
 
 START = Controls("ux", 0.5, 0.3, 200)
 

@@ -6,11 +6,11 @@ from tests.random_days import random_day
 from wsrp_framework import Travel, Worker, load_instance
 from wsrp_framework.registry import Registry
 from wsrp_framework.testing import check_operator, operator_context
-from wsrp_plugins.crossover.flat_cost import fcx, pmfcx
-from wsrp_plugins.crossover.greedy import cgx, pmgreedyx
-from wsrp_plugins.crossover.textbook import half_uniform, one_point, two_point, uniform
-from wsrp_plugins.mutation.flat_cost_flip import fcf
-from wsrp_plugins.selection.tournament import tournament
+from wsrp_plugins.genetic.crossover.flat_cost import fcx, pmfcx
+from wsrp_plugins.genetic.crossover.greedy import cgx, pmgreedyx
+from wsrp_plugins.genetic.crossover.textbook import half_uniform, one_point, two_point, uniform
+from wsrp_plugins.genetic.mutation.flat_cost_flip import fcf
+from wsrp_plugins.genetic.selection.tournament import tournament
 
 ROLES = ("encoding", "evaluation", "selection", "crossover", "mutation", "adaptation", "improvement")
 BUILT_INS = [entry for role in ROLES for entry in Registry().entries(role) if entry.package == "wsrp_framework"]

@@ -9,17 +9,17 @@ from tests.brute_force import optimum
 from tests.planned_days import day, visit
 from tests.random_days import random_day
 from wsrp_framework import ConfigError, Link, Weights, Worker, score, solve
+from wsrp_framework.compiled.dice import new_dice
+from wsrp_framework.compiled.neighbours import nearest_visits
+from wsrp_framework.compiled.plans import to_plan
+from wsrp_framework.compiled.timetable import new_timetable, schedule
 from wsrp_framework.testing import operator_context
-from wsrp_plugins.arrays.dice import new_dice
-from wsrp_plugins.arrays.plans import to_plan
-from wsrp_plugins.fixed_time import annealing as fixed_annealing
-from wsrp_plugins.fixed_time.guide import build_guide, cheapest_offers
-from wsrp_plugins.fixed_time.partition import best_mixture
-from wsrp_plugins.fixed_time.routes import load
-from wsrp_plugins.windows import annealing
-from wsrp_plugins.windows.neighbours import nearest_visits
-from wsrp_plugins.windows.ruin import new_bench
-from wsrp_plugins.windows.timetable import new_timetable, schedule
+from wsrp_plugins.search.fixed_time import annealing as fixed_annealing
+from wsrp_plugins.search.fixed_time.guide import build_guide, cheapest_offers
+from wsrp_plugins.search.fixed_time.partition import best_mixture
+from wsrp_plugins.search.fixed_time.routes import load
+from wsrp_plugins.search.windows import annealing
+from wsrp_plugins.search.windows.ruin import new_bench
 
 seeds = st.integers(0, 10**9)
 

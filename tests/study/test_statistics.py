@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from wsrp_framework.study import statistics
-from wsrp_framework.study.figures import cliques
+from wsrp_plugins.study import statistics
+from wsrp_plugins.study.figures import cliques
 
 COSTS = np.array([[1.0, 2.0, 3.0], [2.0, 2.0, 1.0], [0.1 + 0.2, 0.3, 0.6]])
 

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from wsrp_framework import InputError, Snapshot
-from wsrp_framework.study.traces import mean_by_generation, read_trace
+from wsrp_plugins.study.traces import mean_by_generation, read_trace
 
 
 @pytest.mark.parametrize("length", [1, 401, 402, 403, 10_000])

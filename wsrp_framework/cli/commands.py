@@ -62,14 +62,7 @@ def plugins(arguments: list[str]) -> int:
     return 0
 
 
-def compare(arguments: list[str]) -> int:
-    """Tables, tests and plots from run folders, sweep folders and CSV result tables."""
-    from wsrp_framework.study.command import compare_command
-
-    return compare_command(arguments)
-
-
-COMMANDS = {command.__name__: command for command in (check, export, plugins, compare)}
+COMMANDS = {command.__name__: command for command in (check, export, plugins)}
 
 
 def dispatch(name: str, arguments: list[str]) -> int:

@@ -3,8 +3,6 @@
 from itertools import islice
 from pathlib import Path
 
-from rich.table import Table
-
 from wsrp_framework.cli.terminal import console, say
 from wsrp_framework.model.explain import breaches, described, shortfalls
 from wsrp_framework.model.instance import Instance
@@ -34,6 +32,8 @@ def show_summary(result: Result, folder: Path) -> None:
 
 
 def show_terms(instance: Instance, scored: Score) -> None:
+    from rich.table import Table
+
     table = Table("term", box=None)
     for heading in ("value", "weight", "weighted"):
         table.add_column(heading, justify="right")

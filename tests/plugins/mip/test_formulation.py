@@ -8,13 +8,13 @@ import pytest
 from tests.brute_force import optimum
 from tests.random_days import random_day
 from wsrp_framework import Instance, Travel, Visit, Worker, load_instance, score
-from wsrp_plugins.mip.diaries import Diaries
-from wsrp_plugins.mip.formulation import Formulation
-from wsrp_plugins.mip.highs import Highs
-from wsrp_plugins.mip.network import Network
-from wsrp_plugins.mip.search import Search
-from wsrp_plugins.mip.solution import decode, encode, to_values, to_vector
-from wsrp_plugins.mip.staff import Staff, admitted, assignment_cost
+from wsrp_plugins.baselines.mip.diaries import Diaries
+from wsrp_plugins.baselines.mip.formulation import Formulation
+from wsrp_plugins.baselines.mip.highs import Highs
+from wsrp_plugins.baselines.mip.network import Network
+from wsrp_plugins.baselines.mip.search import Search
+from wsrp_plugins.baselines.mip.solution import decode, encode, to_values, to_vector
+from wsrp_plugins.baselines.mip.staff import Staff, admitted, assignment_cost
 
 
 @pytest.fixture(scope="module")

@@ -16,11 +16,11 @@ from wsrp_framework import (
     load_instance,
     solve,
 )
-from wsrp_plugins.mip.decomposition import clusters, clusters_in_time
-from wsrp_plugins.mip.formulation import Formulation
-from wsrp_plugins.mip.highs import Highs
-from wsrp_plugins.mip.network import Network
-from wsrp_plugins.mip.staff import admitted
+from wsrp_plugins.baselines.mip.decomposition import clusters, clusters_in_time
+from wsrp_plugins.baselines.mip.formulation import Formulation
+from wsrp_plugins.baselines.mip.highs import Highs
+from wsrp_plugins.baselines.mip.network import Network
+from wsrp_plugins.baselines.mip.staff import admitted
 
 NO_BOUND = {"bound": False}
 

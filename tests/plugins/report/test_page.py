@@ -8,10 +8,10 @@ import pytest
 from tests.planned_days import AWKWARD_NAMES, awkward_day, day, plan_of, result_of, rough_plan, visit
 from wsrp_framework import Snapshot, Travel, Worker, load_instance
 from wsrp_framework.model.changes import changes
-from wsrp_plugins.report.geography import projection
-from wsrp_plugins.report.overview import overview
-from wsrp_plugins.report.page import write_page
-from wsrp_plugins.spreadsheet.example import example_day
+from wsrp_plugins.planner.report.geography import projection
+from wsrp_plugins.planner.report.overview import overview
+from wsrp_plugins.planner.report.page import write_page
+from wsrp_plugins.planner.spreadsheet.example import example_day
 
 
 @pytest.fixture(scope="module")

@@ -10,7 +10,7 @@ from tests.planned_days import awkward_day, day, plan_of, result_of, visit
 from tests.random_days import random_day
 from wsrp_framework import InputError, Worker, load_instance, load_plan, save_instance, score
 from wsrp_framework.model.changes import changes
-from wsrp_plugins.report.handouts import write
+from wsrp_plugins.planner.report.handouts import write
 
 SAMPLES = Path(__file__).parents[2] / "samples"
 DAY = day(

@@ -3,7 +3,7 @@ from pathlib import Path
 import pytest
 
 from wsrp_framework import InputError, Source
-from wsrp_plugins.result_tables.importer import import_table, import_table5
+from wsrp_plugins.study.result_tables.importer import import_table, import_table5
 
 EXPECTED = [("Köln", "ga", 1234.5, 2.25), ("Köln", "vns", None, None)]
 

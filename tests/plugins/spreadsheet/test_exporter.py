@@ -10,7 +10,7 @@ from tests.planned_days import awkward_day, day, visit
 from tests.random_days import random_day
 from wsrp_framework import Travel, Worker, load_instance, save_instance
 from wsrp_framework.model.instance_json import fingerprint
-from wsrp_plugins.spreadsheet.example import example_day
+from wsrp_plugins.planner.spreadsheet.example import example_day
 
 ROOT = Path(__file__).parents[3]
 

@@ -1,1 +1,0 @@
-"""An instance as arrays, and the compiled arithmetic on them that the built-in operators share."""

@@ -1,0 +1,148 @@
+"""Turning an outside solver's solution into a checked result."""
+
+import logging
+import math
+import re
+from collections import Counter, defaultdict
+from dataclasses import replace
+from importlib.metadata import version
+from pathlib import Path
+
+from wsrp_framework import InputError, Instance, Plan, Result, Score, Snapshot, score
+from wsrp_framework.toolkit import PROJECT, naming
+from wsrp_plugins.baselines.mip.model_file import check_marker
+from wsrp_plugins.baselines.mip.solution import Values, decode
+from wsrp_plugins.baselines.mip.solution_files import SolutionFile, read_solution
+
+# What the numbers in each name stand for: a worker, a visit, or one of the worker's spans.
+_KEYS = {
+    "assign": "wv",
+    "first": "wv",
+    "go": "wvv",
+    "last": "wv",
+    "within": "wvs",
+    "start": "v",
+    "unfilled": "v",
+}
+_DECISIONS = ("assign", "first", "go", "last", "within")
+_INTEGRALITY = 1e-4  # Ten times the loosest of the solvers' defaults.
+_TIME_SLACK = 0.1  # Minutes. Some formats print only six digits.
+_AGREEMENT = 1e-6  # Relative.
+
+log = logging.getLogger(PROJECT)
+
+
+def import_solution(
+    instance: Instance, path: Path, bound: float | None = None, seconds: float | None = None
+) -> tuple[Result, str]:
+    """The result, and a sentence on whether its score agrees with the solver's objective."""
+    with naming(path):
+        file = read_solution(path)
+        _check_status(file)
+        check_marker(instance, file.values)
+        plan, scored = _rebuilt(instance, file)
+        bound = file.bound if bound is None else bound
+        if bound is not None and bound > scored.objective and not _agree(bound, scored.objective):
+            log.warning("the bound %.4f is above this plan's cost, so it is wrong and is left out", bound)
+            bound = None
+    verdict = _verdict(file, scored.objective)
+    agreed = file.objective is None or _agree(file.objective, scored.objective)
+    seconds = (file.seconds or 0.0) if seconds is None else seconds
+    result = Result(
+        instance=instance if agreed else replace(instance, notes=(*instance.notes, verdict)),
+        plan=plan,
+        score=scored,
+        variant=f"mip_{file.solver.lower()}",
+        stop_reason="imported",
+        lower_bound=None if bound is None else min(max(bound, 0.0), scored.objective),
+        seconds=seconds,
+        seconds_to_best=seconds,
+        trace=(Snapshot(0, seconds, 0, scored.objective),),
+        settings={"solver": file.solver, "solver_status": file.status, "solver_objective": file.objective},
+        versions={PROJECT: version(PROJECT)},
+    )
+    return result, verdict
+
+
+def _check_status(file: SolutionFile) -> None:
+    status = (file.status or "").lower()
+    if "infeasible" in status:
+        raise InputError(
+            f"{file.solver} reports that the model is infeasible ({file.status}), so there is no plan. "
+            "Only pins, or edits to the model's file, can make it so"
+        )
+    if not file.values or "no integer solution" in status:
+        told = f" (status: {file.status})" if file.status else ""
+        raise InputError(
+            f"{file.solver} wrote no solution{told}: the model is infeasible, or the solver needs more time"
+        )
+
+
+def _rebuilt(instance: Instance, file: SolutionFile) -> tuple[Plan, Score]:
+    values = _keyed(instance, file.values)
+    is_whole = bool(values["start"]) or file.objective is not None  # A MIP start has only the integers.
+    plan = decode(instance, values, _TIME_SLACK if is_whole else math.inf)
+    scored = score(instance, plan)
+    faults = [violation.message for violation in scored.violations]
+    if is_whole and not faults:
+        made = Counter(visit for (_, visit), value in values["assign"].items() if value > 0.5)
+        faults = [
+            f"{visit.id} needs {visit.workers} but has {made[number]} workers and {unfilled:g} unfilled"
+            for number, visit in enumerate(instance.visits)
+            if not abs(made[number] + (unfilled := values["unfilled"].get((number,), 0)) - visit.workers) < 0.5
+        ]
+    if faults:
+        rest = [f"and {len(faults) - 5} more"] if len(faults) > 5 else []
+        heading = "the solution is infeasible; solve the exported model unedited, and import the whole file:"
+        raise InputError("\n  ".join([heading, *faults[:5], *rest]))
+    return plan, scored
+
+
+def _keyed(instance: Instance, named: dict[str, float]) -> Values:
+    """Other names are passed over: some formats list the constraints too, and users may add variables."""
+    values: Values = defaultdict(dict)
+    for name, value in named.items():
+        match = re.fullmatch(r"([a-z]+)((?:_[0-9]{1,9})+)", name) if value else None
+        if not match or match[1] not in _KEYS:
+            continue
+        kind, key = match[1], tuple(int(number) - 1 for number in match[2].split("_")[1:])
+        if not _exists(instance, _KEYS[kind], key):
+            raise InputError(f"the model of {instance.name} has no variable {name}; export it again")
+        if not math.isfinite(value):
+            raise InputError(f"the value of {name} is {value}, which is not a finite number")
+        if kind in _DECISIONS and min(abs(value), abs(value - 1)) > _INTEGRALITY:
+            raise InputError(
+                f"the solution is {'fractional' if 0 < value < 1 else 'infeasible'}: {name} (worker "
+                f"{instance.workers[key[0]].id!r}, visit {instance.visits[key[1]].id!r}) is {value:g}, "
+                "not 0 or 1. Solve the model as a MIP, not its relaxation"
+            )
+        values[kind][key] = value
+    return values
+
+
+def _exists(instance: Instance, meanings: str, key: tuple[int, ...]) -> bool:
+    if len(key) != len(meanings):
+        return False
+    for meaning, position in zip(meanings, key, strict=True):
+        spans = instance.workers[key[0]].available if meaning == "s" else None
+        if not 0 <= position < len({"w": instance.workers, "v": instance.visits, "s": spans or ()}[meaning]):
+            return False
+    return True
+
+
+def _agree(first: float, second: float) -> bool:
+    return math.isclose(first, second, rel_tol=_AGREEMENT, abs_tol=_AGREEMENT)
+
+
+def _verdict(file: SolutionFile, objective: float) -> str:
+    if file.objective is None:
+        return "The file states no objective to check the score against."
+    if _agree(file.objective, objective):
+        return f"The score agrees with {file.solver}'s objective."
+    cause = "The model or the solution may have been edited"
+    if objective < file.objective:
+        cause += ", or the solver stopped while visits could still start at better times"
+    return (
+        f"DISAGREEMENT: {file.solver}'s objective is {file.objective:.6f}, but the plan scores "
+        f"{objective:.6f} (difference {objective - file.objective:+.6g}). {cause}. The score is what counts."
+    )

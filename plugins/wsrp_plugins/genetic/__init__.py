@@ -1,0 +1,1 @@
+"""The paper's algorithm: a folder for each role."""

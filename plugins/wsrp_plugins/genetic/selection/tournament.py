@@ -1,0 +1,32 @@
+"""Binary tournaments, with elitism."""
+
+import numpy as np
+
+from wsrp_framework import ConfigError, Context, Costs
+from wsrp_framework.compiled.day import Floats, Integers
+from wsrp_framework.compiled.jit import kernel
+
+
+def tournament(
+    costs: Costs, context: Context, rng: np.random.Generator, *, elite_share: float = 0.1, size: int = 2
+) -> tuple[Integers, Integers]:
+    """Keep the best M/10 and draw 9M/20 pairs. At any M, at least one is kept if one more can be bred."""
+    if not 0 <= elite_share < 1 or not 1 <= size <= 1000:
+        raise ConfigError("elite_share must be from 0 to below 1, and size from 1 to 1000")
+    population = len(costs)
+    kept = min(max(int(population * elite_share + 1e-9), elite_share > 0), population - 1)
+    parents = np.empty(((population - kept + 1) // 2, 2), np.intp)
+    costs = costs.round(7)  # Equal plans differ by rounding noise, which must not decide anything.
+    _hold(costs, rng.random((parents.size, size)), parents)
+    # Among equals the youngest are kept, so that genes can drift across a plateau.
+    return population - 1 - costs[::-1].argsort(kind="stable")[:kept], parents
+
+
+@kernel
+def _hold(costs: Costs, draws: Floats, parents: Integers) -> None:
+    for contest in range(len(draws)):
+        winner = int(draws[contest, 0] * len(costs))
+        for draw in draws[contest, 1:]:
+            if costs[int(draw * len(costs))] < costs[winner]:
+                winner = int(draw * len(costs))
+        parents[contest // 2, contest % 2] = winner

@@ -1,0 +1,1 @@
+"""For care planners: spreadsheets in, rosters and reports out."""

@@ -1,0 +1,52 @@
+"""Flat positions for the route map, with x to the east and y to the north."""
+
+import math
+from collections.abc import Callable
+from statistics import median
+
+from wsrp_framework import Instance
+from wsrp_framework.toolkit import EARTH_RADIUS_KM, Matrix, Place
+
+Point = tuple[float, float]
+
+_KM_PER_DEGREE = math.radians(EARTH_RADIUS_KM)
+
+
+def projection(instance: Instance) -> Callable[[Place], Point]:
+    """In kilometres, or for a travel matrix in something near minutes."""
+    points = [visit.location for visit in instance.visits if isinstance(visit.location, tuple)] or [(0.0, 0.0)]
+    squeeze, meridian = math.cos(math.radians(median(point[0] for point in points))), points[0][1]
+    sketch = _sketch(instance.travel.minutes or ())
+
+    def project(place: Place) -> Point:
+        if isinstance(place, int):
+            return sketch[place]
+        if instance.travel.metric != "haversine":
+            return place
+        east = (place[1] - meridian + 180) % 360 - 180  # The day may straddle the date line.
+        return east * squeeze * _KM_PER_DEGREE, place[0] * _KM_PER_DEGREE
+
+    return project
+
+
+def _sketch(minutes: Matrix) -> list[Point]:
+    """FastMap (Faloutsos and Lin, 1995): each axis runs between two far-apart places."""
+    places = range(len(minutes))
+    axes: list[list[float]] = []
+
+    def squares_from(origin: int) -> list[float]:
+        """Squared distances, less what the axes so far account for."""
+        return [
+            ((minutes[origin][place] + minutes[place][origin]) / 2 * (place != origin)) ** 2
+            - sum((axis[origin] - axis[place]) ** 2 for axis in axes)
+            for place in places
+        ]
+
+    while minutes and len(axes) < 2:
+        from_first = squares_from(max(places, key=squares_from(0).__getitem__))
+        second = max(places, key=from_first.__getitem__)
+        from_second, length = squares_from(second), math.sqrt(max(from_first[second], 1e-9))
+        axes.append([(from_first[place] + length**2 - from_second[place]) / (2 * length) for place in places])
+        if from_first[second] < 1e-9:
+            axes[-1] = [0.0] * len(minutes)
+    return [(axes[0][place], axes[1][place]) for place in places]

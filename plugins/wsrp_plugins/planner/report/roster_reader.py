@@ -1,0 +1,161 @@
+"""From a roster, edited or not, back to a plan."""
+
+import logging
+import re
+from collections.abc import Mapping
+from pathlib import Path
+
+from wsrp_framework import InputError, Instance, Plan, Route, Source, Stop, Visit
+from wsrp_framework.toolkit import PROJECT
+from wsrp_plugins.planner.report import roster_format
+from wsrp_plugins.planner.report.roster_format import BY_VISIT, BY_WORKER, FORMAT, seconds
+from wsrp_plugins.planner.spreadsheet import names, numbers, times
+from wsrp_plugins.planner.spreadsheet.csv_files import SUFFIXES, parse_csv, read_texts
+from wsrp_plugins.planner.spreadsheet.names import Vocabulary
+from wsrp_plugins.planner.spreadsheet.sheet import (
+    BadCell,
+    Cell,
+    Findings,
+    Sheet,
+    Unrecognised,
+    heading_key,
+    resembled,
+    some,
+)
+from wsrp_plugins.planner.spreadsheet.table import Column, Row, Table, headings
+from wsrp_plugins.planner.spreadsheet.workbook_reading import is_workbook, read_workbook
+
+_COLUMNS = (
+    Column("worker", required=True),
+    Column("visit", "Give the visit's id, or delete the row.", required=True),
+    Column("start", "Write a time such as 08:30.", required=True),
+    *map(Column, ("end", "pinned", "planned_minute")),
+)
+_BY_VISIT_COLUMNS = tuple(Column(name, required=True) for name in ("visit", "workers", "start"))
+
+
+def read(source: Source, instance: Instance) -> Plan | None:
+    findings = Findings(source.path)
+    sheets = _sheets(source.path, findings)
+    if sheets is None:
+        return None
+    table = Table(sheets[BY_WORKER], _COLUMNS, findings)
+    if len(table.positions.keys() & {"worker", "visit", "start"}) < 2:
+        raise Unrecognised("is not a roster, which has the columns worker, visit and start")
+    _check_headings(table)
+    plan = _Roster(table, instance).plan()
+    findings.raise_errors()
+    if BY_VISIT in sheets:
+        _check_by_visit(sheets, plan, findings)
+        findings.raise_errors()
+    for note in findings.notes:
+        logging.getLogger(PROJECT).warning("%s: %s", source.path, note)
+    return plan
+
+
+def _sheets(path: Path, findings: Findings) -> dict[str, Sheet] | None:
+    if is_workbook(path):
+        titles = {heading_key(title): title for title in (BY_WORKER, BY_VISIT, "about")}
+        book = {title: sheet for title, sheet in read_workbook(path, lambda _: True).items() if sheet}
+        found = {titles[key]: sheet for title, sheet in book.items() if (key := heading_key(title)) in titles}
+        if BY_WORKER in found:
+            return found
+        if len(book) == 1:  # Such as roster.csv, saved as a workbook.
+            return dict.fromkeys([BY_WORKER], *book.values())
+        raise Unrecognised(f"a roster needs the sheet {BY_WORKER!r}; this has {some(map(repr, book))}")
+    if path.is_file() and path.suffix.lower() in SUFFIXES:
+        return {BY_WORKER: parse_csv(path.name, read_texts([path], findings)[path], headings(_COLUMNS))}
+    return None
+
+
+def _check_headings(table: Table) -> None:
+    for heading in table.unknown_headings():
+        if re.fullmatch(r"wsrproster\d+", key := heading_key(heading)) and key != heading_key(FORMAT):
+            raise InputError(f"is a {heading} file, and this version reads {FORMAT}; upgrade wsrp_framework")
+        if "pinned" not in table.positions and resembled(heading, ["pinned"], cutoff=0.65):
+            table.findings.notes.append(f"the column {heading!r} is ignored. Did you mean 'pinned'?")
+
+
+def _time(cell: Cell) -> float:
+    if times.split_date(cell)[0]:
+        raise BadCell("has a date; write the time alone, with 25:00 for 1 AM on the next day")
+    return times.time_of_day(cell)
+
+
+class _Roster:
+    """Ids that the instance lacks are kept: a worker may be off sick, and scoring will name them."""
+
+    def __init__(self, table: Table, instance: Instance) -> None:
+        self._table, self._instance = table, instance
+        self._workers, self._visits = Vocabulary(instance.worker_by_id), Vocabulary(instance.visit_by_id)
+        # A start that still shows as it was planned keeps the fractions of a second that are not shown.
+        self._planned = {
+            (self._id(row, "visit", self._visits), seconds(minute)): minute
+            for row in table.rows
+            if row.has("visit") and (minute := row.get("planned_minute", numbers.number)) is not None
+        }
+
+    def plan(self) -> Plan:
+        routes: dict[str, list[Stop]] = {}
+        for row in self._table.rows:
+            if not row.has("worker"):
+                if row.get("pinned", numbers.flag):
+                    row.complain("worker", "is empty in a pinned row; name the worker, or empty pinned")
+                continue
+            worker, visit = self._id(row, "worker", self._workers), self._id(row, "visit", self._visits)
+            stop = Stop(visit, self._start(row, visit), bool(row.get("pinned", numbers.flag)))
+            routes.setdefault(worker, []).append(stop)
+        return Plan(
+            tuple(Route(worker, tuple(sorted(stops, key=lambda stop: stop.start))) for worker, stops in routes.items())
+        )
+
+    def _id(self, row: Row, column: str, known: Vocabulary) -> str:
+        return known.meant(row.get(column, names.name) or names.Exact())
+
+    def _start(self, row: Row, name: str) -> float:
+        visit = self._instance.visit_by_id.get(name)
+        if visit and not row.has("start") and visit.earliest == visit.latest:
+            return visit.earliest
+        start = row.get("start", _time) or 0.0
+        if (name, seconds(start)) in self._planned:
+            start = self._planned[name, seconds(start)]
+            if visit and row.get("planned_minute", numbers.number) == start:
+                _note_changed_end(row, visit, start)
+        elif visit and start < visit.earliest <= start + times.DAY <= visit.latest:
+            start += times.DAY  # 01:00, typed for a visit in the night after the day.
+        return start
+
+
+def _note_changed_end(row: Row, visit: Visit, start: float) -> None:
+    try:
+        shown = _time(row.cell("end"))
+    except BadCell:
+        return
+    if abs(shown - start - visit.duration) >= 1:
+        row.table.findings.notes.append(
+            f"{row.place('end')}: is not read; {visit.id} lasts {visit.duration:g} minutes. "
+            "To change that, edit its duration among the day's visits."
+        )
+
+
+def _check_by_visit(sheets: Mapping[str, Sheet], plan: Plan, findings: Findings) -> None:
+    """Refuse edits to the sheet that is not read, unless the one that is read says the same."""
+    rows: list[tuple[Row, roster_format.Entry]] = []
+    table = Table(sheets[BY_VISIT], _BY_VISIT_COLUMNS, findings)
+    for row in table.rows:
+        team = row.get("workers", names.names) if row.has("workers") else ()
+        visit, start = row.get("visit", names.name), row.get("start", _time)
+        rows.append((row, roster_format.entry(visit or "", team or (), start or 0.0)))
+    digest = roster_format.checksum(entry for _, entry in rows)
+    if not table.is_usable or ("about" in sheets and any(digest in row for row in sheets["about"].rows.values())):
+        return
+    advice = f"only the sheet {BY_WORKER!r} is read; make the change there, then match or delete this sheet"
+    teams = plan.teams()
+    for row, (visit, workers, second) in rows:
+        team_there = teams.pop(visit, {})
+        if set(map(names.loose, workers)) != set(map(names.loose, team_there)):
+            row.complain("workers", f"{visit} has {', '.join(team_there) or 'nobody'} on the other sheet, and {advice}")
+        elif any(seconds(start) != second for start in team_there.values()):
+            row.complain("start", f"{visit} has another time on the other sheet, and {advice}")
+    if teams:
+        findings.errors.append(f"{table.sheet.label}: has no row for {some(teams)}, but {advice}")

@@ -1,0 +1,87 @@
+"""Numbers and yes-or-no answers as people type them."""
+
+import math
+import re
+import unicodedata
+from collections.abc import Callable, Iterable
+
+from wsrp_plugins.planner.spreadsheet.sheet import BadCell, Cell
+
+_UNIT = re.compile(r"^(?:eur|gbp|usd|chf|kr\.?)|(?:eur|gbp|usd|chf|kr\.?|zł|km/h|km|/h(?:our|r)?|°)$")
+_PLAIN = re.compile(r"[-+]?(?:\d+[.,]?\d*|[.,]\d+)(?:e[-+]?\d+)?")
+_GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}([., '’])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]\d+)?")
+_EITHER = re.compile(r"[-+]?[1-9]\d{0,2}([.,])\d{3}")  # 1,250 is a thousand and more, or one and a bit.
+_DECIMAL = re.compile(r"[-+]?\d+([.,])\d+")
+_YES = {"yes", "y", "true", "1", "1.0", "x", "✓", "✔", "ja", "wahr", "oui", "vrai", "sí", "si"}
+_NO = {"no", "n", "false", "0", "0.0", "nein", "nee", "falsch", "non", "faux"}
+
+DecimalMarks = Callable[[], set[str]]  # Those that the sheet uses; only asked for when it matters.
+
+
+def simplified(cell: Cell) -> str:
+    """Lower case, with wide digits, odd spaces and dashes made plain."""
+    text = str(cell)
+    if not text.isascii():
+        text = re.sub("[\u2010-\u2015\u2212]", "-", unicodedata.normalize("NFKC", text))
+    return text.lower().strip()
+
+
+def decimal_marks(cells: Iterable[Cell]) -> set[str]:
+    """The marks that can only be decimal in these cells."""
+    texts = (_bare(cell) for cell in cells if isinstance(cell, str))
+    return {found[1] for text in texts if (found := _DECIMAL.fullmatch(text)) and not _EITHER.fullmatch(text)}
+
+
+def number(cell: Cell, marks: DecimalMarks | None = None) -> float:
+    """Without `marks`, the quantity is never in the thousands, so a lone comma or point is decimal."""
+    if isinstance(cell, float):
+        return cell
+    text = _bare(cell)
+    if either := _EITHER.fullmatch(text):
+        if marks and _groups_thousands(text, either[1], marks()):
+            text = text.replace(either[1], "")
+    elif grouped := _GROUPED.fullmatch(text):
+        text = text.replace(grouped[1], "")
+    if not _PLAIN.fullmatch(text) or not math.isfinite(value := float(text.replace(",", "."))):
+        raise BadCell("is not a number; write one such as 12.5")
+    return value
+
+
+def whole(cell: Cell) -> int:
+    if not (value := number(cell)).is_integer():
+        raise BadCell("is not a whole number; write one such as 2")
+    return int(value)
+
+
+def share(cell: Cell) -> float:
+    text = simplified(cell)
+    return number(text[:-1]) / 100 if text.endswith("%") else number(cell)
+
+
+def flag(cell: Cell) -> bool:
+    text = simplified(cell)
+    if text not in _YES | _NO:
+        raise BadCell("is not an answer; write yes or no")
+    return text in _YES
+
+
+def written(value: float) -> str:
+    """The shortest text that reads back as exactly this number."""
+    return repr(float(value)).removesuffix(".0")
+
+
+def _bare(cell: str) -> str:
+    text = simplified(cell)
+    if _PLAIN.fullmatch(text):
+        return text
+    text = "".join(character for character in text if unicodedata.category(character) != "Sc")
+    return _UNIT.sub("", text.strip()).strip()
+
+
+def _groups_thousands(text: str, mark: str, marks: set[str]) -> bool:
+    if len(marks) == 1:
+        return mark not in marks
+    if mark == "." and not text.endswith("000"):
+        return False
+    small = written(float(text.replace(",", ".")))
+    raise BadCell(f"could mean {text.replace(mark, '')} or {small}; write it with no thousands separator")

@@ -1,0 +1,1 @@
+"""The default improvement operators, and the lower bound."""

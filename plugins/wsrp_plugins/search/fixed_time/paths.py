@@ -1,0 +1,88 @@
+"""One worker's cheapest route when every visit pays a price, if the hours are not enforced.
+
+The stops on offer are in time order, so the graph has no cycles. A backward pass that charges `rent` per
+minute instead of enforcing the hours gives a lower bound on every way of finishing a route.
+"""
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from wsrp_framework.compiled.costs import journey
+from wsrp_framework.compiled.day import Day, Integers, Records, record_type
+from wsrp_framework.compiled.jit import inline, subroutine, unsigned
+from wsrp_framework.model.instance import TOLERANCE
+
+HOME = -1
+_LABELS = 48
+# `gain` is the flat cost less the price. `onward` and `hither` are the cheapest ways home and here, rent included,
+# each with this stop's own cost; `least` is the lowest of those from this stop on, or up to it.
+_STOP = record_type("start duration gain onward hither least", "offer place next labels")
+_LABEL = record_type("cost minutes", "stop label")
+
+
+class Paths(NamedTuple):
+    stops: Records
+    labels: Records  # [stop, n], by rising minutes and falling cost.
+    route: Integers  # Positions in `stops`.
+
+
+def new_paths(day: Day) -> Paths:
+    size = len(day.visits) + 1
+    return Paths(np.zeros(size, _STOP), np.zeros((size, _LABELS), _LABEL), np.zeros(size, np.int32))
+
+
+@inline
+def leg(day: Day, place: int, free: float, stop: Any) -> float:
+    """The weighted cost of getting to a stop in time, or infinity."""
+    minutes, money = journey(day, place, stop.place)
+    return day.rules.cost * money if free + minutes <= stop.start + 1.01 * TOLERANCE else math.inf
+
+
+@inline
+def way_home(day: Day, worker: Any, stop: Any) -> float:
+    return day.rules.cost * journey(day, stop.place, worker.end)[1]
+
+
+@inline
+def _best_next(day: Day, stops: Records, first: int, place: int, free: float, best: float) -> tuple[float, int]:
+    chosen = HOME
+    for position in range(first, len(stops)):
+        stop = stops[unsigned(position)]
+        if stop.least >= best:  # No journey has a negative cost, so nothing later can win.
+            break
+        if (stop.onward < best) & (stop.start + TOLERANCE * 1.01 >= free):
+            cost = leg(day, place, free, stop) + stop.onward
+            if cost < best:
+                best, chosen = cost, position
+    return best, chosen
+
+
+@subroutine
+def look_onward(day: Day, worker: Any, stops: Records, rent: float) -> tuple[float, int]:
+    """The cheapest route under the rent, and its first stop. The idle route costs 0."""
+    least = math.inf
+    for position in range(len(stops) - 1, -1, -1):
+        stop = stops[position]
+        free = stop.start + stop.duration
+        cost, stop.next = _best_next(day, stops, position + 1, stop.place, free, way_home(day, worker, stop))
+        stop.onward = cost + stop.gain + rent * stop.duration
+        stop.least = least = min(least, stop.onward)
+    return _best_next(day, stops, 0, worker.home, worker.departure, 0.0)
+
+
+@subroutine
+def look_hither(day: Day, worker: Any, stops: Records, rent: float) -> None:
+    least = math.inf
+    for position in range(len(stops)):
+        stop = stops[position]
+        best = leg(day, worker.home, worker.departure, stop)
+        for earlier in range(position - 1, -1, -1):
+            other = stops[earlier]
+            if other.least >= best:
+                break
+            if other.hither < best:
+                best = min(best, other.hither + leg(day, other.place, other.start + other.duration, stop))
+        stop.hither = best + stop.gain + rent * stop.duration
+        stop.least = least = min(least, stop.hither)

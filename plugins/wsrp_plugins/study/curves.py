@@ -1,0 +1,114 @@
+"""The numbers behind the figures that are drawn from traces: a panel per set, a curve per method."""
+
+import re
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from wsrp_framework import InputError
+from wsrp_plugins.study.comparison import Comparison, Floats
+from wsrp_plugins.study.runs import Run
+from wsrp_plugins.study.traces import LAST_GENERATION_IN_FULL, Trace, held, mean_by_generation, read_trace
+
+Curves = dict[str, tuple[Floats, Floats]]  # By method.
+Panel = dict[str, list[Trace]]  # By method.
+
+_MOST_PANELS = 9
+_POINTS = 200
+_MEAN = "Each curve is the mean over a method's runs, drawn as far as half of them reach."
+
+
+@dataclass(frozen=True)
+class Chart:
+    name: str  # Of its files.
+    title: str
+    caption: str
+    labels: tuple[str, str]  # Of the axes.
+    panels: dict[str, Curves]
+    log_x: bool = False
+    log_y: bool = False
+
+
+def make_charts(comparison: Comparison) -> tuple[list[Chart], list[str]]:
+    """The charts that have something to show, and notes on what is missing from them."""
+    panels, notes = _read_panels(comparison)
+
+    def each(curves: Callable[[Panel], Curves]) -> dict[str, Curves]:
+        return {title: found for title, panel in panels.items() if (found := curves(panel))}
+
+    charts = []
+    for number, first, last in ((1, 0, 10), (2, 100, LAST_GENERATION_IN_FULL)):
+        curves = each(partial(_by_generation, series="diversity", grid=np.arange(first, last + 1.0)))
+        title = f"Figure {number}: diversity in generations {first} to {last}"
+        charts.append(Chart(f"figure{number}_diversity", title, _MEAN, ("Generation", "Diversity"), curves))
+    caption = "The mean over a method's runs of the best cost so far, from when all of them have a plan."
+    labels = "Search time (s)", "Above best known (%)"
+    charts.append(Chart("convergence", "Convergence", caption, labels, each(_convergence), True, True))
+    for series, title in (
+        ("crossover_rate", "Crossover rate Pc"),
+        ("mutation_rate", "Mutation rate Pm"),
+        ("population_size", "Population size M"),
+    ):
+        curves = each(partial(_whole_run, series=series))
+        charts.append(Chart(series, title, _MEAN, ("Generation", title), curves, log_x=True))
+    if panels and (empty := [chart.title for chart in charts if not chart.panels]):
+        notes.append(f"Not drawn, because too few traces have the data: {'; '.join(empty)}.")
+    return [chart for chart in charts if chart.panels], notes
+
+
+def _read_panels(comparison: Comparison) -> tuple[dict[str, Panel], list[str]]:
+    panels: dict[str, Panel] = {}
+    faults = []
+    titles = _panel_titles(list(comparison.instances))
+    for title, row, best in zip(titles, comparison.cells, comparison.best_known, strict=True):
+        for run in (record for cell in row for record in cell if isinstance(record, Run)):
+            try:
+                trace = read_trace(run.folder / "trace.csv")
+            except InputError as error:  # The tables do not need it.
+                faults.append(str(error))
+                continue
+            if trace is not None:
+                if best > 0:
+                    trace["excess"] = np.maximum(100 * (trace["best"] / best - 1), 0)
+                panels.setdefault(title, {}).setdefault(run.method, []).append(trace)
+    if faults:
+        return panels, [f"Traces left out of the figures: {len(faults)}, such as {faults[0]}."]
+    return panels, [] if panels else ["There are no traces, so no diversity, convergence or rate figures."]
+
+
+def _panel_titles(labels: list[str]) -> list[str]:
+    """Names that differ only in a closing number, such as A01 and A02, are a set and share a panel."""
+    stems = [re.sub(r"[\W_]*\d+$", "", label) or label for label in labels]
+    if len(set(stems)) == 1 and len(labels) <= _MOST_PANELS:
+        return labels
+    if len(set(stems)) > _MOST_PANELS:
+        return ["All instances"] * len(labels)
+    return [f"Set {stem}" if stems.count(stem) > 1 else label for stem, label in zip(stems, labels, strict=True)]
+
+
+def _by_generation(panel: Panel, series: str, grid: Floats) -> Curves:
+    return _drawable(grid, {method: mean_by_generation(found, series, grid) for method, found in panel.items()})
+
+
+def _whole_run(panel: Panel, series: str) -> Curves:
+    last = max(trace["generation"][-1] for traces in panel.values() for trace in traces)
+    return _by_generation(panel, series, np.unique(np.geomspace(1, max(last, 1), _POINTS).round()))
+
+
+def _convergence(panel: Panel) -> Curves:
+    usable = {method: found for method in panel if (found := [t for t in panel[method] if "excess" in t])}
+    if not usable:
+        return {}
+    last = max(1e-3, *(trace["seconds"][-1] for traces in usable.values() for trace in traces))
+    grid = np.geomspace(last / 1000, last, _POINTS)
+    means = {
+        method: np.mean([held(trace["seconds"], trace["excess"], grid) for trace in traces], axis=0)
+        for method, traces in usable.items()
+    }
+    return _drawable(grid, means)
+
+
+def _drawable(grid: Floats, curves: dict[str, Floats]) -> Curves:
+    return {method: (grid, values) for method, values in curves.items() if np.isfinite(values).any()}

@@ -1,0 +1,98 @@
+"""The rows and numbers of a CSV file, however a spreadsheet saved it."""
+
+import codecs
+import csv
+import io
+import logging
+import math
+import re
+import unicodedata
+from collections.abc import Iterable
+from pathlib import Path
+from typing import NamedTuple
+
+from wsrp_framework import InputError
+from wsrp_framework.toolkit import PROJECT, read_bytes
+
+_MISSING = {"", "n/a", "#n/a", "na", "n.a.", "nan", "null", "none", "-", "–", "—"}
+_EITHER_MARK = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")  # 1,234 and 1.234 each have two readings.
+
+
+class Row(NamedTuple):
+    line: int
+    cells: list[str]
+
+
+def heading(cell: str) -> str:
+    return re.sub(r"[\s_-]+", "_", cell.lower())
+
+
+def read_rows(path: Path, key: str) -> list[Row] | None:
+    """The header, which is the first row to have the cell `key`, and the rows below it. None if none has."""
+    lines = io.StringIO(_decoded(path), newline="").readlines()
+    for skipped, line in enumerate(lines):
+        if key not in line.lower():
+            continue
+        for delimiter in ",;\t|":
+            reader = csv.reader(lines[skipped:], delimiter=delimiter, skipinitialspace=True, strict=True)
+            words = [heading(_trimmed(cell).strip('"')) for cell in line.split(delimiter)]
+            if key in words and sum(map(bool, words)) > 1:
+                try:
+                    rows = [Row(skipped + reader.line_num, list(map(_trimmed, cells))) for cells in reader]
+                except csv.Error as error:
+                    raise InputError(f"line {skipped + reader.line_num}: {error}; check the quotes") from error
+                return [row for row in rows if any(row.cells)]
+    return None
+
+
+def _decoded(path: Path) -> str:
+    content = read_bytes(path)
+    try:
+        if content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+            return content.decode("utf-16")
+        return content.decode("utf-8-sig")
+    except UnicodeDecodeError:  # Only names can come out wrong, so this is no reason to stop.
+        logging.getLogger(PROJECT).warning("%s: is not UTF-8, and is read as Windows-1252", path)
+        return content.decode("cp1252", errors="replace")
+
+
+def _trimmed(cell: str) -> str:
+    """Without padding, or the apostrophe that keeps a spreadsheet from seeing a formula."""
+    text = unicodedata.normalize("NFC", cell).strip().strip("\u200b\ufeff")
+    return re.sub(r"^'(?=['\s]*[=+\-@])", "", text)
+
+
+def decimal_mark(cells: Iterable[str]) -> str | None:
+    """The mark that the first number to show one beyond doubt uses."""
+    for cell in cells:
+        marks = [mark for mark in ".," if _parsed(cell, mark) is not None]
+        if len(marks) == 1:
+            return marks[0]
+    return None
+
+
+def is_missing(cell: str) -> bool:
+    return cell.lower() in _MISSING
+
+
+def number(cell: str, mark: str | None, where: str) -> float | None:
+    if is_missing(cell):
+        return None
+    if mark != "." and _EITHER_MARK.fullmatch(cell) and ("," in cell) == (mark is None):
+        raise InputError(f"{where}: {cell!r} may or may not be in thousands; write it as 1234 or 1.2340")
+    value = _parsed(cell, mark or ".")
+    if value is None:
+        raise InputError(f"{where}: expected a number such as 12{mark or '.'}5, or n/a, but found {cell!r}")
+    return value
+
+
+def _parsed(cell: str, mark: str) -> float | None:
+    separator = rf"[{',' if mark == '.' else '.'}\s'’]"
+    whole = rf"[1-9]\d{{0,2}}(?:{separator}\d{{3}})+|\d*"
+    if not re.fullmatch(rf"[-+]?(?:{whole})(?:[{mark}]\d*)?(?:[eE][-+]?\d+)?", cell):
+        return None
+    try:
+        value = float(re.sub(separator, "", cell).replace(",", "."))
+    except ValueError:
+        return None
+    return value if math.isfinite(value) and abs(value) < 1e100 else None

@@ -1,0 +1,113 @@
+"""Reading the run folders below a folder."""
+
+import os
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any, TypeVar
+
+from wsrp_framework import InputError, Record
+from wsrp_framework.toolkit import FORMAT, naming, read_json
+from wsrp_framework.toolkit import json_fields as parse
+
+Item = TypeVar("Item")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Run(Record):
+    """A record read from a run's folder, which also tells how the run was made."""
+
+    folder: Path
+    budget: str = ""
+    stand_in: bool = False
+    interrupted: bool = False
+    weights: Mapping[str, Any] = field(default_factory=dict)
+
+
+def job_files(folder: Path) -> Iterator[Path]:
+    """The `result.json` of each finished job and the `failure.json` of each failed one, at any depth."""
+    seen = set()
+    for parent, children, names in os.walk(folder, followlinks=True):
+        real = os.path.realpath(parent)
+        children[:] = [] if real in seen else sorted(name for name in children if not name.startswith("."))
+        seen.add(real)
+        if "result.json" in names or "failure.json" in names:
+            yield Path(parent, "result.json" if "result.json" in names else "failure.json")
+
+
+def read_run(path: Path) -> Run:
+    document = read_json(path)
+
+    def optional(name: str, parser: parse.Parser[Item]) -> Item | None:
+        return None if document.get(name) is None else parser(document[name], name)
+
+    with naming(path):
+        parse.check_format(document, FORMAT)
+        overrides = optional("overrides", _object) or {}
+        return Run(
+            instance=parse.text(document.get("instance"), "instance"),
+            fingerprint=parse.text(document.get("fingerprint"), "fingerprint"),
+            method=" ".join([parse.text(document.get("variant"), "variant"), *_settings(overrides)]),
+            cost=parse.number(document.get("objective"), "objective"),
+            seconds=optional("seconds_to_best", parse.number),
+            seed=optional("seed", parse.whole),
+            lower_bound=optional("lower_bound", parse.number),
+            folder=path.parent,
+            budget=_budget(optional("settings", _object) or {}),
+            stand_in=bool(optional("stand_in", parse.flag)),
+            interrupted="interrupt" in (optional("stop_reason", parse.text) or ""),
+            weights=optional("weights", _object) or {},
+        )
+
+
+def read_failure(path: Path) -> str:
+    """A failed job in one line."""
+    try:
+        document = read_json(path)
+    except InputError:
+        document = None  # The job failed all the same.
+    reason = document.get("error") if isinstance(document, dict) else None
+    return f"{path.parent}: {str(reason or 'no reason was recorded').splitlines()[0]}"
+
+
+def split_by_budget(records: list[Record]) -> list[Record]:
+    """Make a method of each budget where one was run on the same instance under several."""
+    budgets: defaultdict[tuple[str, str | None], set[str]] = defaultdict(set)
+    for record in records:
+        if isinstance(record, Run):
+            budgets[record.method, record.fingerprint].add(record.budget)
+    varied = {method for (method, _), found in budgets.items() if len(found) > 1}
+    return [
+        replace(record, method=f"{record.method} ({record.budget or 'no limit recorded'})")
+        if isinstance(record, Run) and record.method in varied
+        else record
+        for record in records
+    ]
+
+
+def _object(value: Any, where: str) -> dict[str, Any]:
+    if not isinstance(value, dict):
+        raise parse.refuse(value, where, "an object")
+    return value
+
+
+def _budget(settings: dict[str, Any]) -> str:
+    stop = _object(settings.get("stop") or {}, "settings.stop")
+    limits = {f"stop.{name}": value for name, value in stop.items() if value is not None}
+    if "stop.seconds" in limits and settings.get("threads", 1) != 1:  # Threads only matter against a clock.
+        limits["threads"] = settings["threads"]
+    return " ".join(_settings(limits))
+
+
+def _settings(values: Mapping[str, Any]) -> list[str]:
+    return [f"{name}={_typed(value)}" for name, value in sorted(values.items())]
+
+
+def _typed(value: Any) -> str:
+    """A value as it is typed on the command line."""
+    if isinstance(value, list):
+        return f"[{','.join(map(_typed, value))}]"
+    if value is None or isinstance(value, bool):
+        return {None: "null", True: "true", False: "false"}[value]
+    return str(value).removesuffix(".0") if isinstance(value, float) else str(value)

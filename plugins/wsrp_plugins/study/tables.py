@@ -1,0 +1,194 @@
+"""The paper's Tables III, IV and V, as data that every output format shares."""
+
+import math
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+
+from wsrp_framework.toolkit import is_proven
+from wsrp_plugins.study import statistics
+from wsrp_plugins.study.comparison import Comparison, Floats, reduced
+from wsrp_plugins.study.statistics import ALPHA, DECIMALS
+
+Value = str | float
+
+
+class Column(NamedTuple):
+    heading: str
+    decimals: int | None = None  # None for text.
+    is_probability: bool = False
+
+    def shown(self, value: Value) -> str:
+        if isinstance(value, str):
+            return value
+        if math.isnan(value):
+            return "n/a"
+        return "<0.0001" if self.is_probability and value < 1e-4 else f"{value:z.{self.decimals}f}"
+
+
+@dataclass(frozen=True)
+class Table:
+    name: str  # Of its files.
+    title: str
+    caption: str
+    columns: list[Column]
+    rows: list[list[Value]]
+    bold: set[tuple[int, int]] = field(default_factory=set)
+
+    def cells(self) -> list[list[tuple[str, Column, bool]]]:
+        """Each cell's text, its column and whether it is bold."""
+        return [
+            [
+                (column.shown(value), column, (number, place) in self.bold)
+                for place, (column, value) in enumerate(zip(self.columns, row, strict=True))
+            ]
+            for number, row in enumerate(self.rows)
+        ]
+
+
+def make_tables(comparison: Comparison) -> list[Table]:
+    makers = (_summary, _friedman, _wilcoxon, _costs, _seconds, _gaps)
+    return [table for make in makers if (table := make(comparison))]
+
+
+def _summary(comparison: Comparison) -> Table:
+    costs, shared = comparison.costs, comparison.costs[comparison.complete]
+    counts = (~np.isnan(costs)).sum(axis=0)
+    measures = {
+        "mean": np.nanmean(costs, axis=0),
+        "std": np.nanstd(costs, axis=0),
+        "min": np.nanmin(costs, axis=0),
+        "max": np.nanmax(costs, axis=0),
+    }
+    comparable = set(measures) if len(shared) == counts.max() else set()
+    if len(shared):
+        best_known = comparison.best_known[comparison.complete]
+        measures |= {
+            "mean rank": statistics.ranks(shared).mean(axis=0),
+            "Gap%": _mean_where_defined(statistics.percent_above(shared, best_known)),
+            "Dev%": _mean_where_defined(statistics.percent_above(shared, shared.min(axis=1))),
+            "Best": statistics.best_share(shared),
+            "Score": statistics.scores(shared),
+        }
+        comparable |= {"mean rank", "Gap%", "Dev%", "Best", "Score"}
+    bold = {
+        (row, place)
+        for place, (name, values) in enumerate(measures.items(), start=2)
+        if name in comparable
+        for row in _lowest(-values if name in ("Best", "Score") else values)
+    }
+    caption = (
+        "Mean, population standard deviation, min and max are over each method's own instances. "
+        f"The other measures are over the {len(shared)} on which every method has a result. "
+        "Gap% is above the best known cost, Dev% above the best of these methods."
+    )
+    columns = [Column("method"), Column("instances", 0), *(Column(name, 2) for name in measures)]
+    grid = np.column_stack([counts, *measures.values()])
+    return Table("table3", "Table III: summary", caption, columns, _rows(comparison.methods, grid), bold)
+
+
+def _friedman(comparison: Comparison) -> Table | None:
+    shared = comparison.costs[comparison.complete]
+    test = statistics.friedman(shared)
+    if isinstance(test, str):
+        return None
+    verdict = "The methods differ" if test.p < ALPHA else "No difference between the methods is shown"
+    columns = [Column("instances", 0), Column("methods", 0), Column("chi-square", 3), Column("df", 0)]
+    return Table(
+        "table3_friedman",
+        "Table III: Friedman's test",
+        f"{verdict} at the {ALPHA} level. Tied methods share a rank, and the statistic allows for that.",
+        [*columns, Column("p", 4, is_probability=True)],
+        [[*shared.shape, *test]],
+    )
+
+
+def _wilcoxon(comparison: Comparison) -> Table | None:
+    methods = comparison.methods
+    tests = statistics.wilcoxon_tests(comparison.costs)
+    if not tests:
+        return None
+    level = ALPHA / len(methods)
+    rows: list[list[Value]] = []
+    for test, adjusted in zip(tests, statistics.holm(np.array([test.p for test in tests])), strict=True):
+        leader = "" if test.leader is None else methods[test.leader]
+        counts = [test.wins, test.ties, test.losses]
+        verdicts: list[Value] = [test.p, _verdict(test.p, level), float(adjusted), _verdict(adjusted, ALPHA)]
+        rows.append([methods[test.first], methods[test.second], *counts, leader, test.z, *verdicts])
+    columns = [
+        *(Column(name) for name in ("first", "second")),
+        *(Column(name, 0) for name in ("wins", "ties", "losses")),
+        *(Column("better"), Column("Z", 2)),
+        *(Column("p", 4, is_probability=True), Column("significant (paper)")),
+        *(Column("Holm p", 4, is_probability=True), Column("significant (Holm)")),
+    ]
+    caption = (
+        "Two-sided, on the instances where both methods have a result; wins are the first method's, and "
+        f"ties are dropped. The paper's level is {ALPHA} / {len(methods)} = {level:.4f}; Holm's adjusted p "
+        f"is held to {ALPHA}. With fewer than {statistics.FEWEST_FOR_NORMAL} differing instances, p is exact."
+    )
+    return Table("table4", "Table IV: Wilcoxon signed-rank tests", caption, columns, rows)
+
+
+def _costs(comparison: Comparison) -> Table:
+    caption = f"The {comparison.aggregate} of each method's runs on the instance."
+    known = {"best known": comparison.best_known}
+    return _by_instance(comparison, "table5_cost", "cost", caption, comparison.costs, known)
+
+
+def _seconds(comparison: Comparison) -> Table | None:
+    if np.isnan(comparison.seconds).all():
+        return None
+    caption = "Search time until the run found its best plan, whatever that plan costs."
+    timed = [item for item in comparison.group.records if item.reference and item.seconds is not None]
+    known = {
+        name: np.array(
+            [
+                reduced(min, [record.seconds for record in found if record.method == name])
+                for found in comparison.instances.values()
+            ]
+        )
+        for name in dict.fromkeys(record.method for record in timed)
+    }
+    return _by_instance(comparison, "table5_seconds", "seconds to best", caption, comparison.seconds, known)
+
+
+def _gaps(comparison: Comparison) -> Table | None:
+    bounds, best = comparison.bounds, comparison.best_known
+    if np.isnan(bounds).all():
+        return None
+    proven = np.array([is_proven(cost, bound) for cost, bound in zip(best, bounds, strict=True)])
+    optima = np.where(proven, best, np.nan)
+    gaps = statistics.percent_above(comparison.costs, np.where(proven, optima, bounds))
+    caption = "Percent above the optimum where it is proven, and otherwise above the best lower bound."
+    known = {"optimum": optima, "lower bound": np.where(proven, np.nan, bounds)}
+    return _by_instance(comparison, "table5_gap", "gap to the optimum or bound", caption, gaps, known)
+
+
+def _by_instance(
+    comparison: Comparison, name: str, subject: str, caption: str, grid: Floats, known: dict[str, Floats]
+) -> Table:
+    known = {heading: values for heading, values in known.items() if not np.isnan(values).all()}
+    columns = [Column("instance"), *(Column(heading, 2) for heading in [*known, *comparison.methods])]
+    rows = _rows(list(comparison.instances), np.column_stack([*known.values(), grid]))
+    bold = {(row, 1 + len(known) + place) for row, values in enumerate(grid) for place in _lowest(values)}
+    return Table(name, f"Table V: {subject}", caption, columns, rows, bold)
+
+
+def _rows(labels: list[str], grid: Floats) -> list[list[Value]]:
+    return [[label, *values] for label, values in zip(labels, grid.tolist(), strict=True)]
+
+
+def _lowest(values: Floats) -> list[int]:
+    rounded = values.round(DECIMALS)
+    return [] if len(values) < 2 else list(map(int, np.flatnonzero(rounded == np.fmin.reduce(rounded))))
+
+
+def _mean_where_defined(percentages: Floats) -> Floats:
+    defined = percentages[~np.isnan(percentages).any(axis=1)]
+    return np.asarray(defined.mean(axis=0)) if len(defined) else np.full(percentages.shape[1], np.nan)
+
+
+def _verdict(p: float, level: float) -> str:
+    return "n/a" if math.isnan(p) else "yes" if p < level else "no"

@@ -1,0 +1,134 @@
+"""The model's arithmetic, compiled. Property tests hold it to the reference scorer."""
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from wsrp_framework.compiled.day import (
+    BARRED,
+    CHANGED,
+    EUCLIDEAN,
+    NOWHERE,
+    OUTSIDE_AREA,
+    OUTSIDE_HOURS,
+    PINNED,
+    TABLE,
+    Day,
+)
+from wsrp_framework.compiled.jit import inline, unsigned, wide
+from wsrp_framework.model.instance import TOLERANCE
+from wsrp_framework.model.travel import EARTH_RADIUS_KM
+
+TERMS = (
+    "cost",
+    "preference",
+    "availability",
+    "unassigned",
+    "change",
+    "broken_pins",
+    "lateness",
+    "max_lateness",
+)
+COST, PREFERENCE, AVAILABILITY, UNASSIGNED, CHANGE, BROKEN_PINS, LATENESS, MAX_LATENESS = range(len(TERMS))
+
+
+class Choice(NamedTuple):
+    """One worker at one visit. `flat` is its weighted cost, travel aside; a pin makes it very negative."""
+
+    flat: float
+    preference: float
+    worker: int
+    marks: int
+
+
+@inline
+def journey(day: Day, origin: int, destination: int) -> tuple[float, float]:
+    """Minutes and money."""
+    rules = day.rules
+    if origin == NOWHERE or destination == NOWHERE:
+        return 0.0, 0.0
+    if rules.metric == TABLE:
+        leg = day.journeys[unsigned(origin), unsigned(destination)]
+        return leg[0], leg[1]
+    first, second = day.points[unsigned(origin)], day.points[unsigned(destination)]
+    across, along = second.x - first.x, second.y - first.y
+    if rules.metric == EUCLIDEAN:
+        km = np.sqrt(across * across + along * along) * rules.detour
+    else:
+        north, east = math.sin(across / 2), math.sin(along / 2)
+        chord = north * north + first.cosine * second.cosine * east * east
+        km = 2 * EARTH_RADIUS_KM * math.asin(min(1.0, np.sqrt(chord))) * rules.detour
+    minutes = np.ceil(km / rules.speed_kmh * 60 - 1e-9)
+    return minutes, km * rules.cost_per_km + minutes * rules.cost_per_minute
+
+
+@inline
+def can_be_available(day: Day, worker: Any, earliest: float, latest: float, duration: float) -> bool:
+    """Whether some start in this range puts the whole visit inside one of the worker's spans."""
+    for position in range(worker.first_span, worker.end_span):
+        span = day.spans[position]
+        if (
+            span.opens - TOLERANCE <= latest
+            and max(earliest, span.opens - TOLERANCE) + duration <= span.closes + TOLERANCE
+        ):
+            return True
+    return False
+
+
+@inline
+def assess(day: Day, visit: Any, number: int) -> Choice:
+    """The choice of this worker for this visit. It is marked BARRED if skills or bars forbid it."""
+    for position in range(visit.first_skill, visit.first_wish):
+        if not day.holds[number, day.skills[position]]:
+            return Choice(math.inf, 0.0, wide(number), BARRED)
+    rules, worker = day.rules, day.workers[number]
+    satisfaction, marks = visit.stranger_liking, CHANGED * visit.has_previous
+    found = _find(day, visit.first_relation, visit.end_relation, number)
+    if found >= 0:
+        satisfaction = day.relations[found].liking
+        marks ^= day.relations[found].marks
+
+    if visit.area == NOWHERE or worker.goes_anywhere:
+        satisfaction += 1.0
+    else:
+        found = _find(day, worker.first_area, worker.end_area, visit.area)
+        if found >= 0:
+            satisfaction += day.relations[found].liking
+        else:
+            marks |= OUTSIDE_AREA
+
+    held = 0
+    for position in range(visit.first_wish, visit.end_wish):
+        held += day.holds[number, day.skills[position]]
+    satisfaction += held / (visit.end_wish - visit.first_wish) if visit.end_wish > visit.first_wish else 1.0
+
+    latest = math.inf if rules.soft_windows else visit.latest
+    if not can_be_available(day, worker, visit.earliest, latest, visit.duration):
+        marks |= OUTSIDE_HOURS
+    flat = (
+        rules.cost * worker.hourly_rate * visit.duration / 60
+        + rules.preference * (3 - satisfaction)
+        + rules.availability * (has(marks, OUTSIDE_AREA) + has(marks, OUTSIDE_HOURS))
+        + rules.change * has(marks, CHANGED)
+        - rules.pin * has(marks, PINNED)
+    )
+    return Choice(flat, 3 - satisfaction, wide(number), wide(marks))
+
+
+@inline
+def has(marks: int, mark: int) -> int:
+    return 1 if marks & mark else 0
+
+
+@inline
+def _find(day: Day, first: int, end: int, key: int) -> int:
+    while first < end:
+        middle = (first + end) >> 1
+        if day.relations[middle].key == key:
+            return middle
+        if day.relations[middle].key < key:
+            first = middle + 1
+        else:
+            end = middle
+    return -1

@@ -1,0 +1,30 @@
+"""Between plans and arrays with one worker and one start per slot."""
+
+import numpy as np
+
+from wsrp_framework.compiled.build import build_day, ordered_visits
+from wsrp_framework.compiled.day import NOBODY, Floats, Integers
+from wsrp_framework.engine.context import Context
+from wsrp_framework.model.plan import Plan, Route, Stop
+
+
+def to_plan(context: Context, workers: Integers, starts: Floats) -> Plan:
+    """`starts` is per visit."""
+    visits, slot_visit = context.shared(ordered_visits), context.shared(build_day).slot_visit
+    stops: dict[int, list[Stop]] = {}
+    for slot in np.lexsort((starts[slot_visit], workers)):
+        if workers[slot] != NOBODY:
+            visit = slot_visit[slot]
+            stops.setdefault(int(workers[slot]), []).append(Stop(visits[visit].id, float(starts[visit])))
+    return Plan(tuple(Route(context.instance.workers[worker].id, tuple(stops[worker])) for worker in stops))
+
+
+def from_plan(context: Context, plan: Plan) -> tuple[Integers, Floats]:
+    day, teams = context.shared(build_day), plan.teams()
+    numbers = {worker.id: number for number, worker in enumerate(context.instance.workers)}
+    workers, starts = np.full(len(day.slot_visit), NOBODY, np.int32), day.visits["earliest"].copy()
+    for number, visit in enumerate(context.shared(ordered_visits)):
+        team = list(teams.get(visit.id, {}).items())[: visit.workers]
+        for slot, (worker, start) in enumerate(team, day.visits["first_slot"][number]):
+            workers[slot], starts[number] = numbers[worker], start
+    return workers, starts

@@ -1,0 +1,105 @@
+"""A plan under construction on any kind of day: linked routes, with every visit as early as it can be.
+
+Nodes are the slots, then one head for each worker. Timings are the visits, then one departure for each
+worker. A second copy of both holds the last accepted plan, so a move is undone by copying back what it touched.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from wsrp_framework.compiled.day import NOBODY, Day, Floats, Integers, Records, record_type
+from wsrp_framework.compiled.jit import inline, subroutine
+
+END = -1
+WAIT_IF_USEFUL, NEVER_WAIT, FIRST_SPAN = range(3)  # From FIRST_SPAN on: not before that span of the worker.
+
+# `step` is the least time from this start to the next one, and `money` pays for the journey onward.
+_NODE = record_type("step money release flat preference minutes", "worker visit place next previous marks wait")
+_TIMING = record_type("start duration latest penalty old_start old_penalty", "made order", "trial queued")
+_TOTALS = record_type(
+    "cost max_lateness delta worst", "trail head tail touched_nodes touched_timings unfilled", "trial"
+)
+
+
+class Timetable(NamedTuple):
+    nodes: Records
+    timings: Records
+    totals: Records  # The plan's, then the accepted plan's.
+    kept_nodes: Records
+    kept_timings: Records
+    touched: Integers  # [0 for nodes or 1 for timings, n]: what differs from the accepted plan.
+    is_touched: Integers
+    trail: Integers  # The visits that the current trial has moved.
+    queue: Integers
+
+
+def new_timetable(day: Day) -> Timetable:
+    """The empty plan."""
+    slots, visits, workers = len(day.slot_visit), len(day.visits), len(day.workers)
+    nodes = np.zeros(slots + workers, _NODE)
+    nodes["worker"] = np.concatenate([np.full(slots, NOBODY), np.arange(workers)])
+    nodes["visit"] = np.concatenate([day.slot_visit, visits + np.arange(workers)])
+    nodes["place"] = np.concatenate([day.visits["place"][day.slot_visit], day.workers["home"]])
+    nodes["next"] = nodes["previous"] = END
+    timings = np.zeros(visits + workers, _TIMING)
+    timings["start"] = np.concatenate([day.visits["earliest"], day.workers["departure"]])
+    timings["duration"][:visits], timings["latest"][:visits] = day.visits["duration"], day.visits["latest"]
+    totals = np.zeros(2, _TOTALS)
+    totals["cost"], totals["unfilled"] = day.rules.unassigned * slots, slots
+    touched = np.zeros((2, len(nodes)), np.int32)
+    trail, queue = np.zeros((2, visits + 1), np.int32)
+    return Timetable(nodes, timings, totals, nodes.copy(), timings.copy(), touched, touched.copy(), trail, queue)
+
+
+def schedule(day: Day, table: Timetable) -> tuple[Integers, Floats]:
+    """The worker of each slot and the start of each visit."""
+    return table.nodes["worker"][: len(day.slot_visit)].copy(), table.timings["start"][: len(day.visits)].copy()
+
+
+@inline
+def total_cost(day: Day, table: Timetable) -> float:
+    """Equation (1), less a constant if there are pins."""
+    return table.totals[0].cost + day.rules.max_lateness * table.totals[0].max_lateness  # type: ignore[no-any-return]
+
+
+@inline
+def head_of(day: Day, worker: int) -> int:
+    return len(day.slot_visit) + worker
+
+
+@inline
+def touch_node(table: Timetable, node: int) -> None:
+    if not table.is_touched[0, node]:
+        table.is_touched[0, node] = 1
+        table.touched[0, table.totals[0].touched_nodes] = node
+        table.totals[0].touched_nodes += 1
+
+
+@inline
+def touch_timing(table: Timetable, visit: int) -> None:
+    if not table.is_touched[1, visit]:
+        table.is_touched[1, visit] = 1
+        table.touched[1, table.totals[0].touched_timings] = visit
+        table.totals[0].touched_timings += 1
+
+
+@subroutine
+def conclude(table: Timetable, accept: bool) -> None:
+    """Accept the changes since the last call, or undo them."""
+    totals = table.totals[0]
+    for node in table.touched[0, : totals.touched_nodes]:
+        table.is_touched[0, node] = 0
+        if accept:
+            table.kept_nodes[node] = table.nodes[node]
+        else:
+            table.nodes[node] = table.kept_nodes[node]
+    for visit in table.touched[1, : totals.touched_timings]:
+        table.is_touched[1, visit] = 0
+        if accept:
+            table.kept_timings[visit] = table.timings[visit]
+        else:
+            table.timings[visit] = table.kept_timings[visit]
+    totals.touched_nodes = totals.touched_timings = 0
+    source, target = (totals, table.totals[1]) if accept else (table.totals[1], totals)
+    target.cost, target.max_lateness, target.unfilled = source.cost, source.max_lateness, source.unfilled

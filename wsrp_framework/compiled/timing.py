@@ -1,0 +1,159 @@
+"""Keeping start times right as a timetable changes, by moving only the visits that must move."""
+
+import math
+from typing import Any
+
+from wsrp_framework.compiled.costs import can_be_available
+from wsrp_framework.compiled.day import NOBODY, Day
+from wsrp_framework.compiled.jit import inline, subroutine
+from wsrp_framework.compiled.timetable import END, Timetable, touch_timing
+from wsrp_framework.model.instance import TOLERANCE
+
+NOISE = 1e-9  # A push this small is rounding, and following it round a cycle of links would never end.
+SLACK = 0.99 * TOLERANCE
+
+
+@inline
+def begin_trial(table: Timetable) -> None:
+    totals = table.totals[0]
+    totals.trial += 1
+    totals.trail = totals.head = totals.tail = 0
+    totals.delta, totals.worst = 0.0, totals.max_lateness
+
+
+@inline
+def enlist(table: Timetable, visit: int) -> None:
+    """Note that this trial may move the visit."""
+    totals, timing = table.totals[0], table.timings[visit]
+    if timing.trial != totals.trial:
+        timing.trial, timing.old_start, timing.old_penalty = totals.trial, timing.start, timing.penalty
+        table.trail[totals.trail] = visit
+        totals.trail += 1
+
+
+@inline
+def end_trial(table: Timetable, keep: bool) -> None:
+    for visit in table.trail[: table.totals[0].trail]:
+        timing = table.timings[visit]
+        if keep:
+            touch_timing(table, visit)
+        else:
+            timing.start, timing.penalty = timing.old_start, timing.old_penalty
+
+
+@inline
+def ready_time(day: Day, table: Timetable, number: int) -> float:
+    """The earliest start that the visit's window, workers and links allow, given everyone else's times."""
+    visit = day.visits[number]
+    start: float = visit.earliest
+    for slot in range(visit.first_slot, visit.first_slot + visit.team):
+        node = table.nodes[slot]
+        if node.worker != NOBODY:
+            before = table.nodes[node.previous]
+            start = max(start, node.release, table.timings[before.visit].start + before.step)
+    for position in range(visit.first_link, visit.end_link):
+        link = day.links[position]
+        if table.timings[link.other].made:
+            start = max(start, table.timings[link.other].start - link.most)
+    return start
+
+
+@inline
+def lateness_cost(day: Day, latest: float, start: float) -> float:
+    if start <= latest + SLACK:
+        return 0.0
+    return day.rules.lateness * (start - latest) if day.rules.soft_windows else math.inf
+
+
+@inline
+def is_available(day: Day, worker: int, start: float, duration: float) -> bool:
+    return can_be_available(day, day.workers[worker], start, start, duration)
+
+
+@inline
+def move(day: Day, table: Timetable, number: int, start: float) -> None:
+    """Set a visit's start, cost it, and queue it to push whatever follows."""
+    enlist(table, number)
+    totals, timing, visit = table.totals[0], table.timings[number], day.visits[number]
+    penalty = lateness_cost(day, timing.latest, start)
+    for slot in range(visit.first_slot, visit.first_slot + visit.team):
+        worker = table.nodes[slot].worker
+        if worker != NOBODY and not is_available(day, worker, start, timing.duration):
+            penalty += day.rules.availability
+    totals.delta += penalty - timing.penalty
+    totals.worst = max(totals.worst, start - timing.latest)
+    timing.start, timing.penalty = start, penalty
+    if timing.queued != totals.trial:
+        timing.queued = totals.trial
+        table.queue[totals.tail] = number
+        totals.tail = totals.tail + 1 if totals.tail + 1 < len(table.queue) else 0
+
+
+@inline
+def trial_cost(day: Day, totals: Any) -> float:
+    return totals.delta + day.rules.max_lateness * (totals.worst - totals.max_lateness)  # type: ignore[no-any-return]
+
+
+@subroutine
+def settle(day: Day, table: Timetable, origin: int, budget: float) -> float:
+    """Pass on the queued pushes. Returns their cost, or infinity if they break a rule or pass the budget.
+
+    Any new cycle of routes and links runs through the inserted visit, `origin`, so a push on it is a deadlock.
+    """
+    totals, pushes = table.totals[0], 0
+    while totals.head != totals.tail and trial_cost(day, totals) < budget:
+        number = table.queue[totals.head]
+        totals.head = totals.head + 1 if totals.head + 1 < len(table.queue) else 0
+        visit, timing = day.visits[number], table.timings[number]
+        timing.queued = 0
+        for position in range(visit.first_link - visit.team, visit.end_link):
+            other, gap = follower(day, table, visit, position)
+            if other != END and timing.start + gap > table.timings[other].start + NOISE:
+                pushes += 1
+                # A removal has no origin, but can close a cycle if the direct journey is the slower one.
+                if other == origin or pushes > 4 * totals.trail * totals.trail + 64:
+                    return math.inf
+                move(day, table, other, timing.start + gap)
+    cost = trial_cost(day, totals)
+    return cost if cost < budget else math.inf
+
+
+@inline
+def follower(day: Day, table: Timetable, visit: Any, position: int) -> tuple[int, float]:
+    """A visit that must start at least a gap after this one, or END.
+
+    Positions below `first_link` stand for the team's routes, so that one loop covers routes and links.
+    """
+    if position < visit.first_link:
+        node = table.nodes[visit.first_slot + visit.first_link - 1 - position]
+        if node.worker == NOBODY or node.next == END:
+            return END, 0.0
+        return table.nodes[node.next].visit, node.step
+    link = day.links[position]
+    return (link.other if table.timings[link.other].made else END), link.least
+
+
+@subroutine
+def retime(day: Day, table: Timetable) -> bool:
+    """After removals, bring forward the enlisted visits and all that waited for them. False if a rule breaks."""
+    totals, done = table.totals[0], 0
+    while done < totals.trail:
+        visit, timing = day.visits[table.trail[done]], table.timings[table.trail[done]]
+        done += 1
+        for position in range(visit.first_link - visit.team, visit.end_link):
+            other, gap = follower(day, table, visit, position)
+            if other != END and day.visits[other].earliest < table.timings[other].start <= timing.start + gap + SLACK:
+                enlist(table, other)
+    for number in table.trail[:done]:
+        table.timings[number].start = day.visits[number].earliest
+    for number in table.trail[:done]:
+        if table.timings[number].made:
+            move(day, table, number, ready_time(day, table, number))
+    feasible = settle(day, table, END, math.inf) < math.inf
+    end_trial(table, True)
+    totals.cost += totals.delta
+    if totals.max_lateness > 0 or totals.worst > 0:
+        totals.max_lateness = 0.0
+        for number in range(len(day.visits)):
+            totals.max_lateness = max(totals.max_lateness, table.timings[number].start - table.timings[number].latest)
+    return feasible

@@ -1,1 +1,0 @@
-"""`wsrp compare`: statistics, tables and figures from many runs."""
