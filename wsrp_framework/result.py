@@ -1,8 +1,5 @@
-"""What a run produced, and the folder that stores it."""
+"""What a run produced."""
 
-import csv
-import io
-import logging
 from collections.abc import Iterable, Mapping
 from dataclasses import asdict, dataclass, field
 from functools import cached_property
@@ -10,16 +7,13 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from wsrp_framework import standins
-from wsrp_framework.errors import WsrpError
-from wsrp_framework.files import user_path, write_json, write_text
-from wsrp_framework.hookspecs import PROJECT
+from wsrp_framework.files import user_path
 from wsrp_framework.model.changes import Change
 from wsrp_framework.model.instance import Instance
 from wsrp_framework.model.instance_json import fingerprint
 from wsrp_framework.model.plan import Plan
 from wsrp_framework.model.scoring import Score
-from wsrp_framework.registry import PluginSource, Registry
-from wsrp_framework.storage import save_plan
+from wsrp_framework.registry import PluginSource
 
 FORMAT = "wsrp-result-1"
 OPTIMALITY_TOLERANCE = 1e-6  # Relative.
@@ -89,21 +83,9 @@ class Result:
 
     def save(self, folder: str | Path, *, report: bool = True, plugins: Iterable[PluginSource] = ()) -> None:
         """Write the run's folder. `report=False` leaves out the roster and the HTML report."""
-        folder = user_path(folder)
-        # result.json marks a finished run, so an older one must not stand beside a newer plan.
-        if (folder / "result.json").is_file():
-            (folder / "result.json").unlink()
-        save_plan(self.plan, folder / "plan.json")
-        table = io.StringIO()
-        csv.writer(table, lineterminator="\n").writerows([Snapshot._fields, *self.trace])
-        write_text(folder / "trace.csv", table.getvalue())
-        write_json(folder / "result.json", {**self._document(), "report": report})
-        registry = Registry(plugins)
-        for entry in registry.entries("output") + (registry.entries("report") if report else []):
-            try:
-                entry.configured()(self, folder)
-            except WsrpError as error:  # The plan is safe, and the other files may still work.
-                logging.getLogger(PROJECT).warning("%s", error)
+        from wsrp_framework.run_folder import save_run
+
+        save_run(self, user_path(folder), report, plugins)
 
     def _document(self) -> dict[str, Any]:
         weights = self.instance.weights.present()
