@@ -2,6 +2,7 @@
 defaults:
   - _self_
   - automatic: paper
+  - term: [] # Plugins' rules, as in term=[heavy_lifting].
   - solver: none # A whole method in place of the genetic algorithm.
   - encoding: rank
   - evaluation: weighted_sum

@@ -13,8 +13,9 @@ def optimum(day):
 
 
 def _plans(day):
+    on_duty = [worker for worker in day.workers if not worker.is_off]
     choices = [
-        [team for size in range(visit.workers + 1) for team in combinations(filter(visit.admits, day.workers), size)]
+        [team for size in range(visit.workers + 1) for team in combinations(filter(visit.admits, on_duty), size)]
         for visit in day.visits
     ]
     for teams in product(*choices):

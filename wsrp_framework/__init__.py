@@ -10,11 +10,13 @@ from wsrp_framework.model.changes import Change
 from wsrp_framework.model.instance import Instance, Link, Visit, Weights, Worker
 from wsrp_framework.model.plan import Plan, Route, Stop
 from wsrp_framework.model.rules import Violation
-from wsrp_framework.model.scoring import Score, score
+from wsrp_framework.model.scoring import Score
+from wsrp_framework.model.term import RouteView, Term
 from wsrp_framework.model.travel import Travel
 from wsrp_framework.records import Record
 from wsrp_framework.result import Result, Snapshot
 from wsrp_framework.storage import load_instance, load_plan, save_instance, save_plan
+from wsrp_framework.terms import score
 
 __all__ = [
     "Change",
@@ -35,10 +37,12 @@ __all__ = [
     "Record",
     "Result",
     "Route",
+    "RouteView",
     "Score",
     "Snapshot",
     "Source",
     "Stop",
+    "Term",
     "Travel",
     "Violation",
     "Visit",

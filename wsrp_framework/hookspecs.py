@@ -23,6 +23,8 @@ class Operator:
 
     `function` is a callable, or "module:attribute" to put off the import until the operator is used.
     `encodings` names the encodings whose genes it understands; None means any.
+    `honours` is for a solver: "terms" if it optimises plugins' terms, and "evaluation" if it costs its plans with
+    `context.evaluate`. It is refused a run that has what it does not honour.
     """
 
     name: str
@@ -30,9 +32,15 @@ class Operator:
     _: KW_ONLY
     encodings: tuple[str, ...] | None = None
     summary: str = ""
+    honours: tuple[str, ...] = ()
 
 
 Operators = Iterable[Operator]
+
+
+@_hookspec
+def wsrp_term() -> Operators | None:
+    """`(context) -> Term`: one more part of the objective, or one more hard rule."""
 
 
 @_hookspec

@@ -1,25 +1,25 @@
 """Starting from an earlier plan. Pins and change costs become part of the instance, so bounds cover them."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
 from wsrp_framework.errors import ConfigError, InputError, unknown
-from wsrp_framework.model.instance import Instance, Visit
+from wsrp_framework.model.instance import TOLERANCE, WEIGHT_NAMES, Instance, Visit
 from wsrp_framework.model.links import fits_windows
+from wsrp_framework.model.measuring import measured, route_view
 from wsrp_framework.model.plan import Plan, Route, Stop
 from wsrp_framework.model.rules import violations
 from wsrp_framework.model.validation import validate
-from wsrp_framework.settings.schema import Settings
+from wsrp_framework.registry import Registry
+from wsrp_framework.settings.schema import Settings, selected
+from wsrp_framework.terms import with_terms
 
 
-def adjusted(instance: Instance, start: Plan | None, settings: Settings) -> Instance:
-    """The instance that the run solves: with the run's weights, absences, pins and change cost."""
-    weights = dict(settings.weights)
+def adjusted(instance: Instance, start: Plan | None, settings: Settings, registry: Registry) -> Instance:
+    """The instance that the run solves: with the run's terms, weights, absences, pins and change cost."""
     if start is None and (settings.pin or settings.change_cost):
         raise ConfigError("pin and change_cost refer to an earlier plan; name one with start=")
-    if settings.change_cost:
-        weights["change"] = settings.change_cost
-    instance = replace(instance, weights=replace(instance.weights, **weights))
+    instance = reweighted(instance, settings, registry)
     if settings.absent:
         instance = _without(instance, settings.absent)
     if start is not None:
@@ -29,8 +29,27 @@ def adjusted(instance: Instance, start: Plan | None, settings: Settings) -> Inst
     return replace(instance, notes=(*instance.notes, *_link_notes(instance)))
 
 
+def reweighted(instance: Instance, settings: Settings, registry: Registry) -> Instance:
+    """With the terms and the weights that the settings give."""
+    chosen = {}
+    for name, node in settings.terms.items():
+        if not isinstance(node, Mapping):
+            raise ConfigError(f"set an option as term.{name}.OPTION=VALUE, or select it with term=[{name}]")
+        if name not in (*selected(settings.terms), *instance.terms):
+            registry.find("term", name)
+            raise ConfigError(f"term.{name} has options but is not part of this run; select it with term=[{name}]")
+        chosen[name] = {option: value for option, value in node.items() if option != "name"}
+    instance = with_terms(validate(instance) if chosen else instance, registry, chosen)
+    for name in settings.weights.keys() - {*WEIGHT_NAMES, *instance.terms}:
+        if any(entry.operator.name == name for entry in registry.entries("term")):
+            raise ConfigError(f"weights.{name} is set, but that term is not part of this run; add term=[{name}]")
+        raise ConfigError(unknown("weight", name, [*WEIGHT_NAMES, *instance.terms]))
+    change = {"change": settings.change_cost} if settings.change_cost else {}
+    return replace(instance, weights=instance.weights.updated({**settings.weights, **change}))
+
+
 def salvage(instance: Instance, plan: Plan) -> Plan:
-    """As much of an earlier plan as is still valid. Only its pins may be unmet."""
+    """As much of an earlier plan as is still valid. Only its pins and hard terms may be unmet."""
 
     def fitted(stop: Stop) -> Stop:
         visit = instance.visit_by_id[stop.visit]
@@ -42,8 +61,11 @@ def salvage(instance: Instance, plan: Plan) -> Plan:
             key=lambda stop: stop.start,
         )
         for route in plan.routes
-        if route.worker in instance.worker_by_id
+        if route.worker in instance.worker_by_id and not instance.worker_by_id[route.worker].is_off
     }
+    for number, staff in enumerate(instance.workers):
+        if staff.id in routes:
+            routes[staff.id] = _within_hard_terms(instance, number, routes[staff.id])
     while True:
         plan = Plan(tuple(Route(worker, tuple(stops)) for worker, stops in routes.items() if stops))
         broken = [violation for violation in violations(instance, plan) if violation.rule != "pin"]
@@ -54,6 +76,16 @@ def salvage(instance: Instance, plan: Plan) -> Plan:
             for worker in [violation.worker] if violation.worker else teams[str(violation.visit)]:
                 stops = routes[worker]
                 routes[worker] = [stop for stop in stops if stop.visit != (violation.visit or stops[-1].visit)]
+
+
+def _within_hard_terms(instance: Instance, worker: int, stops: list[Stop]) -> list[Stop]:
+    """The longest beginning of a route that keeps the hard terms. If none does, the search must mend it."""
+    names = [name for name in instance.weights.hard if not callable(instance.built_terms[name].combine)]
+    for length in range(len(stops) if names else -1, -1, -1):
+        route = route_view(instance, worker, stops[:length])
+        if all(measured(instance, name, route) <= TOLERANCE for name in names):
+            return stops[:length]
+    return stops
 
 
 def with_pins(instance: Instance, plan: Plan) -> Plan:
@@ -93,7 +125,7 @@ def _remembering(instance: Instance, start: Plan, settings: Settings) -> Instanc
         if name not in teams or name not in instance.visit_by_id:
             raise ConfigError(f"pin: {name!r} is not a visit that both the instance and the start plan have")
     marked = {(stop.visit, route.worker) for route in start.routes for stop in route.stops if stop.pinned}
-    present = instance.worker_by_id.keys() - set(settings.absent)
+    present = {worker.id for worker in instance.workers if not worker.is_off} - set(settings.absent)
 
     def remembered(visit: Visit) -> Visit:
         team = tuple(teams.get(visit.id, ()))
@@ -117,6 +149,8 @@ def _check_pins(instance: Instance) -> None:
         for name in set(visit.pinned_workers):
             pinned.setdefault(name, []).append(visit)
     for name, visits in pinned.items():
+        if instance.worker_by_id[name].is_off:
+            raise InputError(f"{name} is pinned to {visits[0].id} but is off today; unpin it, or give {name} hours")
         limit = instance.worker_by_id[name].max_minutes
         if limit is not None and sum(visit.duration for visit in visits) > limit + 1e-6:
             listed = ", ".join(visit.id for visit in visits)

@@ -1,5 +1,6 @@
 """What a run produced."""
 
+import math
 from collections.abc import Iterable, Mapping
 from dataclasses import asdict, dataclass, field
 from functools import cached_property
@@ -8,6 +9,7 @@ from typing import Any, NamedTuple
 
 from wsrp_framework import standins
 from wsrp_framework.files import user_path
+from wsrp_framework.model import proof
 from wsrp_framework.model.changes import Change
 from wsrp_framework.model.instance import Instance
 from wsrp_framework.model.instance_json import fingerprint
@@ -67,19 +69,33 @@ class Result:
 
     @property
     def gap(self) -> float | None:
-        """The most that the plan can be above the optimum, as a share of it; None if unknown."""
-        if is_proven(self.objective, self.lower_bound):
+        """The most that the plan can be above the optimum, as a share of it; None if unknown.
+
+        Penalties that the bound shows to be unavoidable are left out of both, since they would flatter it.
+        """
+        if self.lower_bound is None:
+            return None
+        excess, rest = self.objective - self.lower_bound, self.lower_bound - self._unavoidable
+        if excess <= proof.tolerance(self.instance.weights.present(), self.score.terms):
             return 0.0
-        return self.objective / self.lower_bound - 1 if self.lower_bound else None
+        return excess / rest if rest > 0 else None
 
     @property
     def proof(self) -> str:
         """The gap in words, rounded up so that the claim stays true."""
-        if self.gap is None:
-            return "no useful lower bound is known"
         if self.gap == 0:
             return "proven optimal"
-        return f"at most {-(-self.gap * 10_000 // 1) / 100:,.2f}% above optimal"
+        if not self.lower_bound:
+            return "no useful lower bound is known"
+        if self.gap is None:
+            return f"at most {math.ceil((self.objective - self.lower_bound) * 100) / 100:,.2f} above optimal"
+        aside = f", leaving aside {self._unavoidable:,.0f} of unavoidable penalties" if self._unavoidable >= 1 else ""
+        return f"at most {math.ceil(self.gap * 10_000) / 100:,.2f}% above optimal{aside}"
+
+    @property
+    def _unavoidable(self) -> float:
+        excess = self.objective - (self.lower_bound or 0.0)
+        return proof.unavoidable(self.instance.weights.present(), self.score.terms, excess)
 
     def save(self, folder: str | Path, *, report: bool = True, plugins: Iterable[PluginSource] = ()) -> None:
         """Write the run's folder. `report=False` leaves out the roster and the HTML report."""
@@ -88,7 +104,6 @@ class Result:
         save_run(self, user_path(folder), report, plugins)
 
     def _document(self) -> dict[str, Any]:
-        weights = self.instance.weights.present()
         return {
             "format": FORMAT,
             "instance": self.instance.name,
@@ -98,7 +113,8 @@ class Result:
             "seed": self.seed,
             "objective": self.objective,
             "terms": self.score.terms,
-            "weights": weights,
+            "weights": self.instance.weights.stated(),
+            "term_options": self.instance.terms,
             "lower_bound": self.lower_bound,
             "gap": self.gap,
             "unfilled": self.score.unfilled,

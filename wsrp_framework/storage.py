@@ -15,6 +15,7 @@ from wsrp_framework.model.plan import Plan
 from wsrp_framework.model.plan_json import plan_from_json, plan_to_json
 from wsrp_framework.model.validation import validate
 from wsrp_framework.registry import PluginSource, Registry
+from wsrp_framework.terms import with_terms
 
 
 def load_instance(name: str | Path, *, plugins: Iterable[PluginSource] = ()) -> Instance:
@@ -29,10 +30,15 @@ def load_instance(name: str | Path, *, plugins: Iterable[PluginSource] = ()) -> 
         if not _is_ours(source):
             found = _ask(Registry(plugins), "reader", Instance, source)
             if found is not None:
-                return validate(replace(found[0], origin=found[1]))
+                return _completed(replace(found[0], origin=found[1]), plugins)
         if source.json is None:
             raise InputError("no reader recognises this; give JSON, an .xlsx workbook or a folder of CSV files")
-        return validate(instance_from_json(source.json, path.stem))
+        return _completed(instance_from_json(source.json, path.stem), plugins)
+
+
+def _completed(instance: Instance, plugins: Iterable[PluginSource]) -> Instance:
+    validate(instance)
+    return with_terms(instance, Registry(plugins)) if instance.terms else instance
 
 
 def shadows_a_name(path: Path) -> bool:

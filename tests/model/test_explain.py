@@ -13,12 +13,12 @@ from wsrp_framework.model.explain import breaches, shortfalls
     ("worker", "needs", "rule"),
     [
         ({}, {"skills": ("peg",)}, "no worker has the skill peg"),
-        ({}, {"barred_workers": ("Ann",)}, "1 worker: barred from it"),
-        ({"max_minutes": 20}, {}, "1 worker: max_minutes is under its 30 minutes"),
+        ({}, {"barred_workers": ("Ann",)}, "Ann is barred from it"),
+        ({"max_minutes": 20}, {}, "Ann is limited by max_minutes to under its 30 minutes"),
         (
             {"start": (9, 0), "earliest_departure": 470},
             {},
-            "1 worker: earliest_departure is too late to arrive by 08:00",
+            "Ann is kept by earliest_departure from arriving by 08:00",
         ),
     ],
 )
@@ -92,7 +92,7 @@ def test_a_worker_is_called_free_exactly_when_the_visit_can_be_added(seed):
     for call in instance.visits:
         found = [s for s in shortfalls(instance, Plan((Route(worker, tuple(stops)),))) if s.visit == call.id]
         fits = score(instance, Plan((Route(worker, tuple(with_visit(call))),))).is_valid
-        assert fits == any("is free" in reason for short in found for reason in short.reasons)
+        assert (fits and not instance.workers[0].is_off) == any("is free" in reason for short in found for reason in short.reasons)
         stops = with_visit(call) if fits else stops
 
 

@@ -111,10 +111,11 @@ class _Rows:
 
     def worker(self, worker: Worker) -> dict[str, Any]:
         likings = [(liking, _number(self._areas, area), 0) for area, liking in (worker.areas or {}).items()]
-        spans = [(-math.inf, math.inf)] if worker.available is None else sorted(worker.available)
+        spans = [(-math.inf, math.inf)] if worker.spans is None else worker.spans
+        limit = math.inf if worker.max_minutes is None else worker.max_minutes
         return {
             "departure": -math.inf if worker.earliest_departure is None else worker.earliest_departure,
-            "max_minutes": math.inf if worker.max_minutes is None else worker.max_minutes,
+            "max_minutes": 0.0 if worker.is_off else limit,
             "hourly_rate": worker.hourly_rate,
             "home": self._place(worker.start),
             "end": self._place(worker.end),

@@ -113,3 +113,8 @@ class Context:
         if self._operators is None:
             raise ConfigError("genes are only available to the genetic algorithm's operators")
         return self._operators
+
+
+def idle_context(instance: Instance) -> Context:
+    """A context with no run behind it, for building a term."""
+    return Context(instance, Search(Limits()), Pool(1), seed=0, threads=1)

@@ -33,7 +33,7 @@ _VERSION = version(PROJECT)
 
 class Run:
     def __init__(self, instance: Instance, start: Plan | None, settings: Settings, registry: Registry) -> None:
-        self.instance = adjusted(instance, start, settings)
+        self.instance = adjusted(instance, start, settings, registry)
         self.is_adjusted = self.instance != instance
         self.settings = settings
         self._registry = registry

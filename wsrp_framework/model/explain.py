@@ -1,14 +1,17 @@
 """Why places are unfilled, and who works outside their hours or areas."""
 
 import math
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import islice
 
 from wsrp_framework.model.instance import TOLERANCE, Instance, Link, Visit, Worker
+from wsrp_framework.model.measuring import Values, combined, measured, route_values, route_view
 from wsrp_framework.model.plan import Plan, Stop, clock
 from wsrp_framework.model.rules import Violation
+from wsrp_framework.model.scoring import assignment_terms
 from wsrp_framework.model.travel import Place
 
 _NEAREST = 3
@@ -64,7 +67,7 @@ def described(visit: Visit) -> str:
 
 def _outside(visit: Visit, worker: Worker, start: float) -> Iterator[tuple[str, str]]:
     if not worker.is_available(start, start + visit.duration):
-        spans = ", ".join(f"{clock(opens)}-{clock(closes)}" for opens, closes in worker.available or ())
+        spans = ", ".join(f"{clock(opens)}-{clock(closes)}" for opens, closes in worker.spans or ())
         yield "hours", f"outside their hours ({spans or 'none today'})"
     if not worker.covers(visit.area):
         yield "area", f"in {visit.area}, outside their areas"
@@ -74,7 +77,7 @@ class _Day:
     """A plan, indexed for asking who else could make a visit."""
 
     def __init__(self, instance: Instance, plan: Plan) -> None:
-        self.instance = instance
+        self.instance, self._plan = instance, plan
         self.teams = plan.teams()
         self._stops = {route.worker: route.stops for route in plan.routes}
         self._links: defaultdict[str, list[Link]] = defaultdict(list)
@@ -83,6 +86,7 @@ class _Day:
             self._links[link.second].append(link)
         self._skilled: dict[frozenset[str], tuple[list[Worker], list[Place | None]]] = {}
         self._shortcuts: dict[Place, float] = {}
+        self._reached: dict[tuple[Place, bool], set[Place]] = {}
 
     def skilled_by_distance(self, visit: Visit) -> Iterator[Worker]:
         skills = frozenset(visit.skills)
@@ -113,16 +117,41 @@ class _Day:
 
     def exclusion(self, visit: Visit, worker: Worker) -> str | None:
         """The rule that keeps a worker who has the skills from this visit in every plan."""
+        if worker.max_minutes == 0:  # This is how a run records an absence.
+            return "absent"
+        if worker.is_off:
+            return "off today"
         if worker.id in visit.barred_workers:
             return "barred from it"
+        if not self._connected(visit.location, worker.start, outward=False):
+            return "without a route to it"
+        if not self._connected(visit.location, worker.end, outward=True):
+            return "without a route home from it"
         if worker.max_minutes is not None and visit.duration > worker.max_minutes + TOLERANCE:
-            return f"max_minutes is under its {visit.duration:g} minutes"
+            return f"limited by max_minutes to under its {visit.duration:g} minutes"
         if worker.earliest_departure is not None and self.instance.weights.lateness is None:
             spare = visit.latest - worker.earliest_departure + TOLERANCE
             direct = self.instance.travel.journey(worker.start, visit.location).minutes
             if direct > spare and self._shortcut(visit.location) > spare:
-                return f"earliest_departure is too late to arrive by {clock(visit.latest)}"
+                return f"kept by earliest_departure from arriving by {clock(visit.latest)}"
         return None
+
+    def _connected(self, place: Place, home: Place | None, outward: bool) -> bool:
+        """Whether any chain of journeys through visits leads from the place to a home, or from the home to it."""
+
+        def joined(near: Place, far: Place | None) -> bool:
+            return self.instance.travel.journey(*((near, far) if outward else (far, near))).minutes < math.inf
+
+        if joined(place, home):
+            return True
+        if (place, outward) not in self._reached:
+            reached, rest = [place], {visit.location for visit in self.instance.visits} - {place}
+            for near in reached:
+                found = [far for far in rest if joined(near, far)]
+                reached += found
+                rest.difference_update(found)
+            self._reached[place, outward] = set(reached)
+        return any(joined(near, home) for near in self._reached[place, outward])
 
     def _shortcut(self, place: Place) -> float:
         """The least time to get here by way of another visit, which in a matrix can beat going straight."""
@@ -143,16 +172,19 @@ class _Day:
     def exclusions(self, visit: Visit) -> Iterator[str]:
         """The rules that between them leave too few workers."""
         skilled = self._skilled[frozenset(visit.skills)][0]
-        counts = Counter(self.exclusion(visit, worker) for worker in skilled)
-        if able := counts.pop(None, 0):
+        excluded: defaultdict[str | None, list[str]] = defaultdict(list)
+        for worker in skilled:
+            excluded[self.exclusion(visit, worker)].append(worker.id)
+        if able := len(excluded.pop(None, ())):
             yield f"it needs {visit.workers} workers and only {able} could make it"
         if not self.instance.workers:
             yield "the day has no workers"
         elif unskilled := len(self.instance.workers) - len(skilled):
             needs = f"the skill{'s' * (len(visit.skills) > 1)} {' and '.join(visit.skills)}"
             yield f"{_workers(unskilled)}: without {needs}" if skilled else f"no worker has {needs}"
-        for rule, count in counts.most_common():
-            yield f"{_workers(count)}: {rule}"
+        for rule, names in sorted(excluded.items(), key=lambda item: -len(item[1])):
+            who = ", ".join(names) if len(names) <= _NEAREST else _workers(len(names))
+            yield f"{who} {'is' if len(names) == 1 else 'are'} {rule}"
 
     def obstacle(self, visit: Visit, worker: Worker) -> str:
         """What stops this worker from adding the visit while the rest of the plan stays as it is."""
@@ -179,28 +211,75 @@ class _Day:
 
     def _clash(self, visit: Visit, worker: Worker, stops: tuple[Stop, ...], opens: float, closes: float) -> str:
         journey = self.instance.travel.journey
-        place, free = worker.start, worker.earliest_departure
-        blocker = "cannot get there from home in time"
-        for stop in (*stops, None):
-            start = opens if free is None else max(opens, free + journey(place, visit.location).minutes)
+        place, free, origin = worker.start, worker.earliest_departure, "home"
+        blocker, offers = "cannot get there from home in time", []
+        for position, stop in enumerate((*stops, None)):
+            other = stop and self.instance.visit_by_id[stop.visit]
+            inward = journey(place, visit.location).minutes
+            onward = journey(visit.location, other.location if other else worker.end).minutes
+            routed = math.inf not in (inward, onward)
+            start = opens if free is None or not routed else max(opens, free + inward)
             if start > closes + TOLERANCE and (stop is None or stop.start > closes):
                 break
-            if stop is None:
-                return _offer(visit, worker, start)
-            other = self.instance.visit_by_id[stop.visit]
-            onward = journey(visit.location, other.location).minutes
-            if start <= min(closes, stop.start - onward - visit.duration) + TOLERANCE:
-                return _offer(visit, worker, start)
-            place, free = other.location, stop.start + other.duration
-            if stop.start <= closes + visit.duration + onward:
-                away = f", {onward:g} minutes away" if onward else ""
-                blocker = f"is at {other.id} {clock(stop.start)}-{clock(free)}{away}"
-        return blocker
+            last = min(closes, stop.start - (onward if routed else 0.0) - visit.duration) if stop else closes
+            if start <= last + TOLERANCE and routed:
+                waits = [begins for begins, _ in worker.spans or () if start < begins <= last]
+                for moment in (start, *waits):
+                    offers.append(
+                        self._offer(worker, (*stops[:position], Stop(visit.id, moment), *stops[position:]), position)
+                    )
+            elif start <= last + TOLERANCE and (free is None or free <= last + TOLERANCE):
+                leg = f"to it from {origin}" if inward == math.inf else f"from it to {other.id if other else 'home'}"
+                blocker = f"has no route {leg}"
+            elif stop and other and stop.start <= closes + visit.duration + (onward if routed else 0.0):
+                away = f", {onward:g} minutes away" if 0 < onward < math.inf else ""
+                blocker = f"is at {other.id} {clock(stop.start)}-{clock(stop.start + other.duration)}{away}"
+            if stop and other:
+                place, free, origin = other.location, stop.start + other.duration, other.id
+        return min(offers)[1] if offers else blocker
 
+    def _offer(self, worker: Worker, stops: tuple[Stop, ...], position: int) -> tuple[float, str]:
+        """What it would cost to have the stop at this position in the worker's route, and that in words."""
+        instance, stop = self.instance, stops[position]
+        visit, weights = instance.visit_by_id[stop.visit], instance.weights.present()
+        rises = self._rises(worker, stops, position)
+        if broken := [name for name in instance.weights.hard if rises[name] > TOLERANCE]:
+            return math.inf, f"is free at {clock(stop.start)}, but that would break {' and '.join(broken)}"
+        weighted = {name: weights[name] * rise for name, rise in rises.items() if name in weights}
+        total, text = sum(weighted.values()), f"is free at {clock(stop.start)}"
+        if drawbacks := " and ".join(words for _, words in _outside(visit, worker, stop.start)):
+            text += f", but {drawbacks}"
+        if total >= instance.weights.unassigned:
+            most = max(weighted, key=weighted.__getitem__)
+            text += (
+                f"{', and' if drawbacks else ', but'} it would add {total:,.2f} ({weighted[most]:,.2f} of it {most}) "
+                f"while an unfilled place adds only {instance.weights.unassigned:,g}; raise the unassigned weight"
+            )
+        return total, text
 
-def _offer(visit: Visit, worker: Worker, start: float) -> str:
-    drawbacks = " and ".join(text for _, text in _outside(visit, worker, start))
-    return f"is free at {clock(start)}" + (f", but {drawbacks}" if drawbacks else "")
+    def _rises(self, worker: Worker, stops: tuple[Stop, ...], position: int) -> dict[str, float]:
+        """How much the stop at this position adds to each term."""
+        instance, stop = self.instance, stops[position]
+        visit, names = instance.visit_by_id[stop.visit], [stop.visit for stop in stops]
+        rises = assignment_terms(visit, worker, stop.start)
+        for sign, visits in ((1, names), (-1, names[:position] + names[position + 1 :])):
+            rises["cost"] += sign * sum(leg.money for leg in instance.journeys(worker, visits))
+        rises["lateness"] = 0.0 if visit.id in self.teams else max(0.0, stop.start - visit.latest)
+        rises["max_lateness"] = max(0.0, rises["lateness"] - self._worst_lateness)
+        for name, before in self._values.items():
+            number, after = instance.workers.index(worker), before.copy()
+            after[number] = measured(instance, name, route_view(instance, number, stops))
+            rises[name] = combined(instance, name, after) - combined(instance, name, before)
+        return rises
+
+    @cached_property
+    def _values(self) -> dict[str, Values]:
+        return route_values(self.instance, self._plan)
+
+    @cached_property
+    def _worst_lateness(self) -> float:
+        visits = self.instance.visit_by_id
+        return max([0.0, *(max(team.values()) - visits[name].latest for name, team in self.teams.items())])
 
 
 def _workers(count: int) -> str:

@@ -1,10 +1,12 @@
 """One day's workers, visits and rules. docs/formats.md gives the meaning of each field."""
 
-from collections.abc import Mapping
-from dataclasses import asdict, dataclass, field
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
+from typing import Any
 
-from wsrp_framework.model.travel import Place, Travel
+from wsrp_framework.model.term import HARD, Term, Weight
+from wsrp_framework.model.travel import Journey, Place, Travel
 
 TOLERANCE = 1e-6
 
@@ -28,10 +30,28 @@ class Worker:
     def covers(self, area: str | None) -> bool:
         return area is None or self.areas is None or area in self.areas
 
+    @cached_property
+    def spans(self) -> tuple[tuple[float, float], ...] | None:
+        """`available` in time order, with the spans that touch or overlap joined."""
+        if self.available is None:
+            return None
+        joined: list[tuple[float, float]] = []
+        for opens, closes in sorted(self.available):
+            if joined and opens <= joined[-1][1] + TOLERANCE:
+                joined[-1] = joined[-1][0], max(joined[-1][1], closes)
+            else:
+                joined.append((opens, closes))
+        return tuple(joined)
+
+    @property
+    def is_off(self) -> bool:
+        """Whether they have no hours at all today. No method uses such a worker."""
+        return self.available is not None and all(opens >= closes for opens, closes in self.available)
+
     def is_available(self, start: float, end: float) -> bool:
         """Whether one of the worker's spans holds the whole of this time."""
-        return self.available is None or any(
-            opens - TOLERANCE <= start and end <= closes + TOLERANCE for opens, closes in self.available
+        return self.spans is None or any(
+            opens - TOLERANCE <= start and end <= closes + TOLERANCE for opens, closes in self.spans
         )
 
 
@@ -76,10 +96,33 @@ class Weights:
     lateness: float | None = None
     max_lateness: float | None = None
     change: float | None = None
+    terms: Mapping[str, Weight] = field(default_factory=dict, hash=False)  # Those of `Instance.terms`.
+
+    def stated(self) -> dict[str, Weight]:
+        """The weights of the terms that count, by name: each a number or "hard"."""
+        weights = {name: getattr(self, name) for name in WEIGHT_NAMES} | dict(sorted(self.terms.items()))
+        return {
+            name: weight if isinstance(weight, str) else float(weight)  # type: ignore[misc]
+            for name, weight in weights.items()
+            if weight is not None
+        }
 
     def present(self) -> dict[str, float]:
-        """The weights of the terms that count, by name."""
-        return {name: float(weight) for name, weight in asdict(self).items() if weight is not None}
+        """The same as numbers. A hard term adds nothing to the objective, so it weighs 0."""
+        return {name: 0.0 if isinstance(weight, str) else weight for name, weight in self.stated().items()}
+
+    @property
+    def hard(self) -> tuple[str, ...]:
+        """The terms that must be 0."""
+        return tuple(name for name, weight in self.stated().items() if weight == HARD)
+
+    def updated(self, weights: Mapping[str, Any]) -> "Weights":
+        """With these weights replaced, whether built in or a term's."""
+        terms = {name: weight for name, weight in weights.items() if name not in WEIGHT_NAMES}
+        return replace(self, **{name: weights[name] for name in weights.keys() - terms}, terms={**self.terms, **terms})
+
+
+WEIGHT_NAMES = tuple(item.name for item in fields(Weights) if item.name != "terms")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -90,9 +133,24 @@ class Instance:
     visits: tuple[Visit, ...]
     links: tuple[Link, ...] = ()
     weights: Weights = Weights()
+    terms: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)  # Plugins' terms: each name's options.
     # What the reader wants the user to know, and the reader's name. Neither is part of the content.
     notes: tuple[str, ...] = field(default=(), compare=False)
     origin: str = field(default="", compare=False)
+    # Filled in from the plugins when the day is loaded, solved or scored.
+    term_builders: Mapping[str, Callable[["Instance"], Term]] = field(default_factory=dict, compare=False, repr=False)
+
+    def __getstate__(self) -> dict[str, Any]:
+        # Measures are closures, which cannot be pickled. They are built again when next needed.
+        return {name: value for name, value in vars(self).items() if name != "built_terms"}
+
+    @cached_property
+    def built_terms(self) -> Mapping[str, Term]:
+        return {name: self.term_builders[name](self) for name in self.terms}
+
+    @cached_property
+    def visit_positions(self) -> Mapping[str, int]:
+        return {visit.id: position for position, visit in enumerate(self.visits)}
 
     @cached_property
     def worker_by_id(self) -> Mapping[str, Worker]:
@@ -106,3 +164,8 @@ class Instance:
     def is_fixed_time(self) -> bool:
         """Whether every visit has exactly one allowed start."""
         return self.weights.lateness is None and all(visit.earliest == visit.latest for visit in self.visits)
+
+    def journeys(self, worker: Worker, visits: Sequence[str]) -> list[Journey]:
+        """The journey to each of these visits, then the one home. An idle worker makes none."""
+        places = [self.visit_by_id[visit].location for visit in visits]
+        return list(map(self.travel.journey, [worker.start, *places], [*places, worker.end])) if places else []

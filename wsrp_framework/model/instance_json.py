@@ -3,11 +3,13 @@
 import dataclasses
 import hashlib
 import json
+import math
 from collections.abc import Mapping
 from typing import Any
 
 from wsrp_framework.model import json_fields as parse
-from wsrp_framework.model.instance import Instance, Link, Visit, Weights, Worker
+from wsrp_framework.model.instance import WEIGHT_NAMES, Instance, Link, Visit, Weights, Worker
+from wsrp_framework.model.term import HARD, Weight
 from wsrp_framework.model.travel import Place, Travel
 from wsrp_framework.model.validation import check_size
 
@@ -24,11 +26,29 @@ def _likings(value: Any, where: str) -> dict[str, float]:
     return {parse.text(name, where): parse.number(liking, where) for name, liking in value.items()}
 
 
+def _matrix_row(value: Any, where: str) -> tuple[float, ...]:
+    """Null is no route."""
+    if not (isinstance(value, list) and None in value):
+        return parse.numbers(value, where)
+    row = parse.numbers([0 if entry is None else entry for entry in value], where)
+    return tuple(math.inf if entry is None else number for entry, number in zip(value, row, strict=True))
+
+
+def _terms(value: Any, where: str) -> dict[str, dict[str, Any]]:
+    if not isinstance(value, dict) or not all(isinstance(options, dict) for options in value.values()):
+        raise parse.refuse(value, where, "an object with each term's name and an object of its options")
+    return value
+
+
+def _term_weight(value: Any, where: str) -> Weight:
+    return "hard" if value == HARD else parse.number(value, where)
+
+
 _NAMES = parse.list_of(parse.text)
 _TRAVEL: dict[str, parse.Parser[Any]] = {
     "metric": parse.text,
     **dict.fromkeys(("speed_kmh", "detour", "cost_per_km", "cost_per_minute"), parse.number),
-    **dict.fromkeys(("minutes", "km"), parse.list_of(parse.numbers)),
+    **dict.fromkeys(("minutes", "km"), parse.list_of(_matrix_row)),
 }
 _WORKER: dict[str, parse.Parser[Any]] = {
     "id": parse.text,
@@ -52,7 +72,7 @@ _LINK: dict[str, parse.Parser[Any]] = {
     **dict.fromkeys(("first", "second"), parse.text),
     **dict.fromkeys(("min_gap", "max_gap"), parse.number),
 }
-_WEIGHTS: dict[str, parse.Parser[Any]] = {field.name: parse.number for field in dataclasses.fields(Weights)}
+_WEIGHTS: dict[str, parse.Parser[Any]] = dict.fromkeys(WEIGHT_NAMES, parse.number)
 
 
 def _object(kind: type, parsers: dict[str, parse.Parser[Any]], *required: str) -> parse.Parser[Any]:
@@ -66,7 +86,7 @@ def _object(kind: type, parsers: dict[str, parse.Parser[Any]], *required: str) -
                 raise parse.refuse(None, f"{where}.{name}", "a number, or no such field")
         if kind is Visit:
             fields.setdefault("latest", fields["earliest"])
-        return kind(**fields)
+        return Weights().updated(fields) if kind is Weights else kind(**fields)
 
     return build
 
@@ -75,7 +95,7 @@ _INSTANCE: dict[str, parse.Parser[Any]] = {
     "format": parse.text,
     "name": parse.text,
     "travel": _object(Travel, _TRAVEL, "metric"),
-    "weights": _object(Weights, _WEIGHTS),
+    "terms": _terms,
     "workers": parse.list_of(_object(Worker, _WORKER, "id")),
     "visits": parse.list_of(_object(Visit, _VISIT, "id", "location", "duration", "earliest")),
     "links": parse.list_of(_object(Link, _LINK, "first", "second")),
@@ -87,7 +107,9 @@ def instance_from_json(document: Any, default_name: str = "unnamed") -> Instance
     parse.check_format(document, FORMAT)
     if isinstance(document.get("visits"), list) and isinstance(document.get("workers"), list):
         check_size(len(document["visits"]), len(document["workers"]))
-    fields = parse.fields(document, "", _INSTANCE, ("travel", "workers", "visits"))
+    terms = _terms(document.get("terms") or {}, "terms")
+    weights = _object(Weights, dict.fromkeys(terms, _term_weight) | _WEIGHTS)
+    fields = parse.fields(document, "", _INSTANCE | {"weights": weights}, ("travel", "workers", "visits"))
     del fields["format"]
     return Instance(**{"name": default_name, **fields})
 
@@ -97,7 +119,8 @@ def instance_to_json(instance: Instance) -> dict[str, Any]:
         "format": FORMAT,
         "name": instance.name,
         "travel": {"metric": instance.travel.metric, **_stated(instance.travel)},
-        "weights": _plain(instance.weights.present()),
+        "weights": _plain(instance.weights.stated()),
+        **({"terms": _plain(instance.terms)} if instance.terms else {}),
         "workers": [_stated(worker) for worker in instance.workers],
         "visits": [_stated(visit) for visit in instance.visits],
         "links": [_stated(link) for link in instance.links],
@@ -122,8 +145,8 @@ def _stated(item: Travel | Worker | Visit | Link) -> dict[str, Any]:
 def _plain(value: Any) -> Any:
     """Lists for tuples, and 30 for 30.0, so that equal content is written in one way."""
     if isinstance(value, float):
-        return int(value) if value.is_integer() else value
-    if isinstance(value, str | int):
+        return None if value == math.inf else int(value) if value.is_integer() else value
+    if value is None or isinstance(value, str | int):
         return value
     if isinstance(value, Mapping):
         return {name: _plain(item) for name, item in value.items()}

@@ -1,5 +1,6 @@
 """The hard rules, each checked in the plainest way."""
 
+import math
 from collections import Counter
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
@@ -34,8 +35,11 @@ def _route_violations(instance: Instance, route: Route) -> Iterator[Violation]:
     for stop in route.stops:
         visit = instance.visit_by_id[stop.visit]
         faults = dict(_stop_faults(instance, visit, worker, stop.start))
-        if free is not None:
-            arrival = free + instance.travel.journey(place, visit.location).minutes
+        journey = instance.travel.journey(place, visit.location)
+        if journey.minutes == math.inf:
+            faults["no_route"] = f"has no route from {previous or 'home'} to {visit.id}"
+        elif free is not None:
+            arrival = free + journey.minutes
             if stop.start < arrival - TOLERANCE:
                 faults["conflict" if previous else "earliest_departure"] = (
                     f"starts {visit.id} at {clock(stop.start)} but cannot arrive "
@@ -45,6 +49,8 @@ def _route_violations(instance: Instance, route: Route) -> Iterator[Violation]:
             yield Violation(rule, f"{worker.id} {text}", visit.id, worker.id)
         place, free, previous = visit.location, stop.start + visit.duration, visit.id
         minutes += visit.duration
+    if previous and instance.travel.journey(place, worker.end).minutes == math.inf:
+        yield Violation("no_route", f"{worker.id} has no route home from {previous}", previous, worker.id)
     if worker.max_minutes is not None and minutes > worker.max_minutes + TOLERANCE:
         text = f"{worker.id} works {minutes:g} minutes, over the limit of {worker.max_minutes:g}"
         yield Violation("max_minutes", text, None, worker.id)

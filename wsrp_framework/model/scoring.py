@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from wsrp_framework.errors import InputError
 from wsrp_framework.model.instance import TOLERANCE, Instance, Visit, Worker
+from wsrp_framework.model.measuring import combined, route_values, term_violations
 from wsrp_framework.model.plan import Plan, Route
 from wsrp_framework.model.rules import Violation, violations
 
@@ -22,7 +23,7 @@ class Score:
 
 
 def score(instance: Instance, plan: Plan) -> Score:
-    """Score any plan, whoever made it, and list the hard rules that it breaks."""
+    """For an instance whose terms have their builders."""
     _check_references(instance, plan)
     teams = plan.teams()
     broken = tuple(violations(instance, plan))
@@ -49,6 +50,10 @@ def score(instance: Instance, plan: Plan) -> Score:
             visit, worker = instance.visit_by_id[stop.visit], instance.worker_by_id[route.worker]
             for name, value in assignment_terms(visit, worker, stop.start).items():
                 values[name] += value
+    for name, by_route in route_values(instance, plan).items():
+        values[name] = combined(instance, name, by_route)
+        if name in instance.weights.hard:
+            broken += tuple(term_violations(instance, name, by_route))
     weights = instance.weights.present()
     terms = {name: float(values[name]) for name in weights}
     return Score(sum(weights[name] * terms[name] for name in weights), terms, broken, unfilled)
@@ -76,12 +81,8 @@ def _satisfaction(visit: Visit, worker: Worker) -> float:
 
 
 def _journey_money(instance: Instance, route: Route) -> float:
-    if not route.stops:
-        return 0.0
-    worker = instance.worker_by_id[route.worker]
-    places = [instance.visit_by_id[stop.visit].location for stop in route.stops]
-    legs = zip([worker.start, *places], [*places, worker.end], strict=True)
-    return sum(instance.travel.journey(origin, destination).money for origin, destination in legs)
+    legs = instance.journeys(instance.worker_by_id[route.worker], [stop.visit for stop in route.stops])
+    return sum(leg.money for leg in legs)
 
 
 def _check_references(instance: Instance, plan: Plan) -> None:

@@ -17,15 +17,27 @@ class Journey(NamedTuple):
     money: float
 
 
+NO_ROUTE = Journey(0.0, math.inf, 0.0)
+
+
 @dataclass(frozen=True, kw_only=True)
 class Travel:
     metric: str = "euclidean"
     speed_kmh: float = 30.0
     detour: float = 1.0
-    minutes: Matrix | None = None
+    minutes: Matrix | None = None  # Infinity, or None, where there is no route.
     km: Matrix | None = None
     cost_per_km: float = 0.0
     cost_per_minute: float = 0.0
+
+    def __post_init__(self) -> None:
+        for name in ("minutes", "km"):
+            matrix = getattr(self, name)
+            if isinstance(matrix, tuple | list) and any(
+                isinstance(row, tuple | list) and None in row for row in matrix
+            ):
+                filled = tuple(tuple(math.inf if entry is None else entry for entry in row) for row in matrix)
+                object.__setattr__(self, name, filled)
 
     def journey(self, origin: Place | None, destination: Place | None) -> Journey:
         """One journey. There is none to or from a worker's missing home."""
@@ -35,6 +47,8 @@ class Travel:
             assert isinstance(destination, int) and self.minutes is not None
             minutes = self.minutes[origin][destination]
             km = self.km[origin][destination] if self.km else 0.0
+            if math.inf in (minutes, km):
+                return NO_ROUTE
         else:
             assert not isinstance(destination, int)
             distance = great_circle_km if self.metric == "haversine" else math.dist

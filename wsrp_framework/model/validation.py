@@ -1,11 +1,14 @@
 """What makes an instance wrong, whichever reader or program built it."""
 
+import math
 from collections.abc import Iterable, Iterator, Sequence
-from typing import NamedTuple
+from numbers import Real
+from typing import Any, NamedTuple
 
 from wsrp_framework.errors import InputError, unknown
-from wsrp_framework.model.instance import Instance, Link, Visit, Worker
+from wsrp_framework.model.instance import WEIGHT_NAMES, Instance, Link, Visit, Worker
 from wsrp_framework.model.links import contradiction
+from wsrp_framework.model.term import HARD
 from wsrp_framework.model.travel import METRICS, Matrix, Place, Travel
 
 MAX_VISITS = 25_000
@@ -45,8 +48,7 @@ def validate(instance: Instance) -> Instance:
 
 def faults(instance: Instance) -> list[Fault]:
     found = [Fault("travel", None, *complaint) for complaint in _travel(instance.travel)]
-    for name, weight in instance.weights.present().items():
-        found += [Fault("weights", None, *complaint) for complaint in _range(name, weight, 0)]
+    found += [Fault("weights", None, *complaint) for complaint in _weights(instance)]
     found += _repeated_ids("workers", instance.workers)
     found += _repeated_ids("visits", instance.visits)
     for position, worker in enumerate(instance.workers):
@@ -61,6 +63,24 @@ def faults(instance: Instance) -> list[Fault]:
         text = f"the links between the visits {names} contradict each other; loosen or remove one"
         found.append(Fault("links", cycle[0], "min_gap", text))
     return found
+
+
+def weight_complaints(field: str, weight: Any) -> _Complaints:
+    """For a term's weight."""
+    if isinstance(weight, Real):
+        yield from _range(field, float(weight), 0)
+    elif weight != HARD:
+        yield field, f'is {weight!r} but must be a number or "hard"'
+
+
+def _weights(instance: Instance) -> _Complaints:
+    for name, weight in instance.weights.stated().items():
+        if name not in (*WEIGHT_NAMES, *instance.terms):
+            yield name, unknown("weight", name, (*WEIGHT_NAMES, *instance.terms))
+        elif name in WEIGHT_NAMES and isinstance(weight, str):
+            yield name, f"is {weight!r} but must be a number"
+        else:
+            yield from weight_complaints(name, weight)
 
 
 def _where(instance: Instance, fault: Fault) -> str:
@@ -120,7 +140,10 @@ def _matrix(field: str, matrix: Matrix, size: int) -> _Complaints:
             return
         if not (min(row) >= 0 and sum(row) <= LARGEST):  # A quick pass first: matrices are large.
             for column, value in enumerate(row):
-                yield from _range(f"{field}[{number}][{column}]", value, 0)
+                if not (0 <= value <= LARGEST or value == math.inf):
+                    yield from _range(f"{field}[{number}][{column}]", value, 0)
+            if row[number] == math.inf:
+                yield f"{field}[{number}][{number}]", "says that a place has no route to itself; give 0"
 
 
 def _place(field: str, place: Place | None, travel: Travel) -> _Complaints:

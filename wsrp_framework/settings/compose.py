@@ -24,7 +24,7 @@ SINGLE_ROLES = (
     "improvement",
     "bounder",
 )
-LIST_ROLES = ("adaptation", "observer")
+LIST_ROLES = ("term", "adaptation", "observer")
 
 Config = dict[str, Any]
 

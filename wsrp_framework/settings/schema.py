@@ -7,12 +7,15 @@ from typing import Any
 
 from wsrp_framework.engine.limits import DEFAULT_SECONDS, Limits
 from wsrp_framework.errors import ConfigError, unknown
-from wsrp_framework.model.instance import Weights
+from wsrp_framework.model.instance import WEIGHT_NAMES
+from wsrp_framework.model.term import HARD, Weight
 from wsrp_framework.settings.compose import LIST_ROLES, SINGLE_ROLES, Config, compose, flattened, variants
 
 MAX_POPULATION = 100_000
 START_VALUES = ("population_size", "crossover_rate", "mutation_rate")
-_METHOD = (*SINGLE_ROLES, *LIST_ROLES, *START_VALUES, "patience", "automatic", "change_cost")
+# Terms, like weights, are part of the day and not of the method.
+_METHOD_LISTS = tuple(role for role in LIST_ROLES if role != "term")
+_METHOD = (*SINGLE_ROLES, *_METHOD_LISTS, *START_VALUES, "patience", "automatic", "change_cost")
 
 
 @dataclass(frozen=True)
@@ -25,7 +28,8 @@ class Settings:
     report: bool | None
     checkpoint_seconds: float
     plugins: tuple[str, ...]
-    weights: Mapping[str, float]
+    weights: Mapping[str, Weight]
+    terms: Config  # The `term` group.
     start: str | None
     absent: tuple[str, ...]
     pin: tuple[str, ...]
@@ -38,7 +42,8 @@ def parse_settings(config: Config) -> Settings:
     config = {role: {} for role in LIST_ROLES} | config  # Hydra leaves out a group with nothing selected.
     _known("setting", config, list(compose()))
     _known("stop limit", config["stop"], [field.name for field in dataclasses.fields(Limits)])
-    _known("weight", config["weights"], [field.name for field in dataclasses.fields(Weights)])
+    if not isinstance(config["weights"], Mapping):  # The names are checked later, since the day may have terms.
+        _known("weight", config["weights"], list(WEIGHT_NAMES))
     limits: dict[str, Any] = {
         name: number(f"stop.{name}", value, whole=name != "seconds")
         for name, value in config["stop"].items()
@@ -54,7 +59,8 @@ def parse_settings(config: Config) -> Settings:
         report=None if config["report"] is None else _flag("report", config["report"]),
         checkpoint_seconds=number("checkpoint_seconds", config["checkpoint_seconds"]),
         plugins=names(config["plugins"]),
-        weights={name: float(number(f"weights.{name}", value, high=1e9)) for name, value in weights.items()},
+        weights={name: _weight(name, value) for name, value in weights.items()},
+        terms=config["term"] or {},
         start=None if config["start"] is None else str(config["start"]),
         absent=names(config["absent"]),
         pin=names(config["pin"]),
@@ -80,6 +86,12 @@ def names(value: Any) -> tuple[str, ...]:
     return tuple(map(str, value)) if isinstance(value, list | tuple) else (str(value),)
 
 
+def _weight(name: str, value: Any) -> Weight:
+    if name not in WEIGHT_NAMES and str(value).lower() == HARD:
+        return "hard"
+    return float(number(f"weights.{name}", value, high=1e9))
+
+
 def _flag(key: str, value: Any) -> bool:
     if not isinstance(value, bool):
         raise ConfigError(f"{key} must be true or false, not {value!r}")
@@ -101,7 +113,7 @@ def _overrides(config: Config) -> dict[str, Any]:
     plain = compose(config["variant"])
     before = dict(flattened({key: plain[key] for key in _METHOD}))
     found = {}
-    for role in LIST_ROLES:
+    for role in _METHOD_LISTS:
         if role != "observer" and selected(config[role]) != selected(plain[role]):
             found[role] = selected(config[role])
     for key, value in flattened({key: config[key] for key in _METHOD}):

@@ -12,7 +12,7 @@ from wsrp_plugins.planner.spreadsheet.sheet import BadCell, Cell, Findings, Shee
 from wsrp_plugins.planner.spreadsheet.table import Row, Table
 
 TRAVEL_FIELDS = ("speed_kmh", "detour", "cost_per_km", "cost_per_minute")
-WEIGHTS = tuple(weight.name for weight in fields(Weights))
+WEIGHTS = tuple(weight.name for weight in fields(Weights) if weight.name != "terms")
 _WITHOUT_SHEET = {"detour": 1.3, "cost_per_km": 0.45}
 _NAMES = {
     **{heading_key(name): name for name in ("format", "name", "metric", *TRAVEL_FIELDS)},

@@ -1,0 +1,77 @@
+"""Running terms as plain Python. This defines their values, and words their faults."""
+
+import math
+from collections.abc import Callable, Iterator, Sequence
+from numbers import Real
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from wsrp_framework.errors import PluginError
+from wsrp_framework.model.instance import TOLERANCE, Instance
+from wsrp_framework.model.plan import Plan, Stop
+from wsrp_framework.model.rules import Violation
+from wsrp_framework.model.term import RouteView
+
+Values = NDArray[np.float64]
+
+
+def route_view(instance: Instance, worker: int, stops: Sequence[Stop]) -> RouteView:
+    staff = instance.workers[worker]
+    legs = instance.journeys(staff, [stop.visit for stop in stops])
+    km, minutes, money = np.array(legs, np.float64).reshape(-1, 3).T.copy()
+    minutes[np.isinf(minutes)] = 0.0  # No route breaks a rule of its own, and a measure need not know of it.
+    visits = np.array([instance.visit_positions[stop.visit] for stop in stops], np.int64)
+    arrays = (visits, np.array([stop.start for stop in stops], np.float64), minutes, km, money)
+    for array in arrays:
+        array.flags.writeable = False
+    return RouteView(worker, *arrays)
+
+
+def measured(instance: Instance, name: str, route: RouteView) -> float:
+    def where() -> str:
+        visits = ", ".join(instance.visits[visit].id for visit in route.visits) or "no visits"
+        return f"on the route of {instance.workers[route.worker].id} ({visits})"
+
+    return _checked(name, instance.built_terms[name].measure, route, where)
+
+
+def combined(instance: Instance, name: str, values: Values) -> float:
+    combine = instance.built_terms[name].combine
+    if isinstance(combine, str):
+        return float(values.sum() if combine == "sum" else values.max(initial=0.0))
+    values = values.view()
+    values.flags.writeable = False
+    return _checked(name, combine, values, lambda: "when it combined the routes' values")
+
+
+def route_values(instance: Instance, plan: Plan) -> dict[str, Values]:
+    """For each term, every worker's value."""
+    if not instance.terms:
+        return {}
+    stops = {route.worker: route.stops for route in plan.routes}
+    routes = [route_view(instance, number, stops.get(worker.id, ())) for number, worker in enumerate(instance.workers)]
+    return {name: np.array([measured(instance, name, route) for route in routes]) for name in instance.terms}
+
+
+def term_violations(instance: Instance, name: str, values: Values) -> Iterator[Violation]:
+    """What keeps a term from 0: each route that adds to it, or the whole plan if the term has its own `combine`."""
+    if callable(instance.built_terms[name].combine):
+        if (value := combined(instance, name, values)) > TOLERANCE:
+            yield Violation(name, f"{name} is {value:g} for the plan")
+        return
+    for number in np.flatnonzero(values > TOLERANCE):
+        worker = instance.workers[number].id
+        yield Violation(name, f"{name} is {values[number]:g} for {worker}", None, worker)
+
+
+def _checked(name: str, function: Callable[[Any], Any], argument: Any, where: Callable[[], str]) -> float:
+    try:
+        value = getattr(function, "py_func", function)(argument)
+    except (Exception, SystemExit) as error:
+        raise PluginError(f"term {name!r} failed {where()}: {type(error).__name__}: {error}") from error
+    if not isinstance(value, Real | np.bool_) or not 0 <= float(value) < math.inf:
+        advice = '; to forbid a route, return 1 and make the weight "hard"' if value is math.inf else ""
+        raise PluginError(f"term {name!r} returned {value} {where()}; it must be a finite number, 0 or more{advice}")
+    return float(value)
