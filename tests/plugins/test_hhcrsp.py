@@ -3,6 +3,7 @@ import json
 
 import pytest
 
+from tests.benchmarks.hhcrsp_check import checked_cost
 from tests.programs import read
 from wsrp_framework import InputError, Link, load_instance, load_plan, score
 
@@ -49,6 +50,20 @@ def test_a_run_writes_a_solution_that_check_reads(wsrp, tmp_path, document):
     assert f"{read('out/result.json')['objective']:.4f}" in printed
 
 
+def test_two_services_wait_for_a_window_that_opens_a_hair_before_the_minute(wsrp, tmp_path, document):
+    del document["patients"][2], document["distances"][3]
+    document["distances"] = [row[:3] for row in document["distances"]]
+    for item in document["patients"]:
+        item["time_window"] = [154.99999999999997, 155]
+    path, solution = saved(tmp_path, document), tmp_path / "out" / "solution.json"
+    assert [visit.earliest for visit in load_instance(path).visits] == [154, 155, 155]
+    wsrp(f"instance={path}", "stop.generations=5", "report=false", "hydra.run.dir=out")
+    assert checked_cost(path, solution) == pytest.approx(read("out/result.json")["objective"])
+    solution.write_text(solution.read_text().replace('"arrival_time": 155', '"arrival_time": 154'))
+    with pytest.raises(AssertionError):
+        checked_cost(path, solution)
+
+
 @pytest.mark.parametrize(
     ("section", "fields", "message"),
     [
@@ -75,3 +90,5 @@ def test_each_published_solution_scores_its_best_known_cost(data):
         scored = score(instance, load_plan(data / "hhcrsp" / "solutions" / row["file"], instance))
         assert (scored.violations, scored.unfilled) == ((), {})
         assert scored.objective == pytest.approx(float(row["best_known"]), abs=0.002), row["file"]
+        files = (data / "hhcrsp" / folder / row["file"] for folder in ("instances", "solutions"))
+        assert checked_cost(*files) == pytest.approx(scored.objective, abs=0.002), row["file"]

@@ -98,11 +98,25 @@ def _refuse_later_forms(document: Fields) -> None:
         )
 
 
+def _window(patient: Fields) -> tuple[float, float]:
+    """Some Italian times read like 401.99999999999994, which the published solutions take as 401.
+
+    The authors' validator tests the opening for patients with two services only, so those wait for 402.
+    """
+    opens, closes = patient["time_window"]
+    earliest, latest = (float(math.floor(time)) if _is_just_short(time) else time for time in (opens, closes))
+    if len(patient["required_caregivers"]) > 1 and _is_just_short(opens):
+        earliest += 1
+        latest = max(latest, earliest) if closes >= opens else latest
+    return earliest, latest
+
+
+def _is_just_short(time: float) -> bool:
+    return 0 < math.ceil(time) - time < 1e-6
+
+
 def _visits(patient: Fields, place: int, durations: Mapping[str, float | None], where: str) -> Iterator[Visit]:
-    # Some Italian windows read like 401.99999999999994, and the published solutions take that as 401.
-    earliest, latest = (
-        float(math.floor(time)) if 0 < math.ceil(time) - time < 1e-6 else time for time in patient["time_window"]
-    )
+    earliest, latest = _window(patient)
     services = [needed["service"] for needed in patient["required_caregivers"]]
     for number, needed in enumerate(patient["required_caregivers"]):
         service = needed["service"]
