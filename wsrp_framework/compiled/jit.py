@@ -11,7 +11,7 @@ import numpy as np
 from numba import njit, types
 from numba.extending import intrinsic
 
-from wsrp_framework.compiled.cache import enable_cache
+from wsrp_framework.compiled.cache import enable_cache, watch
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -25,12 +25,12 @@ def kernel(function: Function) -> Function:
 
 def inline(function: Function) -> Function:
     """Called from compiled code only, and copied into each caller."""
-    return cast(Function, njit(forceinline=True, no_cpython_wrapper=True, **_COMMON)(function))
+    return cast(Function, watch(njit(forceinline=True, no_cpython_wrapper=True, **_COMMON)(function)))
 
 
 def subroutine(function: Function) -> Function:
     """Called from compiled code only, and too large to copy into each caller."""
-    return cast(Function, njit(no_cpython_wrapper=True, **_COMMON)(function))
+    return cast(Function, watch(njit(no_cpython_wrapper=True, **_COMMON)(function)))
 
 
 def _claim(typing_context: Any, cursor: Any) -> Any:
