@@ -73,7 +73,7 @@ def test_children_may_be_the_parents_themselves():
 def test_another_evaluation_steers_the_search_but_the_result_is_equation_1():
     result = solve_with("evaluation", lambda decoded, _: -decoded.terms["preference"])
     assert result.score.terms["preference"] > solve("A01").score.terms["preference"] + 20
-    assert result.trace[-1].best == pytest.approx(result.objective)
+    assert result.trace[-1].best == result.evaluation.value == pytest.approx(-result.score.terms["preference"])
 
 
 def test_an_encoding_needs_only_public_names():

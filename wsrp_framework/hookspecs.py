@@ -23,8 +23,9 @@ class Operator:
 
     `function` is a callable, or "module:attribute" to put off the import until the operator is used.
     `encodings` names the encodings whose genes it understands; None means any.
-    `honours` is for a solver: "terms" if it optimises plugins' terms, and "evaluation" if it costs its plans with
-    `context.evaluate`. It is refused a run that has what it does not honour.
+    `honours` holds its promises. A solver's are "terms", if it optimises plugins' terms, and "evaluation", if it
+    costs its plans with `context.evaluate`: it is refused a run that has what it does not honour. An evaluation's is
+    "objective", if it returns exactly that, so that bounds apply.
     """
 
     name: str

@@ -36,6 +36,13 @@ class Snapshot(NamedTuple):
     crossover: str | None = None
 
 
+class Evaluation(NamedTuple):
+    """A custom evaluation's figure for a plan."""
+
+    name: str
+    value: float
+
+
 def is_proven(objective: float, lower_bound: float | None) -> bool:
     return lower_bound is not None and objective - lower_bound <= OPTIMALITY_TOLERANCE * abs(objective) + 1e-9
 
@@ -47,6 +54,7 @@ class Result:
     score: Score
     variant: str
     stop_reason: str
+    evaluation: Evaluation | None = None  # What the search minimised, if that was not the objective.
     lower_bound: float | None = None
     seconds: float = 0.0
     seconds_to_best: float = 0.0
@@ -83,6 +91,8 @@ class Result:
     @property
     def proof(self) -> str:
         """The gap in words, rounded up so that the claim stays true."""
+        if self.evaluation:
+            return "no bound applies to a custom evaluation"
         if self.gap == 0:
             return "proven optimal"
         if not self.lower_bound:
@@ -112,6 +122,7 @@ class Result:
             "variant": self.variant,
             "seed": self.seed,
             "objective": self.objective,
+            "evaluation": self.evaluation and self.evaluation._asdict(),
             "terms": self.score.terms,
             "weights": self.instance.weights.stated(),
             "term_options": self.instance.terms,

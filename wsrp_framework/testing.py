@@ -16,6 +16,7 @@ from wsrp_framework.hookspecs import Operator, hookimpl
 from wsrp_framework.model.instance import Instance
 from wsrp_framework.model.scoring import score
 from wsrp_framework.registry import PluginSource, Registry
+from wsrp_framework.replanning import reweighted
 from wsrp_framework.settings.compose import LIST_ROLES, compose
 from wsrp_framework.settings.recipe import Recipe
 from wsrp_framework.settings.schema import parse_settings
@@ -47,11 +48,11 @@ def operator_context(
     """The context that an operator would get in a plain GA with these settings, for calling it directly."""
     plain = {"stop.generations": 10, "bound": False, "improvement": "none", "adaptation": []}
     parsed = parse_settings(compose(None, plain | dict(settings or {})))
-    threads = parsed.threads or 1
+    threads, registry = parsed.threads or 1, Registry(plugins)
+    instance = reweighted(instance, parsed, registry)
+    recipe = Recipe(parsed, instance, registry)
     with closing(Pool(threads)) as pool:
-        context = Context(instance, Search(parsed.stop), pool, parsed.seed, threads)
-        Operators(Recipe(parsed, instance, Registry(plugins)), context)
-        yield context
+        yield Context(instance, Search(parsed.stop, instance.weights.present()), pool, parsed.seed, threads, recipe)
 
 
 def check_operator(
@@ -86,7 +87,7 @@ def _trial(
     role: str, name: str, day: Instance, settings: dict[str, Any], plugins: list[PluginSource], batch: int
 ) -> list[Any]:
     with operator_context(day, settings, plugins) as context:
-        operators, rng = context._genetic(), np.random.default_rng(batch)
+        operators, rng = Operators(context._run_recipe(), context), np.random.default_rng(batch)
         genes = operators.random(2 * batch, rng)
         before = genes.copy()
         answer = _CALLS[role](operators, context, name, genes, rng)
@@ -103,7 +104,7 @@ def _encoding(operators: Operators, context: Context, name: str, genes: Genes, r
         claimed = sum(weights[term] * values[row] for term, values in terms.items() if term in weights)
         if not scored.is_valid or not np.isclose(claimed, scored.objective, rtol=1e-9, atol=1e-6):
             raise PluginError(f"the encoding {name!r} decodes to {claimed}, but its plan scores {scored}")
-        operators.evaluate(context.encoding.encode(plan)[np.newaxis])
+        context.evaluate(context.encoding.encode(plan)[np.newaxis])
     return [genes, *terms.values()]
 
 

@@ -92,7 +92,9 @@ def test_a_worker_is_called_free_exactly_when_the_visit_can_be_added(seed):
     for call in instance.visits:
         found = [s for s in shortfalls(instance, Plan((Route(worker, tuple(stops)),))) if s.visit == call.id]
         fits = score(instance, Plan((Route(worker, tuple(with_visit(call))),))).is_valid
-        assert (fits and not instance.workers[0].is_off) == any("is free" in reason for short in found for reason in short.reasons)
+        assert (fits and not instance.workers[0].is_off) == any(
+            "is free" in reason for short in found for reason in short.reasons
+        )
         stops = with_visit(call) if fits else stops
 
 

@@ -1,3 +1,5 @@
+from types import SimpleNamespace
+
 import numpy as np
 import pytest
 
@@ -14,6 +16,7 @@ from wsrp_plugins.genetic.selection.tournament import tournament
 
 ROLES = ("encoding", "evaluation", "selection", "crossover", "mutation", "adaptation", "improvement")
 BUILT_INS = [entry for role in ROLES for entry in Registry().entries(role) if entry.package == "wsrp_framework"]
+PLAIN = SimpleNamespace(has_own_evaluation=False)
 ZEROS, ONES = np.zeros((200, 71), np.int16), np.ones((200, 71), np.int16)
 
 
@@ -82,13 +85,21 @@ def test_fcf_redraws_one_gene_geometrically(rng):
 @pytest.mark.parametrize(("size", "kept", "pairs"), [(100, 10, 45), (550, 55, 248), (15, 1, 7), (2, 1, 1), (1, 0, 1)])
 def test_a_tenth_is_kept_and_the_rest_are_bred(size, kept, pairs, rng):
     costs = rng.permutation(size).astype(float)
-    elite, parents = tournament(costs, None, rng)
+    elite, parents = tournament(costs, PLAIN, rng)
     assert (costs[elite].tolist(), parents.shape) == (list(range(kept)), (pairs, 2))
 
 
 def test_a_binary_tournament_picks_the_better_half_three_times_in_four(rng):
-    assert (tournament(np.arange(20_000.0), None, rng)[1] < 10_000).mean() == pytest.approx(0.75, abs=0.015)
+    assert (tournament(np.arange(20_000.0), PLAIN, rng)[1] < 10_000).mean() == pytest.approx(0.75, abs=0.015)
 
 
-def test_among_equals_the_youngest_is_kept(rng):
-    assert tournament(np.array([5 - 1e-12, 9, 5, 7]), None, rng)[0].tolist() == [2]
+@pytest.mark.parametrize(
+    ("context", "costs"),
+    [
+        (PLAIN, [5 - 1e-12, 9, 5, 7]),
+        (PLAIN, [1e12 + 5 - 2e-4, 1e12 + 5.01, 1e12 + 5, 1e12 + 5.01]),
+        (SimpleNamespace(has_own_evaluation=True), [5e-12 - 1e-27, 9e-12, 5e-12, 7e-12]),
+    ],
+)
+def test_among_equals_the_youngest_is_kept(context, costs, rng):
+    assert tournament(np.array(costs), context, rng)[0].tolist() == [2]

@@ -9,9 +9,10 @@ from typing import Any
 
 import numpy as np
 
-from wsrp_framework.engine.operators import Champion
+from wsrp_framework.engine.judge import Champion, Judge
 from wsrp_framework.engine.population import Population
 from wsrp_framework.engine.search import Search, Tally
+from wsrp_framework.engine.standing import Standing
 from wsrp_framework.engine.state import State
 from wsrp_framework.engine.types import Controls
 from wsrp_framework.errors import CheckpointError, InputError, PluginError
@@ -57,7 +58,7 @@ class Checkpoint:
             "tally": asdict(self._search.tally),
             "trace": self._search.trace,
             "controls": asdict(state.controls),
-            "champion": state.champion[1:],
+            "standing": state.champion.standing,
             "rng": state.rng.bit_generator.state,
             "memory": {name: item for name, item in self._memory.items() if _MEMORY + name not in arrays},
             **{name: getattr(state, name) for name in _SCALARS},
@@ -67,7 +68,7 @@ class Checkpoint:
         with atomic_path(path) as scratch, scratch.open("wb") as file:
             np.savez(file, **arrays)  # type: ignore[arg-type]
 
-    def load(self) -> State | None:
+    def load(self, judge: Judge) -> State | None:
         if self._path is None or not self._path.is_file():
             return None
         try:
@@ -84,9 +85,9 @@ class Checkpoint:
                 "Repeat that run's command to resume it, or delete the file, or use another folder"
             )
         log.warning("resuming from %s at generation %d", self._path, header["tally"]["generations"])
-        return self._restore(header, arrays)
+        return self._restore(header, arrays, judge)
 
-    def _restore(self, header: dict[str, Any], arrays: dict[str, Any]) -> State:
+    def _restore(self, header: dict[str, Any], arrays: dict[str, Any], judge: Judge) -> State:
         search = self._search
         search.tally = Tally(**header["tally"])
         search.trace = [Snapshot(*row) for row in header["trace"]]
@@ -96,11 +97,16 @@ class Checkpoint:
         self._memory.update({name.removeprefix(_MEMORY): arrays[name] for name in arrays if _MEMORY in name})
         rng = np.random.default_rng(0)
         rng.bit_generator.state = header["rng"]
+        if "standing" in header:
+            judge.champion = Champion(arrays["best_genes"], Standing(*header["standing"]))
+        else:
+            judge.costs(arrays["best_genes"][np.newaxis], counted=False)
+            arrays["costs"] = judge.costs(arrays["genes"], counted=False)
         return State(
             population=Population(arrays["genes"], arrays["costs"]),
             controls=Controls(**header["controls"]),
             rng=rng,
-            champion=Champion(arrays["best_genes"], *header["champion"]),
+            champion=judge.champion,
             **{name: header[name] for name in _SCALARS},
         )
 

@@ -3,19 +3,22 @@
 import math
 from collections.abc import Callable, Iterable
 from contextlib import AbstractContextManager
+from functools import cached_property
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from wsrp_framework.engine.limits import Limits
 from wsrp_framework.engine.search import Search
+from wsrp_framework.engine.standing import standing_of, vetted
 from wsrp_framework.engine.threads import Pool
 from wsrp_framework.errors import ConfigError
+from wsrp_framework.model import proof
 from wsrp_framework.model.instance import Instance
 from wsrp_framework.model.plan import Plan
-from wsrp_framework.model.scoring import score
 
 if TYPE_CHECKING:
-    from wsrp_framework.engine.operators import Operators
+    from wsrp_framework.engine.judge import Judge
     from wsrp_framework.engine.types import Costs, Encoding, Genes
+    from wsrp_framework.settings.recipe import Recipe
 
 Item = TypeVar("Item")
 Value = TypeVar("Value")
@@ -24,7 +27,9 @@ Value = TypeVar("Value")
 class Context:
     """Made by the engine, once per run."""
 
-    def __init__(self, instance: Instance, search: Search, pool: Pool, seed: int, threads: int) -> None:
+    def __init__(
+        self, instance: Instance, search: Search, pool: Pool, seed: int, threads: int, recipe: "Recipe | None" = None
+    ) -> None:
         self.instance = instance
         self.seed = seed
         self.threads = threads
@@ -32,19 +37,23 @@ class Context:
         self._search = search
         self._pool = pool
         self._shared: dict[object, Any] = {}
-        self._operators: Operators | None = None
+        self._recipe = recipe
+        self.has_own_evaluation = recipe is not None and recipe.has_own_evaluation  # If so, costs are not objectives.
 
     @property
     def encoding(self) -> "Encoding":
-        return self._genetic().encoding
+        return self._judge.encoding
 
     def evaluate(self, genes: "Genes") -> "Costs":
         """Decode and cost a batch. It counts towards the evaluation limit."""
-        return self._genetic().evaluate(genes)
+        costs = self._judge.evaluate(genes)
+        if "solver" in self._run_recipe().parts and self._judge.submit():  # The GA takes stock once a generation.
+            self._announce()
+        return costs
 
     def check_crossover(self, name: str) -> None:
         """Raise ConfigError unless this crossover exists and fits the run's encoding."""
-        self._genetic().crossover(name)
+        self._run_recipe().crossover(name)
 
     def shared(self, build: Callable[["Context"], Value]) -> Value:
         """The result of `build(context)`, computed once per run."""
@@ -83,20 +92,38 @@ class Context:
 
     @property
     def best_cost(self) -> float:
-        return self._search.tally.best_cost
+        """The objective of `best_plan`, whatever the evaluation; infinity before there is one."""
+        search, terms = self._search, self._search.best_terms
+        if terms is None or not self.has_own_evaluation:
+            return search.tally.best_cost
+        return sum(search.weights[name] * value for name, value in terms.items())
 
     @property
     def best_plan(self) -> Plan | None:
-        return self._search.best_plan() if self._search.best_plan else None
+        """The best valid plan so far."""
+        search = self._search
+        return search.best_plan() if search.best_plan and search.best_terms is not None else None
+
+    @property
+    def tolerance(self) -> float:
+        """How far above a bound `best_plan` may be and count as optimal; 0 before there is one."""
+        return self._search.tolerance
+
+    @property
+    def penalties(self) -> float:
+        """The part of `best_cost` that is not ordinary costs; 0 before there is a plan."""
+        return float(sum(proof.penalties(self._search.weights, self._search.best_terms or {}).values()))
 
     def offer(self, plan: Plan) -> None:
-        """For whole solvers: score a plan, and keep it if it is the best yet."""
-        scored = score(self.instance, plan)
-        if broken := [violation for violation in scored.violations if violation.rule != "pin"]:
-            raise ValueError(f"it offered a plan that breaks a hard rule: {broken[0].message}")
-        if scored.is_valid and scored.objective < self.best_cost:
-            self._search.improve(scored.objective, lambda: plan)
-            self._search.record(self._search.snapshot())
+        """For whole solvers: score a plan, and keep it if it is valid and the best yet."""
+        plan, scored = vetted(self.instance, plan)
+        if self.has_own_evaluation and self.instance.visits and self.instance.workers:
+            self._judge.costs(self._judge.encode(plan), counted=False)  # An evaluation can only judge genes.
+            is_best = self._judge.submit()
+        else:
+            is_best = self._search.consider(standing_of(self.instance, scored), lambda: plan)
+        if is_best:
+            self._announce()
 
     def advance(self, evaluations: int = 0) -> None:
         """For whole solvers: count one iteration as a generation."""
@@ -109,12 +136,25 @@ class Context:
         if self._search.wants_bound and math.isfinite(bound):
             tally.lower_bound = max(float(bound), tally.lower_bound or 0.0)
 
-    def _genetic(self) -> "Operators":
-        if self._operators is None:
-            raise ConfigError("genes are only available to the genetic algorithm's operators")
-        return self._operators
+    def _announce(self) -> None:
+        if self._search.best_terms is not None:
+            self._search.record(self._search.snapshot())
+
+    @cached_property
+    def _judge(self) -> "Judge":
+        """Made when first needed, since most solvers use no genes."""
+        parts = self._run_recipe().parts
+        with self.paused():
+            from wsrp_framework.engine.judge import Judge
+
+            return Judge(parts["encoding"], parts["evaluation"], self)
+
+    def _run_recipe(self) -> "Recipe":
+        if self._recipe is None:
+            raise ConfigError("a term has no genes or operators: it must hold for every method")
+        return self._recipe
 
 
 def idle_context(instance: Instance) -> Context:
     """A context with no run behind it, for building a term."""
-    return Context(instance, Search(Limits()), Pool(1), seed=0, threads=1)
+    return Context(instance, Search(Limits(), instance.weights.present()), Pool(1), seed=0, threads=1)

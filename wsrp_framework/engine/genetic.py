@@ -7,12 +7,13 @@ import numpy as np
 
 from wsrp_framework.engine.checkpoint import Checkpoint
 from wsrp_framework.engine.context import Context
+from wsrp_framework.engine.judge import BROKEN
 from wsrp_framework.engine.kernels import Diversity
 from wsrp_framework.engine.operators import Operators
 from wsrp_framework.engine.population import Population, breed, improve, resize
 from wsrp_framework.engine.search import Search
 from wsrp_framework.engine.state import DIVERSITY_HISTORY, State
-from wsrp_framework.engine.types import Controls, Feedback, frozen
+from wsrp_framework.engine.types import Controls, Costs, Feedback, frozen
 from wsrp_framework.model.plan import Plan
 from wsrp_framework.settings.recipe import Recipe
 
@@ -23,6 +24,7 @@ class GeneticAlgorithm:
     def __init__(self, recipe: Recipe, context: Context, search: Search) -> None:
         self._recipe, self._context, self._search = recipe, context, search
         self._operators = Operators(recipe, context)
+        self._judge = self._operators.judge
         self._diversity = Diversity(context.encoding.limits, context._pool)
         self._start = Controls(self._operators.first_crossover, **recipe.start_values)
 
@@ -46,8 +48,8 @@ class GeneticAlgorithm:
         """Random individuals that depend on the seed and the instance only, so all variants start alike."""
         genes = self._operators.random(self._start.population_size, self._stream(_FIRST_POPULATION)).copy()
         if start is not None:
-            genes[0] = self._context.encoding.encode(start)
-        population = Population(genes, self._operators.evaluate(genes))
+            genes[:1] = self._judge.encode(start)
+        population = Population(genes, self._judge.costs(genes))
         state = State(population, self._start, self._stream(_EVOLUTION), self._start.mutation_rate)
         self._take_stock(state)
         # A dry run refuses a controller's bad options now, rather than at the first stagnation.
@@ -58,25 +60,24 @@ class GeneticAlgorithm:
         return state
 
     def _resume(self, checkpoint: Checkpoint) -> State | None:
-        state = checkpoint.load()
+        state = checkpoint.load(self._judge)
         if state is not None and state.champion is not None:
-            self._operators.champion = state.champion
-            self._search.best_plan = partial(self._context.encoding.plan, state.champion.genes)
+            self._judge.champion = state.champion
+            self._search.keep(state.champion.standing, partial(self._judge.plan, state.champion.genes))
         return state
 
     def _take_stock(self, state: State) -> None:
         genes, costs = state.population
-        champion = self._operators.champion
         state.waited += 1
-        if champion is not state.champion and champion is not None:
-            state.champion, state.waited = champion, 0
-            self._search.improve(champion.objective, partial(self._context.encoding.plan, champion.genes))
+        if self._judge.champion is not state.champion:
+            state.champion, state.waited = self._judge.champion, 0
+            self._judge.submit()
         diversity = self._diversity(genes)
         state.diversity = [*state.diversity[1 - DIVERSITY_HISTORY :], diversity]
         state.max_diversity = max(state.max_diversity, diversity)
         self._search.record(
             self._search.snapshot()._replace(
-                mean=float(np.add.reduce(costs)) / len(costs),
+                mean=_mean(costs),
                 diversity=diversity,
                 crossover_rate=state.controls.crossover_rate,
                 mutation_rate=state.mean_mutation_rate,
@@ -91,3 +92,12 @@ class GeneticAlgorithm:
 
     def _stream(self, purpose: int) -> np.random.Generator:
         return np.random.default_rng([self._context.seed, purpose])
+
+
+def _mean(costs: Costs) -> float | None:
+    """Of the valid individuals."""
+    total = float(np.add.reduce(costs))
+    if total < BROKEN:
+        return total / len(costs)
+    valid = costs[costs < BROKEN]
+    return float(valid.mean()) if len(valid) else None

@@ -68,10 +68,10 @@ def within_range(rows: Rows, size: int) -> bool:
 @kernel
 def within_limits(genes: Genes, limits: Genes) -> bool:
     for row in range(genes.shape[0]):
-        outside = False
+        inside = True
         for position in range(genes.shape[1]):
-            outside |= (genes[row, position] < 0) | (genes[row, position] >= limits[position])
-        if outside:
+            inside &= (genes[row, position] >= 0) & (genes[row, position] < limits[position])  # NaN is neither.
+        if not inside:
             return False
     return True
 

@@ -13,10 +13,12 @@ from wsrp_framework.engine.context import Context
 from wsrp_framework.engine.interrupts import stopping_on_signals
 from wsrp_framework.engine.limits import Limits
 from wsrp_framework.engine.search import Search
+from wsrp_framework.engine.standing import standing_of, vetted
 from wsrp_framework.engine.threads import Pool, available_cores
 from wsrp_framework.errors import InputError, PluginError
 from wsrp_framework.files import storable
 from wsrp_framework.hookspecs import PROJECT, ROLES
+from wsrp_framework.model import proof
 from wsrp_framework.model.changes import changes
 from wsrp_framework.model.instance import Instance
 from wsrp_framework.model.instance_json import fingerprint
@@ -24,11 +26,12 @@ from wsrp_framework.model.plan import Plan
 from wsrp_framework.model.scoring import Score, score
 from wsrp_framework.registry import Registry
 from wsrp_framework.replanning import adjusted, salvage, with_pins
-from wsrp_framework.result import OPTIMALITY_TOLERANCE, Result, Snapshot
+from wsrp_framework.result import Evaluation, Result, Snapshot
 from wsrp_framework.settings.recipe import Recipe
 from wsrp_framework.settings.schema import Settings
 
 _VERSION = version(PROJECT)
+_BOUND_SLACK = 1e-5  # Of the ordinary costs: how far a solver's own tolerances may lift its bound above a plan.
 
 
 class Run:
@@ -40,7 +43,9 @@ class Run:
         self._earlier = start
         self._start = None if start is None else salvage(self.instance, start)
         self._recipe = Recipe(settings, self.instance, registry)
-        self.search = Search(settings.stop, wants_bound=settings.bound)
+        self.evaluation = self._recipe.parts["evaluation"].name if self._recipe.has_own_evaluation else None
+        wants_bound = settings.bound and self.evaluation is None  # Bounds are on the objective.
+        self.search = Search(settings.stop, self.instance.weights.present(), wants_bound)
 
     @cached_property
     def identity(self) -> dict[str, Any]:
@@ -70,13 +75,13 @@ class Run:
         search.observers = [*observers, *self._recipe.observers]
         reason = ""
         with closing(Pool(threads)) as pool, stopping_on_signals(search):
-            context = Context(self.instance, search, pool, self.settings.seed, threads)
+            context = Context(self.instance, search, pool, self.settings.seed, threads, self._recipe)
             with search.clock.ignoring_compilation(announce):
                 self._search(context, checkpoint)
                 reason = search.stop_reason() or "finished"
                 search.clock.pause()
                 self._bound(context)
-        if search.interrupted and search.best_plan is None and self._start is None:
+        if search.interrupted and search.best_plan is None and (self._start is None or self.evaluation):
             raise KeyboardInterrupt  # There is nothing to save, and an empty plan must not replace an earlier one.
         return self._result("interrupted" if search.interrupted else reason, threads)
 
@@ -101,7 +106,7 @@ class Run:
 
     def _bound(self, context: Context) -> None:
         search, bounder = self.search, self._recipe.parts.get("bounder")
-        if bounder and search.tally.lower_bound is None and not search.interrupted:
+        if bounder and search.wants_bound and search.tally.lower_bound is None and not search.interrupted:
             search.limits = Limits()  # The bounder sets its own pace, and stops only for an interrupt.
             bound = bounder(context)
             if bound is not None:
@@ -115,15 +120,19 @@ class Run:
         search, tally = self.search, self.search.tally
         plan, scored = self._best()
         bound = tally.lower_bound
-        if bound is not None and bound > scored.objective * (1 + 10 * OPTIMALITY_TOLERANCE) + 1e-6:
+        if bound is not None and bound > scored.objective + self._bound_slack(scored):
             raise PluginError(f"a plugin claimed the lower bound {bound}, but a plan costs {scored.objective}")
         if search.latest and search.trace[-1] is not search.latest:
             search.trace.append(search.latest)
+        evaluation = None
+        if self.evaluation and self.instance.visits and self.instance.workers:
+            evaluation = Evaluation(self.evaluation, tally.best_cost)
         tools = {"python": platform.python_version(), "numpy": numpy.__version__, "numba": numba.__version__}
         return Result(
             instance=self.instance,
             plan=with_pins(self.instance, plan),
             score=scored,
+            evaluation=evaluation,
             variant=self.settings.variant,
             stop_reason=reason,
             lower_bound=None if bound is None else min(bound, scored.objective),
@@ -139,20 +148,30 @@ class Run:
             versions={PROJECT: _VERSION, **self._recipe.versions(), **tools},
         )
 
+    def _bound_slack(self, scored: Score) -> float:
+        weights = self.search.weights
+        ordinary = scored.objective - sum(proof.penalties(weights, scored.terms).values())
+        return _BOUND_SLACK * ordinary + 3 * proof.tolerance(weights, scored.terms) + 1e-6
+
     def _best(self) -> tuple[Plan, Score]:
         """The search's plan, checked by the reference scorer; or the start plan, if that is no worse."""
-        author = self._recipe.parts.get("solver") or self._recipe.parts["encoding"]
-        with author:
-            found = self.search.best_plan() if self.search.best_plan else Plan()
-        scored = score(self.instance, found)
-        for violation in scored.violations:
-            if violation.rule != "pin":
-                raise PluginError(f"{author} produced a plan that breaks a hard rule: {violation.message}")
-        if self._start is not None:
+        with self._recipe.parts.get("solver") or self._recipe.parts["encoding"]:
+            found, scored = vetted(self.instance, self.search.best_plan() if self.search.best_plan else Plan())
+        # A custom evaluation has judged the start plan already, as an individual of the search.
+        if self._start is not None and self.evaluation is None:
             fallback = score(self.instance, self._start)
-            if fallback.is_valid and (fallback.objective <= scored.objective + 1e-9 or not scored.is_valid):
+            beaten = standing_of(self.instance, fallback).is_beaten_by(0.0, scored.objective + 1e-9)
+            if fallback.is_valid and not (scored.is_valid and beaten):
                 return self._start, fallback
         if not scored.is_valid:
-            names = "; ".join(violation.message for violation in scored.violations[:5])
-            raise InputError(f"no plan was found that keeps every pin ({names}). Remove a pin or allow more time")
+            raise InputError(_complaint(scored))
         return found, scored
+
+
+def _complaint(scored: Score) -> str:
+    """Why a run that met no valid plan has failed."""
+    rules = dict.fromkeys(violation.rule for violation in scored.violations)
+    kept = " and ".join("every pin" if rule == "pin" else f"the hard term {rule!r}" for rule in rules)
+    cures = ["remove a pin" if rule == "pin" else f"give weights.{rule} a number" for rule in rules]
+    examples = "; ".join(violation.message for violation in scored.violations[:5])
+    return f"no plan was found that keeps {kept} ({examples}). Allow more time, or {', or '.join(cures)}"

@@ -1,13 +1,15 @@
 """The bookkeeping of one run, whichever method does the searching."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 
 from wsrp_framework.engine.clock import Clock
 from wsrp_framework.engine.limits import Limits, Spent
+from wsrp_framework.engine.standing import Standing
+from wsrp_framework.model import proof
 from wsrp_framework.model.plan import Plan
-from wsrp_framework.result import Snapshot, is_proven
+from wsrp_framework.result import Snapshot
 
 _FULL_TRACE_ROWS = 10_000
 _THINNING = 1.001
@@ -21,20 +23,23 @@ class Tally:
     evaluations: int = 0
     improved_at: int = 0
     seconds_to_best: float = 0.0
-    best_cost: float = math.inf
+    best_cost: float = math.inf  # Of a valid plan, by the run's evaluation.
     lower_bound: float | None = None
 
 
 @dataclass
 class Search:
     limits: Limits
+    weights: Mapping[str, float]
     wants_bound: bool = True
     observers: Sequence[Callable[[Snapshot], None]] = ()
     clock: Clock = field(default_factory=Clock)
     tally: Tally = field(default_factory=Tally)
     trace: list[Snapshot] = field(default_factory=list)
     latest: Snapshot | None = None
+    best: Standing | None = None  # Until a plan is valid, the nearest miss.
     best_plan: Callable[[], Plan] | None = None  # Built on demand: most bests are soon beaten.
+    tolerance: float = 0.0
     interrupted: bool = False
 
     @property
@@ -46,15 +51,29 @@ class Search:
     def stop_reason(self) -> str | None:
         if self.interrupted:
             return "interrupted"
-        if self.best_plan and is_proven(self.tally.best_cost, self.tally.lower_bound):
+        bound = self.tally.lower_bound
+        if bound is not None and self.tally.best_cost - bound <= self.tolerance:
             return "optimal"
         return self.limits.reached(self.spent)
 
-    def improve(self, cost: float, plan: Callable[[], Plan]) -> None:
-        self.best_plan = plan
-        self.tally.best_cost = cost
+    @property
+    def best_terms(self) -> Mapping[str, float] | None:
+        """None until a plan is valid."""
+        return None if self.best is None or self.best.breach else self.best.terms
+
+    def consider(self, standing: Standing, plan: Callable[[], Plan]) -> bool:
+        """Keep a plan if it is the best yet, and say whether it is."""
+        if self.best is not None and not self.best.is_beaten_by(standing.breach, standing.cost):
+            return False
+        self.keep(standing, plan)
         self.tally.improved_at = self.tally.generations
         self.tally.seconds_to_best = self.clock.seconds
+        return True
+
+    def keep(self, standing: Standing, plan: Callable[[], Plan]) -> None:
+        self.best, self.best_plan = standing, plan
+        self.tally.best_cost = math.inf if standing.breach else standing.cost
+        self.tolerance = 0.0 if standing.breach else proof.tolerance(self.weights, standing.terms)
 
     def record(self, snapshot: Snapshot) -> None:
         """Keep every early row. Later, keep each new best and a thinning sample, so long runs stay small."""

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 from numpy.random import Generator
 
-from wsrp_framework.engine.operators import Champion
+from wsrp_framework.engine.judge import Champion
 from wsrp_framework.engine.population import Population
 from wsrp_framework.engine.types import Controls
 

@@ -13,9 +13,10 @@ from wsrp_framework.parts import Part
 from wsrp_framework.registry import Registry
 from wsrp_framework.settings.compose import Config, merged
 from wsrp_framework.settings.schema import MAX_POPULATION, START_VALUES, Settings, number, selected
+from wsrp_framework.terms import Builder
 
 AUTO, NONE = "auto", "none"
-_GENETIC_ROLES = ("encoding", "evaluation", "selection", "crossover", "mutation", "improvement")
+_GENETIC_ROLES = ("selection", "crossover", "mutation", "improvement")
 OPTIONAL_ROLES = ("solver", "improvement", "bounder")
 
 
@@ -33,7 +34,12 @@ class Recipe:
         self._choose("solver")
         if settings.bound:
             self._choose("bounder")
-        if "solver" not in self.parts:
+        self._terms = {name: item.part for name, item in instance.term_builders.items() if isinstance(item, Builder)}
+        self._choose_genes(instance)
+        self.has_own_evaluation = "objective" not in self.parts["evaluation"].entry.operator.honours
+        if "solver" in self.parts:
+            self._check_solver(self.parts["solver"], instance)
+        else:
             self._choose_genetic(instance)
         self._crossovers = {part.name: part for role, part in self.parts.items() if role == "crossover"}
 
@@ -53,19 +59,36 @@ class Recipe:
             "adaptation": list(map(told, self.controllers)),
         }
         parts = {role: told(part) for role, part in self.parts.items()}
+        if "solver" in parts and "evaluation" not in self.parts["solver"].entry.operator.honours:
+            del parts["encoding"], parts["evaluation"]  # It has not said that it uses genes.
+        if self._terms:
+            parts["term_versions"] = {name: part.entry.version for name, part in self._terms.items()}
         return parts | ({} if "solver" in parts else {"improvement": None, **parts, **genetic})
 
     def versions(self) -> dict[str, str]:
         parts = [*self.parts.values(), *self.controllers, *self.observers, *self._crossovers.values()]
-        return {part.entry.package: part.entry.version for part in parts}
+        return {part.entry.package: part.entry.version for part in [*parts, *self._terms.values()]}
 
-    def _choose_genetic(self, instance: Instance) -> None:
+    def _check_solver(self, solver: Part, instance: Instance) -> None:
+        honours = solver.entry.operator.honours
+        self._part("solver", solver.name, solver.options)  # Only now is there an encoding for it to fit.
+        if instance.terms and "terms" not in honours:
+            names = ", ".join(map(repr, instance.terms))
+            raise ConfigError(f"{solver} cannot honour the term {names}; leave the term out, or use another variant")
+        if self.has_own_evaluation and "evaluation" not in honours:
+            raise ConfigError(f"{solver} would ignore the {self.parts['evaluation']}; use a genetic variant")
+
+    def _choose_genes(self, instance: Instance) -> None:
         tables = self._method["automatic"]
         self._automatic = {"encoding": tables["encoding"]["fixed_time" if instance.is_fixed_time else "flexible"]}
         self._choose("encoding")
         self._encoding = self.parts["encoding"].name
+        self._choose("evaluation")
+
+    def _choose_genetic(self, instance: Instance) -> None:
+        tables = self._method["automatic"]
         self._automatic = merged(_start_set(tables["sets"], instance), tables["by_encoding"].get(self._encoding, {}))
-        for role in _GENETIC_ROLES[1:]:
+        for role in _GENETIC_ROLES:
             self._choose(role)
         self.controllers = self._several("adaptation")
         size, crossover_rate, mutation_rate = (

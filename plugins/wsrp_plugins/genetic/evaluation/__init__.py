@@ -3,7 +3,6 @@
 import numpy as np
 
 from wsrp_framework import Context, Costs, Decoded, Operator, hookimpl
-from wsrp_framework.compiled.pins import pin_weight
 
 
 def weighted_sum(decoded: Decoded, context: Context) -> Costs:
@@ -15,11 +14,9 @@ def weighted_sum(decoded: Decoded, context: Context) -> Costs:
 
 
 def _weights(context: Context) -> dict[str, float]:
-    weights = context.instance.weights
-    pinned = any(visit.pinned_workers for visit in context.instance.visits)
-    return weights.present() | ({"broken_pins": pin_weight(weights)} if pinned else {})
+    return context.instance.weights.present()
 
 
 @hookimpl
 def wsrp_evaluation() -> list[Operator]:
-    return [Operator("weighted_sum", weighted_sum, summary="equation (1)")]
+    return [Operator("weighted_sum", weighted_sum, summary="equation (1), plus any terms", honours=("objective",))]
