@@ -43,7 +43,7 @@ def _may_follow(day, order):
 
 def _timed(day, orders, starts):
     def push(name, time):
-        if time > starts[name] + 1e-9:
+        if starts[name] + 1e-9 < time < math.inf:  # The scorer rejects a journey that has no route.
             starts[name] = time
 
     for _ in range(len(starts) + 1):

@@ -1,21 +1,29 @@
 """What readers, writers, reports and commands need from the core. docs/plugins.md describes each name."""
 
+import logging
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from typing import Any
+
 from wsrp_framework.cli.summary import show_findings, show_terms
 from wsrp_framework.cli.terminal import printable, say
-from wsrp_framework.errors import unknown
+from wsrp_framework.errors import ConfigError, unknown
 from wsrp_framework.files import MAX_FILE_BYTES, atomic_path, read_bytes, read_json, user_path, write_json, write_text
-from wsrp_framework.hookspecs import PROJECT
+from wsrp_framework.hookspecs import PROJECT, ROLES
 from wsrp_framework.model import json_fields
 from wsrp_framework.model.explain import breaches, described, shortfalls
 from wsrp_framework.model.instance import TOLERANCE
 from wsrp_framework.model.instance_json import fingerprint
 from wsrp_framework.model.links import fits_windows
 from wsrp_framework.model.plan import clock
+from wsrp_framework.model.proof import tolerance as proof_tolerance
+from wsrp_framework.model.proof import unavoidable as unavoidable_penalties
 from wsrp_framework.model.scoring import assignment_terms
 from wsrp_framework.model.travel import EARTH_RADIUS_KM, METRICS, Journey, Matrix, Place, great_circle_km
 from wsrp_framework.model.validation import check_size, faults
-from wsrp_framework.registry import Registry
-from wsrp_framework.result import FORMAT, OPTIMALITY_TOLERANCE, is_proven
+from wsrp_framework.parts import Entry
+from wsrp_framework.registry import PluginSource, Registry
+from wsrp_framework.result import FORMAT, OPTIMALITY_TOLERANCE, Result, is_proven
 from wsrp_framework.storage import naming
 
 __all__ = [
@@ -43,15 +51,50 @@ __all__ = [
     "is_proven",
     "json_fields",
     "naming",
+    "operators",
     "printable",
+    "proof_tolerance",
     "read_bytes",
     "read_json",
     "say",
     "shortfalls",
-    "show_findings",
-    "show_terms",
+    "show_score",
+    "unavoidable_penalties",
     "unknown",
     "user_path",
+    "warn",
     "write_json",
     "write_text",
 ]
+
+_FINDINGS_SHOWN = 10
+
+
+@dataclass(frozen=True)
+class _Ready:
+    """Loads its operator when called, so that a broken one fails then, and not while the others are listed."""
+
+    entry: Entry
+
+    def __str__(self) -> str:
+        return str(self.entry)
+
+    def __call__(self, *arguments: Any) -> Any:
+        return self.entry.configured()(*arguments)
+
+
+def operators(role: str, plugins: Iterable[PluginSource] = ()) -> list[Callable[..., Any]]:
+    """The installed operators of a role, ready to call with their default options. `str` of one names it."""
+    if role not in ROLES:
+        raise ConfigError(unknown("role", role, ROLES))
+    return [_Ready(entry) for entry in Registry(plugins).entries(role)]
+
+
+def show_score(result: Result) -> None:
+    """Print a result's terms, and what is unfilled or outside anybody's hours, as a run does."""
+    show_terms(result.instance, result.score)
+    show_findings(result.instance, result.plan, result.score, _FINDINGS_SHOWN)
+
+
+def warn(message: str) -> None:
+    logging.getLogger(PROJECT).warning("%s", message)

@@ -8,8 +8,12 @@ from pathlib import Path
 import pytest
 
 from tests.brute_force import optimum
+from tests.planned_days import day as day_of
+from tests.planned_days import visit
+from tests.plugins.mip.days import broken_up
 from tests.random_days import random_day
-from wsrp_framework import Instance, Travel, load_instance, save_instance
+from wsrp_framework import Instance, Travel, Weights, Worker, load_instance, save_instance
+from wsrp_plugins.baselines.mip.model_file import marker
 
 SAMPLES = Path(__file__).parents[2] / "samples" / "mip"
 DAY = SAMPLES / "day.json"
@@ -129,6 +133,7 @@ def test_what_the_file_lacks_can_be_given(wsrp):
     [
         load_instance(DAY),
         random_day(5, fixed=True, visits=5, workers=3),
+        broken_up(random_day(11, visits=4, workers=3), 11),
         Instance(name="empty", travel=Travel(), workers=(), visits=()),
     ],
     ids=lambda day: day.name,
@@ -139,6 +144,67 @@ def test_export_solve_import(wsrp, day, model):
     subprocess.run([sys.executable, "-c", SOLVE, model], check=True, capture_output=True)
     assert "agrees" in wsrp("mip", "import", "day.json", "model.sol", "--out", "run")[1]
     assert stored()["objective"] == pytest.approx(optimum(day))
+
+
+def solution_of(day, objective, bound, *ones):
+    """A file as HiGHS writes it, in which these variables are 1."""
+    save_instance(day, "day.json")
+    values = "".join(f"{name} 1\n" for name in (marker(day), *ones))
+    Path("made.sol").write_text(
+        f"Model status\nOptimal\nObjective {objective}\nObjective_bound {bound}\n# Columns\n{values}"
+    )
+    return "mip", "import", "day.json", "made.sol", "--out", "run"
+
+
+@pytest.mark.parametrize(
+    ("objective", "bound", "gap", "told"),
+    [
+        (20, 20, 0, "Proven optimal"),
+        (20, 10, 1, "At most 100.00% above optimal, leaving aside 1,000,000,000"),
+        (20, 70, None, "wrong and is left out"),
+        (70, 10, 1, "DISAGREEMENT"),
+    ],
+)
+def test_a_huge_penalty_hides_nothing_in_a_solution_file(wsrp, objective, bound, gap, told):
+    visits = [visit("a", 480, duration=60), visit("b", 600, skills=("peg",))]
+    day = day_of([Worker(id="Ann", hourly_rate=20)], visits, weights=Weights(unassigned=1e9))
+    printed = wsrp(*solution_of(day, 1e9 + objective, 1e9 + bound, "assign_1_1", "unfilled_2"))[1]
+    assert told in printed and stored()["gap"] == gap
+
+
+def test_a_model_from_before_spans_were_joined_gives_its_plan_but_no_bound(wsrp):
+    day = day_of([Worker(id="Ann", available=((490, 600), (400, 490)))], [visit("a", 480)])
+    code, printed = wsrp(*solution_of(day, 200, 200, "assign_1_1"))
+    assert code == 0 and "older release" in printed
+    assert (stored()["objective"], stored()["lower_bound"]) == (0, None)
+    assert "Proven optimal" in wsrp(*solution_of(day, 0, 0, "assign_1_1", "spans_joined"))[1]
+    wsrp("mip", "export", "day.json", "model.lp")
+    assert "spans_joined" in Path("model.lp").read_text()
+
+
+def test_a_solution_that_uses_somebody_who_is_off_is_refused(wsrp):
+    day = day_of([Worker(id="Ann", available=())], [visit("a", 480)])
+    code, printed = wsrp(*solution_of(day, 200, 200, "assign_1_1"))
+    assert code == 2 and "Ann, who is off today" in printed
+
+
+def test_a_solution_that_takes_a_missing_route_is_refused(wsrp):
+    travel = Travel(metric="matrix", minutes=((0, None), (5, 0)))
+    day = day_of([Worker(id="Ann", start=0, earliest_departure=0)], [visit("a", 480, location=1)], travel=travel)
+    code, printed = wsrp(*solution_of(day, 0, 0, "assign_1_1"))
+    assert code == 2 and "Ann has no route from home to a" in printed
+
+
+@pytest.mark.parametrize(("action", "file"), [("export", "model.lp"), ("import", SAMPLES / "cbc.sol")])
+def test_a_day_with_terms_is_refused(wsrp, action, file):
+    Path("rule.py").write_text(
+        "from wsrp_framework import Operator, Term, hookimpl\n"
+        "wsrp_term = hookimpl(lambda: [Operator('calls', lambda context: Term(lambda route: len(route.visits)))])\n"
+    )
+    save_instance(replace(load_instance(DAY), terms={"calls": {}}), "day.json")
+    code, printed = wsrp("mip", action, "day.json", file, "--plugin", "rule.py")
+    assert code == 2 and "'calls', which the exact model cannot express" in printed
+    assert not Path("model.lp").exists()
 
 
 def test_the_lp_file_has_no_ids_and_only_headings_that_cbc_knows(wsrp):

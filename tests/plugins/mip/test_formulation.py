@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from tests.brute_force import optimum
+from tests.plugins.mip.days import broken_up
 from tests.random_days import random_day
 from wsrp_framework import Instance, Travel, Visit, Worker, load_instance, score
 from wsrp_plugins.baselines.mip.diaries import Diaries
@@ -59,9 +60,39 @@ def test_the_optimum_is_that_of_brute_force(highs, seed):
     assert search.is_infeasible if math.isinf(expected) else search.bound == pytest.approx(expected, abs=1e-2)
 
 
-@pytest.mark.parametrize("seed", range(60))
+@pytest.mark.parametrize("seed", range(80))
+def test_missing_routes_joined_spans_and_days_off(highs, seed):
+    day = broken_up(random_day(seed, fixed=seed % 3 == 0, visits=4, workers=2), seed)
+    arrays = Formulation(Network(day, admitted(day))).program.arrays()
+    assert all(np.isfinite(arrays[name]).all() for name in ("cost", "factor", "lower"))
+    assert not any(np.isnan(values).any() for values in arrays.values())
+    expected, search = optimum(day), searched(highs, day)
+    assert (whole_model_optimum(highs, day), search.cost, search.bound) == pytest.approx((expected,) * 3, abs=1e-3)
+
+
+@pytest.mark.parametrize("seed", range(20))
+@pytest.mark.parametrize("huge", [{}, {"availability": 1e8}, {"lateness": 1e6}], ids=str)
+def test_huge_penalties_leave_the_proof_exact(highs, seed, huge):
+    day = random_day(seed, visits=4, workers=2)
+    day = replace(day, weights=replace(day.weights, unassigned=1e9, **huge))
+    expected, search = optimum(day), searched(highs, day)
+    assert (search.cost, search.bound) == pytest.approx((expected, expected), rel=0, abs=1e-3)
+
+
+def test_a_relaxation_that_fails_leaves_the_whole_model_to_search(highs):
+    class Failing:
+        def solve(self, arrays, *rest):
+            return highs.solve(arrays, *rest) if arrays["integer"].any() else [("done", "Unknown")]
+
+    day = random_day(4, visits=4, workers=2)
+    search = searched(Failing(), day)
+    assert (search.cost, search.bound) == pytest.approx((optimum(day),) * 2)
+
+
+@pytest.mark.parametrize("seed", range(90))
 def test_any_valid_plan_is_a_solution_with_the_same_cost(seed):
     day = random_day(seed, fixed=seed % 3 == 0, visits=14, workers=5)
+    day = broken_up(day, seed) if seed >= 60 else day
     diaries = Diaries(day, Staff(day))
     diaries.complete(lambda: False)
     scored = score(day, diaries.plan())
@@ -79,7 +110,7 @@ def test_any_valid_plan_is_a_solution_with_the_same_cost(seed):
 
 @pytest.mark.parametrize("seed", range(30))
 def test_flat_costs_are_the_scorers(seed):
-    day = random_day(seed, fixed=True)
+    day = broken_up(random_day(seed, fixed=True), seed) if seed % 2 else random_day(seed, fixed=True)
     staff, weights = Staff(day), day.weights.present()
     for visit in day.visits:
         expected = [assignment_cost(weights, visit, worker, visit.earliest) for worker in day.workers]

@@ -4,6 +4,7 @@ from itertools import count
 import pytest
 
 from tests.brute_force import optimum
+from tests.plugins.mip.days import broken_up, with_a_hopeless_visit
 from tests.random_days import random_day
 from wsrp_framework import (
     ConfigError,
@@ -37,6 +38,35 @@ def test_mip_proves_days_with_windows(seed):
     day = random_day(seed, visits=4, workers=2)
     result = solve(day, "mip", seconds=600)
     assert (result.objective, result.gap) == (pytest.approx(optimum(day)), 0)
+
+
+@pytest.mark.parametrize("variant", ["mip", "decomposition"])
+def test_an_unavoidable_penalty_does_not_end_the_search_early(variant):
+    day = with_a_hopeless_visit(load_instance("A03"))
+    usual, huge = (
+        solve(day, variant, seconds=600, settings={"weights.unassigned": weight, "bound": variant == "mip"})
+        for weight in (1e4, 1e9)
+    )
+    assert huge.objective - 1e9 == pytest.approx(usual.objective - 1e4, rel=1e-4)
+    assert huge.gap == (0 if variant == "mip" else None)
+
+
+@pytest.mark.filterwarnings("error::RuntimeWarning")
+@pytest.mark.parametrize("seed", range(1, 6))
+def test_decomposition_uses_no_missing_route_and_nobody_who_is_off(seed):
+    day = broken_up(random_day(seed, fixed=True, visits=30, workers=6), seed)
+    result = solve(day, "decomposition", seconds=600, settings=NO_BOUND | {"solver.cluster_size": 4})
+    assert result.score.is_valid and result.plan.routes
+    assert not any(day.worker_by_id[route.worker].is_off for route in result.plan.routes)
+
+
+@pytest.mark.parametrize("variant", ["mip", "decomposition"])
+def test_visits_that_can_only_be_made_together(variant):
+    """The roads are a one-way ring, so no single visit can be inserted."""
+    ring = Travel(metric="matrix", minutes=((0, 5, None), (None, 0, 5), (5, None, 0)))
+    visits = tuple(Visit(id=f"v{n}", location=n, duration=10, earliest=20 * n, latest=20 * n) for n in (1, 2))
+    day = Instance(name="ring", travel=ring, workers=(Worker(id="w", start=0),), visits=visits)
+    assert solve(day, variant, seconds=600, settings=NO_BOUND).plan.teams() == {"v1": {"w": 20}, "v2": {"w": 40}}
 
 
 def test_mip_refuses_a_model_too_large_to_build():

@@ -6,7 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from wsrp_framework import Instance, load_instance
-from wsrp_framework.toolkit import say, show_findings, show_terms, user_path
+from wsrp_framework.toolkit import say, show_score, user_path
 from wsrp_plugins.baselines.mip.importing import import_solution
 from wsrp_plugins.baselines.mip.model_file import export_model
 
@@ -29,11 +29,10 @@ def _export(instance: Instance, options: argparse.Namespace) -> None:
 def _import(instance: Instance, options: argparse.Namespace) -> None:
     result, verdict = import_solution(instance, user_path(options.solution), options.bound, options.seconds)
     result = replace(result, variant=options.method or result.variant)
-    show_terms(instance, result.score)
-    show_findings(instance, result.plan, result.score, limit=10)
+    show_score(result)
     say(f"No hard rule is broken. {verdict}")
     if result.lower_bound is not None:
-        say(f"By the solver's bound of {result.lower_bound:.4f}, the plan is {result.proof}.")
+        say(f"{result.proof.capitalize()} (the solver's bound is {result.lower_bound:.4f}).")
     if options.out is not None:
         result.save(options.out, plugins=options.plugin)
         say(f"Wrote the run {result.variant!r} to {options.out}.")

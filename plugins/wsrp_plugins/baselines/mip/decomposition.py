@@ -20,6 +20,8 @@ from wsrp_plugins.baselines.mip.staff import Staff
 Cluster = list[Visit]
 
 _PERIODS = 4  # Care calls gather at breakfast, lunch, tea and bedtime.
+_GAP = 1e-4  # A part is not worth a proof.
+_FAR = 1e6  # Minutes. It stands for no route, since infinities cannot be subtracted.
 
 
 def decompose(
@@ -78,7 +80,7 @@ def _halved(instance: Instance, visits: Cluster, size: int) -> Iterator[Cluster]
         return
 
     def minutes_from(pole: Visit) -> list[float]:
-        return [instance.travel.journey(pole.location, visit.location).minutes for visit in visits]
+        return [min(instance.travel.journey(pole.location, visit.location).minutes, _FAR) for visit in visits]
 
     from_one = minutes_from(visits[np.argmax(minutes_from(visits[0]))])
     from_other = minutes_from(visits[np.argmax(from_one)])
@@ -90,14 +92,14 @@ def _halved(instance: Instance, visits: Cluster, size: int) -> Iterator[Cluster]
 class _ClusterSolver:
     def __init__(self, context: Context, highs: Highs, candidates: int, max_nodes: int) -> None:
         self._highs, self._candidates = highs, candidates
-        self._options = highs_options(context) | {"mip_max_nodes": max_nodes, "mip_rel_gap": 1e-4}
+        self._options = highs_options(context) | {"mip_max_nodes": max_nodes}
 
     def solve(self, diaries: Diaries, cluster: Cluster, seconds: float) -> tuple[tuple[Worker, ...], Plan]:
         """Plan the cluster afresh, around all else in the diaries. Gives the workers and their routes."""
         network = _subproblem(diaries, cluster, self._candidates)
         workers = network.instance.workers
         present = diaries.plan(workers)
-        search = Search(self._highs, network, present, self._options | {"time_limit": seconds / 2})
+        search = Search(self._highs, network, present, self._options | {"time_limit": seconds / 2}, _GAP)
         list(search.steps())
         return workers, search.plan or present
 

@@ -102,7 +102,9 @@ class Diaries:
             if link.different_workers:
                 excluded.update(self.teams[link.first], self.teams[link.second])
         for worker in workers:
-            if worker.id not in excluded and (best := min(self._gaps(visit, window, worker), default=None)):
+            if worker.is_off or worker.id in excluded:
+                continue
+            if best := min(self._gaps(visit, window, worker), default=None):
                 yield best
 
     def _gaps(self, visit: Visit, window: tuple[float, float], worker: Worker) -> Iterator[Opening]:
@@ -120,12 +122,14 @@ class Diaries:
             if due < window[0] or (free is not None and free > window[1] + TOLERANCE):
                 continue
             there, onward = journey(origin, visit.location), journey(visit.location, destination)
+            if math.inf in (there.minutes, onward.minutes):
+                continue
             low = window[0] if free is None else max(window[0], free + there.minutes)
             high = min(window[1], due - onward.minutes - visit.duration)
             if low > high + TOLERANCE / 2:
                 continue
             detour = there.money + onward.money - (journey(origin, destination).money if stops else 0.0)
-            waits = [opens for opens, _ in worker.available or () if low < opens <= high]
+            waits = [opens for opens, _ in worker.spans or () if low < opens <= high]
             for start in [min(low, window[1]), *waits]:
                 cost = assignment_cost(self._weights, visit, worker, start) + self._weights["cost"] * detour
                 yield Opening(cost + self._weights.get("lateness", 0) * max(0, start - visit.latest), start, worker.id)

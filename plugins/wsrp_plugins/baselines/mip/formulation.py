@@ -5,7 +5,7 @@ import numpy as np
 from wsrp_framework.toolkit import TOLERANCE, fits_windows
 from wsrp_plugins.baselines.mip.network import Network
 from wsrp_plugins.baselines.mip.program import Floats, Indices, Program
-from wsrp_plugins.baselines.mip.staff import assignment_cost
+from wsrp_plugins.baselines.mip.staff import assignment_cost, numbered_spans
 
 
 class Formulation:
@@ -49,7 +49,7 @@ class Formulation:
         worker, visit, (tails, heads) = network.worker, network.visit, network.arcs
         # With fixed times a worker's visits have only one order, so whole assignments make whole routes.
         integer = not self._instance.is_fixed_time
-        reachable = network.arrival <= network.latest[visit] + TOLERANCE
+        reachable = network.outward.has_route & (network.arrival <= network.latest[visit] + TOLERANCE)
         self._first = program.variables(
             "first", worker, visit, cost=weight * network.outward.money, upper=reachable, integer=integer
         )
@@ -57,7 +57,10 @@ class Formulation:
         self._go = program.variables(
             "go", worker[tails], visit[tails], visit[heads], cost=weight * money, integer=integer
         )
-        last = program.variables("last", worker, visit, cost=weight * network.homeward.money, integer=integer)
+        homeward = network.homeward
+        last = program.variables(
+            "last", worker, visit, cost=weight * homeward.money, upper=homeward.has_route, integer=integer
+        )
         for kind, ends, nodes in (("arrive", self._first, heads), ("leave", last, tails)):
             balance = program.constraints(kind, worker, visit, lower=0, upper=0)
             program.add(balance, self._assign, -1)
@@ -198,7 +201,7 @@ def _assignment_costs(network: Network) -> tuple[Floats, list[tuple[int, int, fl
         start = visit.earliest
         if not worker.is_available(visit.earliest, latest + visit.duration):
             start = -np.inf  # Outside every span.
-            for number, (opens, closes) in enumerate(worker.available or ()):
+            for number, opens, closes in numbered_spans(worker):
                 if max(opens, visit.earliest) <= min(closes - visit.duration, latest) + TOLERANCE:
                     choices.append((node, number, opens, closes - visit.duration))
         costs[node] = assignment_cost(weights, visit, worker, start)

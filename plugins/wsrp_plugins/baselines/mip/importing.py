@@ -1,6 +1,5 @@
 """Turning an outside solver's solution into a checked result."""
 
-import logging
 import math
 import re
 from collections import Counter, defaultdict
@@ -9,8 +8,8 @@ from importlib.metadata import version
 from pathlib import Path
 
 from wsrp_framework import InputError, Instance, Plan, Result, Score, Snapshot, score
-from wsrp_framework.toolkit import PROJECT, naming
-from wsrp_plugins.baselines.mip.model_file import check_marker
+from wsrp_framework.toolkit import naming, proof_tolerance, warn
+from wsrp_plugins.baselines.mip.model_file import check_marker, overcharges, refuse_terms
 from wsrp_plugins.baselines.mip.solution import Values, decode
 from wsrp_plugins.baselines.mip.solution_files import SolutionFile, read_solution
 
@@ -27,26 +26,25 @@ _KEYS = {
 _DECISIONS = ("assign", "first", "go", "last", "within")
 _INTEGRALITY = 1e-4  # Ten times the loosest of the solvers' defaults.
 _TIME_SLACK = 0.1  # Minutes. Some formats print only six digits.
-_AGREEMENT = 1e-6  # Relative.
-
-log = logging.getLogger(PROJECT)
+_PRINTING = 1e-9  # Relative. Some formats print only ten digits of the objective.
+_AGREEMENT = 1e-6  # Relative, up to half a cent: a huge penalty must not hide a difference.
+_HALF_A_CENT = 0.005
+_PACKAGE = "wsrp_framework"
+_OLDER_MODEL = "The model is from an older release, which did not join spans that touch; export it again"
 
 
 def import_solution(
     instance: Instance, path: Path, bound: float | None = None, seconds: float | None = None
 ) -> tuple[Result, str]:
     """The result, and a sentence on whether its score agrees with the solver's objective."""
+    refuse_terms(instance)
     with naming(path):
         file = read_solution(path)
         _check_status(file)
         check_marker(instance, file.values)
         plan, scored = _rebuilt(instance, file)
-        bound = file.bound if bound is None else bound
-        if bound is not None and bound > scored.objective and not _agree(bound, scored.objective):
-            log.warning("the bound %.4f is above this plan's cost, so it is wrong and is left out", bound)
-            bound = None
-    verdict = _verdict(file, scored.objective)
     agreed = file.objective is None or _agree(file.objective, scored.objective)
+    verdict = _verdict(instance, file, scored.objective, agreed)
     seconds = (file.seconds or 0.0) if seconds is None else seconds
     result = Result(
         instance=instance if agreed else replace(instance, notes=(*instance.notes, verdict)),
@@ -54,12 +52,12 @@ def import_solution(
         score=scored,
         variant=f"mip_{file.solver.lower()}",
         stop_reason="imported",
-        lower_bound=None if bound is None else min(max(bound, 0.0), scored.objective),
+        lower_bound=_credible(instance, file, scored, file.bound if bound is None else bound),
         seconds=seconds,
         seconds_to_best=seconds,
         trace=(Snapshot(0, seconds, 0, scored.objective),),
         settings={"solver": file.solver, "solver_status": file.status, "solver_objective": file.objective},
-        versions={PROJECT: version(PROJECT)},
+        versions={_PACKAGE: version(_PACKAGE)},
     )
     return result, verdict
 
@@ -82,6 +80,9 @@ def _rebuilt(instance: Instance, file: SolutionFile) -> tuple[Plan, Score]:
     values = _keyed(instance, file.values)
     is_whole = bool(values["start"]) or file.objective is not None  # A MIP start has only the integers.
     plan = decode(instance, values, _TIME_SLACK if is_whole else math.inf)
+    for route in plan.routes:
+        if instance.worker_by_id[route.worker].is_off:
+            raise InputError(f"the solution uses {route.worker}, who is off today; export the model again and solve it")
     scored = score(instance, plan)
     faults = [violation.message for violation in scored.violations]
     if is_whole and not faults:
@@ -130,18 +131,33 @@ def _exists(instance: Instance, meanings: str, key: tuple[int, ...]) -> bool:
     return True
 
 
-def _agree(first: float, second: float) -> bool:
-    return math.isclose(first, second, rel_tol=_AGREEMENT, abs_tol=_AGREEMENT)
+def _credible(instance: Instance, file: SolutionFile, scored: Score, bound: float | None) -> float | None:
+    """The solver's bound, unless there is cause to doubt that it holds for the day."""
+    if bound is None:
+        return None
+    if overcharges(instance, file.values):
+        warn(f"the bound {bound:.4f} may be too high, and is left out. {_OLDER_MODEL}")
+        return None
+    if bound > scored.objective + proof_tolerance(instance.weights.present(), scored.terms):
+        warn(f"the bound {bound:.4f} is above this plan's cost, so it is wrong and is left out")
+        return None
+    return min(max(bound, 0.0), scored.objective)
 
 
-def _verdict(file: SolutionFile, objective: float) -> str:
+def _agree(stated: float, scored: float) -> bool:
+    return math.isclose(stated, scored, rel_tol=_PRINTING, abs_tol=min(_AGREEMENT * max(scored, 1.0), _HALF_A_CENT))
+
+
+def _verdict(instance: Instance, file: SolutionFile, objective: float, agreed: bool) -> str:
     if file.objective is None:
         return "The file states no objective to check the score against."
-    if _agree(file.objective, objective):
+    if agreed:
         return f"The score agrees with {file.solver}'s objective."
     cause = "The model or the solution may have been edited"
     if objective < file.objective:
         cause += ", or the solver stopped while visits could still start at better times"
+        if overcharges(instance, file.values):
+            cause = _OLDER_MODEL
     return (
         f"DISAGREEMENT: {file.solver}'s objective is {file.objective:.6f}, but the plan scores "
         f"{objective:.6f} (difference {objective - file.objective:+.6g}). {cause}. The score is what counts."

@@ -1,7 +1,7 @@
 """The exported model, and the marker that ties a solution to it."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from pathlib import Path
 
 from wsrp_framework import InputError, Instance
@@ -12,6 +12,16 @@ from wsrp_plugins.baselines.mip.highs import Highs
 from wsrp_plugins.baselines.mip.program import Program
 
 VERSION = 1  # Of the variables' names and meanings.
+# A second marker, for days on which spans were joined. A model without it charged for crossing the joins.
+_JOINED = "spans_joined"
+
+
+def refuse_terms(instance: Instance) -> None:
+    if instance.terms:
+        raise InputError(
+            f"{instance.name} uses the term{'s' * (len(instance.terms) > 1)} {', '.join(map(repr, instance.terms))}, "
+            "which the exact model cannot express; plan it with the default variant, or take its terms out"
+        )
 
 
 def marker(instance: Instance) -> str:
@@ -35,12 +45,24 @@ def check_marker(instance: Instance, names: Iterable[str]) -> None:
         )
 
 
+def overcharges(instance: Instance, names: Collection[str]) -> bool:
+    """Whether these are the variables of an older model, in which some plans cost more than they score."""
+    return _joins_spans(instance) and _JOINED not in names
+
+
+def _joins_spans(instance: Instance) -> bool:
+    return any(len(worker.spans or ()) < len(worker.available or ()) for worker in instance.workers)
+
+
 def export_model(instance: Instance, path: Path, max_variables: int) -> Program:
+    refuse_terms(instance)
     if path.suffix.lower() not in (".lp", ".mps"):
         raise InputError(f"{path}: unknown format; end the name in .lp or .mps")
     program = Formulation(whole_network(instance, max_variables, "raise --max-variables")).program
-    # Being 1, the marker is also in the files that leave out zeros.
-    program.add(program.constraints("identity", lower=1, upper=1), program.variables(marker(instance), integer=True))
+    # Being 1, the markers are also in the files that leave out zeros.
+    markers = {"identity": marker(instance)} | ({"joins": _JOINED} if _joins_spans(instance) else {})
+    for constraint, variable in markers.items():
+        program.add(program.constraints(constraint, lower=1, upper=1), program.variables(variable, integer=True))
     with atomic_path(path) as scratch, Highs() as highs:
         if not highs.write(program, scratch):
             raise InputError(f"{path}: cannot be written; check the folder's permissions and free space")

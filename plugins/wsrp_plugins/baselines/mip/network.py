@@ -13,8 +13,11 @@ from wsrp_plugins.baselines.mip.program import Floats, Indices, Mask
 
 
 class Journeys(NamedTuple):
+    """One that has no route takes 0 minutes here, so that no infinity can reach the model."""
+
     minutes: Floats
     money: Floats
+    has_route: Mask
 
 
 @dataclass(frozen=True)
@@ -53,7 +56,7 @@ class Network:
             return np.array([visit.latest for visit in self.instance.visits], dtype=float)
         # Some optimal plan starts everything as early as it can, at the end of a chain of waits in which
         # no visit or link appears twice.
-        spans = [span for worker in self.instance.workers for span in worker.available or ()]
+        spans = [span for worker in self.instance.workers for span in worker.spans or ()]
         opening = max([*self.earliest, *self.arrival, *(opens for opens, _ in spans)], default=0.0)
         pushes = sum(max(0.0, link.min_gap, -(link.max_gap or 0.0)) for link in self.instance.links)
         return np.full(len(self.earliest), opening + self.lag.max(axis=1, initial=0.0).sum() + pushes)
@@ -65,7 +68,8 @@ class Network:
         places = {place: row for row, place in enumerate(dict.fromkeys(visit.location for visit in visits))}
         table = _journeys(self.instance.travel, [(one, other) for one in places for other in places])
         rows = np.array([places[visit.location] for visit in visits], dtype=np.intp)
-        return Journeys(*(values[rows[:, None] * len(places) + rows] for values in table))
+        cells = rows[:, None] * len(places) + rows
+        return Journeys(table.minutes[cells], table.money[cells], table.has_route[cells])
 
     @cached_property
     def lag(self) -> Floats:
@@ -106,7 +110,7 @@ class Network:
     @cached_property
     def arcs(self) -> tuple[Indices, Indices]:
         """The nodes that each arc leaves and enters."""
-        in_time = self.earliest[:, None] + self.lag <= self.latest + TOLERANCE
+        in_time = self.between.has_route & (self.earliest[:, None] + self.lag <= self.latest + TOLERANCE)
         np.fill_diagonal(in_time, False)
         pairs = [np.empty((0, 2), dtype=np.intp)]
         for worker in np.unique(self.worker):
@@ -129,4 +133,5 @@ class Network:
 
 def _journeys(travel: Travel, legs: Sequence[tuple[Place | None, Place | None]]) -> Journeys:
     table = np.array([travel.journey(*leg)[1:] for leg in legs], dtype=float).reshape(-1, 2)
-    return Journeys(table[:, 0], table[:, 1])
+    has_route = np.isfinite(table[:, 0])
+    return Journeys(np.where(has_route, table[:, 0], 0.0), table[:, 1], has_route)

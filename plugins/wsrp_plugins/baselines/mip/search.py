@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from wsrp_framework import InputError, Plan, score
+from wsrp_framework.toolkit import proof_tolerance, unavoidable_penalties
 from wsrp_plugins.baselines.mip.formulation import Formulation
 from wsrp_plugins.baselines.mip.highs import Highs
 from wsrp_plugins.baselines.mip.network import Network
@@ -14,23 +15,25 @@ from wsrp_plugins.baselines.mip.program import Floats, Mask, restricted
 from wsrp_plugins.baselines.mip.solution import decode, encode, to_values, to_vector
 
 _OPTIONS = {
-    "mip_rel_gap": 1e-7,  # HiGHS's default of 1e-4 would stop short of a proof.
-    "mip_abs_gap": 1e-9,
+    "mip_rel_gap": 0.0,  # It is a share of the whole objective, so any unavoidable penalty would widen it.
     "mip_feasibility_tolerance": 1e-8,  # Times a big M, this must stay near the rules' tolerance.
 }
 _ZERO_OR_ONE = ("assign", "first", "go", "last")
-_FIRST_MARGIN = 0.002  # Of the bound.
+_FIRST_MARGIN = 0.002  # Of the ordinary costs.
 _FIRST_NODES = 100
+_SHARE_OF_TOLERANCE = 0.01  # HiGHS is given its gap before it finds the last plan, whose tolerance may be finer.
 
 
 class Search:
     """No plan that uses a 0-1 variable costs less than the relaxation's bound plus its reduced cost.
 
     So a quick search among the variables that cost least finds a good plan, and a full search need only keep
-    those that could be in a better one.
+    those that could be in a better one. It stops at a proof, or within `gap`, a share of the ordinary costs.
     """
 
-    def __init__(self, highs: Highs, network: Network, start: Plan | None, options: Mapping[str, Any]) -> None:
+    def __init__(
+        self, highs: Highs, network: Network, start: Plan | None, options: Mapping[str, Any], gap: float = 0.0
+    ) -> None:
         self.plan: Plan | None = None
         self.cost = math.inf
         self.bound = 0.0
@@ -39,6 +42,8 @@ class Search:
         self._program = Formulation(network).program
         self._arrays = self._program.arrays()
         self._incumbent: Floats | None = None
+        self._terms: Mapping[str, float] = {}  # Of the plan.
+        self._gap = gap
         if start is not None:
             self._consider(start)
 
@@ -47,20 +52,30 @@ class Search:
         relaxed = self._arrays | {"integer": np.zeros_like(self._arrays["integer"])}
         answers = dict(self._highs.solve(relaxed, self._options | {"presolve": "off"}))
         self.is_infeasible = answers.get("done") == "Infeasible"
-        if "reduced_costs" not in answers:
+        if self.is_infeasible or answers.get("done") in (None, "Time limit reached"):
             return
-        floor = self.bound = float(answers["solution"] @ self._arrays["cost"])
-        yield self._take(answers["solution"])
-        extra = np.zeros(len(self._arrays["cost"]))
-        for kind, _, indices in self._program.columns:
-            if kind in _ZERO_OR_ONE:
-                extra[indices] = answers["reduced_costs"][indices]
-        margin = min(_FIRST_MARGIN * floor, self.cost - floor)
+        floor, extra = 0.0, np.zeros(len(self._arrays["cost"]))
+        if "reduced_costs" in answers:  # Very unequal weights can defeat the simplex method; then nothing is ruled out.
+            floor = self.bound = math.fsum(answers["solution"] * self._arrays["cost"])
+            yield self._take(answers["solution"])
+            for kind, _, indices in self._program.columns:
+                if kind in _ZERO_OR_ONE:
+                    extra[indices] = answers["reduced_costs"][indices]
+        margin = min(_FIRST_MARGIN * min(floor, self._ordinary_costs()), self.cost - floor)
         yield from self._branch(floor, extra, margin, {"mip_max_nodes": _FIRST_NODES})
         yield from self._branch(floor, extra, self.cost - floor, {})
 
+    def _ordinary_costs(self) -> float:
+        """The plan's cost without its penalties; infinite if there is no plan."""
+        return max(0.0, self.cost - unavoidable_penalties(self._instance.weights.present(), self._terms, 0.0))
+
+    def _slack(self) -> float:
+        """How far above the bound the search may end."""
+        slack = _SHARE_OF_TOLERANCE * proof_tolerance(self._instance.weights.present(), self._terms)
+        return slack if self.plan is None else max(slack, self._gap * self._ordinary_costs())
+
     def _branch(self, floor: float, extra: Floats, margin: float, limits: dict[str, Any]) -> Iterator[bool]:
-        if self.plan is not None and self.cost - self.bound <= self._options["mip_rel_gap"] * self.cost + 1e-9:
+        if self.cost - self.bound <= self._slack():
             return
         kept: Mask = extra <= margin + 1e-6
         start = None
@@ -68,7 +83,8 @@ class Search:
             kept |= self._incumbent > 0
             start = self._incumbent[kept]
         beyond = floor + extra[~kept].min(initial=np.inf)  # The least that any plan left out can cost.
-        for kind, content in self._highs.solve(restricted(self._arrays, kept), limits | self._options, start):
+        options = limits | self._options | {"mip_abs_gap": self._slack()}
+        for kind, content in self._highs.solve(restricted(self._arrays, kept), options, start):
             if kind == "solution":
                 vector = np.zeros(len(kept))
                 vector[kept] = content
@@ -89,6 +105,6 @@ class Search:
         scored = score(self._instance, plan)
         if not scored.is_valid or scored.objective >= self.cost - 1e-9:
             return False
-        self.plan, self.cost = plan, scored.objective
+        self.plan, self.cost, self._terms = plan, scored.objective, scored.terms
         self._incumbent = to_vector(self._program, encode(self._instance, plan))
         return True

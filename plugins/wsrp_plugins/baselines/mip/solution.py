@@ -7,8 +7,9 @@ from itertools import pairwise
 import numpy as np
 
 from wsrp_framework import InputError, Instance, Plan, Route, Stop
-from wsrp_framework.toolkit import TOLERANCE
+from wsrp_framework.toolkit import TOLERANCE, Place
 from wsrp_plugins.baselines.mip.program import Floats, Program
+from wsrp_plugins.baselines.mip.staff import numbered_spans
 
 # By kind of variable, then by the positions in its name, counted from 0. What is absent is 0.
 Values = defaultdict[str, dict[tuple[int, ...], float]]
@@ -56,7 +57,7 @@ def encode(instance: Instance, plan: Plan) -> Values:
         values["go"] |= {(number, *pair): 1.0 for pair in pairwise(order)}
         for key in order:
             start, duration = values["start"][key,], instance.visits[key].duration
-            for span, (opens, closes) in enumerate(worker.available or ()):
+            for span, opens, closes in numbered_spans(worker):
                 if opens - TOLERANCE <= start <= closes - duration + TOLERANCE:
                     values["within"][number, key, span] = 1.0
                     break
@@ -76,8 +77,8 @@ def decode(instance: Instance, values: Values, slack: float = np.inf) -> Plan:
     for number, (first, *_) in orders.items():
         worker = instance.workers[number]
         if worker.earliest_departure is not None:
-            journey = instance.travel.journey(worker.start, instance.visits[first].location)
-            lowest[first] = max(lowest[first], worker.earliest_departure + journey.minutes)
+            minutes = _minutes(instance, worker.start, instance.visits[first].location)
+            lowest[first] = max(lowest[first], worker.earliest_departure + minutes)
     lags = list(_lags(instance, orders))
     starts = [values["start"].get((number,), 0.0) for number in range(len(lowest))]
     plausible = all(starts[later] >= starts[earlier] + lag - slack for earlier, later, lag in lags) and all(
@@ -131,14 +132,20 @@ def _lags(instance: Instance, orders: Orders) -> Iterator[tuple[int, int, float]
     visits = instance.visits
     for order in orders.values():
         for earlier, later in pairwise(order):
-            journey = instance.travel.journey(visits[earlier].location, visits[later].location)
-            yield earlier, later, visits[earlier].duration + journey.minutes
+            minutes = _minutes(instance, visits[earlier].location, visits[later].location)
+            yield earlier, later, visits[earlier].duration + minutes
     made = {visits[number].id: number for order in orders.values() for number in order}
     for link in instance.links:
         if link.first in made and link.second in made:
             yield made[link.first], made[link.second], link.min_gap
             if link.max_gap is not None:
                 yield made[link.second], made[link.first], -link.max_gap
+
+
+def _minutes(instance: Instance, origin: Place | None, destination: Place) -> float:
+    """0 where there is no route: times stay finite, and scoring names the fault."""
+    minutes = instance.travel.journey(origin, destination).minutes
+    return minutes if minutes < np.inf else 0.0
 
 
 def _earliest_starts(lowest: list[float], highest: list[float], lags: list[tuple[int, int, float]]) -> list[float]:

@@ -18,6 +18,7 @@ class Staff:
         self._position = {worker.id: position for position, worker in enumerate(workers)}
         self._rate = np.array([worker.hourly_rate for worker in workers], dtype=float)
         self._limit = np.array([np.inf if item.max_minutes is None else item.max_minutes for item in workers])
+        self._on_duty = np.array([not worker.is_off for worker in workers], dtype=bool)
         everywhere = np.array([1.0 if worker.areas is None else np.nan for worker in workers])
         self._liking: defaultdict[str, Floats] = defaultdict(everywhere.copy)  # NaN if not covered.
         self._holds: defaultdict[str, Mask] = defaultdict(lambda: np.zeros(count, dtype=bool))
@@ -27,13 +28,13 @@ class Staff:
                 self._holds[skill][position] = True
             for area, liking in (worker.areas or {}).items():
                 self._liking[area][position] = liking
-            available = [(-np.inf, np.inf)] if worker.available is None else worker.available
+            available = [(-np.inf, np.inf)] if worker.spans is None else worker.spans
             spans += [(position, opens, closes) for opens, closes in available]
         owner, self._opens, self._closes = np.array(spans, dtype=float).reshape(-1, 3).T
         self._owner = owner.astype(np.intp)
 
     def admitted(self, visit: Visit) -> Mask:
-        allowed: Mask = self._limit >= visit.duration - TOLERANCE
+        allowed: Mask = self._on_duty & (self._limit >= visit.duration - TOLERANCE)
         for skill in visit.skills:
             allowed &= self._holds[skill]
         allowed &= self._marked(dict.fromkeys(visit.barred_workers, 1.0)) == 0
@@ -73,8 +74,14 @@ def assignment_cost(weights: dict[str, float], visit: Visit, worker: Worker, sta
     return sum(weights.get(name, 0.0) * value for name, value in terms.items())
 
 
+def numbered_spans(worker: Worker) -> list[tuple[int, float, float]]:
+    """Each joined span, after the position in `available` of the one that opens it. Variables are named by that."""
+    openings = [opens for opens, _ in worker.available or ()]
+    return [(openings.index(opens), opens, closes) for opens, closes in worker.spans or ()]
+
+
 def admitted(instance: Instance) -> Mask:
-    """By worker and visit: whether skills, bars and `max_minutes` allow the assignment."""
+    """By worker and visit: whether the worker is on duty, and skills, bars and `max_minutes` allow it."""
     staff = Staff(instance)
     columns = np.array([staff.admitted(visit) for visit in instance.visits], dtype=bool)
     return columns.reshape(len(instance.visits), len(instance.workers)).T
