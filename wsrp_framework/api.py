@@ -55,7 +55,9 @@ def solve(
     path = None if checkpoint is None else Path(checkpoint)
     result = run.execute([observer] if observer else [], _announce, path)
     if path and result.stop_reason != "interrupted":
-        path.unlink(missing_ok=True)
+        from wsrp_framework.engine.checkpoint import discard_checkpoint
+
+        discard_checkpoint(path)
     return result
 
 

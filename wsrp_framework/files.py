@@ -8,14 +8,18 @@ import re
 import uuid
 from collections import Counter
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
+from contextvars import ContextVar
 from functools import cached_property
+from itertools import count
 from pathlib import Path
 from typing import Any
 
 from wsrp_framework.errors import InputError
 
 MAX_FILE_BYTES = 1 << 30
+
+_sparing: ContextVar[tuple[Path, dict[str, str]] | None] = ContextVar("sparing", default=None)
 
 
 def user_path(name: str | Path) -> Path:
@@ -33,11 +37,55 @@ def atomic_path(path: Path) -> Iterator[Path]:
             yield scratch
             with scratch.open("rb+") as written:
                 os.fsync(written.fileno())
-            os.replace(scratch, path)
+            _move_into_place(scratch, path)
         finally:
-            scratch.unlink(missing_ok=True)
+            discard(scratch)
     except OSError as error:
-        raise InputError(f"{path}: cannot be written: {error.strerror or error}") from error
+        advice = "; if another program has it open, close it there" if _is_locked(path, error) else ""
+        raise InputError(f"{path}: cannot be written: {error.strerror or error}{advice}") from error
+
+
+@contextmanager
+def sparing_locked_files(folder: Path) -> Iterator[dict[str, str]]:
+    """In this block, a file in `folder` that cannot be replaced is written under another name.
+
+    Windows locks whatever Excel has open. Gives each name that was asked for, and the one that was used.
+    """
+    written: dict[str, str] = {}
+    token = _sparing.set((folder, written))
+    try:
+        yield written
+    finally:
+        _sparing.reset(token)
+
+
+def _move_into_place(scratch: Path, path: Path) -> None:
+    folder, written = _sparing.get() or (None, {})
+    if folder is None or not path.is_relative_to(folder):
+        os.replace(scratch, path)
+        return
+    target = path
+    try:
+        os.replace(scratch, path)
+    except OSError:
+        if not path.exists():
+            raise
+        # Always an unused name: the last spare one may be open too, or have been edited.
+        names = (path.with_stem(f"{path.stem}-new{number if number > 1 else ''}") for number in count(1))
+        target = next(name for name in names if not name.exists())
+        os.replace(scratch, target)
+    written[str(path.relative_to(folder))] = str(target.relative_to(folder))
+
+
+def _is_locked(path: Path, error: OSError) -> bool:
+    return isinstance(error, PermissionError) and os.path.isfile(path)
+
+
+def discard(path: Path) -> bool:
+    """Delete a file that is no longer wanted, if it is there and not locked. Tells whether it is gone."""
+    with suppress(OSError):
+        path.unlink()
+    return not os.path.lexists(path)
 
 
 def write_text(path: Path, text: str, encoding: str = "utf-8") -> None:
@@ -45,8 +93,15 @@ def write_text(path: Path, text: str, encoding: str = "utf-8") -> None:
         scratch.write_text(text, encoding=encoding, newline="")
 
 
+def is_numpy(value: Any) -> bool:
+    """Whether this is a NumPy scalar or array, or a look-alike. NumPy itself is slow to import."""
+    return hasattr(value, "ndim") and hasattr(value, "tolist")
+
+
 def storable(value: Any) -> Any:
     """Any option's value as JSON, the same from run to run."""
+    if is_numpy(value):
+        value = value.tolist()
     if isinstance(value, Mapping):
         return {str(key): storable(item) for key, item in value.items()}
     if isinstance(value, list | tuple | set | frozenset):

@@ -8,7 +8,19 @@ from functools import cached_property
 from typing import Any
 
 from wsrp_framework.errors import ConfigError, PluginError, WsrpError, unknown
+from wsrp_framework.files import is_numpy
 from wsrp_framework.hookspecs import Operator
+
+
+def plain(value: Any, arrays: bool = True) -> Any:
+    """With Python's numbers in place of NumPy's, at any depth, and lists in place of arrays if `arrays`."""
+    if is_numpy(value) and (arrays or not value.ndim):
+        return value.tolist()
+    if type(value) in (list, tuple):
+        return type(value)(plain(item, arrays) for item in value)
+    if type(value) is dict:
+        return {key: plain(item, arrays) for key, item in value.items()}
+    return value
 
 
 @dataclass(frozen=True)
@@ -19,6 +31,7 @@ class Entry:
     operator: Operator
     package: str
     version: str
+    source: str = ""  # The package, or the path of the file.
 
     def __str__(self) -> str:
         return f"{self.role} {self.operator.name!r} (from {self.package})"
@@ -60,7 +73,12 @@ class Entry:
             str: "text",
             tuple: "a list",
         }
-        kind = type(default)
+        if is_numpy(default) and default.ndim and (is_numpy(value) or isinstance(value, list | tuple)):
+            import numpy
+
+            return numpy.asarray(value)
+        kind = type(plain(default))
+        value = plain(value, arrays=kind in kinds or kind is list)
         if kind is float and type(value) is int:
             return float(value)
         if kind is tuple and isinstance(value, list):

@@ -1,13 +1,11 @@
 """Finding plugins, and looking their operators up by role and name."""
 
-import hashlib
-import importlib.util
 import logging
-import sys
 from collections.abc import Callable, Iterable
 from functools import cache, partial
 from importlib.metadata import EntryPoint, entry_points
 from pathlib import Path
+from typing import NamedTuple
 
 import pluggy
 
@@ -16,10 +14,21 @@ from wsrp_framework.errors import ConfigError, PluginError, unknown
 from wsrp_framework.files import user_path
 from wsrp_framework.hookspecs import PROJECT, ROLES, Operator
 from wsrp_framework.parts import Entry
+from wsrp_framework.plugin_code import installed_code
+from wsrp_framework.plugin_files import PluginFile
 
 log = logging.getLogger(PROJECT)
 
 PluginSource = str | Path | object  # A .py file, or a module or object with hook implementations.
+
+
+class Package(NamedTuple):
+    """What supplies plugins: an installed package, a file or an object."""
+
+    name: str
+    version: str
+    code: str  # A hash of its source.
+    is_editable: bool = False
 
 
 class Registry:
@@ -30,23 +39,26 @@ class Registry:
         self._entries: list[Entry] = []
         self._manager = pluggy.PluginManager(PROJECT)
         self._manager.add_hookspecs(hookspecs)
-        for point, package, version in _installed():
-            label = f"{point.name!r} (from {package})"
+        self.packages: dict[str, Package] = {}
+        for point, package in installed():
+            label = f"{point.name!r} (from {package.name})"
             try:
-                self._add(label, point.load, package, version)
+                self._add(label, point.load, package, package.name)
             except PluginError as error:
                 self.broken[label] = str(error)
                 _warn_once(f"{error}; carrying on without it")
-        for source in extra:
+        files: list[PluginFile] = []
+        for source in [extra] if isinstance(extra, str | Path) else extra:
             if isinstance(source, str | Path):
-                path = user_path(source).resolve()
-                if not path.is_file():
-                    raise ConfigError(f"plugins: there is no file {source}")
-                version = hashlib.sha256(path.read_bytes()).hexdigest()[:12]
-                self._add(str(path), partial(_import_file, path, version), path.name, version)
+                file = _plugin_file(source)
+                # Two files of one name must not hide each other's edits.
+                is_taken = any(other.path.name == file.path.name and other.path != file.path for other in files)
+                package = Package(str(file.path) if is_taken else file.path.name, file.version, file.version)
+                self._add(str(file.path), partial(file.load, files), package, str(file.path))
+                files.append(file)
             else:
                 name = getattr(source, "__name__", type(source).__name__)
-                self._add(name, partial(lambda plugin: plugin, source), name, "unknown")
+                self._add(name, partial(lambda plugin: plugin, source), Package(name, "unknown", "unknown"), name)
         # Installation order must never decide anything in a seeded run.
         self._entries.sort(key=lambda entry: (entry.operator.name, entry.package))
 
@@ -66,19 +78,20 @@ class Registry:
             raise ConfigError(message)
         return matches[0]
 
-    def _add(self, label: str, load: Callable[[], object], package: str, version: str) -> None:
+    def _add(self, label: str, load: Callable[[], object], package: Package, source: str) -> None:
         try:
             plugin = load()
             if self._manager.is_registered(plugin):
                 return
             self._manager.register(plugin, label)
-            self._entries += self._operators(plugin, package, version)
+            self._entries += self._operators(plugin, package, source)
+            self.packages[package.name] = package
         except (Exception, SystemExit) as error:
             if self._manager.has_plugin(label):
                 self._manager.unregister(name=label)
             raise PluginError(f"plugin {label} failed to load: {type(error).__name__}: {error}") from error
 
-    def _operators(self, plugin: object, package: str, version: str) -> list[Entry]:
+    def _operators(self, plugin: object, package: Package, source: str) -> list[Entry]:
         others = self._manager.get_plugins() - {plugin}
         entries = []
         for hook in self._manager.get_hookcallers(plugin) or ():
@@ -88,32 +101,31 @@ class Registry:
                 for operator in [supplied] if isinstance(supplied, Operator) else supplied:
                     if not isinstance(operator, Operator):
                         raise TypeError(f"{hook.name} must return a list of Operator, not {operator!r}")
-                    entries.append(Entry(hook.name.removeprefix("wsrp_"), operator, package, version))
+                    role = hook.name.removeprefix("wsrp_")
+                    entries.append(Entry(role, operator, package.name, package.version, source))
         return entries
 
 
-@cache  # Scanning the installed packages takes longer than a small job.
-def _installed() -> list[tuple[EntryPoint, str, str]]:
-    packages = {point: point.dist for point in entry_points(group=PROJECT)}
-    described = {package: (package.name, package.version) for package in set(packages.values()) if package}
-    return [(point, *described[package]) for point, package in sorted(packages.items(), key=str) if package]
+@cache  # Scanning takes longer than a small job. And a process keeps the code that it started with.
+def installed() -> list[tuple[EntryPoint, Package]]:
+    points = sorted(entry_points(group=PROJECT), key=str)
+    packages = {}
+    for found in {point.dist for point in points if point.dist}:
+        modules = [point.module for point in points if point.dist is found]
+        packages[found] = Package(found.name, found.version, *installed_code(found, modules))
+    return [(point, packages[point.dist]) for point in points if point.dist]
+
+
+def _plugin_file(source: str | Path) -> PluginFile:
+    path = user_path(source).resolve()
+    if not path.is_file():
+        raise ConfigError(f"plugins: there is no file {source}")
+    try:
+        return PluginFile(path)
+    except OSError as error:
+        raise PluginError(f"{error.filename}: cannot be read: {error.strerror}") from error
 
 
 @cache
 def _warn_once(message: str) -> None:
     log.warning(message)
-
-
-def _import_file(path: Path, version: str) -> object:
-    name = f"wsrp_local_{path.stem}_{version}"
-    if name not in sys.modules:
-        specification = importlib.util.spec_from_file_location(name, path)
-        if specification is None or specification.loader is None:
-            raise ImportError("not a .py file")
-        sys.modules[name] = module = importlib.util.module_from_spec(specification)
-        try:
-            specification.loader.exec_module(module)
-        except BaseException:
-            del sys.modules[name]
-            raise
-    return sys.modules[name]

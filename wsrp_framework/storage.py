@@ -1,14 +1,14 @@
 """Loading and saving instances and plans: JSON here, every other format through its plugin."""
 
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from wsrp_framework import standins
 from wsrp_framework.errors import InputError, PluginError
-from wsrp_framework.files import Source, user_path, write_json
+from wsrp_framework.files import Source, read_json, user_path, write_json
 from wsrp_framework.model.instance import Instance
 from wsrp_framework.model.instance_json import instance_from_json, instance_to_json
 from wsrp_framework.model.plan import Plan
@@ -49,8 +49,8 @@ def shadows_a_name(path: Path) -> bool:
 def load_plan(path: str | Path, instance: Instance, *, plugins: Iterable[PluginSource] = ()) -> Plan:
     """A plan from a file in any format that a plan reader recognises, or from a run's folder."""
     path = user_path(path)
-    if (path / "plan.json").is_file():
-        path /= "plan.json"
+    if path.is_dir():
+        path = _plan_in(path)
     if not path.exists():
         raise InputError(f"{path}: no such file")
     source = Source(path)
@@ -61,6 +61,14 @@ def load_plan(path: str | Path, instance: Instance, *, plugins: Iterable[PluginS
         if source.json is None:
             raise InputError("no reader recognises this as a plan; give a plan.json or a roster")
         return plan_from_json(source.json)
+
+
+def _plan_in(folder: Path) -> Path:
+    """If plan.json was locked, result.json has the name under which the run's plan was written."""
+    names = ["plan.json"]
+    with suppress(InputError, KeyError, TypeError):
+        names.insert(0, Path(read_json(folder / "result.json")["plan_file"]).name)
+    return next((folder / name for name in names if (folder / name).is_file()), folder)
 
 
 def save_instance(instance: Instance, path: str | Path, *, plugins: Iterable[PluginSource] = ()) -> None:

@@ -16,13 +16,14 @@ from omegaconf import DictConfig, OmegaConf
 from wsrp_framework.api import prepare
 from wsrp_framework.cli import sweep
 from wsrp_framework.cli.terminal import say
+from wsrp_framework.engine.checkpoint import discard_checkpoint
 from wsrp_framework.engine.run import Run
 from wsrp_framework.errors import CheckpointError, ConfigError, InputError, WsrpError
-from wsrp_framework.files import atomic_path, read_json, user_path
+from wsrp_framework.files import atomic_path, discard, read_json, user_path
 from wsrp_framework.result import Result
+from wsrp_framework.run_folder import RESULT, Saved, save_run
 from wsrp_framework.settings.compose import Config
 from wsrp_framework.settings.schema import parse_settings
-from wsrp_framework.storage import save_instance
 
 CHECKPOINT = "checkpoint.npz"
 
@@ -44,7 +45,7 @@ def run_job(config: DictConfig, launch: str) -> None:
         values = _plain(config)
         values["threads"] = values["threads"] or sweep.default_threads(hydra.launcher)
         say(f"{folder.name}: {_swept(_prepare(values), folder)}")
-        (folder / sweep.FAILURE).unlink(missing_ok=True)
+        discard(folder / sweep.FAILURE)
     except Exception as error:  # One job's failure must lose no other.
         message = str(error) if isinstance(error, WsrpError) else f"{type(error).__name__}: {error}"
         sweep.record_failure(folder, launch, message, traceback.format_exc(), _identify(config))
@@ -74,15 +75,17 @@ def _single(values: Config, folder: Path) -> None:
     run = _prepare(values)
     with progress_display(run) as display:
         result = run.execute([display.observe], display.announce_compilation, folder / CHECKPOINT)
-    with _keeping([name for name in (str(values["instance"]), run.settings.start) if name], folder):
-        _save(run, result, folder, report=run.settings.report is not False)
-    show_summary(result, folder)
+    with _keeping([name for name in (str(values["instance"]), run.settings.start) if name], folder) as copies:
+        saved = _save(run, result, folder, report=run.settings.report is not False)
+    resumable = [CHECKPOINT] if result.stop_reason == "interrupted" and (folder / CHECKPOINT).is_file() else []
+    kept = [copy.name for copy in copies if copy.exists()]
+    show_summary(result, folder, sorted([*saved.files, *resumable, *kept]))
     if result.stop_reason == "interrupted":
         sys.exit(130)
 
 
 @contextmanager
-def _keeping(inputs: list[str], folder: Path) -> Iterator[None]:
+def _keeping(inputs: list[str], folder: Path) -> Iterator[list[Path]]:
     """An input in the run's own folder may be overwritten by an output of the same name, so keep a copy."""
     copies = {}
     for name in inputs:
@@ -93,24 +96,23 @@ def _keeping(inputs: list[str], folder: Path) -> Iterator[None]:
             copies[path] = next(copy for copy in names if not copy.exists())
             with atomic_path(copies[path]) as scratch:
                 shutil.copyfile(path, scratch)
-    yield
+    yield list(copies.values())
     for path, copy in copies.items():
         if path.read_bytes() == copy.read_bytes():
-            copy.unlink()
+            discard(copy)
         else:
             say(f"Note: {path.name} was an input and is now an output. The input is kept as {copy.name}.")
-            (folder / CHECKPOINT).unlink(missing_ok=True)  # The same command no longer means the same run.
+            discard_checkpoint(folder / CHECKPOINT)  # The same command no longer means the same run.
 
 
 def _swept(run: Run, folder: Path) -> str:
     if _is_done(run, folder):
         return "skipped, already finished"
-    (folder / "result.json").unlink(missing_ok=True)
+    discard(folder / RESULT)
     try:
         result = run.execute(checkpoint=folder / CHECKPOINT)
-    except CheckpointError:
-        (folder / CHECKPOINT).unlink()  # The job's settings have changed, so it starts afresh.
-        result = run.execute(checkpoint=folder / CHECKPOINT)
+    except CheckpointError:  # The job's settings have changed, so it starts afresh.
+        result = run.execute(checkpoint=folder / CHECKPOINT if discard_checkpoint(folder / CHECKPOINT) else None)
     _save(run, result, folder, report=bool(run.settings.report))
     if result.stop_reason == "interrupted":
         raise KeyboardInterrupt
@@ -122,16 +124,33 @@ def _is_done(run: Run, folder: Path) -> bool:
         stored = read_json(folder / "result.json")
         same = all(stored["settings"][key] == value for key, value in run.identity.items())
         finished = stored["stop_reason"] != "interrupted" and (folder / "plan.json").is_file()
-        return (
-            same and finished and run.has_versions(stored["versions"]) and (stored["report"] or not run.settings.report)
-        )
+        return same and finished and _has_same_code(run, stored) and (stored["report"] or not run.settings.report)
     except (InputError, KeyError, TypeError):
         return False
 
 
-def _save(run: Run, result: Result, folder: Path, report: bool) -> None:
-    result.save(folder, report=report, plugins=run.settings.plugins)
-    if run.is_adjusted:  # So that `wsrp check` can reproduce the objective.
-        save_instance(result.instance, folder / "adjusted-instance.json")
+def _has_same_code(run: Run, stored: Config) -> bool:
+    """The finished run's controllers may have drawn on more packages than this one has yet."""
+    packages = run.registry.packages
+    for package in (packages[name] for name in {*_packages(run), *stored["versions"]} & packages.keys()):
+        if "code" in stored:
+            if stored["code"].get(package.name) != package.code:
+                return False
+        elif package.is_editable or stored["versions"].get(package.name, package.version) != package.version:
+            return False  # An older result has versions alone, which say nothing about an edit.
+    return True
+
+
+def _packages(run: Run) -> list[str]:
+    """All whose code shapes the job's folder."""
+    roles = ("output", "report") if run.settings.report else ("output",)
+    return sorted({*run.packages, *(entry.package for role in roles for entry in run.registry.entries(role))})
+
+
+def _save(run: Run, result: Result, folder: Path, report: bool) -> Saved:
+    code = {name: run.registry.packages[name].code for name in _packages(run)}
+    # The adjusted instance lets `wsrp check` reproduce the objective.
+    saved = save_run(result, folder, report, run.settings.plugins, with_instance=run.is_adjusted, fields={"code": code})
     if result.stop_reason != "interrupted":
-        (folder / CHECKPOINT).unlink(missing_ok=True)
+        discard_checkpoint(folder / CHECKPOINT)
+    return saved

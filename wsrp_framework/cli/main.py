@@ -41,4 +41,5 @@ def main(arguments: Sequence[str] | None = None) -> int:
         return 1
     finally:
         log.removeHandler(handler)
+        handler.finish()
         gc.set_threshold(*thresholds)

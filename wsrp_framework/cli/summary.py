@@ -3,7 +3,7 @@
 from itertools import islice
 from pathlib import Path
 
-from wsrp_framework.cli.terminal import console, say
+from wsrp_framework.cli.terminal import console, printable, say
 from wsrp_framework.model.explain import breaches, described, shortfalls
 from wsrp_framework.model.instance import Instance
 from wsrp_framework.model.plan import Plan
@@ -13,7 +13,7 @@ from wsrp_framework.result import Result
 _LINES = 10
 
 
-def show_summary(result: Result, folder: Path) -> None:
+def show_summary(result: Result, folder: Path, files: list[str]) -> None:
     say(
         f"\n{result.variant} on {result.instance.name}: {result.generations:,} generations, "
         f"{result.evaluations:,} evaluations, {result.seconds:.2f} s "
@@ -28,7 +28,7 @@ def show_summary(result: Result, folder: Path) -> None:
     show_findings(result.instance, result.plan, result.score, _LINES)
     for note in result.instance.notes:
         say(f"Note: {note}")
-    say(f"Files in {folder}: {', '.join(sorted(path.name for path in folder.iterdir() if path.is_file()))}")
+    say(f"Files in {folder}: {', '.join(files)}")
 
 
 def show_terms(instance: Instance, scored: Score) -> None:
@@ -37,8 +37,10 @@ def show_terms(instance: Instance, scored: Score) -> None:
     table = Table("term", box=None)
     for heading in ("value", "weight", "weighted"):
         table.add_column(heading, justify="right")
-    for name, weight in instance.weights.present().items():
-        table.add_row(name, f"{scored.terms[name]:.4f}", f"{weight:g}", f"{weight * scored.terms[name]:.4f}")
+    for name, weight in instance.weights.stated().items():
+        value = scored.terms[name]
+        weighted = (weight, "") if isinstance(weight, str) else (f"{weight:g}", f"{weight * value:.4f}")
+        table.add_row(printable(name), f"{value:.4f}", *weighted)
     table.add_row("objective", "", "", f"{scored.objective:.4f}", style="bold")
     console().print(table)
 

@@ -30,5 +30,19 @@ def console() -> "Console":
 
 
 class WarningHandler(logging.Handler):
+    """Prints warnings as they come, except those marked `last`, which close the command's output."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._kept: list[str] = []
+
     def emit(self, record: logging.LogRecord) -> None:
-        print(f"{record.levelname.lower()}: {printable(record.getMessage())}", file=sys.stderr)
+        line = f"{record.levelname.lower()}: {record.getMessage()}"
+        if getattr(record, "last", False):
+            self._kept.append(line)
+        else:
+            print(printable(line), file=sys.stderr)
+
+    def finish(self) -> None:
+        while self._kept:
+            say(self._kept.pop(0))

@@ -16,7 +16,7 @@ from wsrp_framework.engine.standing import Standing
 from wsrp_framework.engine.state import State
 from wsrp_framework.engine.types import Controls
 from wsrp_framework.errors import CheckpointError, InputError, PluginError
-from wsrp_framework.files import atomic_path
+from wsrp_framework.files import atomic_path, discard
 from wsrp_framework.hookspecs import PROJECT
 from wsrp_framework.model.json_fields import check_format
 from wsrp_framework.result import Snapshot
@@ -37,6 +37,7 @@ class Checkpoint:
         self._path, self._interval, self._search, self._memory = path, interval, search, memory
         self._identity = identity
         self._due = interval
+        self._has_warned = False
 
     def save_if_due(self, state: State) -> None:
         search = self._search
@@ -45,7 +46,12 @@ class Checkpoint:
         if search.interrupted and self._memory:
             return  # An operator with state may have cut its work short; the last checkpoint is exact.
         with search.clock.paused():
-            self._save(self._path, state)
+            try:
+                self._save(self._path, state)
+            except InputError as error:  # Locked, or the disk is full. Neither is worth the plan.
+                if not self._has_warned:
+                    log.warning("%s. The run goes on, but could not be resumed from this point", error)
+                self._has_warned = True
         self._due = search.clock.seconds + self._interval
 
     def _save(self, path: Path, state: State) -> None:
@@ -109,6 +115,13 @@ class Checkpoint:
             champion=judge.champion,
             **{name: header[name] for name in _SCALARS},
         )
+
+
+def discard_checkpoint(path: Path) -> bool:
+    is_gone = discard(path)
+    if not is_gone:
+        log.warning("%s is locked, and is no longer needed. Delete it before the next run in that folder", path)
+    return is_gone
 
 
 def _differences(stored: Any, current: Any, path: str = "") -> list[str]:

@@ -2,14 +2,14 @@
 
 import signal
 import threading
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
 from wsrp_framework.engine.search import Search
 
 
 @contextmanager
-def stopping_on_signals(search: Search) -> Iterator[None]:
+def stopping_on_signals(search: Search, numbers: Sequence[int]) -> Iterator[None]:
     """A signal asks the search to stop. It breaks in at once during compilation, or if it comes again."""
 
     def handle(number: int, frame: object) -> None:
@@ -19,8 +19,7 @@ def stopping_on_signals(search: Search) -> Iterator[None]:
             raise KeyboardInterrupt
 
     on_main_thread = threading.current_thread() is threading.main_thread()
-    numbers = (signal.SIGINT, signal.SIGTERM) if on_main_thread else ()
-    previous = {number: signal.signal(number, handle) for number in numbers}
+    previous = {number: signal.signal(number, handle) for number in numbers if on_main_thread}
     try:
         yield
     except KeyboardInterrupt:

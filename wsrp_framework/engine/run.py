@@ -1,7 +1,8 @@
 """One run, from checked settings to a scored result."""
 
 import platform
-from collections.abc import Callable, Mapping, Sequence
+import signal
+from collections.abc import Callable, Sequence
 from contextlib import closing
 from dataclasses import asdict
 from functools import cached_property
@@ -17,7 +18,7 @@ from wsrp_framework.engine.standing import standing_of, vetted
 from wsrp_framework.engine.threads import Pool, available_cores
 from wsrp_framework.errors import InputError, PluginError
 from wsrp_framework.files import storable
-from wsrp_framework.hookspecs import PROJECT, ROLES
+from wsrp_framework.hookspecs import PROJECT
 from wsrp_framework.model import proof
 from wsrp_framework.model.changes import changes
 from wsrp_framework.model.instance import Instance
@@ -39,13 +40,14 @@ class Run:
         self.instance = adjusted(instance, start, settings, registry)
         self.is_adjusted = self.instance != instance
         self.settings = settings
-        self._registry = registry
+        self.registry = registry
         self._earlier = start
         self._start = None if start is None else salvage(self.instance, start)
         self._recipe = Recipe(settings, self.instance, registry)
         self.evaluation = self._recipe.parts["evaluation"].name if self._recipe.has_own_evaluation else None
         wants_bound = settings.bound and self.evaluation is None  # Bounds are on the objective.
         self.search = Search(settings.stop, self.instance.weights.present(), wants_bound)
+        self.stop_signals = [signal.SIGINT, signal.SIGTERM]
 
     @cached_property
     def identity(self) -> dict[str, Any]:
@@ -60,10 +62,11 @@ class Run:
         }
         return dict(storable(identity))
 
-    def has_versions(self, stored: Mapping[str, str]) -> bool:
-        """Whether a finished run used today's code. Its controllers may have drawn on more packages than ours yet."""
-        installed = {entry.package: entry.version for role in ROLES for entry in self._registry.entries(role)}
-        return all(stored[package] == installed[package] for package in stored.keys() & installed.keys())
+    @property
+    def packages(self) -> list[str]:
+        """Those whose operators the run has used so far, its terms included."""
+        terms = {entry.package for entry in self.registry.entries("term") if entry.operator.name in self.instance.terms}
+        return sorted({*self._recipe.versions(), *terms})
 
     def execute(
         self,
@@ -74,7 +77,7 @@ class Run:
         search, threads = self.search, self.settings.threads or available_cores()
         search.observers = [*observers, *self._recipe.observers]
         reason = ""
-        with closing(Pool(threads)) as pool, stopping_on_signals(search):
+        with closing(Pool(threads)) as pool, stopping_on_signals(search, self.stop_signals):
             context = Context(self.instance, search, pool, self.settings.seed, threads, self._recipe)
             with search.clock.ignoring_compilation(announce):
                 self._search(context, checkpoint)
@@ -100,7 +103,10 @@ class Run:
             solver(context)
         else:
             algorithm = GeneticAlgorithm(self._recipe, context, search)
-            checkpoint = Checkpoint(path, self.settings.checkpoint_seconds, self.identity, search, context.memory)
+            # An edited plugin makes another run. An upgrade of ours must not: checkpoints are a stored format.
+            code = {name: self.registry.packages[name].code for name in self.packages if name != PROJECT}
+            identity = {**self.identity, "plugin": code}
+            checkpoint = Checkpoint(path, self.settings.checkpoint_seconds, identity, search, context.memory)
             search.clock.resume()
             algorithm.run(self._start, checkpoint)
 
@@ -145,7 +151,11 @@ class Run:
             changes=None if self._earlier is None else changes(self._earlier, plan),
             settings={**self.identity, "threads": threads},
             overrides=storable(self.settings.overrides),
-            versions={PROJECT: _VERSION, **self._recipe.versions(), **tools},
+            versions={
+                PROJECT: _VERSION,
+                **{name: self.registry.packages[name].version for name in self.packages},
+                **tools,
+            },
         )
 
     def _bound_slack(self, scored: Score) -> float:

@@ -144,6 +144,7 @@ def _stated(item: Travel | Worker | Visit | Link) -> dict[str, Any]:
 
 def _plain(value: Any) -> Any:
     """Lists for tuples, and 30 for 30.0, so that equal content is written in one way."""
+    value = value.tolist() if hasattr(value, "tolist") else value  # From NumPy.
     if isinstance(value, float):
         return None if value == math.inf else int(value) if value.is_integer() else value
     if value is None or isinstance(value, str | int):

@@ -9,6 +9,7 @@ from typing import Any
 import yaml
 
 from wsrp_framework.errors import ConfigError, unknown
+from wsrp_framework.parts import plain
 
 _PACKAGE = Path(__file__).resolve().parents[1]
 # A wheel carries conf/ inside the package; a checkout has it alongside.
@@ -47,7 +48,8 @@ def compose(variant: str | None = None, overrides: Mapping[str, Any] | None = No
         raise ConfigError(unknown("variant", variant, variants()))
     chosen = copy.deepcopy(_load(f"variant/{variant}"))
     groups |= _groups(chosen)
-    values = dict(overrides or {})
+    # An operator may want its option as an array; `Entry` knows which do.
+    values = {key: plain(value, arrays=not _sets_options(key, value)) for key, value in (overrides or {}).items()}
     for role in (*SINGLE_ROLES, *LIST_ROLES):
         names = values.pop(role, groups[role]) or "none"
         config[role] = {}
@@ -61,6 +63,11 @@ def compose(variant: str | None = None, overrides: Mapping[str, Any] | None = No
             value = {part: value}
         config = merged(config, value)
     return config
+
+
+def _sets_options(key: str, value: Any) -> bool:
+    role, dot, _ = key.partition(".")
+    return role in (*SINGLE_ROLES, *LIST_ROLES) and bool(dot or isinstance(value, Mapping))
 
 
 def merged(base: Config, changes: Mapping[str, Any]) -> Config:

@@ -7,6 +7,7 @@ from typing import Any
 
 from wsrp_framework.engine.limits import DEFAULT_SECONDS, Limits
 from wsrp_framework.errors import ConfigError, unknown
+from wsrp_framework.files import storable
 from wsrp_framework.model.instance import WEIGHT_NAMES
 from wsrp_framework.model.term import HARD, Weight
 from wsrp_framework.settings.compose import LIST_ROLES, SINGLE_ROLES, Config, compose, flattened, variants
@@ -120,7 +121,7 @@ def _overrides(config: Config) -> dict[str, Any]:
         role, *rest = key.split(".")
         if role in LIST_ROLES and (role == "observer" or rest[-1] == "name" or rest[0] not in selected(config[role])):
             continue
-        if before.get(key) != value:
+        if storable(before.get(key)) != storable(value):
             found[key.removesuffix(".name")] = value
     return found
 

@@ -16,7 +16,7 @@ def write(result: Result, folder: Path) -> None:
     for name, writer in _WRITERS.items():
         try:
             writer(folder / name, day)
-        except InputError as error:  # Often the last roster is still open in Excel; the rest can be written.
+        except InputError as error:  # The rest may still be written.
             failures.append(str(error))
     if failures:
         raise InputError("\n".join(failures))
