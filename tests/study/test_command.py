@@ -1,11 +1,13 @@
 import csv
 import json
 import re
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
 
-from wsrp_framework import Snapshot, solve
+from tests.planned_days import day, plan_of, result_of, visit
+from wsrp_framework import Snapshot, Weights, Worker, solve
 
 SAMPLES = Path(__file__).parents[1] / "samples" / "study"
 
@@ -104,6 +106,92 @@ def test_instances_are_matched_by_fingerprint(wsrp):
     assert line(printed, "day", "[aa]")[3:] == ["10.00", "9.00"]
     assert line(printed, "day", "[bb]")[3:] == ["n/a", "20.00"]
     assert "differ in weights" in printed and "day = renamed" in printed
+
+
+def with_a_term(folder, variant, cost, value, weight, most, **fields):
+    facts = {"weights": {"cost": 1, "lifts": weight}, "terms": {"cost": 10, "lifts": value}}
+    fingerprint = f"{weight}{most}"
+    write_run(
+        folder, "day", variant, cost, fingerprint=fingerprint, term_options={"lifts": {"most": most}}, **facts, **fields
+    )
+    Path(folder, "trace.csv").unlink()  # Figures are slow to draw.
+
+
+def test_terms_are_shown_and_other_terms_make_another_instance(wsrp):
+    write_run("runs/0", "day", "ga", 5, fingerprint="aa", weights={"cost": 1})
+    with_a_term("runs/1", "ga", 110, 2, 50, 3, versions={"lifts.py": "a"})
+    with_a_term("runs/2", "vns", 60, 1, 50, 3, versions={"lifts.py": "b"})
+    with_a_term("runs/3", "vns", 10, 0, "hard", 2)
+    printed = wsrp("compare", "runs", "--out", "out")[1]
+    assert [list(row.values()) for row in table("out/terms.csv")] == [
+        ["day [503]", "lifts", "most=3", "50", "2", "1"],
+        ["day [hard2]", "lifts", "most=2", "hard", "n/a", "0"],
+    ]
+    assert [row["mean rank"] for row in table("out/table3.csv")] == ["2", "1"]
+    expected = ["differ in terms", "[aa] has no lifts", "[hard2] has lifts=hard (most=2)", "versions of lifts.py"]
+    assert [text for text in expected if text not in printed] == []
+
+
+def with_an_evaluation(folder, variant, objective, figure, limit=4):
+    stored = {} if figure is None else {"evaluation": {"name": "cap", "value": figure}}
+    settings = {"evaluation": {"name": "cap", "limit": limit}}
+    write_run(folder, "day", variant, objective, settings=settings, lower_bound=objective, **stored)
+    Path(folder, "trace.csv").unlink()
+
+
+def test_a_custom_evaluation_ranks_its_own_runs_and_no_others(wsrp):
+    write_run("runs/0", "day", "ga", 100, evaluation=None, settings={"evaluation": {"name": "weighted_sum"}})
+    with_an_evaluation("runs/1", "ga", 90, 6000)
+    with_an_evaluation("runs/2", "aga", 120, 120)
+    with_an_evaluation("runs/3", "aga", 110, -3, limit=5)
+    printed = wsrp("compare", "runs", "--out", "out")[1]
+    assert "never ranked against each other" in printed and "evaluation cap limit=4, and not equation (1)" in printed
+    folders = ["out", "out/evaluation", "out/evaluation2"]
+    wsrp("compare", *(f"{folder}/records.csv" for folder in folders), "--out", "again")
+    expected = [[("ga", "100", "1")], [("aga", "120", "1"), ("ga", "6000", "2")], [("aga", "-3", "1")]]
+    for folder, ranking in zip(
+        [*folders, *(name.replace("out", "again") for name in folders)], expected * 2, strict=True
+    ):
+        assert [(row["method"], row["mean"], row["mean rank"]) for row in table(f"{folder}/table3.csv")] == ranking
+        assert not Path(folder, "table5_gap.csv").exists()
+
+
+@pytest.mark.parametrize("company", [[], ["plain"]])
+def test_an_evaluation_whose_figure_was_not_stored_is_not_ranked(wsrp, company):
+    write_run("plain", "day", "ga", 100)
+    with_an_evaluation("old/1", "ga", 90, None)
+    with_an_evaluation("old/2", "aga", 120, None)
+    code, printed = wsrp("compare", "old", *company, "--out", "out")
+    assert code == 0 and "stored only equation (1)" in printed
+    folder = Path("out/unranked" if company else "out")
+    assert table(folder / "table5_objective.csv") == [{"instance": "day", "aga": "120", "ga": "90"}]
+    assert not (folder / "table3.csv").exists() and "<b>" not in Path("out/compare.html").read_text()
+    assert not company or table("out/table5_cost.csv")[0]["best known"] == "100"
+
+
+@pytest.mark.parametrize(("bound", "column"), [(1e9 + 20, "optimum"), (1e9 + 16, "lower bound")])
+def test_gaps_are_those_of_the_results(wsrp, bound, column):
+    workers = [Worker(id="Ann", hourly_rate=40), Worker(id="Ben", hourly_rate=60)]
+    instance = day(workers, [visit("a", 480), visit("b", 480, skills=("peg",))], weights=Weights(unassigned=1e9))
+    plans = {"good": plan_of(Ann=[("a", 480)]), "dear": plan_of(Ben=[("a", 480)])}
+    results = {
+        name: replace(result_of(instance, plan, lower_bound=bound), variant=name) for name, plan in plans.items()
+    }
+    for name, result in results.items():
+        result.save(f"runs/{name}", report=False)
+    assert "penalties that no plan can avoid. Gap%" in wsrp("compare", "runs", "--out", "out")[1]
+    wsrp("compare", "out/records.csv", "--out", "again")
+    expected = {column: bound} | {name: 100 * result.gap for name, result in results.items()}
+    assert expected["dear"] >= 50
+    for (row,) in (table("out/table5_gap.csv"), table("again/table5_gap.csv")):
+        assert {name: float(value) for name, value in row.items() if name != "instance"} == pytest.approx(expected)
+
+
+def test_a_bound_above_a_cost_proves_nothing(wsrp):
+    write_run("runs/1", "day", "mip", 1e9 + 200, lower_bound=1e9 + 200)
+    write_run("runs/2", "day", "ga", 1e9 + 1)
+    printed = wsrp("compare", "runs")[1]
+    assert "one of them is wrong" in printed and "gap to the optimum" not in printed
 
 
 def test_methods_are_told_apart_by_overrides_and_budgets(wsrp):

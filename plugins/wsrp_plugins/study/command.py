@@ -6,7 +6,7 @@ import textwrap
 from pathlib import Path
 
 from wsrp_framework import ConfigError, InputError
-from wsrp_framework.toolkit import Registry, atomic_path, say, unknown, user_path
+from wsrp_framework.toolkit import atomic_path, operators, say, unknown, user_path
 from wsrp_plugins.study.comparison import AGGREGATES, Comparison, arrange, select
 from wsrp_plugins.study.formats import as_text
 from wsrp_plugins.study.sources import Group, gather
@@ -17,7 +17,7 @@ _LINE = 110
 def compare_command(arguments: list[str]) -> int:
     options = _parser().parse_intermixed_args(arguments)
     paths = [user_path(path) for path in options.paths]
-    comparisons = _arranged(gather(paths, Registry(options.plugin)), options)
+    comparisons = _arranged(gather(paths, operators("importer", options.plugin)), options)
     _show(comparisons)
     if options.out is None:
         say("\nAdd --out DIR for the figures, and for the tables as CSV, LaTeX and HTML.")
@@ -66,11 +66,11 @@ def _arranged(groups: list[Group], options: argparse.Namespace) -> list[Comparis
 
 def _show(comparisons: list[Comparison]) -> None:
     # SciPy and Matplotlib take a second to import, which --help and bad input should not wait for.
-    from wsrp_plugins.study.notes import KEPT_APART, make_notes
+    from wsrp_plugins.study.notes import kept_apart, make_notes
     from wsrp_plugins.study.tables import make_tables
 
     if len(comparisons) > 1:
-        say(_wrapped(KEPT_APART))
+        say(_wrapped(kept_apart(comparisons)))
     for comparison in comparisons:
         say(f"\n== {comparison.group.title} ==")
         for table in make_tables(comparison):

@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from wsrp_framework import Record
+from wsrp_plugins.study.gaps import Yardstick
 from wsrp_plugins.study.sources import Group
 
 Floats = NDArray[np.float64]
@@ -38,17 +39,11 @@ class Comparison:
 
     @cached_property
     def costs(self) -> Floats:
-        return self._grid(lambda cell: [record.cost for record in cell])
+        return np.array([[self.aggregated(cell, lambda record: record.cost) for cell in row] for row in self.cells])
 
     @cached_property
     def seconds(self) -> Floats:
-        def times(cell: list[Record]) -> list[float | None]:
-            if self.aggregate == "best":  # The time must be that of the run whose cost is shown.
-                least = min((record.cost or 0.0 for record in cell), default=None)
-                cell = [record for record in cell if record.cost == least]
-            return [record.seconds for record in cell]
-
-        return self._grid(times)
+        return np.array([[self.aggregated(cell, lambda record: record.seconds) for cell in row] for row in self.cells])
 
     @cached_property
     def complete(self) -> NDArray[np.bool_]:
@@ -62,13 +57,21 @@ class Comparison:
         return np.array([reduced(min, values) for values in costs])
 
     @cached_property
-    def bounds(self) -> Floats:
-        bounds = ([record.lower_bound for record in found] for found in self.instances.values())
-        return np.array([reduced(max, values) for values in bounds])
+    def yardsticks(self) -> list[Yardstick]:
+        return [Yardstick(found) for found in self.instances.values()]
 
-    def _grid(self, values: Callable[[list[Record]], list[float | None]]) -> Floats:
-        reduce = AGGREGATES[self.aggregate]
-        return np.array([[reduced(reduce, values(cell)) for cell in row] for row in self.cells])
+    @cached_property
+    def gaps(self) -> Floats:
+        """Percent above the optimum or bound."""
+        rows = zip(self.yardsticks, self.cells, strict=True)
+        gaps = np.array([[self.aggregated(cell, yardstick.gap) for cell in row] for yardstick, row in rows])
+        return np.where(np.isfinite(gaps), gaps, np.nan)
+
+    def aggregated(self, cell: list[Record], figure: Callable[[Record], float | None]) -> float:
+        if self.aggregate == "best":  # Every figure must be that of the run whose cost is shown.
+            least = min((record.cost or 0.0 for record in cell), default=None)
+            cell = [record for record in cell if record.cost == least]
+        return reduced(AGGREGATES[self.aggregate], list(map(figure, cell)))
 
 
 def arrange(
@@ -81,7 +84,7 @@ def arrange(
         record.method for found in chosen.values() for record in found if _is_result(record, record.method)
     )
     # A table's own order is its author's choice; that of run folders is chance.
-    names = select(sorted(present, key=_natural) if group.name == "runs" else list(present), methods)
+    names = select(sorted(present, key=_natural) if group.records[0].fingerprint else list(present), methods)
     return Comparison(group, aggregate, names, chosen) if names else None
 
 

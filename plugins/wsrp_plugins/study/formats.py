@@ -53,12 +53,12 @@ def records_as_csv(comparison: Comparison) -> str:
     """Every single result, as a long table that `wsrp compare` reads back."""
     names = ("instance", "method", "cost", "seconds", "seed", "lower_bound", "fingerprint")
     rows = (
-        [getattr(record, name) for name in names]
-        for found in comparison.instances.values()
+        [*(getattr(record, name) for name in names), comparison.group.evaluation, yardstick.penalties(record) or None]
+        for found, yardstick in zip(comparison.instances.values(), comparison.yardsticks, strict=True)
         for record in found
         if record.reference or record.method in comparison.methods
     )
-    return _csv([names, *rows])
+    return _csv([(*names, "custom_evaluation", "unavoidable_penalties"), *rows])
 
 
 def _csv(rows: Iterable[Sequence[str | float | None]]) -> str:

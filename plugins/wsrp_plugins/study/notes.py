@@ -2,35 +2,66 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
+from itertools import islice
 
 import numpy as np
 
-from wsrp_framework.toolkit import OPTIMALITY_TOLERANCE
 from wsrp_plugins.study import statistics
 from wsrp_plugins.study.comparison import Comparison
-from wsrp_plugins.study.runs import Run
+from wsrp_plugins.study.runs import Run, typed
 
-KEPT_APART = (
-    "These results are shown apart and never ranked against each other. Runs are matched by the fingerprint "
+_SHOWN = 8
+_TOOLS = ("python", "numpy", "numba", "wsrp_framework")
+_BY_EVALUATION = "A custom evaluation has a figure of its own, which ranks only the runs that share it and its options."
+_BY_NAME = (
+    "Runs are matched by the fingerprint "
     "of their instance and weights, and a table without fingerprints has only names, which prove nothing. "
     "In particular, the bundled A01 to F07 are generated stand-ins: they share names and sizes with the "
     "paper's instances, but neither data nor weights."
 )
 
 
+def kept_apart(comparisons: list[Comparison]) -> str:
+    """Why there are several sections."""
+    groups = [comparison.group for comparison in comparisons]
+    reasons = {
+        _BY_EVALUATION: any(group.evaluation or not group.is_ranked for group in groups),
+        _BY_NAME: any(not group.records[0].fingerprint for group in groups),
+    }
+    return " ".join(
+        ["These results are shown apart and never ranked against each other.", *filter(reasons.get, reasons)]
+    )
+
+
 def make_notes(comparison: Comparison) -> list[str]:
-    checks = (_identity, _missing, _repeats, _budgets, _too_little, _references)
-    return [note for check in checks for note in check(comparison)]
+    ranking = (_code, _missing, _repeats, _budgets, _too_little, _references) if comparison.group.is_ranked else ()
+    return [note for check in (_evaluation, _failures, _identity, *ranking) for note in check(comparison)]
 
 
 def _runs(comparison: Comparison) -> list[Run]:
     return [item for row in comparison.cells for cell in row for item in cell if isinstance(item, Run)]
 
 
-def _some(items: Iterable[str], separator: str = ", ", shown: int = 8) -> str:
+def _some(items: Iterable[str], separator: str = ", ", shown: int = _SHOWN) -> str:
     names = list(items)
     rest = f" and {len(names) - shown} more" if len(names) > shown else ""
     return separator.join(names[:shown]) + rest
+
+
+def _evaluation(comparison: Comparison) -> Iterator[str]:
+    if evaluation := comparison.group.evaluation:
+        yield f"Every cost here is the figure of the evaluation {evaluation}, and not equation (1)."
+    if not comparison.group.is_ranked:
+        used = _some(dict.fromkeys(run.evaluation for run in _runs(comparison)))
+        yield (
+            f"These runs minimised a custom evaluation ({used}), but an older release stored only equation (1) "
+            "of their plans. They are not ranked, and their bounds are not used; run them again to rank them."
+        )
+
+
+def _failures(comparison: Comparison) -> Iterator[str]:
+    if failures := comparison.group.failures:
+        yield f"Failed jobs, whose results are missing: {len(failures)}. {_some(failures, '; ', shown=3)}"
 
 
 def _identity(comparison: Comparison) -> Iterator[str]:
@@ -40,25 +71,56 @@ def _identity(comparison: Comparison) -> Iterator[str]:
             "A01 to F07 are generated stand-ins with the sizes of the paper's instances. "
             "Their costs cannot be compared with the paper's tables."
         )
-    if comparison.group.name == "imported":
+    if comparison.group.name.startswith("imported"):
         yield "These tables give no fingerprints, so their instances are matched by name alone."
-    versions: defaultdict[str, dict[str | None, Run]] = defaultdict(dict)
-    for run in runs:
-        versions[run.instance][run.fingerprint] = run
-    if split := {name: list(found.values()) for name, found in versions.items() if len(found) > 1}:
-        reweighted = any(run.weights != found[0].weights for found in split.values() for run in found)
+    versions: defaultdict[str, dict[str, Run]] = defaultdict(dict)  # By name and label.
+    for label, records in comparison.instances.items():
+        for record in records:
+            if isinstance(record, Run):
+                versions[record.instance][label] = record
+    if split := {name: found for name, found in versions.items() if len(found) > 1}:
+        differences = {label: told for found in split.values() for label, told in _differences(found).items()}
+        has_terms = any(len({str(run.term_options) for run in found.values()}) > 1 for found in split.values())
         yield (
-            f"Runs on {_some(split)} share a name but differ in {'weights' if reweighted else 'content'}. "
-            "They count as different instances, with their fingerprints in brackets."
+            f"Runs on {_some(split)} share a name but differ in "
+            f"{'terms' if has_terms else 'weights' if differences else 'content'}. They count as different "
+            "instances, with their fingerprints in brackets, and are never ranked against each other."
+            + "".join(f" {label} has {told}." for label, told in islice(differences.items(), _SHOWN))
         )
     names = (sorted({record.instance for record in found}) for found in comparison.instances.values())
     if aliases := [" = ".join(found) for found in names if len(found) > 1]:
         yield f"These names have one fingerprint, and count as one instance: {_some(aliases)}."
 
 
+def _differences(runs: dict[str, Run]) -> dict[str, str]:
+    """For each of these runs, the weights and terms on which they are not all agreed."""
+
+    def told(run: Run, name: str) -> str:
+        if name not in run.weights:
+            return f"no {name}"
+        options = f" ({run.term_options[name]})" if run.term_options.get(name) else ""
+        return f"{name}={typed(run.weights[name])}{options}"
+
+    names = dict.fromkeys(name for run in runs.values() for name in run.weights)
+    varied = [name for name in names if len({told(run, name) for run in runs.values()}) > 1]
+    return {label: ", ".join(told(run, name) for name in varied) for label, run in runs.items() if varied}
+
+
+def _code(comparison: Comparison) -> Iterator[str]:
+    """A term or an evaluation is known by its name and options, which do not change when its code does."""
+    versions: defaultdict[str, set[str]] = defaultdict(set)
+    for run in _runs(comparison):
+        for package, version in run.versions.items():
+            if (run.evaluation or run.term_options) and package not in _TOOLS:
+                versions[package].add(version)
+    if changed := [package for package, found in versions.items() if len(found) > 1]:
+        yield (
+            f"The runs used several versions of {_some(changed)}. "
+            "If a term or an evaluation changed between them, their costs cannot be compared."
+        )
+
+
 def _missing(comparison: Comparison) -> Iterator[str]:
-    if failures := comparison.group.failures:
-        yield f"Failed jobs, whose results are missing: {len(failures)}. {_some(failures, '; ', shown=3)}"
     labels = np.array(list(comparison.instances))
     for method, absent in zip(comparison.methods, np.isnan(comparison.costs).T, strict=True):
         if absent.any():
@@ -130,9 +192,18 @@ def _references(comparison: Comparison) -> Iterator[str]:
     labels, best = np.array(list(comparison.instances)), comparison.best_known
     if known := dict.fromkeys(record.method for record in comparison.group.records if record.reference):
         yield f"Taken as known values, which set the gaps and are not ranked: {_some(known)}."
-    if np.isnan(comparison.bounds).all():
+    if all(np.isnan(yardstick.value) for yardstick in comparison.yardsticks):
         yield "No optimum or lower bound is known, so Table V has no gaps."
-    if (wrong := comparison.bounds > best + OPTIMALITY_TOLERANCE * (1 + np.abs(best))).any():
-        yield f"A cost is below the stated optimum or bound on {_some(labels[wrong])}: one of them is wrong."
+    if (wrong := np.array([yardstick.is_contradicted for yardstick in comparison.yardsticks])).any():
+        yield (
+            f"A cost is below the stated optimum or bound on {_some(labels[wrong])}: one of them is wrong. "
+            "That bound is not used."
+        )
+    rows = zip(labels, comparison.yardsticks, comparison.instances.values(), strict=True)
+    if swamped := [label for label, stick, found in rows if 2 * max(map(stick.penalties, found)) > stick.value > 0]:
+        yield (
+            f"Most of the cost on {_some(swamped)} is penalties that no plan can avoid. "
+            "Gap% and Dev% include them, and so understate the differences; Table V's gaps do not."
+        )
     if (free := best <= 0).any():
         yield f"Percentages leave out {_some(labels[free])} where a cost differs from a best of 0 or less."

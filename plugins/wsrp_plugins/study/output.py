@@ -11,7 +11,7 @@ from wsrp_plugins.study import formats
 from wsrp_plugins.study.comparison import Comparison
 from wsrp_plugins.study.curves import make_charts
 from wsrp_plugins.study.figures import Picture, make_pictures
-from wsrp_plugins.study.notes import KEPT_APART, make_notes
+from wsrp_plugins.study.notes import kept_apart, make_notes
 from wsrp_plugins.study.runs import Run
 from wsrp_plugins.study.tables import Table, make_tables
 
@@ -28,8 +28,8 @@ class Section:
 
 
 def make_section(comparison: Comparison) -> Section:
-    charts, figure_notes = make_charts(comparison)
-    pictures = make_pictures(comparison, charts)
+    charts, figure_notes = make_charts(comparison) if comparison.group.is_ranked else ([], [])
+    pictures = make_pictures(comparison, charts) if comparison.group.is_ranked else []
     return Section(comparison, make_notes(comparison), make_tables(comparison), pictures, figure_notes)
 
 
@@ -45,15 +45,16 @@ def make_files(sections: list[Section]) -> dict[Path, bytes]:
 def _section_files(section: Section) -> dict[str, bytes]:
     group = section.comparison.group
     notes = [group.title, *section.notes, *section.figure_notes]
-    texts = {
-        "records.csv": formats.records_as_csv(section.comparison),
-        "notes.txt": "".join(f"{formats.one_line(line)}\n" for line in notes),
-    }
+    texts = {"notes.txt": "".join(f"{formats.one_line(line)}\n" for line in notes)}
+    if group.is_ranked:  # Whatever is read back is ranked.
+        texts["records.csv"] = formats.records_as_csv(section.comparison)
     # A table pasted into a paper leaves the notes behind, so its caption says whose figures these are.
     stand_ins = any(isinstance(record, Run) and record.stand_in for record in group.records)
     context = "A01 to F07 are generated stand-ins, not the original instances." if stand_ins else ""
     if group.records[0].credit:
         context = f"Data: {group.records[0].credit}."
+    if group.evaluation:
+        context = f"Costs are figures of the evaluation {group.evaluation}. {context}"
     for table in section.tables:
         texts[f"{table.name}.csv"] = formats.as_csv(table)
         texts[f"{table.name}.tex"] = formats.as_latex(table, context, f"{group.name}-{table.name}")
@@ -68,4 +69,5 @@ def _page(sections: list[Section]) -> str:
     )
     environment.filters["base64"] = lambda content: b64encode(content).decode()
     template = files("wsrp_plugins.study").joinpath("page.html.jinja").read_text(encoding="utf-8")
-    return environment.from_string(template).render(sections=sections, kept_apart=KEPT_APART)
+    reasons = kept_apart([section.comparison for section in sections])
+    return environment.from_string(template).render(sections=sections, kept_apart=reasons)

@@ -8,21 +8,27 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from wsrp_framework import InputError, Record
-from wsrp_framework.toolkit import FORMAT, naming, read_json
 from wsrp_framework.toolkit import json_fields as parse
+from wsrp_framework.toolkit import naming, read_json
+from wsrp_plugins.study.entries import Entry
 
 Item = TypeVar("Item")
 
+_FORMAT = "wsrp-result-1"
+_EQUATION_1 = "weighted_sum"  # The evaluation that gives the objective itself.
+
 
 @dataclass(frozen=True, kw_only=True)
-class Run(Record):
+class Run(Entry):
     """A record read from a run's folder, which also tells how the run was made."""
 
     folder: Path
     budget: str = ""
     stand_in: bool = False
     interrupted: bool = False
-    weights: Mapping[str, Any] = field(default_factory=dict)
+    term_options: Mapping[str, str] = field(default_factory=dict)  # Of each of the plugins' terms, as typed.
+    lacks_figure: bool = False  # It had a custom evaluation, but stored only equation (1), which `cost` then is.
+    versions: Mapping[str, str] = field(default_factory=dict)
 
 
 def job_files(folder: Path) -> Iterator[Path]:
@@ -43,21 +49,29 @@ def read_run(path: Path) -> Run:
         return None if document.get(name) is None else parser(document[name], name)
 
     with naming(path):
-        parse.check_format(document, FORMAT)
+        parse.check_format(document, _FORMAT)
         overrides = optional("overrides", _object) or {}
+        settings = optional("settings", _object) or {}
+        objective, figure = parse.number(document.get("objective"), "objective"), optional("evaluation", _object)
+        evaluation = _evaluation(settings, figure)
         return Run(
             instance=parse.text(document.get("instance"), "instance"),
             fingerprint=parse.text(document.get("fingerprint"), "fingerprint"),
             method=" ".join([parse.text(document.get("variant"), "variant"), *_settings(overrides)]),
-            cost=parse.number(document.get("objective"), "objective"),
+            cost=objective if figure is None else parse.number(figure.get("value"), "evaluation.value"),
             seconds=optional("seconds_to_best", parse.number),
             seed=optional("seed", parse.whole),
-            lower_bound=optional("lower_bound", parse.number),
+            lower_bound=None if evaluation else optional("lower_bound", parse.number),
             folder=path.parent,
-            budget=_budget(optional("settings", _object) or {}),
+            budget=_budget(settings),
             stand_in=bool(optional("stand_in", parse.flag)),
             interrupted="interrupt" in (optional("stop_reason", parse.text) or ""),
-            weights=optional("weights", _object) or {},
+            evaluation=evaluation,
+            lacks_figure=bool(evaluation) and figure is None,
+            weights=optional("weights", _by_name(_weight)) or {},
+            terms=optional("terms", _by_name(parse.number)) or {},
+            term_options=optional("term_options", _by_name(_options)) or {},
+            versions=optional("versions", _by_name(parse.text)) or {},
         )
 
 
@@ -92,6 +106,28 @@ def _object(value: Any, where: str) -> dict[str, Any]:
     return value
 
 
+def _by_name(parser: parse.Parser[Item]) -> parse.Parser[dict[str, Item]]:
+    return lambda value, where: {name: parser(item, f"{where}.{name}") for name, item in _object(value, where).items()}
+
+
+def _weight(value: Any, where: str) -> float | str:
+    return "hard" if value == "hard" else parse.number(value, where)
+
+
+def _options(value: Any, where: str) -> str:
+    return " ".join(_settings(_object(value, where)))
+
+
+def _evaluation(settings: dict[str, Any], figure: dict[str, Any] | None) -> str:
+    """A custom evaluation's name and options; empty for equation (1)."""
+    options = dict(_object(settings.get("evaluation") or {}, "settings.evaluation"))
+    configured = options.pop("name", _EQUATION_1)
+    if figure is None and configured == _EQUATION_1:
+        return ""
+    name = parse.text(configured if figure is None else figure.get("name"), "evaluation.name")
+    return " ".join([name, *_settings(options)])
+
+
 def _budget(settings: dict[str, Any]) -> str:
     stop = _object(settings.get("stop") or {}, "settings.stop")
     limits = {f"stop.{name}": value for name, value in stop.items() if value is not None}
@@ -101,13 +137,15 @@ def _budget(settings: dict[str, Any]) -> str:
 
 
 def _settings(values: Mapping[str, Any]) -> list[str]:
-    return [f"{name}={_typed(value)}" for name, value in sorted(values.items())]
+    return [f"{name}={typed(value)}" for name, value in sorted(values.items())]
 
 
-def _typed(value: Any) -> str:
+def typed(value: Any) -> str:
     """A value as it is typed on the command line."""
     if isinstance(value, list):
-        return f"[{','.join(map(_typed, value))}]"
+        return f"[{','.join(map(typed, value))}]"
+    if isinstance(value, dict):
+        return f"{{{','.join(f'{name}:{typed(item)}' for name, item in sorted(value.items()))}}}"
     if value is None or isinstance(value, bool):
         return {None: "null", True: "true", False: "false"}[value]
     return str(value).removesuffix(".0") if isinstance(value, float) else str(value)

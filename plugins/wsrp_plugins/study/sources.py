@@ -1,13 +1,16 @@
 """Gathering results from the paths given, and keeping apart those that must not be ranked together."""
 
 import math
-from collections.abc import Iterable
-from dataclasses import dataclass, field
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field, replace
 from pathlib import Path
+from typing import Any
 
 from wsrp_framework import InputError, PluginError, Record, Source
-from wsrp_framework.toolkit import Registry, naming
-from wsrp_plugins.study.runs import job_files, read_failure, read_run, split_by_budget
+from wsrp_framework.toolkit import naming
+from wsrp_plugins.study.entries import evaluation_of
+from wsrp_plugins.study.runs import Run, job_files, read_failure, read_run, split_by_budget
 
 
 @dataclass(frozen=True)
@@ -18,16 +21,18 @@ class Group:
     title: str
     records: list[Record]
     failures: list[str] = field(default_factory=list)
+    evaluation: str = ""  # The custom evaluation whose figures the costs are.
+    is_ranked: bool = True
 
 
-def gather(paths: Iterable[Path], registry: Registry) -> list[Group]:
+def gather(paths: Iterable[Path], importers: list[Callable[..., Any]]) -> list[Group]:
     records: list[Record] = []
     jobs: dict[Path, Path] = {}  # By real path, so that a run named twice counts once.
     for path in {path.resolve(): path for path in paths}.values():
         found = [path] if path.name == "result.json" and path.is_file() else list(job_files(path))
         jobs |= {job.resolve(): job for job in found}
         if not found:
-            records += _imported(path, registry)
+            records += _imported(path, importers)
     records[:0] = [read_run(job) for job in jobs.values() if job.name == "result.json"]
     failures = [read_failure(job) for job in jobs.values() if job.name == "failure.json"]
     if all(record.cost is None for record in records):
@@ -37,35 +42,54 @@ def gather(paths: Iterable[Path], registry: Registry) -> list[Group]:
 
 
 def _grouped(records: list[Record], failures: list[str]) -> list[Group]:
-    matched = split_by_budget([record for record in records if record.fingerprint])
-    named: dict[str, list[Record]] = {"": []}
+    unranked: list[Record] = []
+    # By evaluation; or by publication and evaluation.
+    matched: defaultdict[str, list[Record]] = defaultdict(list)
+    named: defaultdict[tuple[str, str], list[Record]] = defaultdict(list)
     for record in records:
-        if not record.fingerprint:
-            named.setdefault(record.credit, []).append(record)
+        if isinstance(record, Run) and record.lacks_figure:
+            unranked.append(record)
+        elif record.fingerprint:
+            matched[evaluation_of(record)].append(record)
+        else:
+            named[record.credit, evaluation_of(record)].append(record)
     groups = [
-        Group("runs", "Runs", matched, failures),
-        Group("imported", "Imported tables", named.pop(""), [] if matched else failures),
+        _group("evaluation" if evaluation else "runs", "Runs", evaluation, split_by_budget(found))
+        for evaluation, found in sorted(matched.items())
     ]
-    for number, (credit, published) in enumerate(named.items(), start=1):
-        name = "published" if number == 1 else f"published{number}"
-        groups.append(Group(name, f"Published results: {credit}", published))
-    return [group for group in groups if group.records]
+    for (credit, evaluation), found in sorted(named.items(), key=lambda item: bool(item[0][0])):
+        name, title = ("published", f"Published results: {credit}") if credit else ("imported", "Imported tables")
+        groups.append(_group(name, title, evaluation, found))
+    if unranked:
+        title = "Runs that did not store their evaluation's figure"
+        groups.append(Group("unranked", title, split_by_budget(unranked), is_ranked=False))
+    uses: Counter[str] = Counter()
+    for place, group in enumerate(groups):
+        uses[group.name] += 1
+        name = f"{group.name}{uses[group.name]}" if uses[group.name] > 1 else group.name
+        groups[place] = replace(group, name=name, failures=[] if place else failures)
+    return groups
 
 
-def _imported(path: Path, registry: Registry) -> list[Record]:
+def _group(name: str, title: str, evaluation: str, records: list[Record]) -> Group:
+    title = f"{title}, by the evaluation {evaluation}" if evaluation else title
+    return Group(name, title, records, evaluation=evaluation)
+
+
+def _imported(path: Path, importers: list[Callable[..., Any]]) -> list[Record]:
     """The first importer's answer. A path that does not exist may be the name of a bundled table."""
     failure = None
-    for entry in registry.entries("importer"):
+    for importer in importers:
         try:
             with naming(path):
-                answer = entry.configured()(Source(path))
+                answer = importer(Source(path))
         except PluginError as error:  # It only matters if no other importer knows the file.
             failure = error
             continue
         if answer is None:
             continue
         if not isinstance(answer, list | tuple) or not all(map(_is_record, answer)):
-            raise PluginError(f"{entry} must return None or a list of Record with finite numbers")
+            raise PluginError(f"{importer} must return None or a list of Record with finite numbers")
         return list(answer)
     if failure:
         raise failure

@@ -1,14 +1,16 @@
 """The paper's Tables III, IV and V, as data that every output format shares."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
-from wsrp_framework.toolkit import is_proven
+from wsrp_framework import Record
 from wsrp_plugins.study import statistics
 from wsrp_plugins.study.comparison import Comparison, Floats, reduced
+from wsrp_plugins.study.runs import Run, typed
 from wsrp_plugins.study.statistics import ALPHA, DECIMALS
 
 Value = str | float
@@ -48,7 +50,8 @@ class Table:
 
 
 def make_tables(comparison: Comparison) -> list[Table]:
-    makers = (_summary, _friedman, _wilcoxon, _costs, _seconds, _gaps)
+    ranking = (_summary, _friedman, _wilcoxon, _costs, _seconds, _gaps)
+    makers = (*(ranking if comparison.group.is_ranked else [_unranked]), _terms)
     return [table for make in makers if (table := make(comparison))]
 
 
@@ -155,15 +158,48 @@ def _seconds(comparison: Comparison) -> Table | None:
 
 
 def _gaps(comparison: Comparison) -> Table | None:
-    bounds, best = comparison.bounds, comparison.best_known
-    if np.isnan(bounds).all():
+    values = np.array([yardstick.value for yardstick in comparison.yardsticks])
+    if np.isnan(values).all():
         return None
-    proven = np.array([is_proven(cost, bound) for cost, bound in zip(best, bounds, strict=True)])
-    optima = np.where(proven, best, np.nan)
-    gaps = statistics.percent_above(comparison.costs, np.where(proven, optima, bounds))
-    caption = "Percent above the optimum where it is proven, and otherwise above the best lower bound."
-    known = {"optimum": optima, "lower bound": np.where(proven, np.nan, bounds)}
-    return _by_instance(comparison, "table5_gap", "gap to the optimum or bound", caption, gaps, known)
+    proven = np.array([yardstick.is_optimum for yardstick in comparison.yardsticks])
+    caption = (
+        "Percent above the optimum where it is proven, and otherwise above the best lower bound. "
+        "Penalties that no plan can avoid are left out of both."
+    )
+    known = {"optimum": np.where(proven, values, np.nan), "lower bound": np.where(proven, np.nan, values)}
+    return _by_instance(comparison, "table5_gap", "gap to the optimum or bound", caption, comparison.gaps, known)
+
+
+def _terms(comparison: Comparison) -> Table | None:
+    rows: list[list[Value]] = []
+    for (label, records), cells in zip(comparison.instances.items(), comparison.cells, strict=True):
+        for run in [record for record in records if isinstance(record, Run)][:1]:  # One fingerprint, so any will do.
+            for name, options in run.term_options.items():
+                values = [comparison.aggregated(cell, partial(_term, name)) for cell in cells]
+                rows.append([label, name, options, typed(run.weights.get(name)), *values])
+    if not rows:
+        return None
+    caption = (
+        f"The {comparison.aggregate} of each method's runs, before weighting. "
+        "Equation (1) includes each term at its weight; a hard one must be 0."
+    )
+    columns = [
+        *map(Column, ("instance", "term", "options", "weight")),
+        *(Column(name, 2) for name in comparison.methods),
+    ]
+    return Table("terms", "Terms: the plugins' terms in force", caption, columns, rows)
+
+
+def _term(name: str, record: Record) -> float | None:
+    return record.terms.get(name) if isinstance(record, Run) else None
+
+
+def _unranked(comparison: Comparison) -> Table:
+    caption = (
+        f"The {comparison.aggregate} of each method's runs. It is not what they minimised, so none is marked best."
+    )
+    table = _by_instance(comparison, "table5_objective", "equation (1), not ranked", caption, comparison.costs, {})
+    return replace(table, bold=set())
 
 
 def _by_instance(

@@ -3,7 +3,6 @@
 import codecs
 import csv
 import io
-import logging
 import math
 import re
 import unicodedata
@@ -12,7 +11,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from wsrp_framework import InputError
-from wsrp_framework.toolkit import PROJECT, read_bytes
+from wsrp_framework.toolkit import read_bytes, warn
 
 _MISSING = {"", "n/a", "#n/a", "na", "n.a.", "nan", "null", "none", "-", "–", "—"}
 _EITHER_MARK = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")  # 1,234 and 1.234 each have two readings.
@@ -52,7 +51,7 @@ def _decoded(path: Path) -> str:
             return content.decode("utf-16")
         return content.decode("utf-8-sig")
     except UnicodeDecodeError:  # Only names can come out wrong, so this is no reason to stop.
-        logging.getLogger(PROJECT).warning("%s: is not UTF-8, and is read as Windows-1252", path)
+        warn(f"{path}: is not UTF-8, and is read as Windows-1252")
         return content.decode("cp1252", errors="replace")
 
 

@@ -7,6 +7,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from wsrp_framework import InputError, Record, Source
+from wsrp_plugins.study.entries import Entry
 from wsrp_plugins.study.result_tables.cells import Row, decimal_mark, heading, is_missing, number, read_rows
 
 TABLE5_CREDIT = "Algethami and Landa-Silva (2017), Table V"
@@ -24,7 +25,7 @@ _SYNONYMS = {
     "run": "seed",
 }
 _SHARED = ("instance", "seed", "fingerprint")
-_NUMBERS = ("cost", "seconds", "lower_bound", "seed")
+_NUMBERS = ("cost", "seconds", "lower_bound", "seed", "unavoidable_penalties")
 _REFERENCES = ("optimal", "best_known", "lower_bound")
 _METHOD_AND_FIELD = re.compile(r"(.+?)[\s_.:(-]+(cost|objective|seconds|time)\)?", re.IGNORECASE)
 
@@ -128,7 +129,7 @@ def _record(header: Row, row: Row, method: str, layout: Layout, mark: str | None
     def where(name: str) -> str:
         return f"line {row.line}, column {header.cells[layout[name]]!r}"
 
-    cost, seconds, bound, seed = (
+    cost, seconds, bound, seed, unavoidable = (
         number(texts[name], mark, where(name)) if name in layout else None for name in _NUMBERS
     )
     if seconds is not None and seconds < 0:
@@ -136,7 +137,7 @@ def _record(header: Row, row: Row, method: str, layout: Layout, mark: str | None
     if seed is not None and not seed.is_integer():
         raise InputError(f"{where('seed')}: is {seed:g} but must be a whole number")
     kind = _field(texts["method"])
-    return Record(
+    return Entry(
         instance=texts["instance"],
         method=texts["method"],
         cost=None if kind == "lower_bound" else cost,
@@ -145,4 +146,6 @@ def _record(header: Row, row: Row, method: str, layout: Layout, mark: str | None
         lower_bound=cost if kind in ("optimal", "lower_bound") and cost is not None else bound,
         fingerprint=None if is_missing(texts.get("fingerprint", "")) else texts["fingerprint"].lower(),
         reference=kind in _REFERENCES,
+        evaluation="" if is_missing(texts.get("custom_evaluation", "")) else texts["custom_evaluation"],
+        unavoidable=unavoidable,
     )
