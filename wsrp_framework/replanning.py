@@ -9,7 +9,9 @@ from wsrp_framework.model.links import fits_windows
 from wsrp_framework.model.measuring import measured, route_view
 from wsrp_framework.model.plan import Plan, Route, Stop
 from wsrp_framework.model.rules import violations
+from wsrp_framework.model.slips import with_slips
 from wsrp_framework.model.validation import validate
+from wsrp_framework.model.wording import condensed
 from wsrp_framework.registry import Registry
 from wsrp_framework.settings.schema import Settings, selected
 from wsrp_framework.terms import with_terms
@@ -24,9 +26,9 @@ def adjusted(instance: Instance, start: Plan | None, settings: Settings, registr
         instance = _without(instance, settings.absent)
     if start is not None:
         instance = _remembering(instance, start, settings)
-    validate(instance)
+    instance = with_slips(validate(instance))
     _check_pins(instance)
-    return replace(instance, notes=(*instance.notes, *_link_notes(instance)))
+    return replace(instance, notes=(*instance.notes, *condensed(_link_notes(instance))))
 
 
 def reweighted(instance: Instance, settings: Settings, registry: Registry) -> Instance:
@@ -169,9 +171,10 @@ def _can_follow(instance: Instance, first: Visit, second: Visit) -> bool:
 
 
 def _link_notes(instance: Instance) -> Iterator[str]:
-    for link in instance.links:
-        if not fits_windows(instance, link):
-            yield (
-                f"The link between {link.first} and {link.second} contradicts their time windows, "
-                "so only one of the two can be made."
-            )
+    links = [link for link in instance.links if not fits_windows(instance, link)]
+    shown = repr if links[1:] else str  # In quotes, the ids let many such notes be condensed.
+    for link in links:
+        yield (
+            f"The link between {shown(link.first)} and {shown(link.second)} contradicts their time windows, "
+            "so only one of the two can be made."
+        )

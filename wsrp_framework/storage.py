@@ -11,9 +11,12 @@ from wsrp_framework.errors import InputError, PluginError
 from wsrp_framework.files import Source, read_json, user_path, write_json
 from wsrp_framework.model.instance import Instance
 from wsrp_framework.model.instance_json import instance_from_json, instance_to_json
+from wsrp_framework.model.penalties import with_outranking_weights
 from wsrp_framework.model.plan import Plan
 from wsrp_framework.model.plan_json import plan_from_json, plan_to_json
+from wsrp_framework.model.slips import with_slips
 from wsrp_framework.model.validation import validate
+from wsrp_framework.model.wording import condensed
 from wsrp_framework.registry import PluginSource, Registry
 from wsrp_framework.terms import with_terms
 
@@ -30,14 +33,16 @@ def load_instance(name: str | Path, *, plugins: Iterable[PluginSource] = ()) -> 
         if not _is_ours(source):
             found = _ask(Registry(plugins), "reader", Instance, source)
             if found is not None:
-                return _completed(replace(found[0], origin=found[1]), plugins)
+                read, origin = found
+                return _completed(validate(replace(read, origin=origin, notes=tuple(condensed(read.notes)))), plugins)
         if source.json is None:
             raise InputError("no reader recognises this; give JSON, an .xlsx workbook or a folder of CSV files")
-        return _completed(instance_from_json(source.json, path.stem), plugins)
+        instance = validate(instance_from_json(source.json, path.stem))
+        return _completed(with_outranking_weights(instance, source.json.get("weights") or ()), plugins)
 
 
 def _completed(instance: Instance, plugins: Iterable[PluginSource]) -> Instance:
-    validate(instance)
+    instance = with_slips(instance)
     return with_terms(instance, Registry(plugins)) if instance.terms else instance
 
 

@@ -15,12 +15,15 @@ from wsrp_framework.model.explain import breaches, described, shortfalls
 from wsrp_framework.model.instance import TOLERANCE
 from wsrp_framework.model.instance_json import fingerprint
 from wsrp_framework.model.links import fits_windows
+from wsrp_framework.model.penalties import with_outranking_weights
 from wsrp_framework.model.plan import clock
 from wsrp_framework.model.proof import tolerance as proof_tolerance
 from wsrp_framework.model.proof import unavoidable as unavoidable_penalties
 from wsrp_framework.model.scoring import assignment_terms
+from wsrp_framework.model.slips import with_slips
 from wsrp_framework.model.travel import EARTH_RADIUS_KM, METRICS, Journey, Matrix, Place, great_circle_km
-from wsrp_framework.model.validation import check_size, faults
+from wsrp_framework.model.validation import MAX_VISITS, MAX_WORKERS, check_size, faults
+from wsrp_framework.model.wording import condensed
 from wsrp_framework.parts import Entry
 from wsrp_framework.registry import PluginSource, Registry
 from wsrp_framework.result import FORMAT, OPTIMALITY_TOLERANCE, Result, is_proven
@@ -30,6 +33,8 @@ __all__ = [
     "EARTH_RADIUS_KM",
     "FORMAT",
     "MAX_FILE_BYTES",
+    "MAX_VISITS",
+    "MAX_WORKERS",
     "METRICS",
     "OPTIMALITY_TOLERANCE",
     "PROJECT",
@@ -43,6 +48,7 @@ __all__ = [
     "breaches",
     "check_size",
     "clock",
+    "condensed",
     "described",
     "faults",
     "fingerprint",
@@ -63,6 +69,8 @@ __all__ = [
     "unknown",
     "user_path",
     "warn",
+    "with_outranking_weights",
+    "with_slips",
     "write_json",
     "write_text",
 ]

@@ -10,6 +10,7 @@ from wsrp_framework.model.instance import WEIGHT_NAMES, Instance, Link, Visit, W
 from wsrp_framework.model.links import contradiction
 from wsrp_framework.model.term import HARD
 from wsrp_framework.model.travel import METRICS, Matrix, Place, Travel
+from wsrp_framework.model.wording import condensed
 
 MAX_VISITS = 25_000
 MAX_WORKERS = 12_000
@@ -38,7 +39,7 @@ def check_size(visits: int, workers: int) -> None:
 def validate(instance: Instance) -> Instance:
     """Return the instance, or raise one error that lists its faults."""
     check_size(len(instance.visits), len(instance.workers))
-    lines = [f"{_where(instance, fault)}: {fault.message}" for fault in faults(instance)]
+    lines = condensed(f"{place_of(instance, fault)}: {fault.message}" for fault in faults(instance))
     if len(lines) > _SHOWN:
         lines[_SHOWN:] = [f"and {len(lines) - _SHOWN} more"]
     if lines:
@@ -83,7 +84,7 @@ def _weights(instance: Instance) -> _Complaints:
             yield from weight_complaints(name, weight)
 
 
-def _where(instance: Instance, fault: Fault) -> str:
+def place_of(instance: Instance, fault: Fault) -> str:
     if fault.position is None:
         return f"{fault.section}.{fault.field}"
     item = getattr(instance, fault.section)[fault.position]

@@ -1,0 +1,100 @@
+"""Places and journeys that suggest a wrong unit, a wrong digit or a stand-in for "no route"."""
+
+import math
+from collections.abc import Iterator
+from statistics import median
+
+from wsrp_framework.model.instance import Instance
+from wsrp_framework.model.penalties import spread
+from wsrp_framework.model.travel import Matrix, great_circle_km
+from wsrp_framework.model.validation import Fault
+
+DAY = 1440
+
+Point = tuple[float, float]
+
+_FAR_KM = 100
+_FAR_FACTOR = 5  # Times the usual distance from the middle, so that a wide region raises no alarm.
+_LONG_JOURNEY = 120  # Minutes. If the usual journey is longer, the numbers are more likely seconds.
+_LONG_WAY = 5 * 60  # Minutes from the middle. If most places are further, the coordinates are more likely metres.
+_SLOWEST_KMH, _FASTEST_KMH = 2, 250
+_SAMPLE = 100
+
+
+def travel_slips(instance: Instance) -> Iterator[Fault]:
+    if instance.travel.minutes is None:
+        yield from _coordinates(instance)
+    else:
+        yield from _units(instance.travel.minutes, instance.travel.km)
+        yield from _long_journeys(instance.travel.minutes)
+
+
+def _coordinates(instance: Instance) -> Iterator[Fault]:
+    places = [(("visits", position, "location"), visit.location) for position, visit in enumerate(instance.visits)]
+    for position, worker in enumerate(instance.workers):
+        ends = {"start": worker.start, "end": None if worker.end == worker.start else worker.end}
+        places += [(("workers", position, field), place) for field, place in ends.items() if place is not None]
+    located = [(where, place) for where, place in places if isinstance(place, tuple)]
+    points = [point for _, point in located]
+    if len(points) < 2:
+        return
+    is_global = instance.travel.metric == "haversine"
+    distance = great_circle_km if is_global else math.dist
+    middle = median(point[0] for point in points), median(point[1] for point in points)
+    usual = median(distance(point, middle) for point in points)
+    limit = max(_FAR_KM, _FAR_FACTOR * usual)
+    far = [(where, point, km) for where, point in located if (km := distance(point, middle)) > limit]
+    for where, point, km in far:
+        is_swapped = distance((point[1], point[0]), middle) <= limit
+        advice = "Are its two coordinates swapped?" if is_swapped else "Check its signs and digits."
+        yield Fault(*where, f"this place is {km:,.0f} km from the rest. {advice}")
+    if not far:
+        yield from _scale(instance, points, middle)
+
+
+def _scale(instance: Instance, points: list[Point], middle: Point) -> Iterator[Fault]:
+    travel = instance.travel
+    is_flat = travel.metric == "euclidean"
+    edge = max(points, key=lambda point: travel.journey(point, middle).km)
+    longest = max(travel.journey(edge, point) for point in points)
+    usual = median(travel.journey(point, middle).minutes for point in points)
+    if longest.minutes >= DAY or (is_flat and usual > _LONG_WAY and longest.km > 10 * _FAR_KM):
+        advice = "Are x and y metres? They are read as km." if is_flat else "Are some coordinates swapped?"
+        message = f"some journeys are {longest.km:,.0f} km long and take {longest.minutes / 60:,.0f} hours. {advice}"
+        yield Fault("travel", None, "metric", message)
+    elif is_flat and 0 < longest.km < 1 and 20 < max(map(abs, middle)) <= 180 and min(map(abs, middle)) <= 90:
+        message = "all the places are within a kilometre. Are x and y degrees? They are read as km."
+        yield Fault("travel", None, "metric", message)
+
+
+def _units(minutes: Matrix, km: Matrix | None) -> Iterator[Fault]:
+    sample = spread(range(len(minutes)), _SAMPLE)
+    pairs = [(row, column) for row in sample for column in sample if 0 < minutes[row][column] < math.inf]
+    if not pairs:
+        return
+    usual = median(minutes[row][column] for row, column in pairs)
+    speeds = [60 * km[row][column] / minutes[row][column] for row, column in pairs if km and km[row][column]]
+    speed = median(speeds) if speeds else None
+    if speed is not None and speed < _SLOWEST_KMH:
+        message = f"the usual journey is made at {speed:.1f} km/h. Are the times seconds? They are read as minutes."
+    elif speed is not None and _FASTEST_KMH < speed < math.inf:
+        message = (
+            f"the usual journey is made at {speed:,.0f} km/h. Are the distances metres, or the times hours? "
+            "They are read as km and minutes."
+        )
+    elif usual >= _LONG_JOURNEY and (speed is None or speed > _FASTEST_KMH / 2):
+        message = f"the usual journey takes {usual:,.0f} minutes. Are the times seconds? They are read as minutes."
+    else:
+        return
+    yield Fault("travel", None, "minutes", message)
+
+
+def _long_journeys(minutes: Matrix) -> Iterator[Fault]:
+    rows = [row for row in minutes if max(row) >= DAY]  # A quick pass first: matrices are large.
+    if count := sum(DAY <= value < math.inf for row in rows for value in row):
+        first = next(value for row in rows for value in row if DAY <= value < math.inf)
+        message = (
+            f"journeys of a day or more ({count:,}, such as {first:,.0f} minutes) are taken as they stand. "
+            "If there is no route, write null."
+        )
+        yield Fault("travel", None, "minutes", message)
