@@ -2,15 +2,18 @@
 
 import logging
 import re
-from collections.abc import Mapping
+from collections import Counter
+from collections.abc import Iterable, Mapping
+from itertools import islice
 from pathlib import Path
 
 from wsrp_framework import InputError, Instance, Plan, Route, Source, Stop, Visit
-from wsrp_framework.toolkit import PROJECT
+from wsrp_framework.toolkit import PROJECT, condensed
 from wsrp_plugins.planner.report import roster_format
 from wsrp_plugins.planner.report.roster_format import BY_VISIT, BY_WORKER, FORMAT, seconds
 from wsrp_plugins.planner.spreadsheet import names, numbers, times
 from wsrp_plugins.planner.spreadsheet.csv_files import SUFFIXES, parse_csv, read_texts
+from wsrp_plugins.planner.spreadsheet.header import Column, headings
 from wsrp_plugins.planner.spreadsheet.names import Vocabulary
 from wsrp_plugins.planner.spreadsheet.sheet import (
     BadCell,
@@ -22,16 +25,23 @@ from wsrp_plugins.planner.spreadsheet.sheet import (
     resembled,
     some,
 )
-from wsrp_plugins.planner.spreadsheet.table import Column, Row, Table, headings
-from wsrp_plugins.planner.spreadsheet.workbook_reading import is_workbook, read_workbook
+from wsrp_plugins.planner.spreadsheet.table import Row, Table
+from wsrp_plugins.planner.spreadsheet.workbook_reading import is_workbook, read_workbook, sheet_titles
 
 _COLUMNS = (
-    Column("worker", required=True),
+    Column("worker", required=True, aliases=("carer", "caregiver", "staff")),
     Column("visit", "Give the visit's id, or delete the row.", required=True),
-    Column("start", "Write a time such as 08:30.", required=True),
+    Column("start", "Write a time such as 08:30.", required=True, aliases=("start_time",)),
     *map(Column, ("end", "pinned", "planned_minute")),
 )
+_MOST_SUGGESTIONS = 20  # Each one searches all the ids.
 _BY_VISIT_COLUMNS = tuple(Column(name, required=True) for name in ("visit", "workers", "start"))
+# The headings by which a roster's other sheets are known, once saved on their own.
+_OTHER_SHEETS = {
+    "Problems": {"problem", "places", "why"},
+    BY_VISIT: {"visit", "workers", "unfilled"},
+    "Changes": {"visit", "was", "now"},
+}
 
 
 def read(source: Source, instance: Instance) -> Plan | None:
@@ -39,6 +49,7 @@ def read(source: Source, instance: Instance) -> Plan | None:
     sheets = _sheets(source.path, findings)
     if sheets is None:
         return None
+    _refuse_other_sheets(sheets[BY_WORKER])
     table = Table(sheets[BY_WORKER], _COLUMNS, findings)
     if len(table.positions.keys() & {"worker", "visit", "start"}) < 2:
         raise Unrecognised("is not a roster, which has the columns worker, visit and start")
@@ -48,7 +59,7 @@ def read(source: Source, instance: Instance) -> Plan | None:
     if BY_VISIT in sheets:
         _check_by_visit(sheets, plan, findings)
         findings.raise_errors()
-    for note in findings.notes:
+    for note in condensed(findings.notes):
         logging.getLogger(PROJECT).warning("%s: %s", source.path, note)
     return plan
 
@@ -56,16 +67,27 @@ def read(source: Source, instance: Instance) -> Plan | None:
 def _sheets(path: Path, findings: Findings) -> dict[str, Sheet] | None:
     if is_workbook(path):
         titles = {heading_key(title): title for title in (BY_WORKER, BY_VISIT, "about")}
-        book = {title: sheet for title, sheet in read_workbook(path, lambda _: True).items() if sheet}
-        found = {titles[key]: sheet for title, sheet in book.items() if (key := heading_key(title)) in titles}
-        if BY_WORKER in found:
-            return found
-        if len(book) == 1:  # Such as roster.csv, saved as a workbook.
-            return dict.fromkeys([BY_WORKER], *book.values())
-        raise Unrecognised(f"a roster needs the sheet {BY_WORKER!r}; this has {some(map(repr, book))}")
+        present = sheet_titles(path)
+        found = {title: titles[key] for title in present if (key := heading_key(title)) in titles}
+        if BY_WORKER not in found.values():
+            if len(present) != 1:
+                raise Unrecognised(f"a roster needs the sheet {BY_WORKER!r}; this has {some(map(repr, present))}")
+            found = {present[0]: BY_WORKER}  # Such as roster.csv, saved as a workbook.
+        return {found[title]: sheet for title, sheet in read_workbook(path, dict.fromkeys(found)).items()}
     if path.is_file() and path.suffix.lower() in SUFFIXES:
         return {BY_WORKER: parse_csv(path.name, read_texts([path], findings)[path], headings(_COLUMNS))}
     return None
+
+
+def _refuse_other_sheets(sheet: Sheet) -> None:
+    for row in islice(sheet.rows.values(), 5):
+        keys = set(map(heading_key, row))
+        for title, telling in _OTHER_SHEETS.items():
+            if telling <= keys and "worker" not in keys:
+                raise InputError(
+                    f"this is the roster's sheet {title!r}, and only {BY_WORKER!r} is read. Give the whole workbook, "
+                    f"or select the sheet {BY_WORKER!r} before you save as CSV"
+                )
 
 
 def _check_headings(table: Table) -> None:
@@ -83,11 +105,13 @@ def _time(cell: Cell) -> float:
 
 
 class _Roster:
-    """Ids that the instance lacks are kept: a worker may be off sick, and scoring will name them."""
+    """Ids that the instance lacks are kept, with a note: a worker may have left, or a visit been cancelled."""
 
     def __init__(self, table: Table, instance: Instance) -> None:
         self._table, self._instance = table, instance
         self._workers, self._visits = Vocabulary(instance.worker_by_id), Vocabulary(instance.visit_by_id)
+        self._strangers: dict[str, set[str]] = {"worker": set(), "visit": set()}
+        self._listed = Counter(self._id(row, "visit", self._visits) for row in table.rows if row.has("visit"))
         # A start that still shows as it was planned keeps the fractions of a second that are not shown.
         self._planned = {
             (self._id(row, "visit", self._visits), seconds(minute)): minute
@@ -103,11 +127,26 @@ class _Roster:
                     row.complain("worker", "is empty in a pinned row; name the worker, or empty pinned")
                 continue
             worker, visit = self._id(row, "worker", self._workers), self._id(row, "visit", self._visits)
+            for column, name, known in (
+                ("worker", worker, self._instance.worker_by_id),
+                ("visit", visit, self._instance.visit_by_id),
+            ):
+                if name not in known and name not in self._strangers[column]:
+                    self._strangers[column].add(name)
+                    row.note(column, f"there is no {column} {name!r} in this day.{self._advice(column, name, known)}")
             stop = Stop(visit, self._start(row, visit), bool(row.get("pinned", numbers.flag)))
             routes.setdefault(worker, []).append(stop)
         return Plan(
             tuple(Route(worker, tuple(sorted(stops, key=lambda stop: stop.start))) for worker, stops in routes.items())
         )
+
+    def _advice(self, column: str, name: str, known: Iterable[str]) -> str:
+        if len(self._strangers[column]) > _MOST_SUGGESTIONS:
+            return ""
+        if column == "visit":  # One that has all its rows is not the one meant.
+            known = [visit.id for visit in self._instance.visits if self._listed[visit.id] < visit.workers]
+        meant = names.closest(name, known)
+        return f" Did you mean {meant!r}?" if meant else ""
 
     def _id(self, row: Row, column: str, known: Vocabulary) -> str:
         return known.meant(row.get(column, names.name) or names.Exact())
@@ -132,9 +171,10 @@ def _note_changed_end(row: Row, visit: Visit, start: float) -> None:
     except BadCell:
         return
     if abs(shown - start - visit.duration) >= 1:
-        row.table.findings.notes.append(
-            f"{row.place('end')}: is not read; {visit.id} lasts {visit.duration:g} minutes. "
-            "To change that, edit its duration among the day's visits."
+        row.note(
+            "end",
+            f"is not read; {visit.id!r} lasts {visit.duration:g} minutes. "
+            "To change that, edit its duration among the day's visits.",
         )
 
 

@@ -12,7 +12,7 @@ from statistics import median_low
 from wsrp_framework import InputError
 from wsrp_framework.toolkit import read_bytes, write_text
 from wsrp_plugins.planner.spreadsheet.numbers import written
-from wsrp_plugins.planner.spreadsheet.sheet import Clock, Findings, Output, Sheet, Value, heading_key, tidy
+from wsrp_plugins.planner.spreadsheet.sheet import Clock, Findings, Limit, Output, Sheet, Value, heading_key, tidy
 from wsrp_plugins.planner.spreadsheet.times import exact_clock
 
 SUFFIXES = (".csv", ".tsv", ".txt")
@@ -28,6 +28,10 @@ _MARKS = (
 _CODE_PAGES = ("cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1255", "cp1256", "cp1257")
 _WIDE_CODE_PAGES = ("cp932", "gbk", "cp949", "cp950")
 _FORMULA = re.compile(r"'*[-=+@\t\r]")  # A spreadsheet would run this, unless an apostrophe goes first.
+
+
+class _BadQuote(InputError):
+    """The text cannot be split into cells."""
 
 
 def read_texts(paths: Collection[Path], findings: Findings) -> dict[Path, str]:
@@ -49,17 +53,17 @@ def read_texts(paths: Collection[Path], findings: Findings) -> dict[Path, str]:
     return {path: contents[path].decode(page, "replace") if text is None else text for path, text in texts.items()}
 
 
-def parse_csv(label: str, text: str, headings: Collection[str]) -> Sheet:
+def parse_csv(label: str, text: str, headings: Collection[str], limit: Limit | None = None) -> Sheet:
     """Split with the delimiter that brings out most of the expected headings."""
     keys = set(map(heading_key, headings))
     declared = re.match(r'"?sep=(.)"?[^\S\r\n]*(?=[\r\n])', text)
     text = text[declared.end() :] if declared else text
     delimiter = declared[1] if declared else max(_DELIMITERS, key=lambda mark: _fit(text, mark, keys))
     try:
-        rows = _rows(label, text, delimiter)
-    except InputError:  # Perhaps only padding stands after a closing quote.
-        rows = _rows(label, re.sub(rf'" +(?=[{re.escape(delimiter)}\r\n]|\Z)', '"', text), delimiter)
-    return Sheet(label, {number: row for number, row in enumerate(rows, 1) if any(row)}, delimiter)
+        rows = _rows(label, text, delimiter, limit)
+    except _BadQuote:  # Perhaps only padding stands after a closing quote.
+        rows = _rows(label, re.sub(rf'" +(?=[{re.escape(delimiter)}\r\n]|\Z)', '"', text), delimiter, limit)
+    return Sheet(label, rows, delimiter, Path(label).stem)
 
 
 def write_csv(path: Path, output: Output) -> None:
@@ -105,14 +109,18 @@ def _fit(text: str, delimiter: str, keys: set[str]) -> tuple[int, int]:
     return known if known > 1 else 0, median_low(map(len, rows))
 
 
-def _rows(label: str, text: str, delimiter: str) -> list[list[str]]:
-    rows = []
+def _rows(label: str, text: str, delimiter: str, limit: Limit | None) -> dict[int, list[str]]:
+    rows, number = {}, 0
+    lines = csv.reader(io.StringIO(text, newline=None), delimiter=delimiter, skipinitialspace=True, strict=True)
     try:
-        for row in csv.reader(io.StringIO(text, newline=None), delimiter=delimiter, skipinitialspace=True, strict=True):
-            rows.append([_cell(cell) for cell in row])
+        for number, line in enumerate(lines, 1):
+            if any(line) and any(row := [_cell(cell) for cell in line]):
+                rows[number] = row
+                if limit:
+                    limit.check(label, len(rows), len(row) - row.count(""))
     except csv.Error as error:
-        raise InputError(
-            f"{label}, row {len(rows) + 1}: a double quote is not closed or is in mid-cell; mend it"
+        raise _BadQuote(
+            f"{label}, row {number + 1}: a double quote is not closed or is in mid-cell; mend it"
         ) from error
     return rows
 

@@ -1,24 +1,27 @@
-"""Times that come with a date. An instance is one day, so other dates count on from its midnight."""
+"""Times that come with a date or a time zone. An instance is one day, so other dates count on from its midnight."""
 
 import datetime as dt
 import re
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Iterator
 
+from wsrp_plugins.planner.spreadsheet import times, units
 from wsrp_plugins.planner.spreadsheet.numbers import simplified
-from wsrp_plugins.planner.spreadsheet.sheet import BadCell, Cell, some
+from wsrp_plugins.planner.spreadsheet.sheet import BadCell, Cell, is_readable, some
 from wsrp_plugins.planner.spreadsheet.table import Row, Table
-from wsrp_plugins.planner.spreadsheet.times import DAY, split_date, time_of_day
+from wsrp_plugins.planner.spreadsheet.times import DAY, split_date, split_zone
+
+_QUARTER = 15
 
 
 class Calendar:
-    """The dates of the visits, from their start times or from a `date` column."""
+    """Reads the times of both tables. The dates are those of the visits' starts, or of their `date` column."""
 
-    def __init__(self, visits: Table) -> None:
+    def __init__(self, visits: Table, workers: Table) -> None:
         dated = [(row, date) for row in visits.rows if (date := _date_of(row))]
         counts = Counter(date for _, date in dated)
-        ends = {split_date(row.cell("latest"))[0] for row in visits.rows}
-        self._days = _day_numbers([*counts, *filter(None, ends)])
+        cells = [cell for table in (visits, workers) for cell in _time_cells(table)]
+        self._days = _day_numbers([*counts, *filter(None, {split_date(cell)[0] for cell in cells})])
         self._origin = 0
         if self._days and counts:  # The commonest date, or its eve if the visits begin then.
             usual = self._days[counts.most_common(1)[0][0]]
@@ -32,13 +35,49 @@ class Calendar:
                 f"{visits.sheet.label}: the visits are on several dates: {listed}. "
                 f"They are planned {effect}; keep one day in a file."
             )
+        self._zone = _local_zone(cells, visits.findings.notes)
+        self._lost_zeros = {table: _has_lost_zeros(table) for table in (visits, workers)}
 
     def time(self, row: Row, column: str) -> float | None:
-        def parse(cell: Cell) -> float:
-            date, time = split_date(cell)
-            return time_of_day(time) + DAY * self._offset(date or _date_of(row))
+        return row.get(column, lambda cell: self._moment(row, column, cell))
 
-        return row.get(column, parse)
+    def interval(self, row: Row, first: str, second: str) -> tuple[float, float] | None:
+        """A start and an end in two cells. If they are wrong, the second gets the complaint."""
+        opens, closes = row.cell(first), row.cell(second)
+
+        def parse(_: Cell) -> tuple[float, float]:
+            if any(split_date(cell)[0] or split_zone(cell)[1] is not None for cell in (opens, closes)):
+                start, end = self._moment(row, first, opens), self._moment(row, second, closes)
+                if end < start and self._dates and split_date(closes)[0]:
+                    raise BadCell("is before the start; check its date")
+                return start, end + DAY * (end < start)
+            start, end, doubt = times.interval(opens, closes, self.clock(row, first), self.clock(row, second))
+            if doubt and end - start > DAY / 2 and end > DAY:
+                raise BadCell(times.backwards(start, end - DAY))
+            if doubt:
+                row.note(second, doubt)
+            offset = DAY * self._offset(_date_of(row))
+            return start + offset, end + offset
+
+        is_half_typed = times.lacks_suffix(opens, closes)
+        return row.get(second, parse) if is_half_typed or self.time(row, first) is not None else None
+
+    def clock(self, row: Row, column: str) -> Callable[[Cell], float]:
+        """How to read a time of day in this column."""
+        scale = row.table.scales.get(column, units.AS_IS)
+
+        def read(cell: Cell) -> float:
+            if scale is not units.AS_IS and re.fullmatch(r"[\d.,]+", str(cell)):
+                return units.amount(cell, units.TIME, scale, row.table.decimal_marks)
+            return times.time_of_day(str(cell).zfill(4) if self._lost_zeros[row.table] else cell)
+
+        return read
+
+    def _moment(self, row: Row, column: str, cell: Cell) -> float:
+        local, zone = split_zone(cell)
+        date, time = split_date(local)
+        minutes = self.clock(row, column)(time) + DAY * self._offset(date or _date_of(row))
+        return minutes if zone is None else minutes + self._zone - zone
 
     def _offset(self, date: str | None) -> int:
         if date in self._days and self._dates:
@@ -46,6 +85,38 @@ class Calendar:
         if date is not None and self._dates and date not in self._dates:
             raise BadCell("is on a date that no visit has; write the time alone, such as 08:30")
         return 0
+
+
+def _time_cells(table: Table) -> Iterator[Cell]:
+    for name in table.positions:
+        if table.columns[name].quantity is units.CLOCK and table.scales.get(name) is units.AS_IS:
+            yield from (row.cell(name) for row in table.rows if row.has(name))
+
+
+def _local_zone(cells: list[Cell], notes: list[str]) -> int:
+    """Minutes ahead of UTC. Times with no zone are taken to be in this one."""
+    zones = Counter(zone for cell in cells if (zone := split_zone(cell)[1]) is not None)
+    local = next((zone for zone, _ in zones.most_common() if zone), 0)
+    if len(zones) > 1:
+        name = f"UTC{'+' if local > 0 else '-'}{abs(local) // 60:02d}:{abs(local) % 60:02d}"
+        notes.append(f"The times are in several time zones. All are converted to {name}, and shown so.")
+    elif zones and not local:
+        notes.append("Times in UTC are read as they stand, and so are those with no zone. Is the local time the same?")
+    return local
+
+
+def _has_lost_zeros(table: Table) -> bool:
+    """Whether the times are all like 700 and 1430: quarter hours on the clock, but not as minutes after midnight."""
+    texts = [text for cell in _time_cells(table) for text in re.findall(r"\d[\d:.,]*\w*", str(cell))]
+    digits = {text for text in texts if re.fullmatch(r"\d{3,4}", text)}
+    are_quarters = all(int(text) % 100 in range(0, 60, _QUARTER) for text in digits)
+    is_sure = any((text[0] == "0" or int(text) > DAY or (are_quarters and int(text) % _QUARTER)) for text in digits)
+    if not is_sure and (first := min((text for text in digits if is_readable(text, times.time_of_day)), default=None)):
+        table.findings.notes.append(
+            f"{table.sheet.label}: times such as {first} are read as {first[:2]}:{first[2:]}. "
+            "If they are minutes after midnight, add (minutes) to the heading."
+        )
+    return is_sure and len(digits) > 1 and digits == set(texts)
 
 
 def _date_of(row: Row) -> str | None:

@@ -5,8 +5,10 @@ from pathlib import Path
 
 from wsrp_framework import InputError, Instance, Link, Travel, Visit, Worker, save_instance
 from wsrp_framework.toolkit import say, user_path
+from wsrp_plugins.planner.spreadsheet.exporter import write_day
 from wsrp_plugins.planner.spreadsheet.times import spans, time_of_day
 
+_LEFT_TO_DEFAULT = ("cost_per_minute", "preference", "availability", "unassigned", "conflict")
 # Name, home, skills, hours, areas with the favourite first, most minutes, hourly rate.
 _WORKERS = (
     ("Ann", (52.9861, -1.1412), "medication hoist", "07:00-14:00", "north east", 300, 13.5),
@@ -46,7 +48,9 @@ def template(arguments: list[str]) -> int:
     path = user_path(parser.parse_args(arguments).file)
     if path.is_file() or (path.is_dir() and any(path.iterdir())):
         raise InputError(f"{path}: already exists; choose a new name")
-    save_instance(example_day(), path)
+    # Weights that are written out would stand, even in a currency whose pay outweighs them.
+    if not write_day(example_day(), path, unset=_LEFT_TO_DEFAULT):
+        save_instance(example_day(), path)
     say(f'Wrote {path}. Put your own day in it, then run: wsrp instance="{path}"')
     return 0
 

@@ -1,24 +1,26 @@
 """From an instance to a workbook or a folder of CSV files that reads back as the same instance."""
 
-from collections.abc import Iterable, Mapping, Sequence
+import math
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from pathlib import Path
 
-from wsrp_framework import Instance, Link, Visit, Worker
+from wsrp_framework import InputError, Instance, Link, Visit, Worker
 from wsrp_framework.toolkit import Matrix, Place
 from wsrp_plugins.planner.spreadsheet import columns
 from wsrp_plugins.planner.spreadsheet.csv_files import write_csv
+from wsrp_plugins.planner.spreadsheet.header import Column
 from wsrp_plugins.planner.spreadsheet.names import NOTHING, Vocabulary, protected, skills_and_areas
 from wsrp_plugins.planner.spreadsheet.numbers import written
-from wsrp_plugins.planner.spreadsheet.settings import TRAVEL_FIELDS, WEIGHTS
+from wsrp_plugins.planner.spreadsheet.settings import NO_ROUTE_FROM, TRAVEL_FIELDS, WEIGHTS
 from wsrp_plugins.planner.spreadsheet.sheet import Clock, Output, Value
 from wsrp_plugins.planner.spreadsheet.sources import files_by_role
-from wsrp_plugins.planner.spreadsheet.table import Column
-from wsrp_plugins.planner.spreadsheet.times import exact_clock
+from wsrp_plugins.planner.spreadsheet.times import DAY, exact_clock
+from wsrp_plugins.planner.spreadsheet.travel_table import NO_ROUTE
 
 Record = dict[str, Value]
 
 _TEXT_COLUMNS = ("id", "client", "area", "areas", "available", "first", "second")
-_ONLY_IF_USED = ("date", "previous_workers", "end", "end_lat", "end_lon", "end_x", "end_y")
+_ONLY_IF_USED = ("previous_workers", "end", "end_lat", "end_lon", "end_x", "end_y")
 _MEANINGS = {
     "format": "The version of this layout.",
     "name": "The day's name. Empty means the file's name.",
@@ -27,11 +29,12 @@ _MEANINGS = {
     "detour": "Road distance divided by straight-line distance.",
     "cost_per_km": "Money for each kilometre.",
     "cost_per_minute": "Money for each minute of travel.",
+    NO_ROUTE_FROM: "A journey of this many minutes or more means that there is no route. Empty means a day.",
     "cost": "Weight of each unit of money.",
-    "preference": "Weight of each preference not met.",
-    "availability": "Weight of each visit outside a worker's hours or areas.",
-    "unassigned": "Weight of each unfilled place.",
-    "conflict": "Weight of each clash in a plan made by hand.",
+    "preference": "Weight of each preference not met. Empty means 5, or more if pay is high.",
+    "availability": "Weight of each visit outside a worker's hours or areas. Empty means 200, or more if pay is high.",
+    "unassigned": "Weight of each unfilled place. Empty means 10000, or more if pay is high.",
+    "conflict": "Weight of each clash in a plan made by hand. Empty means 100000, or more if pay is high.",
     "lateness": "Weight of each minute late. Empty forbids late starts.",
     "max_lateness": "Weight of each minute of the longest delay.",
     "change": "Weight of each place given to someone not in previous_workers.",
@@ -39,14 +42,25 @@ _MEANINGS = {
 
 
 def export(instance: Instance, path: Path) -> bool:
-    if path.suffix.lower() == ".xlsx":
+    return write_day(instance, path)
+
+
+def write_day(instance: Instance, path: Path, unset: Collection[str] = ()) -> bool:
+    """False if the path asks for another format. The `unset` settings are left empty."""
+    is_workbook = path.suffix.lower() == ".xlsx"
+    if not (is_workbook or not path.suffix or path.is_dir()):
+        return False
+    if instance.terms:
+        raise InputError(
+            f"{path}: a spreadsheet cannot hold this day's terms ({', '.join(instance.terms)}); "
+            "export it to a .json file instead"
+        )
+    if is_workbook:
         from wsrp_plugins.planner.spreadsheet.workbook_writing import write_workbook
 
-        write_workbook(path, _outputs(instance))
-    elif not path.suffix or path.is_dir():
-        _write_folder(path, _outputs(instance))
+        write_workbook(path, _outputs(instance, unset))
     else:
-        return False
+        _write_folder(path, _outputs(instance, unset))
     return True
 
 
@@ -58,7 +72,7 @@ def _write_folder(folder: Path, outputs: list[Output]) -> None:
         write_csv(file, Output(role, [column.name for column in columns.TRAVEL], []))
 
 
-def _outputs(instance: Instance) -> list[Output]:
+def _outputs(instance: Instance, unset: Collection[str]) -> list[Output]:
     writer, travel = _Writer(instance), instance.travel
     axes = {axis for metric, pair in columns.COORDINATES.items() if metric != travel.metric for axis in pair}
     unused = axes if travel.metric == "matrix" else axes | {"location", "start"}
@@ -66,7 +80,7 @@ def _outputs(instance: Instance) -> list[Output]:
         _table("visits", columns.VISITS, [writer.visit(visit) for visit in instance.visits], unused),
         _table("workers", columns.WORKERS, [writer.worker(worker) for worker in instance.workers], unused),
         _table("links", columns.LINKS, [writer.link(link) for link in instance.links], unused),
-        _settings(instance),
+        _settings(instance, unset),
     ]
     grids = (("travel", "minutes", travel.minutes), ("travel_km", "km", travel.km))
     return outputs + [_grid(name, unit, matrix) for name, unit, matrix in grids if matrix is not None]
@@ -76,7 +90,8 @@ def _table(name: str, known: Sequence[Column], records: list[Record], unused: se
     header = [
         column.name
         for column in known
-        if column.name not in unused
+        if column.hint  # The others are only for reading.
+        and column.name not in unused
         and (column.name not in _ONLY_IF_USED or any(record.get(column.name) is not None for record in records))
     ]
     rows = [[record.get(heading) for heading in header] for record in records]
@@ -84,20 +99,23 @@ def _table(name: str, known: Sequence[Column], records: list[Record], unused: se
     return Output(name, header, rows, hints=hints, text_columns=_TEXT_COLUMNS)
 
 
-def _settings(instance: Instance) -> Output:
+def _settings(instance: Instance, unset: Collection[str]) -> Output:
+    rows_of_minutes = (row for row in instance.travel.minutes or () if max(row) >= DAY)
+    longest = max((minutes for row in rows_of_minutes for minutes in row if minutes < math.inf), default=0)
     values: Record = {
         "format": columns.FORMAT,
         "name": protected(instance.name) if instance.name else None,
         "metric": instance.travel.metric,
         **{name: getattr(instance.travel, name) for name in TRAVEL_FIELDS},
+        **({NO_ROUTE_FROM: math.floor(longest) + 1} if longest >= DAY else {}),
         **{name: getattr(instance.weights, name) for name in WEIGHTS},
     }
-    rows = [(name, value, _MEANINGS.get(name)) for name, value in values.items()]
-    return Output("settings", [column.name for column in columns.SETTINGS], rows)
+    rows = [(name, None if name in unset else value, _MEANINGS.get(name)) for name, value in values.items()]
+    return Output("settings", ("name", "value", "meaning"), rows)
 
 
 def _grid(name: str, unit: str, matrix: Matrix) -> Output:
-    rows = [(number, *row) for number, row in enumerate(matrix)]
+    rows = [(number, *(NO_ROUTE if value == math.inf else value for value in row)) for number, row in enumerate(matrix)]
     return Output(name, [unit, *map(str, range(len(matrix)))], rows)
 
 

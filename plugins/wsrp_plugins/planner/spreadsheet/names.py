@@ -13,9 +13,17 @@ from functools import lru_cache
 
 from wsrp_framework import Instance
 from wsrp_plugins.planner.spreadsheet.numbers import share, written
-from wsrp_plugins.planner.spreadsheet.sheet import BadCell, Cell, tidy
+from wsrp_plugins.planner.spreadsheet.sheet import BadCell, Cell, resembled, tidy
 
-BLANKS = frozenset({"-", "–", "—", "n/a", "null", "nan"})
+DASHES = frozenset({"-", "–", "—"})
+BLANKS = DASHES | {"n/a", "null", "nan"}
+OFF = frozenset(
+    {
+        *("off", "day off", "off duty", "off sick", "no", "not working", "not available", "unavailable", "absent"),
+        *("a/l", "al", "annual leave", "leave", "on leave", "holiday", "hol", "hols", "vacation", "pto", "training"),
+        *("sick", "s/l", "sick leave", "maternity", "maternity leave", "rest", "rest day", "r/d", "rd", "rdo"),
+    }
+)
 NOTHING = "none"
 EVERYTHING = frozenset({"all", "any", "always"})
 TOTALS = frozenset({"total", "totals", "total:", "grand total"})
@@ -72,6 +80,17 @@ def loose(text: str) -> str:
     """The same for every case and spacing, and for 007 once a spreadsheet has made it 7."""
     key = re.sub(r"[\s_]", "", unicodedata.normalize("NFKC", text).casefold()).replace("’", "'")
     return re.sub(r"^0*(\d+?)(?:\.0)?$", r"\1", key.rstrip("."))
+
+
+def closest(text: str, known: Iterable[str]) -> str | None:
+    """The id that may be meant: one with these words in it, as `Liz Archer` for `Liz`, or else one spelt much alike."""
+    ids, typed = list(known), re.findall(r"\w+", text.casefold())
+
+    def holds(other: str) -> bool:
+        words = re.findall(r"\w+", other.casefold())
+        return bool(typed) and all(any(word.startswith(part) for word in words) for part in typed)
+
+    return next(filter(holds, ids), None) or resembled(text, ids)
 
 
 class Vocabulary:

@@ -7,13 +7,15 @@ from collections.abc import Callable, Iterable
 
 from wsrp_plugins.planner.spreadsheet.sheet import BadCell, Cell
 
-_UNIT = re.compile(r"^(?:eur|gbp|usd|chf|kr\.?)|(?:eur|gbp|usd|chf|kr\.?|zł|km/h|km|/h(?:our|r)?|°)$")
+_CURRENCY = r"eur|gbp|usd|chf|sek|nok|dkk|pln|czk|huf|jpy|inr|aud|cad|kr\.?|zł|kč|円"
+_UNIT = re.compile(rf"^(?:{_CURRENCY})|(?:{_CURRENCY}|°)$")
 _PLAIN = re.compile(r"[-+]?(?:\d+[.,]?\d*|[.,]\d+)(?:e[-+]?\d+)?")
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}([., '’])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]\d+)?")
 _EITHER = re.compile(r"[-+]?[1-9]\d{0,2}([.,])\d{3}")  # 1,250 is a thousand and more, or one and a bit.
 _DECIMAL = re.compile(r"[-+]?\d+([.,])\d+")
 _YES = {"yes", "y", "true", "1", "1.0", "x", "✓", "✔", "ja", "wahr", "oui", "vrai", "sí", "si"}
 _NO = {"no", "n", "false", "0", "0.0", "nein", "nee", "falsch", "non", "faux"}
+_TEAMS = {"single": 1, "one": 1, "double": 2, "two": 2, "triple": 3, "three": 3}
 
 DecimalMarks = Callable[[], set[str]]  # Those that the sheet uses; only asked for when it matters.
 
@@ -53,6 +55,15 @@ def whole(cell: Cell) -> int:
     return int(value)
 
 
+def team_size(cell: Cell) -> int:
+    """From `2`, `x2`, `2 carers`, `2:1` or `double`."""
+    text = simplified(cell)
+    if found := re.fullmatch(r"x ?(\d+)|(\d+) ?(?:x|:1|to 1|carers?|staff|workers?|people|persons?)", text):
+        return int(found[1] or found[2])
+    word = re.sub(r"[ -]*(?:up|handed|hander|call|carers?|person)$", "", text)
+    return _TEAMS[word] if word in _TEAMS else whole(cell)
+
+
 def share(cell: Cell) -> float:
     text = simplified(cell)
     return number(text[:-1]) / 100 if text.endswith("%") else number(cell)
@@ -63,6 +74,11 @@ def flag(cell: Cell) -> bool:
     if text not in _YES | _NO:
         raise BadCell("is not an answer; write yes or no")
     return text in _YES
+
+
+def is_double(cell: Cell) -> bool:
+    """An answer under a heading such as `Double up`."""
+    return flag(cell) if simplified(cell) in _YES | _NO else team_size(cell) > 1
 
 
 def written(value: float) -> str:

@@ -1,11 +1,12 @@
 """Where visits and homes are: coordinates, names in a travel table, or both."""
 
+import math
 from dataclasses import replace
 
 from wsrp_framework import Travel
 from wsrp_framework.toolkit import Matrix, Place
-from wsrp_plugins.planner.spreadsheet import names, numbers
-from wsrp_plugins.planner.spreadsheet.columns import COORDINATES
+from wsrp_plugins.planner.spreadsheet import names
+from wsrp_plugins.planner.spreadsheet.columns import COORDINATES, MOST_PLACES
 from wsrp_plugins.planner.spreadsheet.settings import TRAVEL_FIELDS, Settings
 from wsrp_plugins.planner.spreadsheet.sheet import some
 from wsrp_plugins.planner.spreadsheet.table import Row, Table
@@ -13,7 +14,6 @@ from wsrp_plugins.planner.spreadsheet.travel_table import Pairs, TravelTable
 
 Point = tuple[float, float]
 
-_MOST_PLACES = 5_000  # The matrices grow with the square of this.
 _OWN_NAMES = {"location": ("id", "client"), "start": ("id",), "end": ()}
 _LIMITS = {"lat": 90, "lon": 180}
 
@@ -26,29 +26,31 @@ class Places:
         self._listed = dict(table.places) if table else {}
         self._points: dict[int, Point] = {}
         self._used: set[int] = set()
+        self._visited: set[int] = set()
         self._namesakes: dict[int, str] = {}  # The field of the first row to take a place by its own name.
-        self._metric = self._choose_metric(visits, workers)
-        self.points: list[tuple[Row, str, Point]] = []  # Each with the row and column that it came from.
+        self.metric = self._choose_metric(visits, workers)
+        self.points: dict[tuple[int, str], Point] = {}  # By row and field.
+        self.table_label = table.label if table else ""
 
-    @property
-    def is_global(self) -> bool:
-        return self._metric == "haversine"
+    def axis(self, field: str) -> str:
+        """The column of the first coordinate."""
+        return self._axes(field)[0]
 
     def column(self, field: str) -> str:
         """The column to blame for a visit's `location`, or a worker's `start` or `end`."""
-        return field if self._table or not self._metric else self._axes(field)[0]
+        return field if self._table or not self.metric else self.axis(field)
 
     def read(self, row: Row, field: str) -> Place | None:
         point = self._point(row, field)
         place = self._numbered(row, field, point, self._table) if self._table else point
         if not self._table and field != "location" and row.has(field):
-            heading = row.table.header[row.table.positions[field]]
+            heading = row.table.heading(field)
             self._findings.notes.append(
                 f"{row.table.sheet.label}: the column {heading!r} is ignored, as it names places in a travel "
                 "table and there is none. Working hours go under 'available'."
             )
         if place is None and field == "location":
-            if not self._table and not self._metric:
+            if not self._table and not self.metric:
                 row.failed.add(field)  # The header has been complained of.
             elif not row.failed.intersection(self._axes(field)):
                 fix = "name a place of the travel table" if self._table else "give the visit's coordinates"
@@ -56,18 +58,18 @@ class Places:
         return place
 
     def travel(self) -> Travel:
-        direct = Travel(metric=self._metric or "euclidean", **self._settings.among(TRAVEL_FIELDS))
+        direct = Travel(metric=self.metric or "euclidean", **self._settings.among(TRAVEL_FIELDS))
         if self._table is None:
-            is_empty_matrix = self._settings.values.get("metric") == "matrix" and not self._metric
+            is_empty_matrix = self._settings.values.get("metric") == "matrix" and not self.metric
             return replace(direct, metric="matrix", minutes=()) if is_empty_matrix else direct
         table = self._table
-        if len(table.labels) > _MOST_PLACES:
-            self._findings.errors.append(f"{table.label}: over {_MOST_PLACES:,} places; split the day by region")
+        if len(table.labels) > MOST_PLACES:
+            self._findings.errors.append(f"{table.label}: over {MOST_PLACES:,} places; split the day by region")
             self._findings.raise_errors()
         if self._points and (unused := [table.labels[n] for n in self._listed.values() if n not in self._used]):
             self._findings.notes.append(f"{table.label}: no visit or worker is at {some(map(repr, unused))}.")
         has_km = bool(table.km) or (bool(self._used) and self._used <= self._points.keys())
-        if not has_km and direct.cost_per_km:
+        if not has_km and direct.cost_per_km and direct.cost_per_minute:
             self._findings.notes.append(f"{table.label}: there are no km, so cost_per_km has no effect.")
         minutes = self._matrix(table, table.minutes, "minutes", direct)
         km = self._matrix(table, table.km, "km", direct) if has_km else None
@@ -93,7 +95,7 @@ class Places:
         return metric
 
     def _axes(self, field: str) -> tuple[str, ...]:
-        return tuple(f"end_{axis}" if field == "end" else axis for axis in COORDINATES.get(self._metric or "", ()))
+        return tuple(f"end_{axis}" if field == "end" else axis for axis in COORDINATES.get(self.metric or "", ()))
 
     def _point(self, row: Row, field: str) -> Point | None:
         axes = self._axes(field)
@@ -101,7 +103,7 @@ class Places:
             return None
         values = []
         for axis in axes:
-            value = row.get(axis, numbers.number)
+            value = row.amount_in(axis)
             limit = _LIMITS.get(axis.removeprefix("end_"), float("inf"))
             if value is None:
                 row.complain(axis, "is empty; give both coordinates")
@@ -111,8 +113,7 @@ class Places:
                 values.append(value)
         if len(values) < 2:
             return None
-        self.points.append((row, axes[0], point := (values[0], values[1])))
-        return point
+        return self.points.setdefault((row.number, field), (values[0], values[1]))
 
     def _numbered(self, row: Row, field: str, point: Point | None, table: TravelTable) -> int | None:
         label = row.get(field, names.name)
@@ -124,6 +125,8 @@ class Places:
             number = table.place(label or str(point))
         if number is not None:
             self._used.add(number)
+            if field == "location":
+                self._visited.add(number)
             if point is not None:
                 self._points.setdefault(number, point)
         elif label:
@@ -139,14 +142,21 @@ class Places:
 
         def value(origin: int, destination: int) -> float:
             nonlocal estimated
-            if (given := pairs.get((origin, destination), pairs.get((destination, origin)))) is not None:
+            if (given := pairs.get((origin, destination))) is not None:
+                return given
+            there, back = table.minutes.get((origin, destination)), table.minutes.get((destination, origin))
+            if unit == "km" and (back if there is None else there) == math.inf:
+                return 0.0
+            # The km of a return journey that has no route are only a stand-in.
+            if (given := pairs.get((destination, origin))) is not None and (unit != "km" or back != math.inf):
                 return given
             if origin == destination or origin not in self._used or destination not in self._used:
                 return 0.0
             if origin in self._points and destination in self._points and direct.speed_kmh > 0:
                 estimated += 1
                 return float(getattr(direct.journey(self._points[origin], self._points[destination]), unit))
-            if origin < destination:
+            is_needed = origin in self._visited or destination in self._visited  # Nobody goes from home to home.
+            if is_needed and (origin < destination or back == math.inf):
                 missing.append(f"{table.labels[origin]} to {table.labels[destination]}")
             return 0.0
 
@@ -154,7 +164,8 @@ class Places:
         matrix = tuple(tuple(value(origin, destination) for destination in size) for origin in size)
         if missing:
             self._findings.errors.append(
-                f"{table.label}: no {unit} for {some(missing)}; add these journeys, or give coordinates"
+                f"{table.label}: no {unit} for {some(missing)}; "
+                "add these journeys, with null if there is no route, or give coordinates"
             )
         if estimated:
             self._findings.notes.append(

@@ -1,22 +1,26 @@
 """From a workbook or a folder of CSV files to an instance."""
 
-from collections.abc import Callable
+import re
 from dataclasses import replace
 from typing import Any
 
 from wsrp_framework import Instance, Link, Source, Visit, Weights, Worker
-from wsrp_framework.toolkit import check_size, clock, faults
-from wsrp_plugins.planner.spreadsheet import columns, names, numbers, slips, times
+from wsrp_framework.toolkit import check_size, condensed, faults, with_outranking_weights
+from wsrp_plugins.planner.spreadsheet import columns, names, numbers, shifts, slips, times, visit_times
 from wsrp_plugins.planner.spreadsheet.dates import Calendar
+from wsrp_plugins.planner.spreadsheet.ignored import column_notes
 from wsrp_plugins.planner.spreadsheet.names import Vocabulary
 from wsrp_plugins.planner.spreadsheet.places import Places
-from wsrp_plugins.planner.spreadsheet.settings import WEIGHTS, read_settings
-from wsrp_plugins.planner.spreadsheet.sheet import BadCell, Cell, Findings, Sheet
+from wsrp_plugins.planner.spreadsheet.settings import NO_ROUTE_FROM, WEIGHTS, priced, read_settings
+from wsrp_plugins.planner.spreadsheet.sheet import BadCell, Cell, Findings, Sheet, is_readable
 from wsrp_plugins.planner.spreadsheet.sources import find_sheets
 from wsrp_plugins.planner.spreadsheet.table import Row, Table
 from wsrp_plugins.planner.spreadsheet.travel_table import read_travel
 
-_LONGEST_NIGHT_WINDOW = 12 * 60  # Beyond this, a latest before the earliest is more likely a slip.
+# A worker needs nothing but an id, so a lone cell among them only heads a group if it reads like it.
+_GROUP_OF_WORKERS = re.compile(
+    r"(?i)\b(?:staff|team|carers|workers|nurses|run|round|shifts?|earlies|lates|nights)\b|:$"
+)
 
 
 def read(source: Source) -> Instance | None:
@@ -29,8 +33,9 @@ def read(source: Source) -> Instance | None:
     instance = day.instance(path.name if path.is_dir() else path.stem)
     day.place_faults(instance)
     findings.raise_errors()
-    findings.notes += slips.find(instance, day.visits, day.workers, day.places)
-    return replace(instance, notes=tuple(dict.fromkeys(findings.notes)))
+    slips.note_own_slips(instance, day.visits, day.workers)
+    instance = with_outranking_weights(replace(instance, notes=tuple(condensed(findings.notes))), day.settings.values)
+    return slips.with_placed_slips(instance, day.visits, day.workers, day.places, day.settings)
 
 
 class _Day:
@@ -39,29 +44,39 @@ class _Day:
     def __init__(self, sheets: dict[str, Sheet], findings: Findings) -> None:
         self.findings = findings
         self.visits = Table(sheets["visits"], columns.VISITS, findings)
-        self.workers = Table(sheets["workers"], columns.WORKERS, findings)
+        self.visits.skip_group_headings(lambda text: not is_readable(text, times.time_of_day))
+        self.workers = Table(sheets["workers"], shifts.worker_columns(sheets["workers"], "travel" in sheets), findings)
+        self.workers.skip_group_headings(lambda text: bool(_GROUP_OF_WORKERS.search(text)))
         check_size(len(self.visits.rows), len(self.workers.rows))
+        _drop_lone_guesses(self.visits, self.workers)
         links = sheets.get("links")
         self.links = Table(links, columns.LINKS, findings) if links and links.rows else None
         for table in filter(None, (self.visits, self.workers, self.links)):
-            table.note_unknown_columns()
+            findings.notes += column_notes(table)
         self.settings = read_settings(sheets.get("settings"), findings)
-        travel = read_travel(sheets.get("travel"), sheets.get("travel_km"), findings)
+        no_route_from = self.settings.values.get(NO_ROUTE_FROM, times.DAY)
+        travel = read_travel(sheets.get("travel"), sheets.get("travel_km"), no_route_from, findings)
         self.places = Places(self.visits, self.workers, self.settings, travel)
-        self.calendar = Calendar(self.visits)
-        self.visit_ids = _vocabulary(self.visits, "id")
+        self.calendar = Calendar(self.visits, self.workers)
+        self.shifts = shifts.read_shifts(self.workers, self.calendar)
+        self.name_visit = visit_times.Namer()
         self.worker_ids = _vocabulary(self.workers, "id")
         self.visit_areas = _vocabulary(self.visits, "area")
 
     def instance(self, default_name: str) -> Instance:
         visits = [self._visit(row) for row in self.visits.rows]
-        workers = [self._worker(row) for row in self.workers.rows]
+        if visits and "id" not in self.visits.positions:
+            self.findings.notes.append(
+                f"{self.visits.sheet.label}: has no ids, so visits get ones like {visits[0].id!r}."
+            )
+        workers = [self._worker(row, spans) for row, spans in zip(self.workers.rows, self.shifts, strict=True)]
+        visit_ids = Vocabulary(visit.id for visit in visits)
         instance = Instance(
             name=str(self.settings.values.get("name", default_name)),
-            travel=self.places.travel(),
+            travel=priced(self.places.travel(), self.settings, self.findings),
             workers=tuple(workers),
             visits=tuple(visits),
-            links=tuple(self._link(row) for row in (self.links.rows if self.links else ())),
+            links=tuple(_link(row, visit_ids) for row in (self.links.rows if self.links else ())),
             weights=Weights(**self.settings.among(WEIGHTS)),
         )
         return _with_usual_spellings(instance)
@@ -85,10 +100,12 @@ class _Day:
                 row.complain(fault.field, fault.message)
 
     def _visit(self, row: Row) -> Visit:
-        identity = _text(row, "id") or ""
         location = self.places.read(row, "location")
-        earliest, latest = self._window(row)
-        duration = row.minutes_in("duration")
+        earliest, latest, duration = visit_times.timing(row, self.calendar)
+        if "id" in self.visits.positions:
+            identity = _text(row, "id") or ""
+        else:
+            identity = self.name_visit(_text(row, "client") or _text(row, "location"), earliest)
         liked = row.get("preferred_workers", lambda cell: names.likings(cell, self.worker_ids.knows)) or {}
         return Visit(
             id=identity,
@@ -100,7 +117,7 @@ class _Day:
             **_given(
                 client=_text(row, "client"),
                 area=row.get("area", names.name),
-                workers=row.get("workers", numbers.whole),
+                workers=_team_size(row),
                 skills=row.get("skills", names.names),
                 preferred_skills=row.get("preferred_skills", names.names),
                 barred_workers=row.get("barred_workers", self._team),
@@ -109,46 +126,65 @@ class _Day:
             ),
         )
 
-    def _window(self, row: Row) -> tuple[float, float]:
-        earliest, latest = self.calendar.time(row, "earliest"), self.calendar.time(row, "latest")
-        if earliest is None or latest is None:
-            return earliest or 0.0, earliest or 0.0
-        if 0 < latest + times.DAY - earliest < _LONGEST_NIGHT_WINDOW:
-            self.findings.notes.append(f"{row.place('latest')}: {clock(latest)} is taken to be after midnight.")
-            latest += times.DAY
-        elif latest < earliest:
-            fix = f"use the 24-hour clock, or write {clock(latest + times.DAY)} for the next day"
-            row.complain("latest", f"{clock(latest)} is before the earliest start, {clock(earliest)}; {fix}")
-        return earliest, latest
-
     def _team(self, cell: Cell) -> tuple[str, ...]:
         return tuple(map(self.worker_ids.meant, names.names(cell, self.worker_ids.knows)))
 
-    def _worker(self, row: Row) -> Worker:
+    def _worker(self, row: Row, available: shifts.Spans | None) -> Worker:
         return Worker(
             id=_text(row, "id") or "",
             start=self.places.read(row, "start"),
             end=self.places.read(row, "end"),
-            available=_limit(row, "available", times.spans, ()),
-            areas=_limit(row, "areas", lambda cell: names.likings(cell, self.visit_areas.knows), {}),
+            available=available,
+            areas=row.get("areas", self._areas, literal=True),
             **_given(
                 skills=row.get("skills", names.names),
                 max_minutes=row.minutes_in("max_minutes"),
-                hourly_rate=row.number_in("hourly_rate"),
+                hourly_rate=row.amount_in("hourly_rate"),
                 earliest_departure=self.calendar.time(row, "earliest_departure"),
             ),
         )
 
-    def _link(self, row: Row) -> Link:
-        return Link(
-            first=self.visit_ids.meant(row.get("first", names.name) or names.Exact()),
-            second=self.visit_ids.meant(row.get("second", names.name) or names.Exact()),
-            **_given(
-                min_gap=row.minutes_in("min_gap"),
-                max_gap=row.minutes_in("max_gap"),
-                different_workers=row.get("different_workers", numbers.flag),
-            ),
-        )
+    def _areas(self, cell: Cell) -> dict[str, float] | None:
+        """An empty cell means no limit, the very opposite of `none`."""
+        word = str(cell).casefold()
+        if word in names.BLANKS:
+            raise BadCell("could mean no limit or nothing at all; empty the cell, or write none")
+        return None if word in names.EVERYTHING else names.likings(cell, self.visit_areas.knows)
+
+
+def _drop_lone_guesses(visits: Table, workers: Table) -> None:
+    """A guessed column of skills or areas that shares no name with the other sheet's means something else."""
+
+    def listed(table: Table, column: str) -> set[str]:
+        cells = (str(row.cell(column)) for row in table.rows if row.has(column))
+        return {names.loose(item.partition(":")[0]) for cell in cells for item in re.split(r"[;,\n]", cell)}
+
+    for wanted, offered in (("skills", "skills"), ("area", "areas")):
+        if listed(visits, wanted).isdisjoint(listed(workers, offered)):
+            for table, column in ((visits, wanted), (workers, offered)):
+                if column in table.header.guessed:
+                    del table.positions[column]
+
+
+def _team_size(row: Row) -> int | None:
+    size = row.get("workers", numbers.team_size)
+    if not row.get("double_up", numbers.is_double):
+        return size
+    if size == 1:
+        row.complain("double_up", "asks for two workers, but the row's team size is 1; make them agree")
+    return 2 if size is None else size
+
+
+def _link(row: Row, visit_ids: Vocabulary) -> Link:
+    return Link(
+        first=visit_ids.meant(row.get("first", names.name) or names.Exact()),
+        second=visit_ids.meant(row.get("second", names.name) or names.Exact()),
+        **_given(
+            min_gap=row.minutes_in("min_gap"),
+            max_gap=row.minutes_in("max_gap"),
+            different_workers=row.get("different_workers", numbers.flag),
+        ),
+    )
 
 
 def _given(**fields: object) -> dict[str, Any]:
@@ -162,18 +198,6 @@ def _text(row: Row, column: str) -> str | None:
 
 def _vocabulary(table: Table, column: str) -> Vocabulary:
     return Vocabulary(text for row in table.rows if (text := _text(row, column)) is not None)
-
-
-def _limit(row: Row, column: str, parse: Callable[[Cell], Any], nothing: object) -> Any:
-    """A column in which an empty cell means no limit, the very opposite of `none`."""
-
-    def parse_limit(cell: Cell) -> Any:
-        word = str(cell).casefold()
-        if word in names.BLANKS:
-            raise BadCell("could mean no limit or nothing at all; empty the cell, or write none")
-        return None if word in names.EVERYTHING else nothing if word == names.NOTHING else parse(cell)
-
-    return row.get(column, parse_limit, literal=True)
 
 
 def _with_usual_spellings(instance: Instance) -> Instance:

@@ -2,16 +2,20 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from difflib import get_close_matches
+from functools import lru_cache
 from pathlib import Path
+from typing import NamedTuple
 
 from wsrp_framework import InputError, PluginError
+from wsrp_framework.toolkit import condensed
 
 Cell = str | float  # Only a workbook's fractional numbers are floats. An empty cell is "".
 
 _ERRORS_SHOWN = 100
+_ROOM = 2_000
 _INVISIBLE = dict.fromkeys(map(ord, "\u00ad\u200b\u200e\u200f\u2060\ufeff"))
 
 
@@ -30,6 +34,19 @@ class Sheet:
     label: str  # As messages name it: "sheet 'Visits'" or "visits.csv".
     rows: Mapping[int, Sequence[Cell]]  # By the number that a spreadsheet shows; none is empty.
     delimiter: str | None = None
+    title: str = ""  # The sheet's or the file's name, which may give a unit.
+
+
+class Limit(NamedTuple):
+    """How much of a sheet is read. Titles, headings and totals get some room on top."""
+
+    most: int
+    kind: str
+    across: bool = False  # Whether it limits the cells of a row, and not the rows.
+
+    def check(self, label: str, rows: int, width: int) -> None:
+        if (width if self.across else rows) > self.most + _ROOM:
+            raise InputError(f"{label}: is over the limit of {self.most:,} {self.kind}; split the day by region")
 
 
 @dataclass(frozen=True)
@@ -66,13 +83,21 @@ class Findings:
     notes: list[str] = field(default_factory=list)
 
     def raise_errors(self) -> None:
-        lines = list(dict.fromkeys(self.errors))
+        lines = condensed(self.errors)
         if len(lines) == 1:
             raise InputError(f"{self.path}: {lines[0]}")
         if lines:
             rest = [f"and {len(lines) - _ERRORS_SHOWN:,} more"] if len(lines) > _ERRORS_SHOWN else []
-            head = f"{self.path}: {len(lines):,} things to mend:"
+            head = f"{self.path}: {len(set(self.errors)):,} things to mend:"
             raise InputError("\n  ".join([head, *lines[:_ERRORS_SHOWN], *rest]))
+
+
+def is_readable(cell: Cell, parse: Callable[[Cell], object]) -> bool:
+    try:
+        parse(cell)
+    except BadCell:
+        return False
+    return True
 
 
 def tidy(text: str) -> str:
@@ -82,6 +107,7 @@ def tidy(text: str) -> str:
     return unicodedata.normalize("NFC", text.translate(_INVISIBLE)).strip()
 
 
+@lru_cache(maxsize=1 << 12, typed=True)
 def heading_key(cell: Cell) -> str:
     """The same for every way to write a heading: `Hourly rate (£)` and `hourly_rate`."""
     text = unicodedata.normalize("NFKC", str(cell)).casefold()

@@ -1,111 +1,69 @@
-"""Warnings about things that are allowed but seldom meant."""
+"""Placing the core's notes on likely slips at their cells, and the slips that only a spreadsheet can make."""
 
-import math
-from collections.abc import Iterator
-from statistics import median
+import re
+from dataclasses import replace
+from typing import Any
 
-from wsrp_framework import Instance
-from wsrp_framework.toolkit import clock, great_circle_km
+from wsrp_framework import Instance, Travel
+from wsrp_framework.toolkit import clock, with_slips
+from wsrp_plugins.planner.spreadsheet import times
 from wsrp_plugins.planner.spreadsheet.places import Places
-from wsrp_plugins.planner.spreadsheet.sheet import resembled
-from wsrp_plugins.planner.spreadsheet.table import Table
-from wsrp_plugins.planner.spreadsheet.times import DAY
+from wsrp_plugins.planner.spreadsheet.settings import Settings
+from wsrp_plugins.planner.spreadsheet.table import Row, Table
 
-_FAR_KM = 100
-_FAR_FACTOR = 5  # Times the usual distance from the middle, so that a wide region raises no alarm.
-_SHORT_VISIT = 3
-_LONG_VISIT = 14 * 60
-_EACH_KIND = 5
+_SMALL_HOURS = (60, 6 * 60)  # Few visits are then, and many are twelve hours later.
 
 
-def find(instance: Instance, visits: Table, workers: Table, places: Places) -> Iterator[str]:
-    for warnings in (
-        _unheld_skills(instance, visits),
-        _uncovered_areas(instance, visits),
-        _far_places(places),
-        _odd_durations(instance, visits),
-        _night_visits(instance, visits),
-        _odd_workers(instance, workers),
-    ):
-        found = list(warnings)
-        yield from found[:_EACH_KIND]
-        if len(found) > _EACH_KIND:
-            yield f"There are {len(found) - _EACH_KIND:,} more like the last."
-    for table in (visits, workers):
-        if not table.rows:
-            yield f"{table.sheet.label}: there are no rows under the header."
+def with_placed_slips(
+    instance: Instance, visits: Table, workers: Table, places: Places, settings: Settings
+) -> Instance:
+    def place(slip: Any) -> str:
+        if slip.section == "weights":
+            return settings.rows[slip.field].place("value") if slip.field in settings.rows else "The settings"
+        if slip.position is None:
+            return places.table_label if slip.field == "minutes" else visits.sheet.label
+        row: Row = (visits if slip.section == "visits" else workers).rows[slip.position]
+        return row.place(places.axis(slip.field) if slip.field in ("location", "start", "end") else slip.field)
+
+    instance = with_slips(instance, place)
+    if instance.travel.minutes is None or not places.points:
+        return instance
+    # With a travel table the instance keeps no coordinates, though they may have filled its gaps.
+    on_map = replace(
+        instance,
+        travel=Travel(metric=places.metric or "euclidean"),
+        visits=tuple(
+            replace(visit, location=places.points.get((row.number, "location"), visit.location))
+            for visit, row in zip(instance.visits, visits.rows, strict=True)
+        ),
+        workers=tuple(
+            replace(worker, start=places.points.get((row.number, "start")), end=places.points.get((row.number, "end")))
+            for worker, row in zip(instance.workers, workers.rows, strict=True)
+        ),
+    )
+    unweighted = replace(on_map, weights=replace(instance.weights, cost=0.0))  # Its money is not the day's.
+    return replace(instance, notes=with_slips(unweighted, place).notes)
 
 
-def _unheld_skills(instance: Instance, visits: Table) -> Iterator[str]:
-    held = {skill for worker in instance.workers for skill in worker.skills}
-    seen = set(held)
-    for column in ("skills", "preferred_skills"):
-        for visit, row in zip(instance.visits, visits.rows, strict=True):
-            for skill in getattr(visit, column):
-                if skill not in seen:
-                    seen.add(skill)
-                    yield f"{row.place(column)}: no worker has the skill {skill!r}.{_suggestion(skill, held)}"
-
-
-def _uncovered_areas(instance: Instance, visits: Table) -> Iterator[str]:
-    if any(worker.areas is None for worker in instance.workers):
-        return
-    covered = {area for worker in instance.workers for area in worker.areas or ()}
-    seen = set(covered)
-    for visit, row in zip(instance.visits, visits.rows, strict=True):
-        if visit.area is not None and visit.area not in seen:
-            seen.add(visit.area)
-            yield f"{row.place('area')}: no worker covers {visit.area!r}.{_suggestion(visit.area, covered)}"
-
-
-def _suggestion(name: str, known: set[str]) -> str:
-    return f" Did you mean {meant!r}?" if (meant := resembled(name, sorted(known))) else ""
-
-
-def _far_places(places: Places) -> Iterator[str]:
-    points = [point for _, _, point in places.points]
-    if len(points) < 3:
-        return
-    middle = median(point[0] for point in points), median(point[1] for point in points)
-    distance = great_circle_km if places.is_global else math.dist
-    limit = max(_FAR_KM, _FAR_FACTOR * median(distance(point, middle) for point in points))
-    for row, column, point in places.points:
-        if (km := distance(point, middle)) > limit:
-            is_swapped = distance((point[1], point[0]), middle) <= limit
-            advice = "Are its two coordinates swapped?" if is_swapped else "Check its signs and digits."
-            yield f"{row.place(column)}: this place is {km:,.0f} km from the rest. {advice}"
-
-
-def _odd_durations(instance: Instance, visits: Table) -> Iterator[str]:
-    for visit, row in zip(instance.visits, visits.rows, strict=True):
-        if not _SHORT_VISIT <= visit.duration <= _LONG_VISIT:
-            yield (
-                f"{row.place('duration')}: this visit lasts {visit.duration:g} minutes. "
-                "A plain number is minutes, and 1:30 is an hour and a half."
-            )
-
-
-def _night_visits(instance: Instance, visits: Table) -> Iterator[str]:
-    spans = [span for worker in instance.workers for span in worker.available or ()]
-    last_closing = max((closes for _, closes in spans), default=0)
-    first_opening = min((opens for opens, _ in spans), default=0)
-    for visit, row in zip(instance.visits, visits.rows, strict=True):
-        if 0 <= visit.earliest <= visit.latest < first_opening and visit.earliest + DAY < last_closing:
-            yield (
-                f"{row.place('earliest')}: {clock(visit.earliest)} is before every shift. "
-                f"If the night shift should make this visit, write {clock(visit.earliest + DAY)}."
-            )
-
-
-def _odd_workers(instance: Instance, workers: Table) -> Iterator[str]:
+def note_own_slips(instance: Instance, visits: Table, workers: Table) -> None:
+    _note_small_hours(instance, visits)
     filled = [sum(map(row.has, workers.positions)) for row in workers.rows]
     others_say_more = max(filled, default=0) > 1
     for worker, row, cells in zip(instance.workers, workers.rows, filled, strict=True):
         if cells == 1 and others_say_more:
-            yield f"{row.place('id')}: {worker.id!r} stands alone, and is read as a worker with no limits."
-        if worker.max_minutes is not None and 0 < worker.max_minutes <= 12:
-            yield f"{row.place('max_minutes')}: the limit is {worker.max_minutes:g} minutes, not hours."
-        for opens, closes in worker.available or ():
-            if opens == closes:
-                whole_day = f"{clock(opens)}-{clock(opens + DAY)}"
-                yield f"{row.place('available')}: a span has no length. For 24 hours, write {whole_day}."
+            row.note("id", f"{worker.id!r} stands alone, and is read as a worker with no limits.")
+    for table in (visits, workers):
+        if not table.rows:
+            table.findings.notes.append(f"{table.sheet.label}: there are no rows under the header.")
+
+
+def _note_small_hours(instance: Instance, visits: Table) -> None:
+    """The core notes a visit before every shift. Here, the way in which a time is typed can tell as well."""
+    opening = min((opens for worker in instance.workers for opens, _ in worker.available or ()), default=0)
+    has_afternoon = any(visit.earliest >= times.NOON + 60 for visit in instance.visits)
+    for visit, row in zip(instance.visits, visits.rows, strict=True):
+        if _SMALL_HOURS[0] <= visit.earliest < _SMALL_HOURS[1] and visit.latest >= opening:
+            typed = re.fullmatch(r"(0?)\d:\d\d(?::00)?", str(row.cell("earliest")))
+            if typed and not (typed[1] and has_afternoon):
+                advice = f"If this is the 12-hour clock, write {clock(visit.earliest + times.NOON)}."
+                row.note("earliest", f"{clock(visit.earliest)} is read as early morning. {advice}")

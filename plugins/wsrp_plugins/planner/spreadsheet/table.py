@@ -4,31 +4,18 @@ import re
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cache
-from itertools import islice
-from typing import NamedTuple, TypeVar
+from typing import TypeVar
 
-from wsrp_plugins.planner.spreadsheet import numbers, times
+from wsrp_plugins.planner.spreadsheet import numbers, times, units
+from wsrp_plugins.planner.spreadsheet.header import Column, Header
 from wsrp_plugins.planner.spreadsheet.names import BLANKS, TOTALS
-from wsrp_plugins.planner.spreadsheet.sheet import BadCell, Cell, Findings, Sheet, heading_key, resembled, some
+from wsrp_plugins.planner.spreadsheet.sheet import BadCell, Cell, Findings, Sheet, resembled, some
 from wsrp_plugins.planner.spreadsheet.workbook_reading import UNCALCULATED
 
 Item = TypeVar("Item")
 
-_HEADER_WITHIN = 50
-_SPREADSHEET_ERROR = re.compile(r"#(?:N/A|NV|[A-Z/0]+[!?]|#+)")
+SPREADSHEET_ERROR = re.compile(r"#(?:N/A|NV|[A-Z/0]+[!?]|#+)")
 _RULED_LINE = re.compile(r"[-=_*+` ]*")
-_IN_HOURS = re.compile(r"\b(?:h|hrs?|hours?)\b", re.IGNORECASE)
-
-
-class Column(NamedTuple):
-    name: str
-    hint: str = ""
-    required: bool = False
-    aliases: tuple[str, ...] = ()  # Other headings, used if the name itself is not there.
-
-
-def headings(columns: Sequence[Column]) -> list[str]:
-    return [heading for column in columns for heading in (column.name, *column.aliases)]
 
 
 def cell_place(sheet: Sheet, row: int, position: int) -> str:
@@ -44,11 +31,11 @@ class Table:
     def __init__(self, sheet: Sheet, columns: Sequence[Column], findings: Findings) -> None:
         self.sheet, self.findings = sheet, findings
         self.columns = {column.name: column for column in columns}
-        keys = set(map(heading_key, headings(columns)))
-        first_rows = islice(sheet.rows, _HEADER_WITHIN)
-        self.header_row = max(first_rows, key=lambda n: len(keys & set(map(heading_key, sheet.rows[n]))), default=1)
-        self.header = sheet.rows.get(self.header_row, ())
-        self.positions = dict(self._locate())
+        self.header = Header(sheet, columns)
+        self.positions = self.header.positions
+        for name in self.header.repeated:
+            self.complain(f"two columns are headed {name!r}; rename or remove one")
+        self.scales = {name: self._scale(name) for name in self.positions}
         self.is_usable = self._has_required()
         self.rows = list(self._rows()) if self.is_usable else []
         self.decimal_marks = cache(
@@ -56,55 +43,62 @@ class Table:
         )
 
     def complain(self, message: str) -> None:
-        self.findings.errors.append(f"{self.sheet.label}, row {self.header_row}: {message}")
+        self.findings.errors.append(f"{self.sheet.label}, row {self.header.number}: {message}")
+
+    def heading(self, column: str) -> str:
+        """As the user wrote it, or empty if the column is not there."""
+        return " ".join(str(self.header.cells[self.positions[column]]).split()) if column in self.positions else ""
 
     def unknown_headings(self) -> list[str]:
-        used = set(self.positions.values())
-        return [str(cell) for position, cell in enumerate(self.header) if cell != "" and position not in used]
+        return list(self.header.unknown().values())
 
-    def note_unknown_columns(self) -> None:
-        ignored = []
-        for heading in self.unknown_headings():
-            if meant := resembled(heading, self.columns.keys() - self.positions.keys()):
-                self.findings.notes.append(
-                    f"{self.sheet.label}: the column {heading!r} is ignored. Did you mean {meant!r}?"
-                )
-            else:
-                ignored.append(repr(heading))
-        if ignored:
-            self.findings.notes.append(f"{self.sheet.label}: columns not used: {some(ignored, 10)}.")
+    def skip_group_headings(self, is_heading: Callable[[str], bool]) -> None:
+        """Drop the rows that hold only one text, such as MORNING RUN, if `is_heading` agrees."""
+        texts = {row.number: {cell for cell in row.cells if cell != ""} for row in self.rows}
+        lone = {number: str(*cells) for number, cells in texts.items() if len(cells) == 1}
+        skipped = {number: text for number, text in lone.items() if is_heading(text)}
+        if skipped and len(lone) < len(self.rows):
+            self.rows = [row for row in self.rows if row.number not in skipped]
+            listed = some((f"{text[:40]!r} (row {number})" for number, text in skipped.items()), 10)
+            self.findings.notes.append(f"{self.sheet.label}: rows that only head a group are skipped: {listed}.")
 
-    def _locate(self) -> Iterator[tuple[str, int]]:
-        keys = [heading_key(cell) for cell in self.header]
-        for column in self.columns.values():
-            key = next((key for key in map(heading_key, headings([column])) if key in keys), None)
-            if key is not None:
-                if keys.count(key) > 1:
-                    self.complain(f"two columns are headed {column.name!r}; rename or remove one")
-                yield column.name, keys.index(key)
+    def _scale(self, name: str) -> units.Scale:
+        quantity = self.columns[name].quantity
+        try:
+            return units.scale(self.heading(name), quantity) if quantity else units.AS_IS
+        except BadCell as error:
+            self.complain(f"the heading {self.heading(name)!r} {error}")
+            return units.AS_IS
 
     def _has_required(self) -> bool:
-        missing = [name for name, column in self.columns.items() if column.required and name not in self.positions]
-        for name in missing:
-            slip = resembled(name, self.unknown_headings())
+        missing = [
+            column
+            for column in self.columns.values()
+            if column.required and self.positions.keys().isdisjoint((column.name, column.instead))
+        ]
+        for column in missing:
+            slip = resembled(column.name, self.unknown_headings())
             fix = f"rename the column {slip!r}" if slip else "add it to the header row"
-            self.complain(f"the column {name!r} is missing; {fix}")
+            if not slip and (unused := self.unknown_headings()):
+                fix += f", or rename one of {some(map(repr, unused))}"
+            self.complain(f"the column {column.name!r} is missing; {fix}")
         return not missing
 
     def _rows(self) -> Iterator["Row"]:
-        below = {number: cells for number, cells in self.sheet.rows.items() if number > self.header_row}
+        header = self.header.cells
+        below = {number: cells for number, cells in self.sheet.rows.items() if number > self.header.number}
         shortest = min(map(len, below.values()), default=0)
         for number, cells in below.items():
             row = Row(self, number, cells)
             known = [str(cell) for name in self.positions if (cell := row.cell(name)) != ""]
             first = next(str(cell) for cell in cells if cell != "")
-            if _RULED_LINE.fullmatch("".join(known)) or (cells == self.header and len(known) > 1):
+            if _RULED_LINE.fullmatch("".join(known)) or (cells == header and len(known) > 1):
                 continue
             if first.casefold() in TOTALS or first.startswith("# "):
                 self.findings.notes.append(f"{self.sheet.label}, row {number}: {first[:40]!r} is passed over.")
                 continue
-            spills = len(cells) > shortest or any(cells[len(self.header) :])
-            if self.sheet.delimiter and len(cells) > len(self.header) and spills:
+            spills = len(cells) > shortest or any(cells[len(header) :])
+            if self.sheet.delimiter and len(cells) > len(header) and spills:
                 self.findings.errors.append(
                     f"{self.sheet.label}, row {number}: has more cells than the header; "
                     f"put double quotes around a cell that holds {self.sheet.delimiter!r}"
@@ -134,8 +128,10 @@ class Row:
         position = self.table.positions.get(column)
         if position is None:
             return f"{self.table.sheet.label}, row {self.number}, column {column!r}"
-        heading = " ".join(str(self.table.header[position]).split())
-        return f"{cell_place(self.table.sheet, self.number, position)} ({heading})"
+        return f"{cell_place(self.table.sheet, self.number, position)} ({self.table.heading(column)})"
+
+    def note(self, column: str, message: str) -> None:
+        self.table.findings.notes.append(f"{self.place(column)}: {message}")
 
     def complain(self, column: str, message: str) -> None:
         """Record an error, unless this cell already has one."""
@@ -147,8 +143,11 @@ class Row:
         """The cell's value; None if it is blank or wrong. Unless `literal`, a dash or n/a is blank."""
         cell = self.cell(column)
         if cell == "" or not (literal or self.has(column)):
-            if self.table.columns[column].required:
-                self.complain(column, f"is empty; fill it in. {self.table.columns[column].hint}".strip())
+            known = self.table.columns[column]
+            if known.required and column in self.table.positions:
+                self.complain(column, f"is empty; fill it in. {known.hint}".strip())
+            elif known.required:
+                self.complain(known.instead, "is empty; fill it in")
             return None
         try:
             return parsed(cell, parse)
@@ -156,15 +155,17 @@ class Row:
             self.complain(column, str(error))
             return None
 
-    def number_in(self, column: str) -> float | None:
-        return self.get(column, lambda cell: numbers.number(cell, self.table.decimal_marks))
+    def amount_in(self, column: str) -> float | None:
+        """A number in the model's unit."""
+        table, quantity = self.table, self.table.columns[column].quantity or units.PLAIN
+        scale = table.scales.get(column, units.AS_IS)
+        is_small = quantity in (units.ANGLE, units.DISTANCE) and scale.unit >= 1  # Degrees or km: 1.250 is a fraction.
+        return self.get(
+            column, lambda cell: units.amount(cell, quantity, scale, None if is_small else table.decimal_marks)
+        )
 
     def minutes_in(self, column: str) -> float | None:
-        if column not in self.table.positions:
-            return None
-        heading = str(self.table.header[self.table.positions[column]]).replace("_", " ")
-        unit = 60 if _IN_HOURS.search(heading) else 1
-        return self.get(column, lambda cell: times.duration(cell, self.table.decimal_marks, unit))
+        return self.get(column, lambda cell: times.duration(cell, self.table.decimal_marks, self.table.scales[column]))
 
 
 def parsed(cell: Cell, parse: Callable[[Cell], Item]) -> Item:
@@ -172,7 +173,7 @@ def parsed(cell: Cell, parse: Callable[[Cell], Item]) -> Item:
     if cell == UNCALCULATED:
         raise BadCell("holds a formula with no saved result; open the workbook and save it again")
     try:
-        if isinstance(cell, str) and _SPREADSHEET_ERROR.fullmatch(cell):
+        if isinstance(cell, str) and SPREADSHEET_ERROR.fullmatch(cell):
             raise BadCell("is a spreadsheet error; mend the formula or type the value")
         return parse(cell)
     except BadCell as error:

@@ -1,32 +1,53 @@
 """Clock times, spans and durations as people type them."""
 
 import re
+from collections.abc import Callable
 from decimal import Decimal
 from fractions import Fraction
 
 from wsrp_framework.toolkit import clock
 from wsrp_plugins.planner.spreadsheet.numbers import DecimalMarks, number, simplified
 from wsrp_plugins.planner.spreadsheet.sheet import BadCell, Cell
+from wsrp_plugins.planner.spreadsheet.units import AS_IS, Scale
+
+Reader = Callable[[Cell], float]
+Span = tuple[float, float]
 
 DAY = 1440
+NOON = 720
+TWELVE_HOUR_ADVICE = "if this is the 12-hour clock, add am and pm, or use the 24-hour clock"
+_ONE_PM = 13 * 60
+_EARLIEST_SHIFT = 5 * 60
 _LONGEST_NIGHT_SHIFT = 16 * 60  # Beyond this, 9:00-5:00 more likely lacks a "pm" than passes midnight.
 
 _CLOCK = re.compile(r"(-?)(\d{1,9}) ?[:h] ?([0-5]\d)(?::([0-5]\d(?:[.,]\d{1,400})?))?(?: ?(?:h|hrs|uhr))?")
-_HALF_DAY = re.compile(r"(0?\d|1[0-2])(?:[:.]([0-5]\d)(?::([0-5]\d))?)? ?([ap])\.? ?m\.?")
+_HALF_DAY = re.compile(r"(0?\d|1[0-2])(?:[:.]([0-5]\d)(?::([0-5]\d))?)? ?([ap])(?:\.? ?m\.?)?")
+_EITHER_HALF = re.compile(r"(0?[1-9]|1[0-2])(?:[:.]([0-5]\d)(?::00)?)?")
+_DIGITS = re.compile(r"([01]\d|2[0-4])([0-5]\d)(?: ?(?:h|hrs))?")
+_ZONE = re.compile(r"(.*\d:\d\d[\d:.]*?) ?(?:z|utc|(?:utc|gmt)?([-+])([01]\d):?([0-5]\d)?)")
 _DATED = re.compile(r"(\d{4}[-/]\d\d?[-/]\d\d?|\d\d?[-/.]\d\d?[-/.]\d\d(?:\d\d)?)(?:t|,? +)(.+)")
 _SPAN = re.compile(r"(-?[^-]+?) ?(?:-|\bto\b) ?(-?[^-]+)")
 _AMOUNT = r"(-?\d+(?:[.,]\d+)?)"
-_WORDED = re.compile(rf"(?:{_AMOUNT} ?h(?:ours?|rs?)?\.? ?)?(?:{_AMOUNT} ?(?:m|mins?|minutes?)?\.?)?")
-_NAMED = {"noon": 720.0, "midday": 720.0}
+_WORDED = re.compile(
+    rf"(?:pt)?(?:{_AMOUNT} ?h(?:ours?|rs?)?\.? ?)?(?:{_AMOUNT}(?![\d.,]) ?(?:m|mins?|minutes?)?\.? ?)??"
+    rf"(?:{_AMOUNT} ?s(?:ecs?|econds?)?\.?)?"
+)
+_NAMED = {"noon": 720.0, "midday": 720.0, "12 noon": 720.0, "midnight": 1440.0}
+
+
+class _Backwards(BadCell):
+    """Both ends of a span can be read, but the end comes first."""
 
 
 def time_of_day(cell: Cell) -> float:
-    """Minutes after midnight. A bare 8, 830 or 8.30 has several readings, and is refused."""
+    """Minutes after midnight. A bare 8, 830 or 8.30 has several readings, and is refused; 0830 is not."""
     text = simplified(cell)
     if found := _CLOCK.fullmatch(text):
         return _minutes(*found.groups())
     if found := _HALF_DAY.fullmatch(text):
         return _minutes("", str(int(found[1]) % 12 + 12 * (found[4] == "p")), found[2], found[3])
+    if found := _DIGITS.fullmatch(text):
+        return _minutes("", found[1], found[2], None)
     if re.fullmatch(r"0[.,]\d{3,}", text) or (isinstance(cell, float) and 0 < cell < 1):
         return round(number(cell) * DAY * 60) / 60  # A time cell that has lost its format.
     if text in _NAMED:
@@ -40,23 +61,83 @@ def split_date(cell: Cell) -> tuple[str | None, Cell]:
     return (found[1], found[2]) if found else (None, cell)
 
 
-def spans(cell: Cell) -> tuple[tuple[float, float], ...]:
-    items = (item.strip() for item in re.split(r"[;,&\n]|\band\b", simplified(cell)))
-    return tuple(_span(" ".join(item.split())) for item in items if item)
+def split_zone(cell: Cell) -> tuple[Cell, int | None]:
+    """A time without its zone, and that zone's minutes ahead of UTC."""
+    found = _ZONE.fullmatch(simplified(cell))
+    if not found or (found[2] == "-" and not split_date(cell)[0]):  # With no date, 07:00-14:00 is a span.
+        return cell, None
+    minutes = int(found[3] or 0) * 60 + int(found[4] or 0)
+    return found[1], -minutes if found[2] == "-" else minutes
 
 
-def duration(cell: Cell, marks: DecimalMarks | None = None, unit: float = 1.0) -> float:
-    """Minutes, from `45`, `0:45` or `1 h 15 min`. A bare number counts `unit` minutes each."""
-    text = simplified(cell)
+def looks_like_spans(cell: Cell) -> bool:
+    return bool(re.search(r"\d[ apm.h]*(?:-|to) ?\d", simplified(cell)))
+
+
+def spans(cell: Cell, read: Reader = time_of_day, remark: Callable[[str], None] = lambda _: None) -> tuple[Span, ...]:
+    """`remark` is told of a reading that may not be the one meant."""
+    found: list[Span] = []
+    for item in filter(None, map(str.strip, re.split(r"[;,&\n/+]|\band\b", simplified(cell)))):
+        ends = _SPAN.fullmatch(" ".join(item.split()))
+        try:
+            opens, closes, doubt = interval(ends[1] if ends else "", ends[2] if ends else "", read, read)
+        except _Backwards:
+            raise
+        except BadCell:
+            raise BadCell("is not a list of spans; write it like 07:00-14:00; 17:00-21:00, or off") from None
+        if found and may_be_afternoon(found[-1], (opens, closes)) and not re.search("[ap]", item):
+            if _is_unpadded(item):
+                raise BadCell(f"has two spans in the morning, out of order; {TWELVE_HOUR_ADVICE}")
+            doubt = _doubt(opens, closes)
+        if doubt:
+            remark(doubt)
+        found.append((opens, closes))
+    return tuple(found)
+
+
+def may_be_afternoon(first: Span, second: Span) -> bool:
+    """Whether the second span only follows the first if it is twelve hours later, as in 7:00-11:00; 4:00-10:00."""
+    return 60 <= second[0] < first[1] <= second[0] + NOON and second[0] < second[1] < _ONE_PM and first[0] < NOON
+
+
+def lacks_suffix(opens: Cell, closes: Cell) -> bool:
+    """Whether one end says am or pm, and the other could be either."""
+    texts = simplified(opens), simplified(closes)
+    return any(_HALF_DAY.fullmatch(one) and _EITHER_HALF.fullmatch(other) for one, other in (texts, texts[::-1]))
+
+
+def interval(opens: Cell, closes: Cell, read_start: Reader, read_end: Reader) -> tuple[float, float, str | None]:
+    """A start and an end, and what to tell the user if they may have meant the 12-hour clock."""
+    if lacks_suffix(opens, closes):
+        return _half_marked(simplified(opens), simplified(closes))
+    start, end = read_start(opens), read_end(closes)
+    is_marked = any(_HALF_DAY.fullmatch(simplified(cell)) for cell in (opens, closes))
+    if end >= start:
+        is_early = 60 <= start < _EARLIEST_SHIFT and end < _ONE_PM and not is_marked
+        return start, end, _doubt(start, end) if is_early else None
+    may_lack_pm = not is_marked and start < _ONE_PM and end >= 60
+    if not 0 < end + DAY - start <= _LONGEST_NIGHT_SHIFT or (may_lack_pm and _is_unpadded(closes)):
+        raise _Backwards(backwards(start, end))
+    return start, end + DAY, _doubt(start, end + DAY) if may_lack_pm else None
+
+
+def backwards(start: float, end: float) -> str:
+    overnight = f"{clock(start)}-{clock(end + DAY)}"
+    return f"ends before it starts; {TWELVE_HOUR_ADVICE}. If it runs into the next day, write {overnight}"
+
+
+def duration(cell: Cell, marks: DecimalMarks | None = None, scale: Scale = AS_IS) -> float:
+    """Minutes, from `45`, `0:45` or `1 h 15 min`. A bare number is in the heading's unit."""
+    text = simplified(cell).removeprefix("0 days ")  # As pandas writes it.
     if found := _CLOCK.fullmatch(text):
         if int(found[2]) > 24:
             raise BadCell(f"would be {found[2]} hours; write minutes, such as 45, or hours:minutes, such as 0:45")
         return _minutes(*found.groups())
-    if re.search("[hm]", text) and (found := _WORDED.fullmatch(text)):
-        return number(found[1] or "0") * 60 + number(found[2] or "0", marks)
+    if re.search("[hms]", text) and (found := _WORDED.fullmatch(text)):
+        return number(found[1] or "0") * 60 + number(found[2] or "0", marks) + number(found[3] or "0", marks) / 60
     if not re.fullmatch(r"[-+\d.,'’ e]+", text):
         raise BadCell("is not a duration; write minutes, such as 45, or hours:minutes, such as 0:45")
-    return number(cell, marks) * unit
+    return scale.of(number(cell, marks))
 
 
 def is_whole_seconds(minutes: float) -> bool:
@@ -79,17 +160,23 @@ def _minutes(sign: str, hours: str, minutes: str | None, seconds: str | None) ->
     return float(-total if sign else total)
 
 
-def _span(text: str) -> tuple[float, float]:
-    found = _SPAN.fullmatch(text)
-    try:
-        opens, closes = map(time_of_day, found.groups() if found else ("", ""))
-    except BadCell:
-        raise BadCell("is not a list of spans; write it like 07:00-14:00; 17:00-21:00, or none") from None
-    if closes < opens:
-        if not 0 < closes + DAY - opens <= _LONGEST_NIGHT_SHIFT:
-            raise BadCell(
-                "ends before it starts; use the 24-hour clock, or write "
-                f"{clock(opens)}-{clock(closes + DAY)} if the shift really runs into the next day"
-            )
-        closes += DAY
-    return opens, closes
+def _is_unpadded(cell: Cell) -> bool:
+    return bool(re.match(r"[1-9]:", simplified(cell)))
+
+
+def _doubt(start: float, end: float) -> str:
+    return f"this is read as {clock(start)}-{clock(end)}; {TWELVE_HOUR_ADVICE}."
+
+
+def _half_marked(opens: str, closes: str) -> tuple[float, float, str | None]:
+    """The end with no am or pm gets whichever makes the span shorter, unless it has a leading zero."""
+
+    def readings(text: str) -> list[float]:
+        return [time_of_day(text)] if _HALF_DAY.fullmatch(text) else [time_of_day(f"{text}{half}") for half in "ap"]
+
+    both = [(start, end + DAY * (end <= start)) for start in readings(opens) for end in readings(closes)]
+    likely = [(start, end) for start, end in both if end - start <= _LONGEST_NIGHT_SHIFT]
+    is_padded = any(text.startswith("0") and not _HALF_DAY.fullmatch(text) for text in (opens, closes))
+    start, end = both[0] if is_padded and both[0] in likely else min(both, key=lambda span: span[1] - span[0])
+    doubt = f"this is read as {clock(start)}-{clock(end)}; write am or pm at both ends."
+    return start, end, doubt if any(span != (start, end) and span[1] <= DAY for span in likely) else None

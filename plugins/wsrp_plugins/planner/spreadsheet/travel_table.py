@@ -1,15 +1,28 @@
 """Real road times: a list of journeys, or a square grid with the places along both edges."""
 
+import math
 from dataclasses import dataclass, field
 from functools import cache, partial
 from itertools import pairwise
 
-from wsrp_plugins.planner.spreadsheet import names, numbers, times
-from wsrp_plugins.planner.spreadsheet.columns import TRAVEL
-from wsrp_plugins.planner.spreadsheet.sheet import BadCell, Cell, Findings, Sheet, heading_key
-from wsrp_plugins.planner.spreadsheet.table import Table, cell_place, parsed
+from wsrp_plugins.planner.spreadsheet import names, numbers, times, units
+from wsrp_plugins.planner.spreadsheet.columns import MOST_PLACES, TRAVEL
+from wsrp_plugins.planner.spreadsheet.header import Header
+from wsrp_plugins.planner.spreadsheet.ignored import column_notes
+from wsrp_plugins.planner.spreadsheet.sheet import BadCell, Cell, Findings, Sheet, some
+from wsrp_plugins.planner.spreadsheet.table import SPREADSHEET_ERROR, Table, cell_place, parsed
+from wsrp_plugins.planner.spreadsheet.workbook_reading import UNCALCULATED
 
 Pairs = dict[tuple[int, int], float]
+
+NO_ROUTE = "null"
+_NO_ROUTE = {
+    *(NO_ROUTE, "nan", "na", "n/a", "<na>", "nat", "none", "nil", "inf", "+inf", "infinity", "+infinity", "∞"),
+    *("no route", "noroute", "unreachable", "impossible", "zero_results", "route_not_found"),
+}
+_QUANTITIES = {"minutes": units.TIME, "km": units.DISTANCE}
+_KM_LIST = [column._replace(required=True) for column in TRAVEL if column.name != "minutes"]
+_WIDEST_LIST = 8
 
 
 @dataclass
@@ -28,41 +41,74 @@ class TravelTable:
         return number
 
 
-def read_travel(minutes: Sheet | None, km: Sheet | None, findings: Findings) -> TravelTable | None:
+def read_travel(
+    minutes: Sheet | None, km: Sheet | None, no_route_from: float, findings: Findings
+) -> TravelTable | None:
     """None if there is no table, or one with only a header."""
     table = TravelTable(minutes.label if minutes else "")
-    if minutes and len(minutes.rows) > 1:
-        if _is_list(minutes):
-            _read_list(table, Table(minutes, TRAVEL, findings))
+    errors = len(findings.errors)
+    for sheet, column in ((minutes, "minutes"), (km, "km")):
+        if sheet is None or len(sheet.rows) < 2:
+            continue
+        if column == "km" and not table.minutes and len(findings.errors) == errors:
+            findings.errors.append(f"{sheet.label}: there are no minutes to go with it; add the travel table")
+        if Header(sheet, TRAVEL).positions.keys() >= {"from", "to"} or _has_heading_to(sheet):
+            _read_list(table, Table(sheet, TRAVEL if column == "minutes" else _KM_LIST, findings))
         else:
-            _read_grid(table, minutes, findings, is_km=False)
-    if km and len(km.rows) > 1:
-        if not table.minutes:
-            findings.errors.append(f"{km.label}: there are no minutes to go with it; add the travel table")
-        _read_grid(table, km, findings, is_km=True)
+            _read_grid(table, sheet, column, findings)
+    if len(findings.errors) > errors and not table.minutes:
+        findings.raise_errors()  # With no table at all, every place would be complained of too.
+    _close_routes(table, no_route_from, findings)
     return table if table.labels else None
 
 
-def _is_list(sheet: Sheet) -> bool:
-    return any({"to", "destination"} & set(map(heading_key, row[:20])) for row in list(sheet.rows.values())[:50])
+def _has_heading_to(sheet: Sheet) -> bool:
+    """A list with a wrong heading for its origins; a grid may have the word in its corner."""
+    return "to" in Header(sheet, TRAVEL).positions and _corner(sheet) is None
+
+
+def _close_routes(table: TravelTable, no_route_from: float, findings: Findings) -> None:
+    for pairs in (table.minutes, table.km):
+        for place in range(len(table.labels)):
+            if pairs.get((place, place), 0) >= (no_route_from if pairs is table.minutes else math.inf):
+                pairs[place, place] = 0.0  # Programs often blank the diagonal in this way.
+    closed = [pair for pair, minutes in table.minutes.items() if minutes >= no_route_from]
+    sentinels = [table.minutes[pair] for pair in closed if table.minutes[pair] < math.inf]
+    table.minutes.update(dict.fromkeys(closed, math.inf))
+    if closed:
+        listed = some((f"{table.labels[origin]} to {table.labels[destination]}" for origin, destination in closed), 3)
+        note = f"{table.label}: there is no route from {listed}."
+        if sentinels:
+            note += (
+                f" A journey of a day or more, such as {min(sentinels):,.0f} minutes, counts as none; "
+                "if the times are seconds, say so in the heading."
+            )
+        findings.notes.append(note)
 
 
 def _read_list(table: TravelTable, source: Table) -> None:
-    source.note_unknown_columns()
+    source.findings.notes += column_notes(source)
+    parsers = {}
+    for column in _QUANTITIES.keys() & source.positions.keys():
+        scale = source.scales[column]
+        if column == "minutes" and not units.names_a_unit(source.heading(column), units.TIME):
+            scale = _stated_scale(source.sheet, source.header.number, None, column, source.findings)
+        parsers[column] = cache(partial(_amount, column=column, scale=scale, marks=source.decimal_marks))
     for row in source.rows:
         origin, destination = row.get("from", names.name), row.get("to", names.name)
-        values = {"minutes": row.minutes_in("minutes"), "km": row.number_in("km")}
         if origin is None or destination is None:
             continue
         pair = table.place(origin), table.place(destination)
-        for (column, value), pairs in zip(values.items(), (table.minutes, table.km), strict=True):
-            if value is not None and value < 0:
-                row.complain(column, f"is {value:g} but must be 0 or more")
-            elif value is not None and pairs.setdefault(pair, value) != value:
+        if len(table.labels) > MOST_PLACES:
+            break  # The caller refuses it.
+        for column, parse in sorted(parsers.items()):
+            value = math.inf if _is_no_route(row.cell(column)) else row.get(column, parse)
+            pairs = getattr(table, column)
+            if value is not None and pairs.setdefault(pair, value) != value:
                 row.complain(column, f"an earlier row gives {pairs[pair]:g} for this journey; keep one")
 
 
-def _read_grid(table: TravelTable, sheet: Sheet, findings: Findings, *, is_km: bool) -> None:
+def _read_grid(table: TravelTable, sheet: Sheet, column: str, findings: Findings) -> None:
     if (corner := _corner(sheet)) is None:
         findings.errors.append(
             f"{sheet.label}: is not a travel table; give it the columns from, to, minutes and km, "
@@ -71,13 +117,15 @@ def _read_grid(table: TravelTable, sheet: Sheet, findings: Findings, *, is_km: b
         return
     top, edge = corner
     marks = cache(lambda: numbers.decimal_marks(cell for row in sheet.rows.values() for cell in row))
-    parse = cache(partial(_amount, marks=marks, is_km=is_km))  # A large grid holds few different values.
-    pairs = table.km if is_km else table.minutes
+    amount = partial(_amount, column=column, scale=_stated_scale(sheet, top, edge, column, findings), marks=marks)
+    # A large grid holds few different values.
+    parse = cache(lambda cell: math.inf if _is_no_route(cell) else parsed(cell, amount))
+    pairs = getattr(table, column)
     columns: dict[int, int] = {}
     for number, cells in sheet.rows.items():
         origin = None
         for position, cell in enumerate(cells):
-            if number < top or position < edge + (number == top) or cell == "" or cell in names.BLANKS:
+            if number < top or position < edge + (number == top) or cell == "" or cell in names.DASHES:
                 continue
             try:
                 if number == top:
@@ -97,12 +145,40 @@ def _corner(sheet: Sheet) -> tuple[int, int] | None:
     for (number, above), (_, below) in pairwise(sheet.rows.items()):
         edge = next(position for position, cell in enumerate(below) if cell != "")
         if names.loose(str(below[edge])) in {names.loose(str(cell)) for cell in above[edge + 1 :]}:
-            return number, edge
+            return None if len(above) <= _WIDEST_LIST and _is_a_journey(sheet, number, edge) else (number, edge)
     return None
 
 
-def _amount(cell: Cell, marks: numbers.DecimalMarks, is_km: bool) -> float:
-    value = parsed(cell, partial(numbers.number if is_km else times.duration, marks=marks))
+def _is_a_journey(sheet: Sheet, top: int, edge: int) -> bool:
+    """Whether the row is one of a list's, which only seems a header because its destination is the next origin."""
+    places = {str(cell) for number, row in sheet.rows.items() if number > top for cell in row[edge : edge + 2]}
+    origin = str(sheet.rows[top][edge])
+    return origin != "" and origin in places and not origin.isdigit()
+
+
+def _stated_scale(sheet: Sheet, top: int, edge: int | None, column: str, findings: Findings) -> units.Scale:
+    """The unit in a grid's corner, else in a title above the table, else in the sheet's name."""
+    titles = [cell for number, row in sheet.rows.items() if number < top for cell in row]
+    corner = () if edge is None else sheet.rows[top][: edge + 1]
+    for text in (*corner, *reversed(titles), sheet.title):
+        try:
+            if scale := units.mentioned(text, _QUANTITIES[column]):
+                return scale
+        except BadCell as error:
+            findings.errors.append(f"{sheet.label}: {text!r} {error}")
+            break
+    return units.AS_IS
+
+
+def _is_no_route(cell: Cell) -> bool:
+    if not isinstance(cell, str) or cell == UNCALCULATED:
+        return False
+    return cell.casefold() in _NO_ROUTE or (bool(SPREADSHEET_ERROR.fullmatch(cell)) and not cell.endswith("#"))
+
+
+def _amount(cell: Cell, column: str, scale: units.Scale, marks: numbers.DecimalMarks) -> float:
+    is_km = column == "km"
+    value = units.amount(cell, units.DISTANCE, scale, marks) if is_km else times.duration(cell, marks, scale)
     if value < 0:
-        raise BadCell(f"is {value:g} but must be 0 or more")
+        raise BadCell(f"must be 0 or more; if there is no route, write {NO_ROUTE}")
     return value

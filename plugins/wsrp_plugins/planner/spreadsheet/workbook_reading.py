@@ -1,18 +1,20 @@
 """Reading the sheets of an .xlsx file as the user sees them."""
 
 import datetime as dt
-import io
 import re
 import warnings
 import zipfile
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from functools import cache
 from pathlib import Path
 from typing import Any
 
 from wsrp_framework import InputError
 from wsrp_framework.toolkit import MAX_FILE_BYTES, read_bytes
-from wsrp_plugins.planner.spreadsheet.sheet import Cell, Sheet, Unrecognised, tidy
+from wsrp_plugins.planner.spreadsheet.sheet import Cell, Limit, Sheet, Unrecognised, tidy
 from wsrp_plugins.planner.spreadsheet.times import exact_clock
+from wsrp_plugins.planner.spreadsheet.workbook_package import Package
 
 UNCALCULATED = "#UNCALCULATED!"  # Stands for a formula whose result the file does not hold.
 _OTHER_KINDS = (".xls", ".xlsb", ".ods", ".numbers")
@@ -38,25 +40,39 @@ def is_workbook(path: Path) -> bool:
     return False
 
 
-def read_workbook(path: Path, wanted: Callable[[str], object]) -> dict[str, Sheet | None]:
-    """Every sheet by its title; None for those that are not wanted."""
+def sheet_titles(path: Path) -> list[str]:
+    with _reading(path) as package:
+        return list(package.parts)
+
+
+def read_workbook(path: Path, wanted: Mapping[str, Limit | None]) -> dict[str, Sheet]:
+    """The sheets with these titles."""
+    with _reading(path) as package:
+        for title, limit in wanted.items():
+            if limit:
+                package.check(title, limit)
+        book = package.open(results=False)
+        results = cache(lambda: package.open(results=True))
+        return {title: _sheet(book[title], results) for title in wanted}
+
+
+@contextmanager
+def _reading(path: Path) -> Iterator[Package]:
     content = read_bytes(path)
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # openpyxl remarks on features that it would drop when saving.
-            book = _open(content, results=False)
-            return {sheet.title: _sheet(sheet, content) if wanted(sheet.title) else None for sheet in book.worksheets}
+            yield Package(content)
+    except InputError:
+        raise
     except Exception as error:  # A damaged file surfaces as almost any error of zipfile, XML or openpyxl.
-        raise InputError(f"the workbook is damaged ({error}); open it and save it again as .xlsx") from error
+        raise InputError(
+            f"the workbook is damaged or of an unusual kind ({error}); "
+            "open it and save it again as an ordinary Excel workbook (.xlsx)"
+        ) from error
 
 
-def _open(content: bytes, *, results: bool) -> Any:
-    from openpyxl import load_workbook
-
-    return load_workbook(io.BytesIO(content), read_only=True, data_only=results, keep_links=False)
-
-
-def _sheet(sheet: Any, content: bytes) -> Sheet:
+def _sheet(sheet: Any, results: Callable[[], Any]) -> Sheet:
     rows: dict[int, list[Cell]] = {}
     formulas = set()
     for cell in _cells(sheet):
@@ -65,12 +81,12 @@ def _sheet(sheet: Any, content: bytes) -> Sheet:
         elif cell.value is not None:
             _put(rows, cell.row, cell.column, _value(cell, sheet.parent.epoch))
     if formulas:  # Only a second pass can tell an empty result from one that was never worked out.
-        for cell in _cells(_open(content, results=True)[sheet.title]):
+        for cell in _cells(results()[sheet.title]):
             if (cell.row, cell.column) in formulas and (cell.value is not None or cell.data_type != "str"):
                 value = UNCALCULATED if cell.value is None else _value(cell, sheet.parent.epoch)
                 _put(rows, cell.row, cell.column, value)
     _fill_merged(rows, sheet)
-    return Sheet(f"sheet {sheet.title!r}", dict(sorted(rows.items())))
+    return Sheet(f"sheet {sheet.title!r}", dict(sorted(rows.items())), title=sheet.title)
 
 
 def _cells(sheet: Any) -> Iterator[Any]:
