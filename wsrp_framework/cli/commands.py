@@ -6,7 +6,9 @@ from pathlib import Path
 
 from wsrp_framework.cli.terminal import say
 from wsrp_framework.errors import ConfigError, unknown
+from wsrp_framework.files import Source
 from wsrp_framework.hookspecs import ROLES
+from wsrp_framework.model.cancellations import without_cancelled
 from wsrp_framework.model.scoring import score
 from wsrp_framework.registry import Registry
 from wsrp_framework.storage import load_instance, load_plan, naming, save_instance
@@ -23,6 +25,10 @@ def check(arguments: list[str]) -> int:
     instance = load_instance(options.instance, plugins=options.plugin)
     plan = load_plan(options.plan, instance, plugins=options.plugin)
     with naming(options.plan):
+        if options.plan.is_file() and Source(options.plan).json is None:  # A roster outlives changes to the day.
+            plan, cancelled = without_cancelled(instance, plan)
+            for visit, team in cancelled.items():
+                say(f"Cancelled: {visit} is not in the day, so it is left out of the check. Tell {', '.join(team)}.")
         scored = score(instance, plan)
     for note in instance.notes:
         say(f"Note: {note}")

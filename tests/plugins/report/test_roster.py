@@ -150,3 +150,29 @@ def test_stored_rosters_still_open(name):
     instance = load_instance(SAMPLES / "sheets-1")
     scored = score(instance, load_plan(SAMPLES / name, instance))
     assert (scored.is_valid, scored.unfilled) == (True, {})
+
+
+def test_check_names_each_unknown_worker_with_its_row(edit, wsrp, tmp_path, caplog):
+    edit({"A4": "Annie", "A6": "Be"})
+    save_instance(DAY, tmp_path / "day.json")
+    code, printed = wsrp("check", "day.json", "roster.xlsx")
+    assert (code, "'Annie', 'Be'" in printed) == (2, True)
+    assert "row 4, column A (worker): there is no worker 'Annie' in this day. Did you mean 'Ann'?" in caplog.text
+    assert "row 6, column A (worker): there is no worker 'Be' in this day. Did you mean 'Ben'?" in caplog.text
+
+
+@pytest.mark.parametrize(("start", "expected"), [("9:00:09", 0), ("10:00", 1)])
+def test_check_reports_a_cancelled_visit_and_checks_the_rest(edit, wsrp, tmp_path, start, expected):
+    edit({"B5": start})
+    save_instance(replace(DAY, visits=DAY.visits[1:]), tmp_path / "day.json")
+    code, printed = wsrp("check", "day.json", "roster.xlsx")
+    assert (code, "Cancelled: a is not in the day" in printed) == (expected, True)
+
+
+@pytest.mark.parametrize("title", ["Problems", "By visit"])
+def test_another_sheet_saved_as_csv_is_named(tmp_path, title):
+    write(result_of(DAY, PLAN), tmp_path)
+    with (tmp_path / "saved.csv").open("w", newline="") as file:
+        csv.writer(file).writerows(openpyxl.load_workbook(tmp_path / "roster.xlsx")[title].values)
+    with pytest.raises(InputError, match=f"sheet '{title}'.*select the sheet 'By worker'"):
+        load_plan(tmp_path / "saved.csv", DAY)
