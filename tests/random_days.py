@@ -8,10 +8,13 @@ from wsrp_framework.model.links import contradiction
 from wsrp_framework.model.validation import validate
 
 
-def random_day(seed, *, fixed=False, links=True, visits=8, workers=4):
-    """Matrices are asymmetric and break the triangle inequality; times may be fractional."""
+def random_day(seed, *, fixed=False, links=True, gaps=False, visits=8, workers=4):
+    """Matrices are asymmetric and break the triangle inequality; times may be fractional.
+
+    With `gaps` it is a matrix day on which some journeys have no route.
+    """
     dice = Random(seed)
-    metric = dice.choice(["euclidean", "haversine", "matrix"])
+    metric = "matrix" if gaps else dice.choice(["euclidean", "haversine", "matrix"])
     whole = dice.random() < 0.5
 
     def amount(low, high):
@@ -37,6 +40,11 @@ def random_day(seed, *, fixed=False, links=True, visits=8, workers=4):
         return (opens := amount(400, 700)), opens + amount(30, 250)
 
     tables = {"minutes": matrix(90), "km": maybe(matrix(60))} if metric == "matrix" else {"detour": 1.3}
+    if gaps:
+        tables["minutes"] = tuple(
+            tuple(None if origin != target and dice.random() < 0.3 else minutes for target, minutes in enumerate(row))
+            for origin, row in enumerate(tables["minutes"])
+        )
     travel = Travel(metric=metric, cost_per_km=0.45, cost_per_minute=dice.choice([0, 0.2]), **tables)
     staff = tuple(
         Worker(

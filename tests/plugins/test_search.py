@@ -8,11 +8,9 @@ from hypothesis import strategies as st
 from tests.brute_force import optimum
 from tests.planned_days import day, visit
 from tests.random_days import random_day
+from tests.sample_terms import with_random_terms
 from wsrp_framework import ConfigError, Link, Weights, Worker, score, solve
-from wsrp_framework.compiled.dice import new_dice
-from wsrp_framework.compiled.neighbours import nearest_visits
-from wsrp_framework.compiled.plans import to_plan
-from wsrp_framework.compiled.timetable import new_timetable, schedule
+from wsrp_framework.compiled import Decoder, nearest_visits, new_dice
 from wsrp_framework.testing import operator_context
 from wsrp_plugins.search.fixed_time import annealing as fixed_annealing
 from wsrp_plugins.search.fixed_time.guide import build_guide, cheapest_offers
@@ -25,39 +23,56 @@ seeds = st.integers(0, 10**9)
 
 
 def objective(context, workers, starts):
-    scored = score(context.instance, to_plan(context, workers, starts))
+    scored = score(context.instance, context.shared(Decoder).to_plan(workers, starts))
     assert scored.violations == ()
     return scored.objective
 
 
-@settings(max_examples=250)
-@given(seed=seeds)
-def test_incremental_timing_agrees_with_the_reference_scorer(seed):
-    rng = np.random.default_rng(seed)
-    with operator_context(random_day(seed, visits=16, workers=5), {"encoding": "order"}) as context:
-        arrays, ranking = context.encoding.day, context.encoding.ranking
-        table, bench = new_timetable(arrays), new_bench(arrays, nearest_visits(context))._replace(dice=new_dice(rng))
-        best = annealing.Best(np.full(1, np.inf), *schedule(arrays, table))
+def terms_cost(ledger):
+    return 0.0 if ledger is None else ledger.state[0]["cost"]
+
+
+def check_timetable(instance, seed):
+    with operator_context(instance, {"encoding": "order"}) as context:
+        arrays, ranking, decoder = context.encoding.day, context.encoding.ranking, context.shared(Decoder)
+        table = decoder.timetable(decoder.eligible)
+        bench = new_bench(arrays, nearest_visits(context))._replace(dice=new_dice(np.random.default_rng(seed)))
+        best = annealing.Best(np.full(1, np.inf), *decoder.read(table))
         for temperature in (5000.0, 100.0, 1.0):
             annealing.anneal(arrays, ranking, table, bench, best, annealing.Stage(500, temperature, 4, 6, 0.2, 0.2))
-            claimed = table.totals[0]["cost"] + arrays.rules.max_lateness * table.totals[0]["max_lateness"]
-            assert claimed == pytest.approx(objective(context, *schedule(arrays, table)), abs=1e-5)
+            totals, rules = table.totals[0], arrays.rules
+            penalties = rules.max_lateness * totals["max_lateness"] + rules.unassigned * totals["unfilled"]
+            claimed = totals["cost"] + penalties + terms_cost(table.ledger)
+            assert claimed == pytest.approx(objective(context, *decoder.read(table)), abs=1e-5)
 
 
-@settings(max_examples=250)
-@given(seed=seeds)
-def test_fixed_time_annealing_keeps_every_rule(seed):
-    with operator_context(random_day(seed, fixed=True, visits=16, workers=5), {"encoding": "rank"}) as context:
+def check_routes(instance, seed):
+    with operator_context(instance, {"encoding": "rank"}) as context:
         arrays, ranking = context.encoding.day, context.encoding.ranking
-        walker = fixed_annealing.new_walker(arrays)._replace(dice=new_dice(np.random.default_rng(seed)))
+        walker = fixed_annealing.new_walker(arrays, context.shared(Decoder).new_ledger())
+        walker, routes = walker._replace(dice=new_dice(np.random.default_rng(seed))), walker.routes
         guide = build_guide(arrays, ranking, cheapest_offers(ranking), np.full(len(arrays.visits), 50.0), 5.0, 0.0)
         for temperature in (500.0, 5.0):
             fixed_annealing.anneal(arrays, ranking, guide, walker, fixed_annealing.Stage(1000, temperature, 300.0, 1.0))
-            fixed_annealing.fill_holes(arrays, ranking, walker.routes)
-            workers = walker.routes.nodes["worker"][: len(arrays.slot_visit)].copy()
-            load(arrays, walker.routes, workers)
-            claimed = walker.routes.totals[0]["cost"] + arrays.rules.unassigned * (workers < 0).sum()
+            fixed_annealing.fill_holes(arrays, ranking, routes)
+            workers, running = routes.nodes["worker"][: len(arrays.slot_visit)].copy(), terms_cost(routes.ledger)
+            load(arrays, routes, workers)
+            assert running == pytest.approx(terms_cost(routes.ledger), abs=1e-6)
+            claimed = routes.totals[0]["cost"] + running + arrays.rules.unassigned * (workers < 0).sum()
             assert claimed == pytest.approx(objective(context, workers, arrays.visits["earliest"]), abs=1e-5)
+
+
+@pytest.mark.parametrize(("check", "fixed"), [(check_timetable, False), (check_routes, True)])
+@settings(max_examples=300)
+@given(seed=seeds, gaps=st.booleans())
+def test_running_costs_agree_with_the_reference_scorer(check, fixed, seed, gaps):
+    check(random_day(seed, fixed=fixed, gaps=gaps, visits=16, workers=5), seed)
+
+
+@pytest.mark.parametrize(("check", "fixed"), [(check_timetable, False), (check_routes, True)])
+@pytest.mark.parametrize("seed", range(14))
+def test_they_agree_with_terms_too(check, fixed, seed):
+    check(with_random_terms(random_day(seed, fixed=fixed, gaps=seed % 4 == 0, visits=16, workers=5), seed), seed)
 
 
 @settings(max_examples=150)
@@ -66,7 +81,7 @@ def test_a_mixture_is_valid_and_no_worse_than_either_parent(seed):
     with operator_context(random_day(seed, fixed=True, visits=10, workers=14), {"encoding": "rank"}) as context:
         encoding = context.encoding
         parents = [encoding.schedule(genes)[0] for genes in encoding.random(2, np.random.default_rng(seed))]
-        plans = [*parents, *best_mixture(encoding.day, *parents)]
+        plans = [*parents, *best_mixture(context, *parents)]
         first, second, best, rest = (objective(context, plan, encoding.day.visits["earliest"]) for plan in plans)
     assert best <= min(first, second) + 1e-6
     assert best + rest == pytest.approx(first + second)

@@ -1,1 +1,114 @@
-"""How the project uses numba."""
+"""The day as arrays, and what kernels can do with it. docs/compiled.md describes each name.
+
+Only the names exported here are public; the modules behind them may change. Importing this imports numba.
+"""
+
+from wsrp_framework.compiled.build import build_day
+from wsrp_framework.compiled.costs import assess, journey
+from wsrp_framework.compiled.day import (
+    CHANGED,
+    NOBODY,
+    OUTSIDE_AREA,
+    OUTSIDE_HOURS,
+    Day,
+    Floats,
+    Integers,
+    Records,
+    record_type,
+)
+from wsrp_framework.compiled.decoder import Decoder, lanes
+from wsrp_framework.compiled.dice import Dice, allowance, below, bits, new_dice, share
+from wsrp_framework.compiled.editing import remove
+from wsrp_framework.compiled.jit import claim, inline, kernel, subroutine, truth, unsigned, wide
+from wsrp_framework.compiled.ledger import (
+    Ledger,
+    conclude_ledger,
+    ledger_cost,
+    most_relief,
+    quote,
+    rebook,
+    relief,
+    write_stop,
+)
+from wsrp_framework.compiled.neighbours import nearest_visits
+from wsrp_framework.compiled.placing import place
+from wsrp_framework.compiled.plans import individual_of, schedule_of
+from wsrp_framework.compiled.ranking import Ranking, build_ranking, flat_spread, ranked
+from wsrp_framework.compiled.timetable import (
+    END,
+    Timetable,
+    conclude,
+    copy_timetable,
+    first_stop,
+    is_changed,
+    next_stop,
+    previous_stop,
+    start_of,
+    total_cost,
+    unfilled,
+    worker_of,
+)
+from wsrp_framework.compiled.timing import begin_trial, retime
+from wsrp_framework.model.instance import TOLERANCE
+
+__all__ = [
+    "CHANGED",
+    "END",
+    "NOBODY",
+    "OUTSIDE_AREA",
+    "OUTSIDE_HOURS",
+    "TOLERANCE",
+    "Day",
+    "Decoder",
+    "Dice",
+    "Floats",
+    "Integers",
+    "Ledger",
+    "Ranking",
+    "Records",
+    "Timetable",
+    "allowance",
+    "assess",
+    "begin_trial",
+    "below",
+    "bits",
+    "build_day",
+    "build_ranking",
+    "claim",
+    "conclude",
+    "conclude_ledger",
+    "copy_timetable",
+    "first_stop",
+    "flat_spread",
+    "individual_of",
+    "inline",
+    "is_changed",
+    "journey",
+    "kernel",
+    "lanes",
+    "ledger_cost",
+    "most_relief",
+    "nearest_visits",
+    "new_dice",
+    "next_stop",
+    "place",
+    "previous_stop",
+    "quote",
+    "ranked",
+    "rebook",
+    "record_type",
+    "relief",
+    "remove",
+    "retime",
+    "schedule_of",
+    "share",
+    "start_of",
+    "subroutine",
+    "total_cost",
+    "truth",
+    "unfilled",
+    "unsigned",
+    "wide",
+    "worker_of",
+    "write_stop",
+]

@@ -9,13 +9,13 @@ import numpy as np
 
 from wsrp_framework.compiled import day as layout
 from wsrp_framework.compiled.costs import journey
-from wsrp_framework.compiled.day import BARRED, CHANGED, NOWHERE, PINNED, Day, Floats, Records, Rules
+from wsrp_framework.compiled.day import BARRED, CHANGED, LONG_AGO, NOWHERE, PINNED, Day, Floats, Records, Rules
 from wsrp_framework.compiled.jit import kernel
 from wsrp_framework.compiled.pins import pin_weight
 from wsrp_framework.engine.context import Context
 from wsrp_framework.model.instance import Instance, Visit, Worker
 from wsrp_framework.model.links import fits_windows
-from wsrp_framework.model.travel import Place, Travel
+from wsrp_framework.model.travel import Matrix, Place, Travel
 
 _MOST_TABULATED_PLACES = 2000  # Trigonometry is slow enough to tabulate, but only up to 64 MB.
 
@@ -56,7 +56,8 @@ class _Rows:
     """Numbers the instance's names, and gathers the rows that visits and workers point into."""
 
     def __init__(self, instance: Instance, visits: Sequence[Visit]) -> None:
-        self.places: dict[Place, int] = {}
+        self.places = _numbered_places(instance, visits)
+        self._positions = instance.visit_positions
         self.skill_numbers: dict[str, int] = {}
         self.skills: list[int] = []
         self.spans: list[tuple[float, float]] = []
@@ -97,7 +98,8 @@ class _Rows:
             "latest": visit.latest,
             "duration": visit.duration,
             "stranger_liking": stranger_liking,
-            "place": self._place(visit.location),
+            "position": self._positions[visit.id],
+            "place": self.places[visit.location],
             "team": visit.workers,
             "first_slot": self._slots - visit.workers,
             "area": NOWHERE if visit.area is None else _number(self._areas, visit.area),
@@ -114,7 +116,7 @@ class _Rows:
         spans = [(-math.inf, math.inf)] if worker.spans is None else worker.spans
         limit = math.inf if worker.max_minutes is None else worker.max_minutes
         return {
-            "departure": -math.inf if worker.earliest_departure is None else worker.earliest_departure,
+            "departure": LONG_AGO if worker.earliest_departure is None else worker.earliest_departure,
             "max_minutes": 0.0 if worker.is_off else limit,
             "hourly_rate": worker.hourly_rate,
             "home": self._place(worker.start),
@@ -125,10 +127,17 @@ class _Rows:
         }
 
     def _place(self, place: Place | None) -> int:
-        return NOWHERE if place is None else _number(self.places, place)
+        return NOWHERE if place is None else self.places[place]
 
     def _skills(self, kind: str, skills: Iterable[str]) -> dict[str, int]:
         return _extend(self.skills, kind, [_number(self.skill_numbers, skill) for skill in dict.fromkeys(skills)])
+
+
+def _numbered_places(instance: Instance, visits: Sequence[Visit]) -> dict[Place, int]:
+    homes = (place for worker in instance.workers for place in (worker.start, worker.end) if place is not None)
+    return {
+        place: number for number, place in enumerate(dict.fromkeys([*(visit.location for visit in visits), *homes]))
+    }
 
 
 def _number(numbers: dict[Any, int], key: object) -> int:
@@ -145,10 +154,25 @@ def _records(rows: Sequence[Mapping[str, Any]], kind: np.dtype[np.void]) -> Reco
     return np.array([tuple([row[name] for name in names]) for row in rows], kind)
 
 
+def metric_of(travel: Travel) -> int:
+    return {"euclidean": layout.EUCLIDEAN, "haversine": layout.HAVERSINE, "matrix": layout.TABLE}[travel.metric]
+
+
+def km_matrix(context: Context) -> Floats:
+    """Between the day's places, if the instance has such a table."""
+    km, places = context.instance.travel.km, _numbered_places(context.instance, context.shared(ordered_visits))
+    return _among(km, list(places)) if km else np.zeros((0, 0))
+
+
+def _among(matrix: Matrix, places: Sequence[Place]) -> Floats:
+    used = np.array(places, np.intp)
+    return np.array(matrix, np.float64)[np.ix_(used, used)]
+
+
 def _rules(instance: Instance) -> Rules:
     travel, weights = instance.travel, instance.weights.present()
     return Rules(
-        metric={"euclidean": layout.EUCLIDEAN, "haversine": layout.HAVERSINE, "matrix": layout.TABLE}[travel.metric],
+        metric=metric_of(travel),
         detour=float(travel.detour),
         speed_kmh=float(travel.speed_kmh),
         cost_per_km=float(travel.cost_per_km),
@@ -177,10 +201,12 @@ def _points(travel: Travel, places: Sequence[Place]) -> Records:
 def _matrix(travel: Travel, places: Sequence[Place]) -> Floats:
     if travel.minutes is None:
         return np.empty((0, 0, 2))
-    used = np.ix_(np.array(places), np.array(places))
-    minutes = np.array(travel.minutes, np.float64)[used]
-    km = np.array(travel.km, np.float64)[used] if travel.km else 0.0
-    return np.stack([minutes, km * travel.cost_per_km + minutes * travel.cost_per_minute], axis=-1)
+    minutes = _among(travel.minutes, places)
+    km = _among(travel.km, places) if travel.km else np.zeros_like(minutes)
+    no_route = np.isinf(minutes) | np.isinf(km)
+    minutes[no_route] = km[no_route] = 0.0
+    money = km * travel.cost_per_km + minutes * travel.cost_per_minute
+    return np.stack([np.where(no_route, np.inf, minutes), money], axis=-1)
 
 
 @kernel

@@ -20,18 +20,6 @@ from wsrp_framework.compiled.jit import inline, unsigned, wide
 from wsrp_framework.model.instance import TOLERANCE
 from wsrp_framework.model.travel import EARTH_RADIUS_KM
 
-TERMS = (
-    "cost",
-    "preference",
-    "availability",
-    "unassigned",
-    "change",
-    "broken_pins",
-    "lateness",
-    "max_lateness",
-)
-COST, PREFERENCE, AVAILABILITY, UNASSIGNED, CHANGE, BROKEN_PINS, LATENESS, MAX_LATENESS = range(len(TERMS))
-
 
 class Choice(NamedTuple):
     """One worker at one visit. `flat` is its weighted cost, travel aside; a pin makes it very negative."""
@@ -44,23 +32,28 @@ class Choice(NamedTuple):
 
 @inline
 def journey(day: Day, origin: int, destination: int) -> tuple[float, float]:
-    """Minutes and money."""
+    """Minutes and money. Where there is no route, the minutes are infinite."""
     rules = day.rules
     if origin == NOWHERE or destination == NOWHERE:
         return 0.0, 0.0
     if rules.metric == TABLE:
         leg = day.journeys[unsigned(origin), unsigned(destination)]
         return leg[0], leg[1]
-    first, second = day.points[unsigned(origin)], day.points[unsigned(destination)]
-    across, along = second.x - first.x, second.y - first.y
-    if rules.metric == EUCLIDEAN:
-        km = np.sqrt(across * across + along * along) * rules.detour
-    else:
-        north, east = math.sin(across / 2), math.sin(along / 2)
-        chord = north * north + first.cosine * second.cosine * east * east
-        km = 2 * EARTH_RADIUS_KM * math.asin(min(1.0, np.sqrt(chord))) * rules.detour
+    km = distance(day, rules.metric, origin, destination)
     minutes = np.ceil(km / rules.speed_kmh * 60 - 1e-9)
     return minutes, km * rules.cost_per_km + minutes * rules.cost_per_minute
+
+
+@inline
+def distance(day: Day, metric: int, origin: int, destination: int) -> float:
+    """In km, between two places that have coordinates."""
+    first, second = day.points[unsigned(origin)], day.points[unsigned(destination)]
+    across, along = second.x - first.x, second.y - first.y
+    if metric == EUCLIDEAN:
+        return np.sqrt(across * across + along * along) * day.rules.detour  # type: ignore[no-any-return]
+    north, east = math.sin(across / 2), math.sin(along / 2)
+    chord = north * north + first.cosine * second.cosine * east * east
+    return 2 * EARTH_RADIUS_KM * math.asin(min(1.0, np.sqrt(chord))) * day.rules.detour
 
 
 @inline

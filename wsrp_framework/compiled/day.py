@@ -10,6 +10,7 @@ Integers = NDArray[Any]
 Floats = NDArray[np.float64]
 
 NOBODY = NOWHERE = -1
+LONG_AGO = -1e18  # A departure with no limit. It is finite, so that adding a journey with no route gives infinity.
 EUCLIDEAN, HAVERSINE, TABLE = range(3)
 OUTSIDE_AREA, OUTSIDE_HOURS, CHANGED, PINNED, BARRED = (1 << bit for bit in range(5))
 
@@ -22,7 +23,7 @@ def record_type(floats: str = "", integers: str = "", counters: str = "") -> np.
 # Pairs such as first_link and end_link bound a record's own rows in another array.
 VISIT = record_type(
     "earliest latest duration stranger_liking",
-    "place team first_slot area has_previous pins first_skill first_wish end_wish "
+    "position place team first_slot area has_previous pins first_skill first_wish end_wish "
     "first_relation end_relation first_link end_link",
 )
 WORKER = record_type(

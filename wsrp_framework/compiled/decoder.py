@@ -1,92 +1,149 @@
-"""The general decoder: take the visits in a given order, and give each its ranked workers if the rules allow."""
+"""From an order of the visits and a rank for each slot's worker to plans, their terms and timetables."""
 
-import math
+from functools import cached_property
 
-from wsrp_framework.compiled.costs import (
-    AVAILABILITY,
-    BROKEN_PINS,
-    CHANGE,
-    COST,
-    LATENESS,
-    MAX_LATENESS,
-    PREFERENCE,
-    UNASSIGNED,
-    has,
-)
-from wsrp_framework.compiled.day import CHANGED, NOBODY, OUTSIDE_AREA, PINNED, Day, Floats, Integers
-from wsrp_framework.compiled.editing import Insertion, insert, may_take
-from wsrp_framework.compiled.jit import claim, inline, kernel, subroutine, truth, wide
-from wsrp_framework.compiled.ranking import Ranking, ranked
-from wsrp_framework.compiled.timetable import END, NEVER_WAIT, Timetable, conclude, head_of
-from wsrp_framework.compiled.timing import is_available
-from wsrp_framework.engine.types import Genes
+import numpy as np
+
+from wsrp_framework.compiled.build import build_day
+from wsrp_framework.compiled.day import NOBODY, Floats, Integers
+from wsrp_framework.compiled.decoding import TERMS, Rows, decode_rows
+from wsrp_framework.compiled.fixed_plans import cost_routes, measure_rows
+from wsrp_framework.compiled.ledger import Ledger
+from wsrp_framework.compiled.measures import Measures
+from wsrp_framework.compiled.plans import from_plan, to_plan
+from wsrp_framework.compiled.ranking import build_ranking, to_ranks
+from wsrp_framework.compiled.timetable import FIRST_SPAN, NEVER_WAIT, WAIT_IF_USEFUL, Timetable, new_timetable
+from wsrp_framework.engine.context import Context
+from wsrp_framework.engine.types import Costs, Genes, frozen
+from wsrp_framework.model.instance import TOLERANCE
+from wsrp_framework.model.plan import Plan
+
+GENE = np.int16  # The size limit keeps every rank and visit number inside it.
+_GENES_PER_THREAD = 8000  # Waking a thread for less than this costs more than it saves.
 
 
-@kernel
-def decode_rows(
-    day: Day,
-    ranking: Ranking,
-    table: Timetable,
-    genes: tuple[Genes, Genes, Genes],
-    cursor: Integers,
-    terms: Floats,
-) -> None:
-    """`genes` is the orders, the ranks and the waits; a single row of orders or waits serves the whole batch.
+def lanes(context: Context, genes: Genes) -> range:
+    """One number for each thread that this batch can keep busy."""
+    return range(max(1, min(context.threads, len(genes), genes.size // _GENES_PER_THREAD)))
 
-    The timetable is left holding the last row's plan, not yet accepted.
+
+class Decoder:
+    """Share one per run, with `context.shared(Decoder)`. It does not check its input.
+
+    It takes the visits in order, and gives each slot its ranked worker, or the next whom the hard rules allow. The
+    rank `eligible[slot]` leaves a slot unfilled. Without an order it is time order; without waits, a visit waits for
+    its worker's hours if that pays.
     """
-    orders, ranks, waits = genes
-    row = claim(cursor)
-    while row < len(ranks):
-        conclude(table, truth(False))
-        order, wait = orders[min(row, len(orders) - 1)], waits[min(row, len(waits) - 1)]
-        for position in range(len(order)):
-            table.timings[order[position]].order = position
-        # Pinned places go in first, so that nothing takes their time. Their workers rank first.
-        for pinned in range(1, -1, -1):
-            for number in order:
-                visit = day.visits[number]
-                for member in range(0 if pinned else visit.pins, visit.pins if pinned else visit.team):
-                    slot = visit.first_slot + member
-                    _fill(day, ranking, table, slot, member if pinned else ranks[row, slot], wait[slot])
-        _add_terms(day, table, terms[row])
-        row = claim(cursor)
 
+    def __init__(self, context: Context) -> None:
+        self._context, self._measures = context, context.shared(Measures)
+        self._day, self._ranking = context.shared(build_day), context.shared(build_ranking)
+        self._tables: list[Timetable] = []
+        self._ledgers: list[Ledger | None] = []
+        workers = self._day.workers
+        self.eligible = self._ranking.counts[self._day.slot_visit].astype(GENE)
+        self.wait_limit = FIRST_SPAN + int((workers["end_span"] - workers["first_span"]).max())
+        self.is_slow = bool(self._measures.obstacles)  # Some term runs as plain Python.
 
-@subroutine
-def _fill(day: Day, ranking: Ranking, table: Timetable, slot: int, rank: int, wait: int) -> None:
-    number = day.slot_visit[slot]
-    count, order = ranking.counts[number], table.timings[number].order
-    for offset in range(count if rank < count else 0):
-        choice = ranked(day, ranking, number, (rank + offset) % count)
-        if not may_take(day, table, number, choice.worker):
-            continue
-        after = head_of(day, choice.worker)
-        while (
-            table.nodes[after].next != END and table.timings[table.nodes[table.nodes[after].next].visit].order < order
-        ):
-            after = table.nodes[after].next
-        for attempt in range(1 if wait == NEVER_WAIT else 2):
-            insertion = Insertion(slot, after, wide(NEVER_WAIT if attempt else wait), choice)
-            if insert(day, table, insertion, math.inf, truth(True)) < math.inf:
-                return
+    def decode(self, ranks: Genes, orders: Genes | None = None, waits: Genes | None = None) -> dict[str, Costs]:
+        """The terms of a batch, by name."""
+        threads = lanes(self._context, ranks)
+        self._tables += [self._new_timetable() for _ in threads[len(self._tables) :]]
+        return self._decode(self._tables[: len(threads)], ranks, orders, waits)
 
+    def schedule(self, ranks: Genes, order: Genes | None = None, waits: Genes | None = None) -> tuple[Integers, Floats]:
+        """One individual's worker for each slot and start for each visit."""
+        self.decode(ranks[np.newaxis], order, waits)
+        return self.read(self._tables[0])
 
-@inline
-def _add_terms(day: Day, table: Timetable, terms: Floats) -> None:
-    for node in table.nodes[len(day.slot_visit) :]:
-        terms[COST] += node.money
-    for node in table.nodes[: len(day.slot_visit)]:
-        if node.worker != NOBODY:
-            timing = table.timings[node.visit]
-            outside_hours = not is_available(day, node.worker, timing.start, timing.duration)
-            terms[COST] += node.money + day.workers[node.worker].hourly_rate * timing.duration / 60
-            terms[PREFERENCE] += node.preference
-            terms[AVAILABILITY] += has(node.marks, OUTSIDE_AREA) + outside_hours
-            terms[CHANGE] += has(node.marks, CHANGED)
-            terms[BROKEN_PINS] -= has(node.marks, PINNED)
-    for number in range(len(day.visits)):
-        timing = table.timings[number]
-        terms[BROKEN_PINS] += day.visits[number].pins
-        terms[LATENESS] += max(0.0, timing.start - timing.latest) if timing.made else 0.0
-    terms[UNASSIGNED], terms[MAX_LATENESS] = table.totals[0].unfilled, table.totals[0].max_lateness
+    def genes(self, workers: Integers, starts: Floats) -> tuple[Genes, Genes, Genes]:
+        """The ranks, the order and the waits that decode to this schedule."""
+        ranks = self.ranks(workers)
+        workers = self._ranking.workers[self._day.slot_visit, np.minimum(ranks, len(self._day.workers) - 1)]
+        waits = self._waits(np.where(ranks < self.eligible, workers.astype(np.int32), NOBODY), starts)
+        return ranks, np.argsort(starts, kind="stable").astype(GENE), waits
+
+    def ranks(self, workers: Integers) -> Genes:
+        """Each team is sorted by rank: equal plans get equal genes, and pinned workers lead."""
+        ranks = np.empty(len(workers), GENE)
+        to_ranks(self._day, self._ranking, np.ascontiguousarray(workers, np.int32), ranks)
+        return ranks[np.lexsort((ranks, self._day.slot_visit))]
+
+    def timetable(self, ranks: Genes, order: Genes | None = None, waits: Genes | None = None) -> Timetable:
+        """A new timetable with this individual's plan, not yet accepted. Any thread may call it."""
+        table = self._new_timetable()
+        self._decode([table], ranks[np.newaxis], order, waits)
+        return table
+
+    def read(self, table: Timetable) -> tuple[Integers, Floats]:
+        """A timetable's schedule."""
+        self._measures.check()
+        day = self._day
+        return table.nodes["worker"][: len(day.slot_visit)].copy(), table.timings["start"][: len(day.visits)].copy()
+
+    def to_plan(self, workers: Integers, starts: Floats) -> Plan:
+        return to_plan(self._context, workers, starts)
+
+    def from_plan(self, plan: Plan) -> tuple[Integers, Floats]:
+        return from_plan(self._context, plan)
+
+    def new_ledger(self) -> Ledger | None:
+        """For the empty plan; None if the day has no terms."""
+        return self._measures.new_ledger()
+
+    def measure(self, workers: Integers) -> tuple[dict[str, Costs], Integers]:
+        """For fixed-time plans, as rows of each slot's worker: the plugins' terms, and the rows that break one."""
+        threads, names = lanes(self._context, workers), self._measures.names
+        self._ledgers += [self.new_ledger() for _ in threads[len(self._ledgers) :]]
+        cursor, values = np.zeros(1, np.int64), np.zeros((len(workers), len(names) + 1))
+
+        def measure_some(ledger: Ledger | None) -> None:
+            if ledger is not None:
+                chains = np.empty(len(self._day.workers) + workers.shape[1], np.int32)
+                measure_rows(self._day, ledger, workers, chains, cursor, values)
+
+        self._context.map(measure_some, self._ledgers[: len(threads)])
+        self._measures.check()
+        return dict(zip(names, values.T, strict=False)), np.flatnonzero(values[:, -1])
+
+    def route_costs(self, workers: Integers) -> Floats:
+        """For the same kind of rows: what each worker's route would add to the terms' cost if it were the only one."""
+        ledger, costs = self.new_ledger(), np.zeros((len(workers), len(self._day.workers)))
+        if ledger is not None:
+            cost_routes(self._day, ledger, workers, np.empty(costs.shape[1] + workers.shape[1], np.int32), costs)
+        return costs
+
+    def _new_timetable(self) -> Timetable:
+        return new_timetable(self._day, self.new_ledger())
+
+    def _decode(
+        self, tables: list[Timetable], ranks: Genes, orders: Genes | None, waits: Genes | None
+    ) -> dict[str, Costs]:
+        parts = (self._time_order if orders is None else orders, ranks, self._useful_waits if waits is None else waits)
+        rows = Rows(*(frozen(np.ascontiguousarray(np.atleast_2d(part), GENE)) for part in parts))
+        names = (*TERMS, *self._measures.names)
+        cursor, terms = np.zeros(1, np.int64), np.zeros((len(ranks), len(names)))
+        self._context.map(lambda table: decode_rows(self._day, self._ranking, table, rows, cursor, terms), tables)
+        self._measures.check()
+        return dict(zip(names, terms.T, strict=True))
+
+    @cached_property
+    def _time_order(self) -> Genes:
+        return np.arange(len(self._day.visits), dtype=GENE)
+
+    @cached_property
+    def _useful_waits(self) -> Genes:
+        return np.full(len(self.eligible), WAIT_IF_USEFUL, GENE)
+
+    def _waits(self, workers: Integers, starts: Floats) -> Genes:
+        """For each slot, the span of its worker that holds it."""
+        day, waits = self._day, np.full(len(workers), NEVER_WAIT, GENE)
+        starts = starts[day.slot_visit]
+        ends = starts + day.visits["duration"][day.slot_visit]
+        first, end = day.workers["first_span"][workers], day.workers["end_span"][workers]
+        for offset in reversed(range(self.wait_limit - FIRST_SPAN)):
+            spans = day.spans[np.minimum(first + offset, len(day.spans) - 1)]
+            holds = (spans["opens"] - TOLERANCE <= starts) & (ends <= spans["closes"] + TOLERANCE)
+            waits[holds & (first + offset < end)] = FIRST_SPAN + offset
+        waits[workers == NOBODY] = WAIT_IF_USEFUL
+        return waits

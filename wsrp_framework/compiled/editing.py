@@ -3,9 +3,11 @@
 import math
 from typing import Any, NamedTuple
 
+from wsrp_framework.compiled.booking import book_trial, note_route, retract_trial
 from wsrp_framework.compiled.costs import Choice, has, journey
 from wsrp_framework.compiled.day import NOBODY, OUTSIDE_HOURS, Day
-from wsrp_framework.compiled.jit import inline, subroutine
+from wsrp_framework.compiled.jit import inline, subroutine, truth
+from wsrp_framework.compiled.ledger import relief
 from wsrp_framework.compiled.timetable import (
     END,
     FIRST_SPAN,
@@ -106,13 +108,19 @@ def insert(day: Day, table: Timetable, insertion: Insertion, budget: float, keep
     begin_trial(table)
     totals.delta = node.flat + day.rules.cost * (before.money + node.money - money)
     move(day, table, node.visit, max(start, node.release))
-    cost = settle(day, table, node.visit, budget)
+    cost = settle(day, table, node.visit, budget + relief(table.ledger))
+    if cost < math.inf:
+        note_route(table.ledger, choice.worker)
+        cost += book_trial(day, table, table.ledger, truth(True))
+        cost = cost if cost < budget else math.inf
+        if not keep or cost == math.inf:
+            retract_trial(table.ledger)
     keep = keep and cost < math.inf
     end_trial(table, keep)
     if keep:
         _touch_neighbourhood(day, table, slot)
         table.nodes[head_of(day, choice.worker)].minutes += timing.duration
-        totals.cost += totals.delta - day.rules.unassigned
+        totals.cost += totals.delta
         totals.max_lateness = totals.worst
         totals.unfilled -= 1
     else:
@@ -129,6 +137,7 @@ def remove(day: Day, table: Timetable, slot: int) -> None:
     node, totals = table.nodes[slot], table.totals[0]
     before, timing, visit = table.nodes[node.previous], table.timings[node.visit], day.visits[node.visit]
     _touch_neighbourhood(day, table, slot)
+    note_route(table.ledger, node.worker)
     enlist(table, node.visit)
     if node.next != END:
         enlist(table, table.nodes[node.next].visit)
@@ -137,7 +146,7 @@ def remove(day: Day, table: Timetable, slot: int) -> None:
     money = before.money + node.money
     _join(day, table, node.previous, node.next)
     table.nodes[head_of(day, node.worker)].minutes -= timing.duration
-    totals.cost += day.rules.cost * (before.money - money) - node.flat - timing.penalty + day.rules.unassigned
+    totals.cost += day.rules.cost * (before.money - money) - node.flat - timing.penalty
     totals.unfilled += 1
     node.worker, timing.penalty = NOBODY, 0.0
     timing.made -= 1

@@ -1,7 +1,7 @@
 """Finding the cheapest place for a slot in a timetable.
 
 One scan gives every position a lower bound from travel, flat cost and the lateness of the visit and its
-successor. Where there is slack, so that nobody is pushed, that bound is the exact cost. Only positions whose
+successor. Where there is slack, so that nobody is pushed, that bound is exact but for the terms. Only positions whose
 bound beats the best exact cost are then tried in full, cheapest first.
 """
 
@@ -10,27 +10,28 @@ from typing import Any
 
 import numpy as np
 
+from wsrp_framework.compiled.booking import quote_stop
 from wsrp_framework.compiled.costs import Choice, has, journey
 from wsrp_framework.compiled.day import NOBODY, OUTSIDE_HOURS, Day
-from wsrp_framework.compiled.dice import bits
+from wsrp_framework.compiled.dice import Dice, bits
 from wsrp_framework.compiled.editing import Insertion, insert, may_take, release_time, useful_wait
 from wsrp_framework.compiled.jit import inline, subroutine, truth, unsigned, wide
+from wsrp_framework.compiled.ledger import relief
 from wsrp_framework.compiled.ranking import Ranking, rank_of, ranked
 from wsrp_framework.compiled.timetable import END, NEVER_WAIT, Timetable, head_of
 from wsrp_framework.compiled.timing import NOISE, SLACK, is_available, lateness_cost, ready_time
-from wsrp_plugins.search.windows.ruin import Bench
 
 _BLINK_BITS = 6  # Each position is overlooked once in 2**6 times, so that greed does not always repeat itself.
 
 
 @subroutine
-def place(day: Day, ranking: Ranking, table: Timetable, bench: Bench, wish: tuple[int, int], budget: float) -> bool:
-    """Insert a slot where it costs least, if that is under the budget. `wish` is the slot, and its worker or NOBODY."""
-    (slot, worker), positions = wish, bench.positions
+def place(day: Day, ranking: Ranking, table: Timetable, dice: Dice, slot: int, worker: int, budget: float) -> bool:
+    """Insert a slot where it costs least, if that is under the budget. With NOBODY, any worker will do."""
+    positions = table.positions
     number = day.slot_visit[slot]
     first = 0 if worker == NOBODY else rank_of(ranking, number, worker)
     end = ranking.counts[number] if worker == NOBODY else min(first + 1, ranking.counts[number])
-    count, best, chosen = _scan(day, ranking, table, bench, (number, first, end), budget)
+    count, best, chosen = _scan(day, ranking, table, dice, number, range(first, end), budget)
     for _ in range(count):
         lowest = 0
         for other in range(1, count):
@@ -54,21 +55,21 @@ def _insertion(day: Day, ranking: Ranking, slot: int, position: Any) -> Insertio
 
 @inline
 def _scan(
-    day: Day, ranking: Ranking, table: Timetable, bench: Bench, ranks: tuple[int, int, int], best: float
+    day: Day, ranking: Ranking, table: Timetable, dice: Dice, number: int, ranks: range, best: float
 ) -> tuple[int, float, int]:
     """List the promising positions. Returns their count, and the best exact cost with its position."""
-    (number, first, end), positions, dice = ranks, bench.positions, bench.dice
+    positions, hope = table.positions, relief(table.ledger)
     rules, visit, nodes, timings = day.rules, day.visits[number], table.nodes, table.timings
     ready, calm = ready_time(day, table, number), _calm_until(day, table, number)
     already = timings[number].penalty if timings[number].made else 0.0
     count, chosen = 0, END
-    for rank in range(first, end):
+    for rank in ranks:
         choice = ranked(day, ranking, number, rank)
-        if choice.flat >= best or count + 2 * len(day.slot_visit) > len(positions):
+        if choice.flat - hope >= best or count + 2 * len(day.slot_visit) > len(positions):
             break
         if not may_take(day, table, number, choice.worker):
             continue
-        worker, base = day.workers[choice.worker], choice.flat - already
+        worker, base = day.workers[choice.worker], choice.flat - already - hope
         has_hours = day.spans[worker.first_span].closes < math.inf if worker.end_span > worker.first_span else False
         coins, following = bits(dice), wide(head_of(day, choice.worker))
         while following != END:
@@ -101,7 +102,11 @@ def _scan(
                     position = positions[count]
                     position.bound, position.rank, position.after, position.wait = bound, rank, after, wait
                     if not pushes and start <= calm:
-                        best, chosen = bound, count
+                        position.bound = bound = (
+                            bound + hope + quote_stop(day, table, table.ledger, after, number, start)
+                        )
+                        if bound < best:
+                            best, chosen = bound, count
                     count += 1
                 if option or start == arrival:
                     break

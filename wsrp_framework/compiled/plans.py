@@ -1,10 +1,13 @@
 """Between plans and arrays with one worker and one start per slot."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from wsrp_framework.compiled.build import build_day, ordered_visits
 from wsrp_framework.compiled.day import NOBODY, Floats, Integers
 from wsrp_framework.engine.context import Context
+from wsrp_framework.engine.types import Genes
 from wsrp_framework.model.plan import Plan, Route, Stop
 
 
@@ -28,3 +31,17 @@ def from_plan(context: Context, plan: Plan) -> tuple[Integers, Floats]:
         for slot, (worker, start) in enumerate(team, day.visits["first_slot"][number]):
             workers[slot], starts[number] = numbers[worker], start
     return workers, starts
+
+
+def schedule_of(context: Context, individual: Genes) -> tuple[Integers, Floats]:
+    """An individual's workers and starts. An encoding can speed this up with a method `schedule(individual)`."""
+    encoding = context.encoding
+    quick: Callable[[Genes], tuple[Integers, Floats]] | None = getattr(encoding, "schedule", None)
+    return quick(individual) if quick else from_plan(context, encoding.plan(individual))
+
+
+def individual_of(context: Context, workers: Integers, starts: Floats) -> Genes:
+    """The reverse. An encoding can speed it up with a method `individual(workers, starts)`."""
+    encoding = context.encoding
+    quick: Callable[[Integers, Floats], Genes] | None = getattr(encoding, "individual", None)
+    return quick(workers, starts) if quick else encoding.encode(to_plan(context, workers, starts))

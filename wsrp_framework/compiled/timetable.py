@@ -8,8 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from wsrp_framework.compiled.day import NOBODY, Day, Floats, Integers, Records, record_type
-from wsrp_framework.compiled.jit import inline, subroutine
+from wsrp_framework.compiled.day import NOBODY, Day, Integers, Records, record_type
+from wsrp_framework.compiled.jit import inline, subroutine, wide
+from wsrp_framework.compiled.ledger import Ledger, conclude_ledger, copy_ledger, ledger_cost
 
 END = -1
 WAIT_IF_USEFUL, NEVER_WAIT, FIRST_SPAN = range(3)  # From FIRST_SPAN on: not before that span of the worker.
@@ -20,21 +21,24 @@ _TIMING = record_type("start duration latest penalty old_start old_penalty", "ma
 _TOTALS = record_type(
     "cost max_lateness delta worst", "trail head tail touched_nodes touched_timings unfilled", "trial"
 )
+_POSITION = record_type("bound", "rank after wait")
 
 
 class Timetable(NamedTuple):
     nodes: Records
     timings: Records
-    totals: Records  # The plan's, then the accepted plan's.
+    totals: Records  # The plan's, then the accepted plan's. `cost` leaves out what `total_cost` adds.
     kept_nodes: Records
     kept_timings: Records
     touched: Integers  # [0 for nodes or 1 for timings, n]: what differs from the accepted plan.
     is_touched: Integers
     trail: Integers  # The visits that the current trial has moved.
     queue: Integers
+    positions: Records  # Where a slot might go, while it is being placed.
+    ledger: Ledger | None
 
 
-def new_timetable(day: Day) -> Timetable:
+def new_timetable(day: Day, ledger: Ledger | None) -> Timetable:
     """The empty plan."""
     slots, visits, workers = len(day.slot_visit), len(day.visits), len(day.workers)
     nodes = np.zeros(slots + workers, _NODE)
@@ -46,21 +50,58 @@ def new_timetable(day: Day) -> Timetable:
     timings["start"] = np.concatenate([day.visits["earliest"], day.workers["departure"]])
     timings["duration"][:visits], timings["latest"][:visits] = day.visits["duration"], day.visits["latest"]
     totals = np.zeros(2, _TOTALS)
-    totals["cost"], totals["unfilled"] = day.rules.unassigned * slots, slots
+    totals["unfilled"] = slots
     touched = np.zeros((2, len(nodes)), np.int32)
     trail, queue = np.zeros((2, visits + 1), np.int32)
-    return Timetable(nodes, timings, totals, nodes.copy(), timings.copy(), touched, touched.copy(), trail, queue)
-
-
-def schedule(day: Day, table: Timetable) -> tuple[Integers, Floats]:
-    """The worker of each slot and the start of each visit."""
-    return table.nodes["worker"][: len(day.slot_visit)].copy(), table.timings["start"][: len(day.visits)].copy()
+    kept = nodes.copy(), timings.copy()
+    positions = np.zeros(4 * slots + 256, _POSITION)
+    return Timetable(nodes, timings, totals, *kept, touched, touched.copy(), trail, queue, positions, ledger)
 
 
 @inline
 def total_cost(day: Day, table: Timetable) -> float:
-    """Equation (1), less a constant if there are pins."""
-    return table.totals[0].cost + day.rules.max_lateness * table.totals[0].max_lateness  # type: ignore[no-any-return]
+    """The objective, less a constant if there are pins."""
+    rules, totals = day.rules, table.totals[0]
+    cost: float = totals.cost + rules.max_lateness * totals.max_lateness + ledger_cost(table.ledger)
+    return cost + rules.unassigned * unfilled(table)
+
+
+@inline
+def unfilled(table: Timetable) -> int:
+    return wide(table.totals[0].unfilled)
+
+
+@inline
+def worker_of(table: Timetable, slot: int) -> int:
+    return wide(table.nodes[slot].worker)
+
+
+@inline
+def start_of(table: Timetable, visit: int) -> float:
+    return table.timings[visit].start  # type: ignore[no-any-return]
+
+
+@inline
+def first_stop(day: Day, table: Timetable, worker: int) -> int:
+    """A slot, or END."""
+    return wide(table.nodes[head_of(day, worker)].next)
+
+
+@inline
+def next_stop(table: Timetable, slot: int) -> int:
+    return wide(table.nodes[slot].next)
+
+
+@inline
+def previous_stop(day: Day, table: Timetable, slot: int) -> int:
+    previous = wide(table.nodes[slot].previous)
+    return previous if previous < len(day.slot_visit) else END
+
+
+@inline
+def is_changed(day: Day, table: Timetable, worker: int) -> bool:
+    """Whether the worker has gained or lost a stop since the plan was last accepted."""
+    return bool(table.is_touched[0, head_of(day, worker)])
 
 
 @inline
@@ -103,3 +144,17 @@ def conclude(table: Timetable, accept: bool) -> None:
     totals.touched_nodes = totals.touched_timings = 0
     source, target = (totals, table.totals[1]) if accept else (table.totals[1], totals)
     target.cost, target.max_lateness, target.unfilled = source.cost, source.max_lateness, source.unfilled
+    conclude_ledger(table.ledger, accept)
+
+
+@subroutine
+def copy_timetable(source: Timetable, target: Timetable) -> None:
+    """Between moves, when a timetable and its accepted copy agree."""
+    for node in range(len(source.nodes)):
+        target.nodes[node] = target.kept_nodes[node] = source.nodes[node]
+    for visit in range(len(source.timings)):
+        target.timings[visit] = target.kept_timings[visit] = source.timings[visit]
+    for row in range(2):
+        ours, theirs = target.totals[row], source.totals[0]
+        ours.cost, ours.max_lateness, ours.unfilled = theirs.cost, theirs.max_lateness, theirs.unfilled
+    copy_ledger(source.ledger, target.ledger)

@@ -3,9 +3,10 @@
 import math
 from typing import Any
 
+from wsrp_framework.compiled.booking import book_trial
 from wsrp_framework.compiled.costs import can_be_available
 from wsrp_framework.compiled.day import NOBODY, Day
-from wsrp_framework.compiled.jit import inline, subroutine
+from wsrp_framework.compiled.jit import inline, subroutine, truth
 from wsrp_framework.compiled.timetable import END, Timetable, touch_timing
 from wsrp_framework.model.instance import TOLERANCE
 
@@ -62,7 +63,7 @@ def ready_time(day: Day, table: Timetable, number: int) -> float:
 def lateness_cost(day: Day, latest: float, start: float) -> float:
     if start <= latest + SLACK:
         return 0.0
-    return day.rules.lateness * (start - latest) if day.rules.soft_windows else math.inf
+    return day.rules.lateness * (start - latest) if day.rules.soft_windows and start < math.inf else math.inf
 
 
 @inline
@@ -150,6 +151,8 @@ def retime(day: Day, table: Timetable) -> bool:
         if table.timings[number].made:
             move(day, table, number, ready_time(day, table, number))
     feasible = settle(day, table, END, math.inf) < math.inf
+    if feasible:  # Otherwise some starts may be infinite, and the move will be undone.
+        book_trial(day, table, table.ledger, truth(False))
     end_trial(table, True)
     totals.cost += totals.delta
     if totals.max_lateness > 0 or totals.worst > 0:

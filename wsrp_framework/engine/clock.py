@@ -14,6 +14,7 @@ class Clock:
         self._since = time.perf_counter()
         self._pauses = 1  # It starts stopped.
         self.compiling = 0
+        self._is_routine = False
 
     @property
     def seconds(self) -> float:
@@ -41,6 +42,16 @@ class Clock:
             self.resume()
 
     @contextmanager
+    def unannounced(self) -> Iterator[None]:
+        """A pause for compiling that is done in every run, and so is not news."""
+        self._is_routine = True
+        try:
+            with self.paused():
+                yield
+        finally:
+            self._is_routine = False
+
+    @contextmanager
     def ignoring_compilation(self, announce: Callable[[], None]) -> Iterator[None]:
         """Stop whenever numba loads or compiles a function, a plugin's included."""
         from numba.core import event
@@ -51,7 +62,8 @@ class Clock:
 
         def begin() -> None:
             self.compiling += 1
-            announce()
+            if not self._is_routine:
+                announce()
 
         def finish() -> None:
             self.compiling -= 1

@@ -9,6 +9,10 @@ from collections.abc import Iterable
 from typing import Any
 
 from wsrp_framework import ConfigError, Context, Costs, Genes
+from wsrp_framework.compiled import Decoder
+
+_SHARE_UNDER_OWN_EVALUATION = 0.1
+_PYTHON_SLOWDOWN = 50
 
 
 class Episodes:
@@ -57,6 +61,17 @@ class Episodes:
         """Counting this one. It errs low, since an episode cut off while hot is wasted."""
         pace = self._state["pace"]
         return (1 - self._state["progress"]) / pace * 0.98 if pace > 0 else math.inf
+
+
+def has_stepped_aside(context: Context, episodes: Episodes) -> bool:
+    """Walkers cannot see a custom evaluation. They give the GA, which can, some good plans and then most of the run."""
+    spent = episodes.count >= 3 if context.progress is None else context.progress > _SHARE_UNDER_OWN_EVALUATION
+    return context.has_own_evaluation and episodes.is_over and episodes.count > 0 and spent
+
+
+def slowed(context: Context, work: int) -> int:
+    """A term that runs as plain Python would make generations too long to stop on time."""
+    return -(-work // _PYTHON_SLOWDOWN) if context.shared(Decoder).is_slow else work
 
 
 def walker_count(context: Context, walkers: int | None) -> int:

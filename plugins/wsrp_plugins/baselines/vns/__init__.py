@@ -5,4 +5,4 @@ from wsrp_framework import Operator, hookimpl
 
 @hookimpl
 def wsrp_solver() -> list[Operator]:
-    return [Operator("vns", f"{__name__}.solver:vns", summary="variable neighbourhood search")]
+    return [Operator("vns", f"{__name__}.solver:vns", summary="variable neighbourhood search", honours=("terms",))]

@@ -1,19 +1,42 @@
 """The two neighbourhoods of the VNS: reassign one place, or swap the workers of two."""
 
 import math
+from typing import NamedTuple
 
-from wsrp_framework.compiled.day import NOBODY, Day, Integers
-from wsrp_framework.compiled.dice import below, share
-from wsrp_framework.compiled.editing import remove
-from wsrp_framework.compiled.jit import inline, kernel, subroutine, truth, wide
-from wsrp_framework.compiled.placing import place
-from wsrp_framework.compiled.ranking import Ranking, ranked
-from wsrp_framework.compiled.timetable import END, Timetable, conclude, total_cost
-from wsrp_framework.compiled.timing import begin_trial, retime
-from wsrp_plugins.search.windows.ruin import Bench
+from wsrp_framework.compiled import (
+    END,
+    NOBODY,
+    Day,
+    Dice,
+    Integers,
+    Ranking,
+    Timetable,
+    begin_trial,
+    below,
+    conclude,
+    copy_timetable,
+    inline,
+    kernel,
+    most_relief,
+    place,
+    ranked,
+    remove,
+    retime,
+    share,
+    subroutine,
+    total_cost,
+    truth,
+    wide,
+    worker_of,
+)
 
 _GAIN = 1e-7
 _SWAP_PARTNERS = 10
+
+
+class Bench(NamedTuple):
+    dice: Dice
+    nearest: Integers
 
 
 @kernel
@@ -34,17 +57,18 @@ def shake_and_descend(
     (table, saved), (size, largest, reach, shakes) = tables, limits
     improved, moves = False, 0
     conclude(table, truth(True))
-    _copy(table, saved)
+    conclude(saved, truth(True))
+    copy_timetable(table, saved)
     for _ in range(shakes):
         visits = bench.nearest[below(bench.dice, len(day.visits)), : reach + 2 * size]
         for _ in range(size):
             _shake(day, ranking, table, bench, visits)
         moves += size + _descend(day, ranking, table, bench, visits)
         if total_cost(day, table) < total_cost(day, saved) - _GAIN:
-            _copy(table, saved)
+            copy_timetable(table, saved)
             size, improved = 1, True
         else:
-            _copy(saved, table)
+            copy_timetable(saved, table)
             size = size % largest + 1
     return size, improved, moves
 
@@ -55,7 +79,7 @@ def _shake(day: Day, ranking: Ranking, table: Timetable, bench: Bench, visits: I
     for _ in range(10):  # Most random moves break a rule.
         slot, other = _any_slot(day, bench, visits), _any_slot(day, bench, visits)
         count = ranking.counts[day.slot_visit[slot]]
-        worker = wide(table.nodes[other].worker)
+        worker = worker_of(table, other)
         if count and share(dice) < 0.5:
             rank = int((count + 1) ** share(dice)) - 1
             worker, other = ranked(day, ranking, day.slot_visit[slot], rank).worker, END
@@ -80,8 +104,8 @@ def _descend(day: Day, ranking: Ranking, table: Timetable, bench: Bench, visits:
             for slot in range(wide(visit.first_slot), visit.first_slot + visit.team):
                 for partner in bench.nearest[number, 1 : 1 + _SWAP_PARTNERS] if swapping else visits[:1]:
                     other = wide(day.visits[partner].first_slot if swapping else END)
-                    worker = wide(table.nodes[other].worker if swapping else NOBODY)
-                    if not swapping or (worker != NOBODY and worker != table.nodes[slot].worker):
+                    worker = worker_of(table, other) if swapping else wide(NOBODY)
+                    if not swapping or (worker != NOBODY and worker != worker_of(table, slot)):
                         _move(day, ranking, table, bench, (slot, worker, other), total_cost(day, table) - _GAIN)
                         moves += 1
         if total_cost(day, table) < before:
@@ -98,27 +122,17 @@ def _move(
 ) -> bool:
     """Give a slot to a worker (NOBODY: the best), and another slot, unless END, to the first one's worker."""
     slot, worker, other = move
-    holder = wide(table.nodes[slot].worker)
+    holder = worker_of(table, slot)
     begin_trial(table)
     if holder != NOBODY:
         remove(day, table, slot)
     if other != END and other != slot:
         remove(day, table, other)
-    done = retime(day, table) and place(day, ranking, table, bench, (slot, worker), day.rules.unassigned)
+    # A shake may break a term, such as a least number of visits, that the descent can then mend.
+    budget = day.rules.unassigned + most_relief(table.ledger)
+    done = retime(day, table) and place(day, ranking, table, bench.dice, slot, worker, budget)
     if done and other != END and other != slot:
-        done = place(day, ranking, table, bench, (other, holder), day.rules.unassigned)
+        done = place(day, ranking, table, bench.dice, other, holder, budget)
     done = done and total_cost(day, table) < ceiling
     conclude(table, done)
     return done
-
-
-@subroutine
-def _copy(source: Timetable, target: Timetable) -> None:
-    """Between moves, when a timetable and its accepted copy agree."""
-    for node in range(len(source.nodes)):
-        target.nodes[node] = target.kept_nodes[node] = source.nodes[node]
-    for visit in range(len(source.timings)):
-        target.timings[visit] = target.kept_timings[visit] = source.timings[visit]
-    for row in range(2):
-        ours, theirs = target.totals[row], source.totals[0]
-        ours.cost, ours.max_lateness, ours.unfilled = theirs.cost, theirs.max_lateness, theirs.unfilled

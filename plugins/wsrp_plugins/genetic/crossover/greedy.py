@@ -7,13 +7,22 @@ import numpy as np
 from numpy.random import Generator
 
 from wsrp_framework import Context, Genes
-from wsrp_framework.compiled.build import build_day
-from wsrp_framework.compiled.costs import journey
-from wsrp_framework.compiled.day import NOBODY, Day, Integers
-from wsrp_framework.compiled.jit import claim, inline, kernel, wide
-from wsrp_framework.compiled.ranking import Ranking, build_ranking, ranked
+from wsrp_framework.compiled import (
+    NOBODY,
+    Day,
+    Integers,
+    Ranking,
+    build_day,
+    build_ranking,
+    claim,
+    inline,
+    journey,
+    kernel,
+    lanes,
+    ranked,
+    wide,
+)
 from wsrp_plugins.genetic.crossover.textbook import Children, two_cuts
-from wsrp_plugins.genetic.encoding.base import lanes
 from wsrp_plugins.genetic.encoding.sweep import ALL, Sweep, append, first_able, new_sweep, send_home
 
 

@@ -5,9 +5,7 @@ from numpy.random import Generator
 from numpy.typing import NDArray
 
 from wsrp_framework import Context, Genes
-from wsrp_framework.compiled.day import Integers
-from wsrp_framework.compiled.dice import Dice, below, bits, new_dice
-from wsrp_framework.compiled.jit import inline, kernel
+from wsrp_framework.compiled import Dice, Integers, below, bits, inline, kernel, new_dice
 
 Children = tuple[Genes, Genes]
 

@@ -1,15 +1,13 @@
 """The paper's indirect encoding: one gene per place, a rank among that visit's eligible workers."""
 
-from typing import Any
-
 import numpy as np
 
-from wsrp_framework import Context, Genes
-from wsrp_framework.compiled import decoder, timetable
-from wsrp_framework.compiled.day import Floats, Integers
-from wsrp_framework.engine.types import frozen
+from wsrp_framework import Context, Costs, Genes
+from wsrp_framework.compiled import Floats, Integers, lanes
 from wsrp_plugins.genetic.encoding import sweep
 from wsrp_plugins.genetic.encoding.base import GENE, ArrayEncoding
+
+_NEVER_LATE = ("lateness", "max_lateness")
 
 
 class RankEncoding(ArrayEncoding):
@@ -19,26 +17,44 @@ class RankEncoding(ArrayEncoding):
         # One sweep through the day is exact if nothing ties a visit to a later one. Otherwise the general
         # decoder does the work, with the visits in time order.
         self._plain = context.instance.is_fixed_time and not (len(self.day.links) or self.day.visits["pins"].any())
-        self._order = frozen(np.arange(len(self.day.visits), dtype=GENE)[np.newaxis])
-        self._waits = frozen(np.full((1, len(self.limits)), timetable.WAIT_IF_USEFUL, GENE))
+        self._has_ledger = self.decoder.new_ledger() is not None
+        self._sweeps: list[sweep.Sweep] = []
 
     def random(self, count: int, rng: np.random.Generator) -> Genes:
         return self.random_ranks(count, rng)
 
-    def new_scratch(self) -> Any:
-        return sweep.new_sweep(self.day) if self._plain else timetable.new_timetable(self.day)
+    def decode(self, genes: Genes) -> dict[str, Costs]:
+        if not self._plain:
+            return self.decoder.decode(genes)
+        if not self._has_ledger:
+            return self._sweep(genes, None)
+        workers = np.empty(genes.shape, np.int32)
+        terms = self._sweep(genes, workers)
+        measured, broken = self.decoder.measure(workers)
+        terms |= measured
+        if len(broken):  # Only the general decoder can mend a route that breaks a hard term.
+            mended = self.decoder.decode(genes[broken])
+            for name, values in terms.items():
+                values[broken] = mended[name]
+        return terms
 
-    def decode_rows(self, scratch: Any, genes: Genes, cursor: Integers, terms: Floats) -> None:
-        if self._plain:
-            sweep.decode_rows(self.day, self.ranking, scratch, genes, cursor, terms)
-        else:
-            decoder.decode_rows(self.day, self.ranking, scratch, (self._order, genes, self._waits), cursor, terms)
+    def schedule(self, individual: Genes) -> tuple[Integers, Floats]:
+        if self._has_ledger or not self._plain:
+            return self.decoder.schedule(individual)
+        self._sweep(individual[np.newaxis], None)
+        return self._sweeps[0].chosen.copy(), self.day.visits["earliest"].copy()
 
-    def decoded(self, scratch: Any) -> tuple[Integers, Floats]:
-        if self._plain:
-            return scratch.chosen.copy(), self.day.visits["earliest"].copy()
-        return timetable.schedule(self.day, scratch)
+    def individual(self, workers: Integers, starts: Floats) -> Genes:
+        return self.decoder.ranks(workers)
 
-    def individual(self, workers: Integers, starts: Floats | None = None) -> Genes:
-        ranks = self.ranks(workers)
-        return ranks[self.team_order(ranks)]
+    def _sweep(self, genes: Genes, workers: Integers | None) -> dict[str, Costs]:
+        genes = np.ascontiguousarray(genes, GENE).view()
+        genes.flags.writeable = False  # As the engine passes them, so that one compiled kernel serves all.
+        threads = lanes(self.context, genes)
+        self._sweeps += [sweep.new_sweep(self.day) for _ in threads[len(self._sweeps) :]]
+        cursor, terms = np.zeros(1, np.int64), np.zeros((len(genes), len(sweep.TERMS)))
+        self.context.map(
+            lambda own: sweep.decode_rows(self.day, self.ranking, own, genes, cursor, terms, workers),
+            self._sweeps[: len(threads)],
+        )
+        return dict(zip(sweep.TERMS, terms.T, strict=True)) | {name: np.zeros(len(genes)) for name in _NEVER_LATE}

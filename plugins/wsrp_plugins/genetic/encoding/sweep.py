@@ -10,24 +10,32 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from wsrp_framework import Genes
-from wsrp_framework.compiled.costs import AVAILABILITY, CHANGE, COST, PREFERENCE, TERMS, UNASSIGNED, has, journey
-from wsrp_framework.compiled.day import (
+from wsrp_framework.compiled import (
     CHANGED,
     NOBODY,
     OUTSIDE_AREA,
     OUTSIDE_HOURS,
+    TOLERANCE,
     Day,
     Floats,
     Integers,
+    Ranking,
     Records,
+    claim,
+    inline,
+    journey,
+    kernel,
+    ranked,
     record_type,
+    unsigned,
+    wide,
 )
-from wsrp_framework.compiled.jit import claim, inline, kernel, unsigned, wide
-from wsrp_framework.compiled.ranking import Ranking, ranked
-from wsrp_framework.model.instance import TOLERANCE
 
+TERMS = ("cost", "preference", "availability", "unassigned", "change")
+COST, PREFERENCE, AVAILABILITY, UNASSIGNED, CHANGE = range(len(TERMS))
 ALL = 0  # The column for the whole group. Individual i has column i + 1.
 _WIDTH = 6
+_CACHE_LINE = 8  # Doubles.
 _IT_DEPENDS = -2
 _PROGRESS = record_type("free minutes_left", "place busy")
 
@@ -45,17 +53,20 @@ def new_sweep(day: Day) -> Sweep:
     progress = np.zeros((_WIDTH + 1, len(workers)), _PROGRESS)
     progress["free"], progress["place"] = workers["departure"], workers["home"]
     progress["minutes_left"] = workers["max_minutes"] + TOLERANCE
-    split, sums = np.zeros(len(workers), np.uint8), np.zeros((_WIDTH + 3, len(TERMS)))
+    split, sums = np.zeros(len(workers), np.uint8), np.zeros((_WIDTH + 3, _CACHE_LINE))
     return Sweep(progress, split, np.zeros(slots, np.int16), sums, np.zeros(slots, np.int32))
 
 
 @kernel
-def decode_rows(day: Day, ranking: Ranking, sweep: Sweep, genes: Genes, cursor: Integers, terms: Floats) -> None:
+def decode_rows(
+    day: Day, ranking: Ranking, sweep: Sweep, genes: Genes, cursor: Integers, terms: Floats, workers: Integers | None
+) -> None:
+    """If `workers` is given, it gets each row's worker for each slot."""
     first = _WIDTH * claim(cursor)
     while first < len(genes):
         group = genes[first : first + _WIDTH]
         sweep.sums[:] = 0.0
-        _decode_group(day, ranking, sweep, group)
+        _decode_group(day, ranking, sweep, group, workers, first)
         send_home(day, sweep, len(group))
         for row in range(len(group)):
             for term in range(terms.shape[1]):
@@ -64,7 +75,7 @@ def decode_rows(day: Day, ranking: Ranking, sweep: Sweep, genes: Genes, cursor: 
 
 
 @inline
-def _decode_group(day: Day, ranking: Ranking, sweep: Sweep, genes: Genes) -> None:
+def _decode_group(day: Day, ranking: Ranking, sweep: Sweep, genes: Genes, workers: Integers | None, first: int) -> None:
     sweep.differs[:] = 0
     for row in range(1, len(genes)):
         for slot in range(genes.shape[1]):
@@ -75,10 +86,15 @@ def _decode_group(day: Day, ranking: Ranking, sweep: Sweep, genes: Genes) -> Non
             rank, money = first_able(day, ranking, sweep, ALL, number, wide(genes[0, slot]))
             if rank != _IT_DEPENDS:
                 sweep.chosen[slot] = _assign(day, ranking, sweep, (wide(ALL), number, rank, len(genes)), money)
+                if workers is not None:
+                    for row in range(len(genes)):
+                        workers[first + row, slot] = sweep.chosen[slot]
                 continue
         for row in range(len(genes)):
             rank, money = first_able(day, ranking, sweep, row + 1, number, wide(genes[row, slot]))
-            _assign(day, ranking, sweep, (row + 1, number, rank, len(genes)), money)
+            worker = _assign(day, ranking, sweep, (row + 1, number, rank, len(genes)), money)
+            if workers is not None:
+                workers[first + row, slot] = worker
 
 
 @inline
@@ -117,8 +133,8 @@ def _assign(day: Day, ranking: Ranking, sweep: Sweep, where: tuple[int, int, int
     sums[COST] += money + day.workers[worker].hourly_rate * visit.duration * (1 / 60)
     sums[PREFERENCE] += choice.preference
     if choice.marks:
-        sums[AVAILABILITY] += has(choice.marks, OUTSIDE_AREA) + has(choice.marks, OUTSIDE_HOURS)
-        sums[CHANGE] += has(choice.marks, CHANGED)
+        sums[AVAILABILITY] += (choice.marks & OUTSIDE_AREA != 0) + (choice.marks & OUTSIDE_HOURS != 0)
+        sums[CHANGE] += choice.marks & CHANGED != 0
     return choice.worker
 
 

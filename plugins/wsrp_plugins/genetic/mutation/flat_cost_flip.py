@@ -5,8 +5,7 @@ import math
 import numpy as np
 
 from wsrp_framework import ConfigError, Context, Genes
-from wsrp_framework.compiled.day import Floats
-from wsrp_framework.compiled.jit import kernel
+from wsrp_framework.compiled import Floats, kernel
 
 
 def fcf(

@@ -3,8 +3,7 @@
 import numpy as np
 
 from wsrp_framework import ConfigError, Context, Costs
-from wsrp_framework.compiled.day import Floats, Integers
-from wsrp_framework.compiled.jit import kernel
+from wsrp_framework.compiled import Floats, Integers, kernel
 
 _PER_UNIT = 1e7
 _NOISY_STEPS = 8  # From one double to the next. At 1e12 they come to a tenth of a cent.

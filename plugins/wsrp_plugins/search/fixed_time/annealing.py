@@ -11,18 +11,38 @@ from typing import NamedTuple
 
 import numpy as np
 
-from wsrp_framework.compiled.day import NOBODY, Day, Floats, Integers
-from wsrp_framework.compiled.dice import Dice, allowance, below, share
-from wsrp_framework.compiled.jit import inline, kernel, unsigned, wide
-from wsrp_framework.compiled.ranking import Ranking, ranked
-from wsrp_framework.model.instance import TOLERANCE
+from wsrp_framework.compiled import (
+    END,
+    NOBODY,
+    TOLERANCE,
+    Day,
+    Dice,
+    Floats,
+    Integers,
+    Ledger,
+    Ranking,
+    allowance,
+    below,
+    inline,
+    kernel,
+    ledger_cost,
+    most_relief,
+    ranked,
+    relief,
+    share,
+    truth,
+    unsigned,
+    wide,
+)
 from wsrp_plugins.search.fixed_time.guide import Guide
 from wsrp_plugins.search.fixed_time.routes import (
-    END,
     Offer,
     Routes,
+    accept,
     attach,
     better_offer,
+    book_route,
+    cost_of,
     detach,
     fare,
     head_of,
@@ -30,6 +50,7 @@ from wsrp_plugins.search.fixed_time.routes import (
     links_allow,
     new_routes,
     position_in,
+    take_offer,
     undo,
 )
 
@@ -55,9 +76,9 @@ class Stage(NamedTuple):
     impatience: float  # The rise in a surcharge at each attempt to fill its hole.
 
 
-def new_walker(day: Day) -> Walker:
+def new_walker(day: Day, ledger: Ledger | None) -> Walker:
     loose, holes, listed = np.zeros((3, len(day.slot_visit) + 1), np.int32)
-    return Walker(new_routes(day), np.zeros(1, np.uint64), np.zeros(len(day.visits)), loose, holes, listed)
+    return Walker(new_routes(day, ledger), np.zeros(1, np.uint64), np.zeros(len(day.visits)), loose, holes, listed)
 
 
 @kernel
@@ -80,16 +101,17 @@ def anneal(day: Day, ranking: Ranking, guide: Guide, walker: Walker, stage: Stag
         worker, flat = _draw_worker(day, ranking, guide, dice, day.slot_visit[slot])
         if worker == NOBODY:
             continue
-        before = totals.cost
+        before, terms_before = totals.cost, ledger_cost(routes.ledger)
         if routes.nodes[slot].worker == NOBODY:
             totals.cost -= _hole_cost(day, guide, walker, slot, stage)
         if worker == routes.nodes[slot].worker:  # Then ask instead whether it is better elsewhere, or as a hole.
             loose = _loosen(day, walker, slot, wide(0))
+            book_route(day, routes, routes.ledger, worker, truth(False))
         else:
             loose = _force(day, walker, slot, worker, flat)
-        ceiling = before + allowance(dice, stage.temperature)
+        ceiling = before + terms_before + allowance(dice, stage.temperature)
         if loose >= 0 and _recreate(day, ranking, guide, walker, loose, stage, ceiling) and is_sound(day, routes):
-            totals.entries = totals.broken = 0
+            accept(routes)
             for position in range(loose):
                 holes = _list_hole(walker, holes, wide(walker.loose[position]))
         else:
@@ -103,8 +125,8 @@ def fill_holes(day: Day, ranking: Ranking, routes: Routes) -> None:
         if routes.nodes[slot].worker == NOBODY:
             offer = _best_of_all(day, ranking, routes, slot, Offer(day.rules.unassigned, wide(END), 0.0))
             if offer.after != END:
-                attach(day, routes, slot, offer.after, offer.flat)
-    routes.totals[0].entries = 0
+                take_offer(day, routes, slot, offer)
+    accept(routes)
 
 
 @inline
@@ -149,6 +171,7 @@ def _force(day: Day, walker: Walker, slot: int, worker: int, flat: float) -> int
             taken, current = current, nodes[current].next
             if share(dice) < extra:
                 loose = _loosen(day, walker, taken, loose)
+        book_route(day, routes, routes.ledger, wide(holder), truth(False))
     current, kept = head.next, 0
     while current != END:
         taken, other, current = current, nodes[current], nodes[current].next
@@ -177,6 +200,27 @@ def _force(day: Day, walker: Walker, slot: int, worker: int, flat: float) -> int
     if not links_allow(day, routes, slot, worker):
         return -1
     attach(day, routes, slot, after, flat)
+    return _meet_terms(day, walker, routes.ledger, slot, kept, loose)
+
+
+@inline
+def _meet_terms(day: Day, walker: Walker, ledger: Ledger | None, slot: int, others: int, loose: int) -> int:
+    """Book the route that the slot was forced on to. While its terms are up, take out others at random."""
+    if ledger is None:
+        return loose
+    routes, before = walker.routes, ledger_cost(ledger)
+    worker = wide(routes.nodes[slot].worker)
+    book_route(day, routes, ledger, worker, truth(True))
+    while others and ledger_cost(ledger) > before:
+        # A rise may be worth paying, or may need more stops to mend it and not fewer.
+        is_prohibitive = ledger_cost(ledger) - before > day.rules.unassigned + most_relief(ledger)
+        if not is_prohibitive and share(walker.dice) < 0.5:
+            break
+        taken = routes.nodes[head_of(day, worker)].next
+        for _ in range(below(walker.dice, others)):
+            taken = routes.nodes[taken].next
+        loose, others = _loosen(day, walker, taken if taken < slot else routes.nodes[taken].next, loose), others - 1
+        book_route(day, routes, ledger, worker, truth(False))
     return loose
 
 
@@ -198,25 +242,26 @@ def _recreate(
     routes, totals, floor = walker.routes, walker.routes.totals[0], 0.0
     for slot in walker.loose[:loose]:
         floor += min(guide.floors[day.slot_visit[slot]], _hole_cost(day, guide, walker, slot, stage))
-    for slot in walker.loose[:loose]:
+    for position in range(loose):
+        slot, hope = walker.loose[position], relief(routes.ledger)
         visit, hole = day.slot_visit[slot], _hole_cost(day, guide, walker, slot, stage)
         floor -= min(guide.floors[visit], hole)
-        room = ceiling - totals.cost - floor
+        room = ceiling - cost_of(routes) - floor + min(hope * (loose - 1 - position), ledger_cost(routes.ledger))
         offer = Offer(min(hole, room), wide(END), 0.0)
-        for position in range(unsigned(guide.first[visit]), unsigned(guide.first[visit + 1])):
-            candidate = guide.by_cost[position]
-            if candidate.flat >= offer.cost:
+        for listed in range(unsigned(guide.first[visit]), unsigned(guide.first[visit + 1])):
+            candidate = guide.by_cost[listed]
+            if candidate.flat - hope >= offer.cost:
                 break
             offer = better_offer(day, routes, slot, candidate.worker, candidate.flat, offer)
         if offer.after == END and offer.cost > guide.prices[visit] + guide.margin:
             offer = _best_of_all(day, ranking, routes, wide(slot), offer)
         if offer.after != END:
-            attach(day, routes, slot, offer.after, offer.flat)
+            take_offer(day, routes, slot, offer)
         elif hole < room:
             totals.cost += hole
         else:
             return False
-    return bool(totals.cost < ceiling)
+    return cost_of(routes) < ceiling
 
 
 @inline
@@ -224,7 +269,7 @@ def _best_of_all(day: Day, ranking: Ranking, routes: Routes, slot: int, offer: O
     visit = day.slot_visit[slot]
     for rank in range(ranking.counts[visit]):
         choice = ranked(day, ranking, visit, rank)
-        if choice.flat >= offer.cost or (offer.after != END and rank > len(ranking.head)):
+        if choice.flat - relief(routes.ledger) >= offer.cost or (offer.after != END and rank > len(ranking.head)):
             break
         offer = better_offer(day, routes, slot, choice.worker, choice.flat, offer)
     return offer

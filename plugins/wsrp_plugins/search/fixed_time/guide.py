@@ -4,8 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from wsrp_framework.compiled.day import Day, Floats, Integers, Records, record_type
-from wsrp_framework.compiled.ranking import Ranking
+from wsrp_framework.compiled import Day, Floats, Integers, Ranking, Records, record_type
 
 _CANDIDATE = record_type("flat", "worker")
 _MOST_CANDIDATES = 30

@@ -7,9 +7,7 @@ capped, the value errs downwards, so the lower bound built on it always holds.
 import math
 from typing import Any
 
-from wsrp_framework.compiled.day import Day, Records
-from wsrp_framework.compiled.jit import inline, subroutine
-from wsrp_framework.model.instance import TOLERANCE
+from wsrp_framework.compiled import TOLERANCE, Day, Records, inline, subroutine
 from wsrp_plugins.search.fixed_time.paths import HOME, Paths, leg, look_onward, way_home
 
 _MOST_PASSES = 8

@@ -6,12 +6,20 @@ from typing import Any
 import numpy as np
 
 from wsrp_framework import ConfigError, Context, Costs, Genes
-from wsrp_framework.compiled.day import NOBODY, Integers, Records
-from wsrp_framework.compiled.dice import new_dice
-from wsrp_plugins.search.episodes import Episodes, walker_count, with_worst_replaced
+from wsrp_framework.compiled import (
+    NOBODY,
+    Decoder,
+    Integers,
+    Records,
+    build_ranking,
+    individual_of,
+    new_dice,
+    schedule_of,
+)
+from wsrp_plugins.search.episodes import Episodes, has_stepped_aside, slowed, walker_count, with_worst_replaced
 from wsrp_plugins.search.fixed_time.annealing import Stage, Walker, anneal, fill_holes, new_walker
 from wsrp_plugins.search.fixed_time.guide import Guide, build_guide, cheapest_offers
-from wsrp_plugins.search.fixed_time.partition import best_mixture, fixed_time_encoding
+from wsrp_plugins.search.fixed_time.partition import best_mixture, fixed_time_day
 from wsrp_plugins.search.fixed_time.pricing import Pricing
 from wsrp_plugins.search.fixed_time.routes import load
 
@@ -46,9 +54,12 @@ def ruin_recreate(
     """
     if not (moves >= 1 and longest > 0 and 0 < cold <= hot and premium >= 0 and impatience >= 0):
         raise ConfigError("moves and longest must be above 0, 0 < cold <= hot, and the others 0 or more")
-    search, slots = context.shared(_Search), genes.shape[1]
-    moves = min(moves, _MOVES_PER_SLOT * slots)
-    best = search.encoding.schedule(genes[costs.argmin()])[0]
+    search = context.shared(_Search)
+    if has_stepped_aside(context, search.episodes):
+        return genes.copy()
+    slots, starts = len(search.day.slot_visit), search.day.visits["earliest"]
+    moves = slowed(context, min(moves, _MOVES_PER_SLOT * slots))
+    best = schedule_of(context, genes[costs.argmin()])[0]
     search.episodes.note_progress(typical=not context.memory.pop(_KEY + "priced", False))
     if search.episodes.is_over:
         search.price_if_worthwhile()
@@ -70,15 +81,14 @@ def ruin_recreate(
     if not (search.episodes.is_over or context.should_stop()):
         return genes.copy()
     for plan in plans:
-        best = best_mixture(search.day, best, plan)[0]
-    return with_worst_replaced(genes, costs, map(search.encoding.individual, [best, *plans]))
+        best = best_mixture(context, best, plan)[0]
+    return with_worst_replaced(genes, costs, (individual_of(context, plan, starts) for plan in [best, *plans]))
 
 
 class _Search:
     def __init__(self, context: Context) -> None:
         self._context, self._memory = context, context.memory
-        self.encoding = fixed_time_encoding(context)
-        self.day, self._ranking = self.encoding.day, self.encoding.ranking
+        self.day, self._ranking = fixed_time_day(context), context.shared(build_ranking)
         self.episodes = Episodes(context, _KEY + "episodes")
         self._pricing = Pricing(context, context.memory)
         self._walkers: list[Walker] = []
@@ -126,12 +136,13 @@ class _Search:
         """Run every walker through the stages. Returns their plans, which are complete if the episode is over."""
         day, ranking, guide, context = self.day, self._ranking, self.guide, self._context
         plans, surcharges = self._memory[_KEY + "plans"], self._memory[_KEY + "surcharges"]
-        self._walkers += [new_walker(day) for _ in range(len(plans) - len(self._walkers))]
+        self._walkers += [new_walker(day, None) for _ in range(len(plans) - len(self._walkers))]
         slots, closing = plans.shape[1], self.episodes.is_over
         dice = [new_dice(rng) for _ in plans]
 
         def walk(number: int) -> None:
             walker = self._walkers[number]._replace(dice=dice[number], surcharges=surcharges[number])
+            walker = walker._replace(routes=walker.routes._replace(ledger=context.shared(Decoder).new_ledger()))
             load(day, walker.routes, plans[number])
             for stage in stages:
                 if not context.should_stop():

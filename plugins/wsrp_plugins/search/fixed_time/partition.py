@@ -4,39 +4,53 @@ Two workers are in one part if they trade a visit between the plans. Either plan
 either plan's routes elsewhere, so the best mixture is found by taking the cheaper side of every part.
 """
 
-from typing import cast
-
 import numpy as np
 from numpy.typing import NDArray
 
 from wsrp_framework import ConfigError, Context, Genes
-from wsrp_framework.compiled.costs import assess, journey
-from wsrp_framework.compiled.day import NOBODY, Day, Floats, Integers
-from wsrp_framework.compiled.jit import inline, kernel
-from wsrp_plugins.genetic.encoding.rank import RankEncoding
+from wsrp_framework.compiled import (
+    NOBODY,
+    Day,
+    Decoder,
+    Floats,
+    Integers,
+    assess,
+    build_day,
+    individual_of,
+    inline,
+    journey,
+    kernel,
+    schedule_of,
+)
 
 
 def partition(first: Genes, second: Genes, context: Context, rng: np.random.Generator) -> tuple[Genes, Genes]:
     """The crossover: the first child is the best mixture of its parents' plans, the second is the rest."""
-    encoding = fixed_time_encoding(context)
+    starts = fixed_time_day(context).visits["earliest"]
     children = first.copy(), second.copy()
     for pair in np.flatnonzero((first != second).any(axis=1)):
-        plans = best_mixture(encoding.day, encoding.schedule(first[pair])[0], encoding.schedule(second[pair])[0])
+        plans = best_mixture(context, schedule_of(context, first[pair])[0], schedule_of(context, second[pair])[0])
         for child, plan in zip(children, plans, strict=True):
-            child[pair] = encoding.individual(plan)
+            child[pair] = individual_of(context, plan, starts)
     return children
 
 
-def fixed_time_encoding(context: Context) -> RankEncoding:
+def fixed_time_day(context: Context) -> Day:
     if not context.instance.is_fixed_time:
         raise ConfigError("it only works on fixed-time days; with windows or a lateness weight use encoding=order")
-    return cast(RankEncoding, context.encoding)
+    return context.shared(build_day)
 
 
-def best_mixture(day: Day, first: Integers, second: Integers) -> tuple[Integers, Integers]:
-    """For two valid fixed-time plans, given as each slot's worker: the best mixture, and what is left over."""
+def best_mixture(context: Context, first: Integers, second: Integers) -> tuple[Integers, Integers]:
+    """For two valid fixed-time plans, given as each slot's worker: the best mixture, and what is left over.
+
+    A term that is not a sum over routes can make it less than the best.
+    """
+    day = context.shared(build_day)
     size = len(day.workers) + len(day.visits)
     savings, groups = np.zeros(size), np.arange(size, dtype=np.int32)
+    if context.instance.terms:
+        savings[: len(day.workers)] = np.subtract(*context.shared(Decoder).route_costs(np.stack([first, second])))
     taken = np.zeros(len(first), np.bool_)
     _choose(day, (first, second), groups, savings, np.empty(len(day.workers), np.int32), taken)
     return np.where(taken, second, first), np.where(taken, first, second)
@@ -68,6 +82,9 @@ def _choose(
                 _unite(groups, workers + number, second[slot])
         for position in range(visit.first_link, visit.end_link):
             _unite(groups, workers + number, workers + day.links[position].other)
+    for worker in range(workers):  # What the terms save is given for each worker.
+        saving, savings[worker] = savings[worker], 0.0
+        savings[_root(groups, worker)] += saving
     _add_costs(day, first, groups, savings, last, 1.0)
     _add_costs(day, second, groups, savings, last, -1.0)
     for slot in range(len(taken)):

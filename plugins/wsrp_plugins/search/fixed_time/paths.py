@@ -9,10 +9,17 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from wsrp_framework.compiled.costs import journey
-from wsrp_framework.compiled.day import Day, Integers, Records, record_type
-from wsrp_framework.compiled.jit import inline, subroutine, unsigned
-from wsrp_framework.model.instance import TOLERANCE
+from wsrp_framework.compiled import (
+    TOLERANCE,
+    Day,
+    Integers,
+    Records,
+    inline,
+    journey,
+    record_type,
+    subroutine,
+    unsigned,
+)
 
 HOME = -1
 _LABELS = 48
@@ -42,7 +49,8 @@ def leg(day: Day, place: int, free: float, stop: Any) -> float:
 
 @inline
 def way_home(day: Day, worker: Any, stop: Any) -> float:
-    return day.rules.cost * journey(day, stop.place, worker.end)[1]
+    minutes, money = journey(day, stop.place, worker.end)
+    return day.rules.cost * money if minutes < math.inf else math.inf
 
 
 @inline

@@ -13,11 +13,7 @@ from typing import Any
 import numpy as np
 
 from wsrp_framework import Context
-from wsrp_framework.compiled.build import build_day
-from wsrp_framework.compiled.costs import journey
-from wsrp_framework.compiled.day import Day, Floats
-from wsrp_framework.compiled.jit import kernel
-from wsrp_framework.compiled.ranking import Ranking, build_ranking, flat_spread, ranked
+from wsrp_framework.compiled import Day, Floats, Ranking, build_day, build_ranking, flat_spread, journey, kernel, ranked
 from wsrp_plugins.search.fixed_time.relaxation import Relaxation
 
 _WINDOW = 8  # Iterations between reviews of the steps.

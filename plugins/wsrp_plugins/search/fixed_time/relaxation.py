@@ -10,11 +10,21 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from wsrp_framework import Context
-from wsrp_framework.compiled.build import build_day
-from wsrp_framework.compiled.day import Day, Floats, Integers, Records, record_type
-from wsrp_framework.compiled.jit import claim, inline, kernel
-from wsrp_framework.compiled.ranking import Ranking, build_ranking, ranked
-from wsrp_framework.model.instance import TOLERANCE
+from wsrp_framework.compiled import (
+    TOLERANCE,
+    Day,
+    Floats,
+    Integers,
+    Ranking,
+    Records,
+    build_day,
+    build_ranking,
+    claim,
+    inline,
+    kernel,
+    ranked,
+    record_type,
+)
 from wsrp_plugins.search.fixed_time.hours import best_route
 from wsrp_plugins.search.fixed_time.paths import Paths, look_hither, new_paths
 from wsrp_plugins.search.fixed_time.shortcuts import shortcut_savings

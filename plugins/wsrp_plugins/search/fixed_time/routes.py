@@ -8,12 +8,30 @@ from typing import NamedTuple
 
 import numpy as np
 
-from wsrp_framework.compiled.costs import assess, journey
-from wsrp_framework.compiled.day import NOBODY, Day, Integers, Records, record_type
-from wsrp_framework.compiled.jit import inline, kernel, unsigned, wide
-from wsrp_framework.model.instance import TOLERANCE
+from wsrp_framework.compiled import (
+    END,
+    NOBODY,
+    TOLERANCE,
+    Day,
+    Integers,
+    Ledger,
+    Records,
+    assess,
+    conclude_ledger,
+    inline,
+    journey,
+    kernel,
+    ledger_cost,
+    quote,
+    rebook,
+    record_type,
+    relief,
+    truth,
+    unsigned,
+    wide,
+    write_stop,
+)
 
-END = -1
 # `money` is the weighted cost of the journey onward. `moments` has a bit for each of 63 moments of the day that
 # the visit covers; a head has those of its whole route, so most clashes show without walking it.
 _NODE = record_type("start end money flat minutes", "worker place next previous", "moments")
@@ -25,7 +43,8 @@ _MOMENTS = 63
 class Routes(NamedTuple):
     nodes: Records  # A slot's `minutes` is its duration; a head's is what the worker has left.
     journal: Records
-    totals: Records  # `cost` is that of the routes alone, without the holes.
+    totals: Records  # `cost` is that of the routes alone, without the holes or the terms.
+    ledger: Ledger | None
 
 
 class Offer(NamedTuple):
@@ -34,7 +53,7 @@ class Offer(NamedTuple):
     flat: float
 
 
-def new_routes(day: Day) -> Routes:
+def new_routes(day: Day, ledger: Ledger | None) -> Routes:
     slots, visits = len(day.slot_visit), day.visits
     nodes = np.zeros(slots + len(day.workers), _NODE)
     ends = visits["earliest"] + visits["duration"]
@@ -55,7 +74,7 @@ def new_routes(day: Day) -> Routes:
     heads["minutes"] = day.workers["max_minutes"] + TOLERANCE
     nodes["worker"][:slots], heads["worker"] = NOBODY, np.arange(len(heads))
     nodes["next"] = nodes["previous"] = END
-    return Routes(nodes, np.zeros(4 * slots + 8, _ENTRY), np.zeros(8, _TOTALS))
+    return Routes(nodes, np.zeros(4 * slots + 8, _ENTRY), np.zeros(8, _TOTALS), ledger)
 
 
 @kernel
@@ -71,7 +90,47 @@ def load(day: Day, routes: Routes, workers: Integers) -> None:
         if workers[slot] != NOBODY:
             flat = assess(day, day.visits[day.slot_visit[slot]], workers[slot]).flat
             attach(day, routes, slot, position_in(day, routes, slot, workers[slot]), flat)
+    for worker in range(len(day.workers)):
+        book_route(day, routes, routes.ledger, worker, truth(True))
+    accept(routes)
+
+
+@inline
+def cost_of(routes: Routes) -> float:
+    """With the terms, as last booked, but without the holes."""
+    return routes.totals[0].cost + ledger_cost(routes.ledger)  # type: ignore[no-any-return]
+
+
+@inline
+def accept(routes: Routes) -> None:
     routes.totals[0].entries = routes.totals[0].broken = 0
+    conclude_ledger(routes.ledger, truth(True))
+
+
+@inline
+def book_route(day: Day, routes: Routes, ledger: Ledger | None, worker: int, is_longer: bool) -> None:
+    if ledger is not None:
+        rebook(day, ledger, worker, _write_route(day, routes, ledger, worker, wide(END), wide(END)), is_longer)
+
+
+@inline
+def _quote_slot(day: Day, routes: Routes, ledger: Ledger | None, slot: int, worker: int, after: int) -> float:
+    if ledger is None:
+        return 0.0
+    return quote(day, ledger, worker, _write_route(day, routes, ledger, worker, slot, after))
+
+
+@inline
+def _write_route(day: Day, routes: Routes, ledger: Ledger, worker: int, slot: int, after: int) -> int:
+    """With the slot following the node `after`, unless that is END."""
+    count, current = wide(0), wide(head_of(day, worker))
+    while True:
+        if current == after:
+            count = write_stop(day, ledger, count, day.slot_visit[unsigned(slot)], routes.nodes[unsigned(slot)].start)
+        current = wide(routes.nodes[unsigned(current)].next)
+        if current == END:
+            return count
+        count = write_stop(day, ledger, count, day.slot_visit[unsigned(current)], routes.nodes[unsigned(current)].start)
 
 
 @inline
@@ -110,7 +169,10 @@ def better_offer(day: Day, routes: Routes, slot: int, worker: int, flat: float, 
     node.worker = worker  # Only so that `fare` can find the way home.
     cost = flat + fare(day, routes, after, slot) + fare(day, routes, slot, before.next) - before.money
     node.worker = NOBODY
-    return Offer(cost, after, flat) if cost < offer.cost and links_allow(day, routes, slot, worker) else offer
+    if not (cost - relief(routes.ledger) < offer.cost and links_allow(day, routes, slot, worker)):
+        return offer
+    cost += _quote_slot(day, routes, routes.ledger, wide(slot), wide(worker), after)
+    return Offer(cost, after, flat) if cost < offer.cost else offer
 
 
 @inline
@@ -139,6 +201,12 @@ def attach(day: Day, routes: Routes, slot: int, after: int, flat: float) -> None
 
 
 @inline
+def take_offer(day: Day, routes: Routes, slot: int, offer: Offer) -> None:
+    attach(day, routes, slot, offer.after, offer.flat)
+    book_route(day, routes, routes.ledger, wide(routes.nodes[unsigned(slot)].worker), truth(True))
+
+
+@inline
 def detach(day: Day, routes: Routes, slot: int) -> None:
     node = routes.nodes[unsigned(slot)]
     before = routes.nodes[unsigned(node.previous)]
@@ -164,6 +232,7 @@ def undo(day: Day, routes: Routes, cost: float) -> None:
             node = routes.nodes[unsigned(entry.slot)]
             node.money, node.flat = entry.own_money, entry.flat
     totals.cost, totals.entries, totals.broken = cost, 0, 0
+    conclude_ledger(routes.ledger, truth(False))
 
 
 @inline

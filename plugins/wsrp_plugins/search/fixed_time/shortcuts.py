@@ -9,9 +9,7 @@ import math
 import numpy as np
 
 from wsrp_framework import Context
-from wsrp_framework.compiled.build import build_day
-from wsrp_framework.compiled.day import Floats, Integers
-from wsrp_framework.compiled.jit import kernel
+from wsrp_framework.compiled import Floats, Integers, build_day, kernel
 
 _CHUNK = 16
 
@@ -53,4 +51,6 @@ def _largest_savings(matrix: Floats, places: Integers, furthest: Floats, savings
                 row[destination] = saved if saved > row[destination] else row[destination]
     for number in range(len(places)):
         for destination in range(len(matrix)):
-            savings[number] = max(savings[number], furthest[number, destination] - matrix[places[number], destination])
+            onward = matrix[places[number], destination]
+            if onward < math.inf:
+                savings[number] = max(savings[number], furthest[number, destination] - onward)

@@ -3,13 +3,32 @@
 import math
 from typing import NamedTuple
 
-from wsrp_framework.compiled.day import NOBODY, Day, Floats, Integers
-from wsrp_framework.compiled.dice import allowance, below, share
-from wsrp_framework.compiled.jit import inline, kernel, subroutine, truth, wide
-from wsrp_framework.compiled.placing import place
-from wsrp_framework.compiled.ranking import Ranking, ranked
-from wsrp_framework.compiled.timetable import Timetable, conclude, total_cost
-from wsrp_framework.compiled.timing import begin_trial, retime
+from wsrp_framework.compiled import (
+    NOBODY,
+    Day,
+    Floats,
+    Integers,
+    Ranking,
+    Timetable,
+    allowance,
+    begin_trial,
+    below,
+    conclude,
+    inline,
+    kernel,
+    most_relief,
+    place,
+    ranked,
+    retime,
+    share,
+    start_of,
+    subroutine,
+    total_cost,
+    truth,
+    unfilled,
+    wide,
+    worker_of,
+)
 from wsrp_plugins.search.windows.ruin import Bench, loosen, remove_partners, remove_period, remove_strings
 
 
@@ -44,25 +63,25 @@ def anneal(day: Day, ranking: Ranking, table: Timetable, bench: Bench, best: Bes
         if accept and total_cost(day, table) < best.cost[0] - 1e-7:
             best.cost[0] = total_cost(day, table)
             for slot in range(len(best.workers)):
-                best.workers[slot] = table.nodes[slot].worker
+                best.workers[slot] = worker_of(table, slot)
             for number in range(len(best.starts)):
-                best.starts[number] = table.timings[number].start
+                best.starts[number] = start_of(table, number)
 
 
 @inline
 def _ruin(day: Day, ranking: Ranking, table: Timetable, bench: Bench, stage: Stage) -> None:
     dice, slots = bench.dice, len(day.slot_visit)
     slot = below(dice, slots)
-    if table.totals[0].unfilled and share(dice) < 0.5:
-        while table.nodes[slot].worker != NOBODY:
+    if unfilled(table) and share(dice) < 0.5:
+        while worker_of(table, slot) != NOBODY:
             slot = slot + 1 if slot + 1 < slots else 0
-    number, holder, kind = wide(day.slot_visit[slot]), wide(table.nodes[slot].worker), share(dice)
+    number, holder, kind = wide(day.slot_visit[slot]), worker_of(table, slot), share(dice)
     count, visit = ranking.counts[number], day.visits[number]
     if count == 0:
         return
     if kind < stage.trade + stage.force:
         other = _other_worker(day, ranking, table, bench, number)
-        start = table.timings[number].start if holder != NOBODY else visit.earliest
+        start = start_of(table, number) if holder != NOBODY else visit.earliest
         if other == holder:
             return
         if kind < stage.trade and holder != NOBODY:
@@ -93,7 +112,7 @@ def _other_worker(day: Day, ranking: Ranking, table: Timetable, bench: Bench, nu
     count, dice = ranking.counts[number], bench.dice
     if share(dice) < 0.5:
         neighbour = bench.nearest[number, int(bench.nearest.shape[1] * share(dice) ** 2)]
-        worker = table.nodes[day.visits[neighbour].first_slot].worker
+        worker = worker_of(table, wide(day.visits[neighbour].first_slot))
         if worker != NOBODY:
             return wide(worker)
     rank = below(dice, count)
@@ -110,15 +129,16 @@ def _recreate(day: Day, ranking: Ranking, table: Timetable, bench: Bench, ceilin
     hope = 0.0  # The most that the slots still to come could take off the total.
     for entry in loose:
         hope += _most_gain(day, ranking, entry.slot)
-    for entry in loose:
-        hope -= _most_gain(day, ranking, entry.slot)
-        budget = ceiling - (total_cost(day, table) - unassigned - hope)
-        limit, slot = min(budget, unassigned), wide(entry.slot)
+    for position in range(len(loose)):
+        slot, target = wide(loose[position].slot), wide(loose[position].target)
+        hope -= _most_gain(day, ranking, slot)
+        # A route may have to pass through a breach of a term, such as a least number of visits, on the way.
+        later = most_relief(table.ledger) * (len(loose) - 1 - position)
+        budget = ceiling - (total_cost(day, table) - unassigned - hope) + later
         placed = False
-        for attempt in range(0 if entry.target != NOBODY else 1, 2):
-            placed = placed or place(
-                day, ranking, table, bench, (slot, wide(NOBODY if attempt else entry.target)), limit
-            )
+        for attempt in range(0 if target != NOBODY else 1, 2):
+            worker, limit = (wide(NOBODY), unassigned) if attempt else (target, unassigned + later)
+            placed = placed or place(day, ranking, table, bench.dice, slot, worker, min(budget, limit))
         if not placed and budget <= unassigned:
             return False
     return total_cost(day, table) < ceiling

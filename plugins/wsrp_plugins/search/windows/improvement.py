@@ -1,19 +1,28 @@
 """The improvement operator for days with windows and links."""
 
-from typing import cast
+from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 
 from wsrp_framework import ConfigError, Context, Costs, Genes
-from wsrp_framework.compiled.costs import TERMS, journey
-from wsrp_framework.compiled.day import Day, Floats, Integers
-from wsrp_framework.compiled.dice import new_dice
-from wsrp_framework.compiled.jit import kernel
-from wsrp_framework.compiled.neighbours import nearest_visits
-from wsrp_framework.compiled.ranking import Ranking, flat_spread
-from wsrp_framework.compiled.timetable import new_timetable, schedule
-from wsrp_plugins.genetic.encoding.order import OrderEncoding
-from wsrp_plugins.search.episodes import Episodes, walker_count, with_worst_replaced
+from wsrp_framework.compiled import (
+    Day,
+    Decoder,
+    Floats,
+    Integers,
+    Ranking,
+    build_day,
+    build_ranking,
+    flat_spread,
+    individual_of,
+    journey,
+    kernel,
+    nearest_visits,
+    new_dice,
+    schedule_of,
+)
+from wsrp_plugins.search.episodes import Episodes, has_stepped_aside, slowed, walker_count, with_worst_replaced
 from wsrp_plugins.search.windows.annealing import Best, Stage, anneal
 from wsrp_plugins.search.windows.ruin import Bench, new_bench
 
@@ -50,32 +59,32 @@ def string_removal(
         raise ConfigError("insertions, strings, string_length and longest must be above 0, and 0 < cold <= hot")
     search, memory = context.shared(_Search), context.memory
     episodes, slots = search.episodes, len(search.day.slot_visit)
-    insertions = min(insertions, _WORK_PER_SLOT * slots)
+    insertions = slowed(context, min(insertions, _WORK_PER_SLOT * slots))
     episodes.note_progress()
-    if episodes.is_over:
+    if has_stepped_aside(context, episodes):
+        return genes.copy()
+    if episodes.is_over or _KEY + "workers" not in memory:  # An older checkpoint keeps its walkers in another form.
         episodes.begin(1, _GROWTH, max(1, longest * slots / insertions))
         # One walker sets out from the best plan, and the others from whatever the GA has bred.
         rows = [costs.argmin(), *rng.integers(len(costs), size=walker_count(context, walkers) - 1)]
-        memory[_KEY + "current"], memory[_KEY + "best"] = genes[rows], genes[rows]
-        memory[_KEY + "best_costs"] = np.full(len(rows), np.inf)
+        search.place_walkers([schedule_of(context, genes[row]) for row in rows])
 
     temperatures = search.unit * hot * (cold / hot) ** np.linspace(*episodes.next_slice(), _STAGES + 1)[1:]
     mix = (strings, string_length, trade_share, force_share)
     gained = search.advance([Stage(-(-insertions // _STAGES), heat, *mix) for heat in temperatures.tolist()], rng)
 
-    ranked_bests = memory[_KEY + "best"][memory[_KEY + "best_costs"].argsort(kind="stable")]
     if episodes.is_over:
-        newcomers = ranked_bests
-    else:  # While it is hot, a walker's plans would only push better ones out of the population.
-        newcomers = ranked_bests[: int(gained and context.evaluate(ranked_bests[:1])[0] < costs.min())]
-    return with_worst_replaced(genes, costs, newcomers)
+        return with_worst_replaced(genes, costs, search.bests())
+    # While it is hot, a walker's plans would only push better ones out of the population.
+    newcomers = [next(search.bests())] if gained else []
+    better = [newcomer for newcomer in newcomers if context.evaluate(newcomer[np.newaxis])[0] < costs.min()]
+    return with_worst_replaced(genes, costs, better)
 
 
 class _Search:
     def __init__(self, context: Context) -> None:
-        self._context = context
-        self._encoding = cast(OrderEncoding, context.encoding)
-        self.day, self._ranking = self._encoding.day, self._encoding.ranking
+        self._context, self._decoder = context, context.shared(Decoder)
+        self.day, self._ranking = context.shared(build_day), context.shared(build_ranking)
         self.episodes = Episodes(context, _KEY + "episodes")
         self._nearest = context.shared(nearest_visits)
         self._benches: list[Bench] = []
@@ -85,31 +94,40 @@ class _Search:
         lateness = (rules.lateness + rules.max_lateness) * float(np.median(self.day.visits["duration"])) / 10
         self.unit = float(np.median(differences)) or lateness or max(1e-3 * rules.unassigned, 1e-6)
 
+    def place_walkers(self, schedules: list[tuple[Integers, Floats]]) -> None:
+        memory = self._context.memory
+        for name, rows in zip(("workers", "starts"), zip(*schedules, strict=True), strict=True):
+            memory[_KEY + name], memory[f"{_KEY}best_{name}"] = np.array(rows), np.array(rows)
+        memory[_KEY + "best_costs"] = np.full(len(schedules), np.inf)
+
+    def bests(self) -> Iterator[Genes]:
+        """Each walker's best plan of the episode, the cheapest first."""
+        costs, workers, starts = self._kept("best_costs", "best_workers", "best_starts")
+        return (individual_of(self._context, workers[row], starts[row]) for row in costs.argsort(kind="stable"))
+
     def advance(self, stages: list[Stage], rng: np.random.Generator) -> bool:
         """Run every walker through the stages. Returns whether any beat its best of the episode."""
-        context, encoding, day = self._context, self._encoding, self.day
-        current, bests, best_costs = (context.memory[_KEY + name] for name in ("current", "best", "best_costs"))
-        self._benches += [new_bench(day, self._nearest) for _ in current[len(self._benches) :]]
-        dice = [new_dice(rng) for _ in current]
+        context, decoder, day = self._context, self._decoder, self.day
+        workers, starts = self._kept("workers", "starts")
+        best_costs, best_workers, best_starts = self._kept("best_costs", "best_workers", "best_starts")
+        self._benches += [new_bench(day, self._nearest) for _ in workers[len(self._benches) :]]
+        dice, before = [new_dice(rng) for _ in workers], best_costs.copy()
 
-        def walk(number: int) -> bool:
+        def walk(number: int) -> None:
             # Decoding afresh sheds rounding drift, and makes a resumed run the same as an unbroken one.
-            table, bench = new_timetable(day), self._benches[number]._replace(dice=dice[number])
-            encoding.decode_rows(table, current[number : number + 1], np.zeros(1, np.int64), np.zeros((1, len(TERMS))))
-            best = Best(best_costs[number : number + 1].copy(), *schedule(day, table))
+            table = decoder.timetable(*decoder.genes(workers[number], starts[number]))
+            bench = self._benches[number]._replace(dice=dice[number])
+            best = Best(best_costs[number : number + 1].copy(), best_workers[number], best_starts[number])
             for stage in stages:
                 if not context.should_stop():
                     anneal(day, self._ranking, table, bench, best, stage)
-            current[number] = encoding.individual(*schedule(day, table))
-            gained = bool(best.cost[0] < best_costs[number])
-            if gained:
-                bests[number], best_costs[number] = (
-                    encoding.individual(best.workers, best.starts),
-                    best.cost[0],
-                )
-            return gained
+            (workers[number], starts[number]), best_costs[number] = decoder.read(table), best.cost[0]
 
-        return any(context.map(walk, range(len(current))))
+        context.map(walk, range(len(workers)))
+        return bool((best_costs < before).any())
+
+    def _kept(self, *names: str) -> list[Any]:
+        return [self._context.memory[_KEY + name] for name in names]
 
 
 @kernel

@@ -4,14 +4,29 @@ from typing import NamedTuple
 
 import numpy as np
 
-from wsrp_framework.compiled.day import NOBODY, Day, Integers, Records, record_type
-from wsrp_framework.compiled.dice import Dice, below
-from wsrp_framework.compiled.editing import remove
-from wsrp_framework.compiled.jit import inline, subroutine, wide
-from wsrp_framework.compiled.timetable import END, Timetable, head_of
+from wsrp_framework.compiled import (
+    END,
+    NOBODY,
+    Day,
+    Dice,
+    Integers,
+    Records,
+    Timetable,
+    below,
+    first_stop,
+    inline,
+    is_changed,
+    next_stop,
+    previous_stop,
+    record_type,
+    remove,
+    start_of,
+    subroutine,
+    wide,
+    worker_of,
+)
 
 _LOOSE = record_type("key", "slot target")
-_POSITION = record_type("bound", "rank after wait")
 
 
 class Bench(NamedTuple):
@@ -20,19 +35,17 @@ class Bench(NamedTuple):
     dice: Dice
     loose: Records  # The slots taken out, with the worker each is meant for, if any.
     size: Integers  # [0]: how many are loose.
-    positions: Records
     nearest: Integers
 
 
 def new_bench(day: Day, nearest: Integers) -> Bench:
     slots = len(day.slot_visit)
-    positions = np.zeros(4 * slots + 256, _POSITION)
-    return Bench(np.zeros(1, np.uint64), np.zeros(2 * slots + 1, _LOOSE), np.zeros(16, np.int64), positions, nearest)
+    return Bench(np.zeros(1, np.uint64), np.zeros(2 * slots + 1, _LOOSE), np.zeros(16, np.int64), nearest)
 
 
 @inline
 def loosen(day: Day, table: Timetable, bench: Bench, slot: int, target: int) -> None:
-    if table.nodes[slot].worker != NOBODY:
+    if worker_of(table, slot) != NOBODY:
         remove(day, table, slot)
     entry = bench.loose[bench.size[0]]
     entry.slot, entry.target = slot, target
@@ -42,18 +55,18 @@ def loosen(day: Day, table: Timetable, bench: Bench, slot: int, target: int) -> 
 @subroutine
 def remove_strings(day: Day, table: Timetable, bench: Bench, seed: int, strings: int, longest: int) -> None:
     """Take a run of consecutive visits out of each of a few routes near the seed (Christiaens and Vanden Berghe)."""
-    dice, nodes = bench.dice, table.nodes
+    dice = bench.dice
     for number in bench.nearest[seed]:
         visit = day.visits[number]
         slot = wide(visit.first_slot + below(dice, visit.team))
-        worker = nodes[slot].worker
-        if worker == NOBODY or table.is_touched[0, head_of(day, worker)]:
+        worker = worker_of(table, slot)
+        if worker == NOBODY or is_changed(day, table, worker):
             continue
         length = 1 + below(dice, longest)
         for _ in range(below(dice, length)):
-            slot = nodes[slot].previous if nodes[slot].previous < len(day.slot_visit) else slot
+            slot = slot if previous_stop(day, table, slot) == END else previous_stop(day, table, slot)
         for _ in range(length):
-            following = nodes[slot].next
+            following = next_stop(table, slot)
             loosen(day, table, bench, slot, wide(NOBODY))
             slot = following
             if slot == END:
@@ -68,11 +81,10 @@ def remove_period(
     day: Day, table: Timetable, bench: Bench, worker: int, period: tuple[float, float], target: int
 ) -> None:
     """Take out a worker's visits that start within a period, meaning them for another worker, or NOBODY."""
-    slot = wide(table.nodes[head_of(day, worker)].next)
+    slot = first_stop(day, table, worker)
     while slot != END:
-        node = table.nodes[slot]
-        following = node.next
-        if period[0] <= table.timings[node.visit].start < period[1]:
+        following = next_stop(table, slot)
+        if period[0] <= start_of(table, day.slot_visit[slot]) < period[1]:
             loosen(day, table, bench, slot, target)
         slot = following
 
@@ -86,5 +98,5 @@ def remove_partners(day: Day, table: Timetable, bench: Bench) -> None:
         for link in range(visit.first_link - 1, visit.end_link):
             other = day.visits[day.links[link].other if link >= visit.first_link else number]
             for slot in range(other.first_slot, other.first_slot + other.team):
-                if table.nodes[slot].worker != NOBODY:
+                if worker_of(table, slot) != NOBODY:
                     loosen(day, table, bench, slot, wide(NOBODY))

@@ -1,0 +1,173 @@
+"""A term's functions as C functions: compiled if numba can, and otherwise calling back into Python.
+
+Either kind gives NaN where the function raises, because no exception can pass through a kernel.
+"""
+
+import ctypes
+import math
+import re
+import sys
+import warnings
+from collections.abc import Callable
+from numbers import Real
+from types import CellType, FunctionType
+from typing import Any, NamedTuple
+
+import numpy as np
+from numba import carray, cfunc, njit, types
+from numba.core.errors import NumbaWarning
+
+from wsrp_framework.compiled import pointers
+from wsrp_framework.compiled.ledger import KM, MINUTES, MONEY, STARTS, VISITS_ONLY, WITH_JOURNEYS, WITH_STARTS
+from wsrp_framework.compiled.pointers import read_only
+from wsrp_framework.model.term import RouteView
+
+_LIBRARIES = {"numpy", "numba", "scipy", "wsrp_framework", *sys.stdlib_module_names} - {"__main__"}
+_VISITS, _FIGURES = (types.Array(kind, 1, "C", readonly=True) for kind in (types.int64, types.float64))
+_ROUTES = {
+    reads: types.NamedTuple([types.int64, _VISITS, *[_FIGURES] * known, *[types.none] * (4 - known)], RouteView)
+    for reads, known in ((VISITS_ONLY, 0), (WITH_STARTS, 1), (WITH_JOURNEYS, 4))
+}
+
+
+class Callback(NamedTuple):
+    address: int
+    reads: int
+    obstacle: str | None  # Why it is not compiled.
+    owner: object  # The address is good for as long as this lives.
+
+
+def measure_callback(measure: Callable[..., Any]) -> Callback:
+    """The parts of a route that the measure does not need are None, which saves filling them in.
+
+    Using one of those fails to compile, so the least that compiles is what the measure reads.
+    """
+    names = getattr(getattr(measure, "__code__", None), "co_names", ())
+    least = WITH_JOURNEYS if any(name.startswith("journey_") for name in names) else int("starts" in names)
+    for reads in range(least, WITH_JOURNEYS + 1):
+        try:
+            compiled = cfunc(pointers.MEASURE)(_measuring(_compiled(measure, _ROUTES[reads]), reads))
+        except Exception as error:  # numba raises many kinds.
+            obstacle = _reason(error)
+        else:
+            return Callback(compiled.address, reads, None, compiled)
+
+    def interpreted(worker: int, count: int, visits: int, figures: int, width: int) -> float:
+        table, legs = _array(figures, np.float64, 4 * width).reshape(4, width), count + (count > 0)
+        route = RouteView(worker, _array(visits, np.int64, count), table[STARTS, :count], *table[MINUTES:, :legs])
+        return _answer(measure, route)
+
+    return _calling_back(pointers.MeasureCallback(interpreted), WITH_JOURNEYS, obstacle)
+
+
+def combine_callback(combine: Callable[..., Any]) -> Callback:
+    def interpreted(values: int, count: int) -> float:
+        return _answer(combine, _array(values, np.float64, count))
+
+    try:
+        function = _compiled(combine, _FIGURES)
+
+        def combining(values: Any, count: int) -> Any:
+            try:
+                return function(read_only(carray(values, count)))
+            except Exception:
+                return math.nan
+
+        compiled = cfunc(pointers.COMBINE)(combining)
+    except Exception as error:
+        return _calling_back(pointers.CombineCallback(interpreted), VISITS_ONLY, _reason(error))
+    return Callback(compiled.address, VISITS_ONLY, None, compiled)
+
+
+def _measuring(function: Any, reads: int) -> Callable[..., Any]:
+    route = njit(inline="always")((_visits_only, _with_starts, _with_journeys)[reads])
+
+    def measuring(worker: int, count: int, visits: Any, figures: Any, width: int) -> Any:
+        view = route(worker, read_only(carray(visits, count)), read_only(carray(figures, (4, width))), count)
+        try:
+            return function(view)
+        except Exception:
+            return math.nan
+
+    return measuring
+
+
+def _visits_only(worker: int, visits: Any, table: Any, count: int) -> RouteView:
+    return RouteView(worker, visits, None, None, None, None)  # type: ignore[arg-type]
+
+
+def _with_starts(worker: int, visits: Any, table: Any, count: int) -> RouteView:
+    return RouteView(worker, visits, table[STARTS, :count], None, None, None)  # type: ignore[arg-type]
+
+
+def _with_journeys(worker: int, visits: Any, table: Any, count: int) -> RouteView:
+    legs = count + 1 if count else 0
+    return RouteView(
+        worker, visits, table[STARTS, :count], table[MINUTES, :legs], table[KM, :legs], table[MONEY, :legs]
+    )
+
+
+def _compiled(function: Callable[..., Any], argument: Any) -> Any:
+    if isinstance(getattr(function, "py_func", function), FunctionType) and not _is_library(function):
+        checked = _bounds_checked(function, {})
+    else:  # Such as np.std, which numba knows by name.
+        checked = njit(lambda given: function(given))
+    calling = njit(lambda given: checked(given))  # This way its default arguments work.
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", NumbaWarning)
+        calling.compile((argument,))
+    answer = calling.nopython_signatures[0].return_type
+    if not isinstance(answer, types.Integer | types.Float | types.Boolean):
+        raise TypeError(f"it does not always return a number, but {answer}")
+    return calling
+
+
+def _is_library(function: Any) -> bool:
+    return str(function.__module__).partition(".")[0] in _LIBRARIES
+
+
+def _bounds_checked(function: Any, done: dict[Any, Any]) -> Any:
+    """A compiled copy that checks every index. The author's helper functions are copied in the same way."""
+    plain = getattr(function, "py_func", function)
+    if not isinstance(plain, FunctionType) or _is_library(plain):
+        return function
+    if plain not in done:
+        scope, cells = dict(plain.__globals__), tuple(CellType() for _ in plain.__closure__ or ())
+        copy = FunctionType(plain.__code__, scope, plain.__name__, plain.__defaults__, cells)
+        copy.__kwdefaults__ = plain.__kwdefaults__
+        done[plain] = njit(boundscheck=True)(copy)
+        scope.update({name: _bounds_checked(scope[name], done) for name in _names(plain.__code__) & scope.keys()})
+        for cell, original in zip(cells, plain.__closure__ or (), strict=True):
+            cell.cell_contents = _bounds_checked(original.cell_contents, done)
+    return done[plain]
+
+
+def _names(code: Any) -> set[str]:
+    return set(code.co_names).union(*(_names(inner) for inner in code.co_consts if hasattr(inner, "co_names")))
+
+
+def _reason(error: Exception) -> str:
+    """numba's innermost complaint and the line that it is about, out of its pages of text."""
+    text = re.sub(r"\x1b\[[0-9;]*m", "", str(error))
+    lines = [line.strip() for line in text.splitlines()]
+    complaint = next((line for line in lines if line and not line.startswith("Failed in")), type(error).__name__)
+    places = re.findall(r'File "([^"]+)", line (\d+)', text)
+    places = [(path, line) for path, line in places if "numba" not in path and not path.endswith("callbacks.py")]
+    return complaint[:300] + (f" ({places[0][0]}, line {places[0][1]})" if places else "")
+
+
+def _calling_back(callback: Any, reads: int, obstacle: str) -> Callback:
+    return Callback(ctypes.cast(callback, ctypes.c_void_p).value or 0, reads, obstacle, callback)
+
+
+def _array(address: int, kind: type, count: int) -> Any:
+    memory = memoryview((ctypes.c_char * 2**40).from_address(address)).toreadonly()
+    return np.frombuffer(memory, kind, count)
+
+
+def _answer(function: Callable[..., Any], argument: Any) -> float:
+    try:
+        value = getattr(function, "py_func", function)(argument)
+    except BaseException:
+        return math.nan
+    return float(value) if isinstance(value, Real | np.bool_) else math.nan

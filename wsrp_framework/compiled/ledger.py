@@ -1,0 +1,258 @@
+"""The terms' values for a plan under construction, kept up to date one route at a time.
+
+A search writes a route's stops with `write_stop` and has them measured with `rebook` or `quote`. Measures are called
+through their addresses, so one kernel on disk serves every term. A day that needs no ledger has None in its place,
+and numba then compiles all of this away.
+"""
+
+import math
+from typing import Any, NamedTuple
+
+from wsrp_framework.compiled.costs import distance, journey
+from wsrp_framework.compiled.day import NOBODY, NOWHERE, TABLE, Day, Floats, Integers, Records, record_type
+from wsrp_framework.compiled.jit import claim, inline, subroutine, unsigned, wide
+from wsrp_framework.compiled.pointers import call_combine, call_measure
+from wsrp_framework.model.instance import TOLERANCE
+
+SUM, MAX, CUSTOM, WAY_HOME = range(4)  # WAY_HOME has no measure: it is 1 for a route that cannot get home.
+VISITS_ONLY, WITH_STARTS, WITH_JOURNEYS = range(3)  # How much of a route the measures read.
+STARTS, MINUTES, KM, MONEY = range(4)
+_STEP = 2.0**-20  # Severities are multiples of this, so that their sums are exact and return to 0.
+_STRANDED = 100.0  # The severity of having no way home. No term may be traded against it.
+
+TERM = record_type("weight total kept_total", "kind hard", "measure combine")
+ENTRY = record_type("value total", "term worker")
+# `relief` is the most that adding one stop has been seen to save.
+STATE = record_type("cost severity relief", "entries changed pending reads metric asleep")
+MARK = record_type("", "is_changed changed is_pending pending")
+
+
+class Ledger(NamedTuple):
+    terms: Records
+    state: Records
+    values: Floats  # [0 for now or 1 for the accepted plan, term, worker]
+    marks: Records  # Two sets of workers, each as flags and as a list: changed since accepted, and still to book.
+    entries: Records  # What `retract` takes back.
+    stops: Integers  # [0 for positions in the instance or 1 for places, stop]
+    figures: Floats  # [STARTS to MONEY, stop]
+    km: Floats  # A matrix day's distances.
+    fault: Floats  # Shared by all threads: the term, the worker, the number of stops, then each visit and start.
+    faults: Integers  # How many there have been. Only the first is recorded.
+
+
+@inline
+def write_stop(day: Day, ledger: Ledger, count: int, number: int, start: float) -> int:
+    """Add a visit to the route that is being written. Returns its new length."""
+    visit, row = day.visits[unsigned(number)], unsigned(count)
+    ledger.stops[0, row], ledger.stops[1, row], ledger.figures[STARTS, row] = visit.position, visit.place, start
+    return count + 1
+
+
+@inline
+def book(day: Day, ledger: Ledger, worker: int, count: int) -> None:
+    """Make the stops just written the worker's route, on the open page."""
+    if ledger.state[0].reads == WITH_JOURNEYS and count:
+        _write_journeys(day, ledger, wide(worker), count)
+    for number in range(len(ledger.terms)):
+        term = ledger.terms[number]
+        if term.kind == WAY_HOME:
+            last = ledger.stops[1, count - 1] if count else NOWHERE
+            value = 1.0 if journey(day, last, day.workers[worker].end)[0] == math.inf else 0.0
+        else:
+            value = call_measure(term.measure, worker, count, ledger.stops, ledger.figures)
+        if value != ledger.values[0, number, unsigned(worker)]:
+            _enter(ledger, number, wide(worker), count, value)
+
+
+@inline
+def rebook(day: Day, ledger: Ledger, worker: int, count: int, is_longer: bool) -> None:
+    """Make the stops just written the worker's route, which has become longer or shorter."""
+    before = open_page(ledger)
+    book(day, ledger, worker, count)
+    note_saving(ledger, before - ledger.state[0].cost if is_longer else ledger.state[0].cost - before)
+
+
+@inline
+def quote(day: Day, ledger: Ledger, worker: int, count: int) -> float:
+    """What the cost would rise by if the stops just written, one more than now, were the worker's route."""
+    before = open_page(ledger)
+    book(day, ledger, worker, count)
+    rise: float = ledger.state[0].cost - before
+    note_saving(ledger, -rise)
+    retract(ledger)
+    return rise
+
+
+@inline
+def open_page(ledger: Ledger) -> float:
+    """Begin some bookings, at most one for each worker, that `retract` can take back. Returns the cost so far."""
+    ledger.state[0].entries = 0
+    return ledger.state[0].cost  # type: ignore[no-any-return]
+
+
+@inline
+def retract(ledger: Ledger) -> None:
+    state = ledger.state[0]
+    if state.entries:
+        for position in range(state.entries - 1, -1, -1):
+            entry = ledger.entries[position]
+            ledger.values[0, entry.term, entry.worker], ledger.terms[entry.term].total = entry.value, entry.total
+        state.entries = 0
+        _add_up(ledger)
+
+
+@inline
+def note_saving(ledger: Ledger, saving: float) -> None:
+    """Record what having one more stop saved."""
+    ledger.state[0].relief = max(ledger.state[0].relief, saving)
+
+
+@inline
+def ledger_cost(ledger: Ledger | None) -> float:
+    """The weighted terms. A broken hard term counts as much as a broken pin, or more."""
+    if ledger is None:
+        return 0.0
+    return ledger.state[0].cost  # type: ignore[no-any-return]
+
+
+@inline
+def relief(ledger: Ledger | None) -> float:
+    """The most that one more stop could save now, going by all seen so far. It is 0 for terms that only grow."""
+    if ledger is None:
+        return 0.0
+    return min(ledger.state[0].cost, ledger.state[0].relief)  # type: ignore[no-any-return]
+
+
+@inline
+def most_relief(ledger: Ledger | None) -> float:
+    """The same for any plan, whatever the terms cost now."""
+    if ledger is None:
+        return 0.0
+    return ledger.state[0].relief  # type: ignore[no-any-return]
+
+
+@inline
+def conclude_ledger(ledger: Ledger | None, accept: bool) -> None:
+    """Accept the bookings since the last call, or undo them."""
+    if ledger is None:
+        return
+    state, source = ledger.state[0], 0 if accept else 1
+    if state.changed:
+        for number in range(len(ledger.terms)):
+            term = ledger.terms[number]
+            term.total = term.kept_total = term.total if accept else term.kept_total
+            for mark in ledger.marks[: state.changed]:
+                ledger.values[1 - source, number, mark.changed] = ledger.values[source, number, mark.changed]
+                ledger.marks[mark.changed].is_changed = 0
+        state.changed = 0
+        _add_up(ledger)
+
+
+@inline
+def copy_ledger(source: Ledger | None, target: Ledger | None) -> None:
+    """Between moves, when a ledger has nothing to undo."""
+    if source is None:
+        return
+    if target is None:
+        return
+    for number in range(len(source.terms)):
+        target.terms[number] = source.terms[number]
+        for worker in range(source.values.shape[2]):
+            target.values[0, number, worker] = target.values[1, number, worker] = source.values[0, number, worker]
+    _add_up(target)
+
+
+@subroutine
+def term_value(ledger: Ledger, number: int) -> float:
+    """One term, unweighted, worked out afresh from its routes' values."""
+    term, values, total = ledger.terms[number], ledger.values[0, number], 0.0
+    if term.kind == CUSTOM:
+        return _checked(ledger, number, wide(NOBODY), wide(0), call_combine(term.combine, values))
+    for value in values:
+        total = max(total, value) if term.kind == MAX else total + value
+    return total
+
+
+@subroutine
+def recount(ledger: Ledger) -> None:
+    """Work out the totals from the values, and accept them."""
+    for number in range(len(ledger.terms)):
+        term = ledger.terms[number]
+        term.total = term_value(ledger, number)
+        if term.hard and term.kind == CUSTOM:
+            term.total = _severity(term, term.total)
+        elif term.hard:
+            term.total = 0.0
+            for value in ledger.values[0, number]:
+                term.total += _severity(term, value)
+        term.kept_total = term.total
+    _add_up(ledger)
+
+
+@subroutine
+def _enter(ledger: Ledger, number: int, worker: int, count: int, value: float) -> None:
+    state, term, values = ledger.state[0], ledger.terms[number], ledger.values[0, number]
+    entry, old = ledger.entries[state.entries], values[worker]
+    entry.term, entry.worker, entry.value, entry.total = number, worker, old, term.total
+    state.entries = min(state.entries + 1, len(ledger.entries) - 1)
+    if not ledger.marks[worker].is_changed:
+        ledger.marks[worker].is_changed, ledger.marks[state.changed].changed = 1, worker
+        state.changed += 1
+    values[worker] = value = _checked(ledger, number, worker, count, value)
+    if term.kind == CUSTOM:
+        term.total = _severity(term, term_value(ledger, number)) if term.hard else term_value(ledger, number)
+    elif term.hard:  # A maximum is 0 exactly when the sum is, and the sum tells the search more.
+        term.total += _severity(term, value) - _severity(term, old)
+    elif term.kind == SUM:
+        term.total += value - old
+    else:
+        term.total = term_value(ledger, number) if value < old == term.total else max(term.total, value)
+    _add_up(ledger)
+
+
+@inline
+def _add_up(ledger: Ledger) -> None:
+    state = ledger.state[0]
+    state.cost = state.severity = 0.0
+    for term in ledger.terms:
+        state.cost += term.weight * term.total
+        state.severity += term.hard * term.total
+
+
+@inline
+def _severity(term: Any, value: float) -> float:
+    """At least 1 for any breach, and slowly more for a worse one, whatever the measure's scale."""
+    if value <= TOLERANCE:
+        return 0.0
+    return _STRANDED if term.kind == WAY_HOME else 1 + math.floor(math.log1p(value) / _STEP) * _STEP
+
+
+@inline
+def _checked(ledger: Ledger, number: int, worker: int, count: int, value: float) -> float:
+    """A bad value is recorded and counts as 0. A kernel cannot raise, so its caller does."""
+    if 0 <= value < math.inf:
+        return value
+    if claim(ledger.faults) == 0:
+        fault = ledger.fault
+        fault[0], fault[1], fault[2] = number, worker, count
+        for stop in range(count):
+            fault[3 + 2 * stop], fault[4 + 2 * stop] = ledger.stops[0, stop], ledger.figures[STARTS, stop]
+        for other in range(ledger.values.shape[2] if worker == NOBODY else 0):
+            fault[3 + other] = ledger.values[0, number, other]
+    return 0.0
+
+
+@subroutine
+def _write_journeys(day: Day, ledger: Ledger, worker: int, count: int) -> None:
+    origin, figures, metric = wide(day.workers[worker].home), ledger.figures, ledger.state[0].metric
+    for leg in range(count + 1):
+        destination = ledger.stops[1, leg] if leg < count else wide(day.workers[worker].end)
+        minutes, figures[MONEY, leg] = journey(day, origin, destination)
+        figures[MINUTES, leg] = figures[KM, leg] = 0.0
+        if origin != NOWHERE and destination != NOWHERE and minutes < math.inf:
+            figures[MINUTES, leg] = minutes
+            if metric != TABLE:
+                figures[KM, leg] = distance(day, metric, origin, destination)
+            elif len(ledger.km):
+                figures[KM, leg] = ledger.km[origin, destination]
+        origin = destination

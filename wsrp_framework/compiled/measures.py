@@ -1,0 +1,125 @@
+"""A run's terms, made ready for kernels to call."""
+
+import logging
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from wsrp_framework.compiled import ledger as layout
+from wsrp_framework.compiled.build import build_day, km_matrix, metric_of
+from wsrp_framework.compiled.day import NOBODY, NOWHERE, TABLE, Day
+from wsrp_framework.compiled.jit import kernel, truth, wide
+from wsrp_framework.compiled.ledger import Ledger, book, conclude_ledger, open_page, recount
+from wsrp_framework.errors import PluginError
+from wsrp_framework.hookspecs import PROJECT
+from wsrp_framework.model.measuring import combined, measured, route_view
+from wsrp_framework.model.plan import Stop
+
+if TYPE_CHECKING:
+    from wsrp_framework.compiled.callbacks import Callback
+    from wsrp_framework.engine.context import Context
+
+_OWN_ARRAYS = ("terms", "state", "values", "marks", "entries", "stops", "figures")
+
+
+class Measures:
+    """Share one per run, with `context.shared(Measures)`."""
+
+    def __init__(self, context: "Context") -> None:
+        self._instance, self._day = instance, day = context.instance, context.shared(build_day)
+        self.names = tuple(instance.terms)
+        self.obstacles: dict[str, str] = {}  # Why numba could not compile a term, by name.
+        self._callbacks: list[Callback] = []
+        self._fault = np.zeros(3 + max(2 * len(day.visits), len(day.workers)))
+        self._faults = np.zeros(1, np.int64)
+        with context._search.clock.unannounced():
+            rows = [self._row(name) for name in self.names]
+        if _can_be_stranded(day):
+            rows.append({"weight": day.rules.pin, "kind": layout.WAY_HOME, "hard": 1})
+        self._empty = self._empty_ledger(context, rows) if rows else None
+        self.check()
+
+    def new_ledger(self) -> Ledger | None:
+        """For the empty plan; None if the day has nothing to book."""
+        empty = self._empty
+        if empty is None:
+            return None
+        return empty._replace(**{name: getattr(empty, name).copy() for name in _OWN_ARRAYS})
+
+    def check(self) -> None:
+        """Raise the error of a term that failed inside a kernel, by giving it the same route in plain Python."""
+        if not self._faults[0]:
+            return
+        instance, (number, worker, count) = self._instance, self._fault[:3].astype(int).tolist()
+        name, details = self.names[number], self._fault[3:]
+        if worker == NOBODY:
+            value = combined(instance, name, details[: len(instance.workers)])
+        else:
+            pairs = details[: 2 * count].reshape(-1, 2).tolist()
+            stops = [Stop(instance.visits[int(visit)].id, start) for visit, start in pairs]
+            value = measured(instance, name, route_view(instance, worker, stops))
+        raise PluginError(
+            f"term {name!r} failed during the search where, asked again in plain Python, it gives {value:g}. It must "
+            "depend on its argument alone, keep integers within 64 bits, and never divide by 0"
+        )
+
+    def _row(self, name: str) -> dict[str, float]:
+        from wsrp_framework.compiled.callbacks import combine_callback, measure_callback
+
+        term, hard = self._instance.built_terms[name], name in self._instance.weights.hard
+        callbacks = [
+            measure_callback(term.measure),
+            *([combine_callback(term.combine)] if callable(term.combine) else []),
+        ]
+        self._callbacks += callbacks
+        for obstacle in filter(None, (callback.obstacle for callback in callbacks)):
+            self.obstacles[name] = obstacle
+            logging.getLogger(PROJECT).warning(
+                "term %r runs as plain Python, about a hundred times slower, because numba cannot compile it: %s. "
+                "Let it use only numbers, tuples, NumPy arrays and functions of those",
+                *(name, obstacle),
+            )
+        return {
+            "weight": self._day.rules.pin if hard else self._instance.weights.present()[name],
+            "kind": layout.CUSTOM if callable(term.combine) else layout.MAX if term.combine == "max" else layout.SUM,
+            "hard": hard,
+            "measure": callbacks[0].address,
+            "combine": callbacks[-1].address,
+        }
+
+    def _empty_ledger(self, context: "Context", rows: list[dict[str, float]]) -> Ledger:
+        day, terms, state = self._day, np.zeros(len(rows), layout.TERM), np.zeros(4, layout.STATE)
+        for term, row in zip(terms, rows, strict=True):
+            for field, value in row.items():
+                term[field] = value
+        state["reads"] = max((callback.reads for callback in self._callbacks), default=layout.VISITS_ONLY)
+        state["metric"] = metric_of(self._instance.travel)
+        workers, width = len(day.workers), len(day.visits) + 1
+        ledger = Ledger(
+            terms=terms,
+            state=state,
+            values=np.zeros((2, len(rows), workers)),
+            marks=np.zeros(workers + 1, layout.MARK),
+            entries=np.zeros(len(rows) * workers + 1, layout.ENTRY),
+            stops=np.zeros((2, width), np.int64),
+            figures=np.zeros((4, width)),
+            km=km_matrix(context) if state["reads"][0] == layout.WITH_JOURNEYS else np.zeros((0, 0)),
+            fault=self._fault,
+            faults=self._faults,
+        )
+        _book_idle_workers(day, ledger)
+        return ledger
+
+
+def _can_be_stranded(day: Day) -> bool:
+    ends = np.setdiff1d(day.workers["end"], [NOWHERE])
+    return day.rules.metric == TABLE and bool(np.isinf(day.journeys[:, ends, 0]).any())
+
+
+@kernel
+def _book_idle_workers(day: Day, ledger: Ledger) -> None:
+    for worker in range(len(day.workers)):
+        open_page(ledger)
+        book(day, ledger, worker, wide(0))
+    conclude_ledger(ledger, truth(True))
+    recount(ledger)
