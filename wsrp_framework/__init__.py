@@ -2,7 +2,7 @@
 
 from wsrp_framework.api import solve
 from wsrp_framework.engine.context import Context
-from wsrp_framework.engine.types import Controls, Costs, Decoded, Encoding, Feedback, Genes
+from wsrp_framework.engine.types import Controls, Costs, Decoded, Encoding, Feedback, Genes, Offspring
 from wsrp_framework.errors import ConfigError, InputError, PluginError, WsrpError
 from wsrp_framework.files import Source
 from wsrp_framework.hookspecs import Operator, hookimpl
@@ -14,7 +14,7 @@ from wsrp_framework.model.scoring import Score
 from wsrp_framework.model.term import RouteView, Term
 from wsrp_framework.model.travel import Travel
 from wsrp_framework.records import Record
-from wsrp_framework.result import Result, Snapshot
+from wsrp_framework.result import Evaluation, Result, Snapshot
 from wsrp_framework.storage import load_instance, load_plan, save_instance, save_plan
 from wsrp_framework.terms import score
 
@@ -26,11 +26,13 @@ __all__ = [
     "Costs",
     "Decoded",
     "Encoding",
+    "Evaluation",
     "Feedback",
     "Genes",
     "InputError",
     "Instance",
     "Link",
+    "Offspring",
     "Operator",
     "Plan",
     "PluginError",

@@ -22,10 +22,11 @@ class Operator:
     """One named part that a plugin supplies.
 
     `function` is a callable, or "module:attribute" to put off the import until the operator is used.
-    `encodings` names the encodings whose genes it understands; None means any.
-    `honours` holds its promises. A solver's are "terms", if it optimises plugins' terms, and "evaluation", if it
-    costs its plans with `context.evaluate`: it is refused a run that has what it does not honour. An evaluation's is
-    "objective", if it returns exactly that, so that bounds apply.
+    `encodings` names the encodings whose genes it understands; None means any but those in `not_for`.
+    `honours` holds its promises. A solver is refused a run with "terms" or a custom "evaluation" that it does not
+    honour, and an improvement that does not honour "evaluation" gets a warning. An evaluation that returns exactly
+    the "objective" says so, and bounds then apply.
+    `every_generation` is for a controller: it is called after each generation, and not on stagnation.
     """
 
     name: str
@@ -34,6 +35,8 @@ class Operator:
     encodings: tuple[str, ...] | None = None
     summary: str = ""
     honours: tuple[str, ...] = ()
+    not_for: tuple[str, ...] = ()
+    every_generation: bool = False
 
 
 Operators = Iterable[Operator]
@@ -74,7 +77,7 @@ def wsrp_mutation() -> Operators | None:
 
 @_hookspec
 def wsrp_adaptation() -> Operators | None:
-    """`(controls, feedback, context, rng) -> Controls`: called, in the order listed, on stagnation."""
+    """`(controls, feedback, context, rng) -> Controls`: called in the order listed, on stagnation or as it asks."""
 
 
 @_hookspec

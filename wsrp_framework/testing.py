@@ -2,12 +2,14 @@
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import closing, contextmanager
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from wsrp_framework.engine.context import Context
 from wsrp_framework.engine.operators import Operators
+from wsrp_framework.engine.population import Population, breed
 from wsrp_framework.engine.search import Search
 from wsrp_framework.engine.threads import Pool
 from wsrp_framework.engine.types import Controls, Feedback, Genes, frozen
@@ -111,7 +113,9 @@ def _encoding(operators: Operators, context: Context, name: str, genes: Genes, r
 def _adaptation(operators: Operators, context: Context, name: str, genes: Genes, rng: Any) -> list[Any]:
     start = Controls(operators.first_crossover, 0.5, 0.5, 100)
     feedback = Feedback(start, tuple(rng.random(len(genes)).tolist()), 1.0, 0.5, frozen(operators.costs(genes)))
-    return [repr(operators.adapt(start, feedback, rng))]
+    old = Population(frozen(genes), feedback.costs)
+    watched = replace(feedback, offspring=breed(old, start, operators, rng, len).offspring(old, start.crossover))
+    return [repr(operators.adapt(start, told, rng)) for told in (feedback, watched)]
 
 
 _CALLS: dict[str, Callable[[Operators, Context, str, Genes, Any], list[Any]]] = {

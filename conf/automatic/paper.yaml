@@ -22,3 +22,16 @@ by_encoding:
     adaptation:
       random_crossover:
         pool: [time_cut, route_copy]
+      bandit:
+        pool: [time_cut, route_copy]
+
+# For an encoding of your own: the operators that need not know what a gene means.
+other_encodings:
+  crossover: ux
+  mutation: random_reset
+  improvement: none
+  adaptation:
+    random_crossover:
+      pool: [1px, 2px, ux, hux]
+    bandit:
+      pool: [1px, 2px, ux, hux]

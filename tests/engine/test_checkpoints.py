@@ -4,12 +4,17 @@ import shutil
 import signal
 import subprocess
 import time
+from functools import wraps
 
+import numpy as np
 import pytest
 
+from tests.engine.strangers import CAP, DIRECT, WITH_DIRECT, Direct, plugin
+from tests.engine.test_hard_terms import DAY
 from tests.engine.test_runs import widened
-from tests.programs import WSRP, read
-from wsrp_framework import InputError, load_instance, load_plan, score, solve
+from tests.programs import ROOT, WSRP, read
+from wsrp_framework import InputError, Operator, load_instance, load_plan, score, solve
+from wsrp_plugins.genetic.selection import tournament
 
 EVERY_GENERATION = {"checkpoint_seconds": 0}
 
@@ -22,7 +27,12 @@ def wait_for(path, process):
 
 @pytest.mark.parametrize(
     ("instance", "variant", "generations"),
-    [(load_instance("B03"), "rcagadp", 40), (load_instance("D03"), "memetic", 9), (widened("B03"), "memetic", 9)],
+    [
+        (load_instance("B03"), "rcagadp", 40),
+        (load_instance("B03"), "bandit", 40),
+        (load_instance("D03"), "memetic", 9),
+        (widened("B03"), "memetic", 9),
+    ],
 )
 def test_a_resumed_run_ends_as_an_unbroken_one(tmp_path, instance, variant, generations):
     path, options = tmp_path / "run.npz", {"generations": generations, "settings": EVERY_GENERATION}
@@ -39,6 +49,58 @@ def test_a_resumed_run_ends_as_an_unbroken_one(tmp_path, instance, variant, gene
         assert seen[0].generation > 0
         assert (resumed.plan, resumed.lower_bound) == (unbroken.plan, unbroken.lower_bound)
         assert [row._replace(seconds=0) for row in resumed.trace] == [row._replace(seconds=0) for row in unbroken.trace]
+
+
+def saved_at(generation, path, *arguments, **options):
+    """Run to the end, but leave at `path` the checkpoint of this generation."""
+    live = path.with_name("live.npz")
+
+    def keep(snapshot):
+        if snapshot.generation == generation + 1:
+            shutil.copy(live, path)
+
+    return solve(*arguments, checkpoint=live, observer=keep, **options)
+
+
+def test_an_old_checkpoint_keeps_its_plan_though_spans_that_touch_are_now_joined(tmp_path):
+    folder = ROOT / "tests" / "samples" / "touching-1"
+    shutil.copy(folder / "checkpoint.npz", tmp_path / "run.npz")
+    instance, seen = load_instance(folder / "day.json"), []
+
+    @wraps(tournament.tournament)
+    def spy(costs, context, rng, **options):
+        seen.append((context.best_plan, costs.min()))
+        return np.arange(1), np.zeros((6, 2), int)
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(tournament, "tournament", spy)
+        solve(instance, "ga", generations=8, settings={"population_size": 12}, checkpoint=tmp_path / "run.npz")
+    before = load_plan(folder / "best.json", instance)
+    assert seen[0][0].teams() == before.teams()
+    assert seen[0][1] == pytest.approx(score(instance, before).objective)
+
+
+def test_a_checkpoint_keeps_its_plan_when_the_encoding_changes(tmp_path):
+    class Mirrored(Direct):
+        def plan(self, individual):
+            return super().plan(self.limits - 1 - individual)
+
+        def encode(self, plan):
+            return self.limits - 1 - super().encode(plan)
+
+    def remembering(genes, context, rng):
+        memories.append(dict(context.memory))
+        context.memory["genes"] = np.array(genes)
+        return genes
+
+    memories, parts = [], DIRECT | {"mutation": Operator("redraw", remembering), "term": CAP}
+    settings = WITH_DIRECT | EVERY_GENERATION | {"term": ["cap"], "weights.cap": 1, "mutation_rate": 1, "bound": False}
+    options = {"generations": 3, "settings": settings}
+    whole = saved_at(2, tmp_path / "run.npz", DAY, "ga", plugins=[plugin(**parts)], **options)
+    parts["encoding"] = Operator("direct", Mirrored)
+    resumed = solve(DAY, "ga", plugins=[plugin(**parts)], checkpoint=tmp_path / "run.npz", **options)
+    assert resumed.trace[-1].best == resumed.objective <= whole.objective
+    assert (len(memories), memories[-1]) == (4, {})
 
 
 def test_after_kill_9(wsrp, tmp_path):

@@ -62,6 +62,7 @@ def plugins(arguments: list[str]) -> int:
         for entry in registry.entries(role):
             operator = entry.operator
             fits = f" [{', '.join(operator.encodings)} encoding]" if operator.encodings else ""
+            fits += f" [not {', '.join(operator.not_for)}]" if operator.not_for else ""
             say(f"  {operator.name:<20} {f'{entry.package} {entry.version}':<22} {operator.summary}{fits}")
     for reason in registry.broken.values():
         say(f"broken: {reason}")

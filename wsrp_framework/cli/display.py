@@ -19,6 +19,7 @@ class Display:
     def __init__(self, run: Run, plain: bool) -> None:
         self._search = run.search
         self._plain = plain
+        self._best = f"best by {run.evaluation}" if run.evaluation else "best"
         self._next_line = 0.0
         self._announced = False
 
@@ -46,7 +47,7 @@ class Display:
         tally, latest = self._search.tally, self._search.latest
         figures = {"time": f"{self._search.clock.seconds:.1f}s", "generation": str(tally.generations)}
         if math.isfinite(tally.best_cost):
-            figures["best"] = f"{tally.best_cost:.2f}"
+            figures[self._best] = f"{tally.best_cost:.2f}"
         if tally.lower_bound is not None:
             figures["bound"] = f"{tally.lower_bound:.2f}"
         if latest and latest.diversity is not None:

@@ -20,6 +20,8 @@ def show_summary(result: Result, folder: Path, files: list[str]) -> None:
         f"(best at {result.seconds_to_best:.2f} s); stopped by: {result.stop_reason}"
     )
     show_terms(result.instance, result.score)
+    if result.evaluation:
+        say(f"The search minimised the evaluation {result.evaluation.name!r}: {result.evaluation.value:.10g}.")
     bound = "" if result.gap is None else f" (lower bound {result.lower_bound:.4f})"
     say(f"{result.proof.capitalize()}{bound}.")
     if result.changes is not None:

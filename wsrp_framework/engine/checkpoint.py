@@ -1,4 +1,4 @@
-"""The `wsrp-checkpoint-1` format: an .npz archive of arrays and one JSON header. Nothing is pickled."""
+"""The `wsrp-checkpoint-2` format: an .npz archive of arrays and one JSON header. Nothing is pickled."""
 
 import json
 import logging
@@ -9,9 +9,11 @@ from typing import Any
 
 import numpy as np
 
-from wsrp_framework.engine.judge import Champion, Judge
+from wsrp_framework.engine.context import Context
+from wsrp_framework.engine.judge import Champion
+from wsrp_framework.engine.migration import carried_over, from_first_format
 from wsrp_framework.engine.population import Population
-from wsrp_framework.engine.search import Search, Tally
+from wsrp_framework.engine.search import Tally
 from wsrp_framework.engine.standing import Standing
 from wsrp_framework.engine.state import State
 from wsrp_framework.engine.types import Controls
@@ -19,9 +21,11 @@ from wsrp_framework.errors import CheckpointError, InputError, PluginError
 from wsrp_framework.files import atomic_path, discard
 from wsrp_framework.hookspecs import PROJECT
 from wsrp_framework.model.json_fields import check_format
+from wsrp_framework.model.plan_json import plan_from_json, plan_to_json
 from wsrp_framework.result import Snapshot
 
-FORMAT = "wsrp-checkpoint-1"
+FORMAT = "wsrp-checkpoint-2"
+_FIRST_FORMAT = "wsrp-checkpoint-1"  # It has genes only: no plan, and no standing.
 _SCALARS = ("mean_mutation_rate", "waited", "diversity", "max_diversity")
 _MEMORY = "memory:"
 
@@ -31,10 +35,9 @@ log = logging.getLogger(PROJECT)
 class Checkpoint:
     """Saves a run now and then. `identity` is what must match for a later run to carry on from it."""
 
-    def __init__(
-        self, path: Path | None, interval: float, identity: Any, search: Search, memory: dict[str, Any]
-    ) -> None:
-        self._path, self._interval, self._search, self._memory = path, interval, search, memory
+    def __init__(self, path: Path | None, interval: float, identity: Any, context: Context) -> None:
+        self._path, self._interval, self._context = path, interval, context
+        self._search, self._memory = context._search, context.memory
         self._identity = identity
         self._due = interval
         self._has_warned = False
@@ -56,7 +59,7 @@ class Checkpoint:
 
     def _save(self, path: Path, state: State) -> None:
         arrays = {_MEMORY + name: item for name, item in self._memory.items() if isinstance(item, np.ndarray)}
-        assert state.champion is not None
+        assert state.champion is not None and self._search.best_plan is not None
         header = {
             "format": FORMAT,
             "identity": self._identity,
@@ -65,6 +68,7 @@ class Checkpoint:
             "trace": self._search.trace,
             "controls": asdict(state.controls),
             "standing": state.champion.standing,
+            "plan": plan_to_json(self._search.best_plan()),
             "rng": state.rng.bit_generator.state,
             "memory": {name: item for name, item in self._memory.items() if _MEMORY + name not in arrays},
             **{name: getattr(state, name) for name in _SCALARS},
@@ -74,26 +78,27 @@ class Checkpoint:
         with atomic_path(path) as scratch, scratch.open("wb") as file:
             np.savez(file, **arrays)  # type: ignore[arg-type]
 
-    def load(self, judge: Judge) -> State | None:
+    def load(self) -> State | None:
         if self._path is None or not self._path.is_file():
             return None
         try:
             with np.load(self._path) as archive:
                 arrays = dict(archive)
             header = json.loads(arrays["header"].tobytes())
-            check_format(header, FORMAT)
+            if not (isinstance(header, dict) and header.get("format") == _FIRST_FORMAT):
+                check_format(header, FORMAT)
         except (OSError, ValueError, KeyError, EOFError, zipfile.BadZipFile, InputError) as error:
             raise CheckpointError(f"{self._path}: cannot be resumed ({error}); delete it to start afresh") from error
         # Only what the checkpoint recorded is compared, so settings added in later releases do not matter.
         if differing := _differences(header["identity"], self._identity):
             raise CheckpointError(
-                f"{self._path}: belongs to an unfinished run with another {', '.join(differing)}. "
+                f"{self._path}: belongs to an unfinished run with another {', '.join(dict.fromkeys(differing))}. "
                 "Repeat that run's command to resume it, or delete the file, or use another folder"
             )
         log.warning("resuming from %s at generation %d", self._path, header["tally"]["generations"])
-        return self._restore(header, arrays, judge)
+        return self._restore(header, arrays)
 
-    def _restore(self, header: dict[str, Any], arrays: dict[str, Any], judge: Judge) -> State:
+    def _restore(self, header: dict[str, Any], arrays: dict[str, Any]) -> State:
         search = self._search
         search.tally = Tally(**header["tally"])
         search.trace = [Snapshot(*row) for row in header["trace"]]
@@ -103,16 +108,17 @@ class Checkpoint:
         self._memory.update({name.removeprefix(_MEMORY): arrays[name] for name in arrays if _MEMORY in name})
         rng = np.random.default_rng(0)
         rng.bit_generator.state = header["rng"]
-        if "standing" in header:
-            judge.champion = Champion(arrays["best_genes"], Standing(*header["standing"]))
+        population = Population(arrays["genes"], arrays["costs"])
+        if header["format"] == FORMAT:
+            champion = Champion(arrays["best_genes"], Standing(*header["standing"]))
+            population = carried_over(self._context, population, champion, plan_from_json(header["plan"]))
         else:
-            judge.costs(arrays["best_genes"][np.newaxis], counted=False)
-            arrays["costs"] = judge.costs(arrays["genes"], counted=False)
+            population = from_first_format(self._context, population.genes, arrays["best_genes"])
         return State(
-            population=Population(arrays["genes"], arrays["costs"]),
+            population=population,
             controls=Controls(**header["controls"]),
             rng=rng,
-            champion=judge.champion,
+            champion=self._context._judge.champion,
             **{name: header[name] for name in _SCALARS},
         )
 

@@ -1,7 +1,6 @@
 """The generation loop."""
 
 import copy
-from functools import partial
 
 import numpy as np
 
@@ -13,7 +12,7 @@ from wsrp_framework.engine.operators import Operators
 from wsrp_framework.engine.population import Population, breed, improve, resize
 from wsrp_framework.engine.search import Search
 from wsrp_framework.engine.state import DIVERSITY_HISTORY, State
-from wsrp_framework.engine.types import Controls, Costs, Feedback, frozen
+from wsrp_framework.engine.types import Controls, Costs, Feedback, Offspring, frozen
 from wsrp_framework.model.plan import Plan
 from wsrp_framework.settings.recipe import Recipe
 
@@ -24,24 +23,27 @@ class GeneticAlgorithm:
     def __init__(self, recipe: Recipe, context: Context, search: Search) -> None:
         self._recipe, self._context, self._search = recipe, context, search
         self._operators = Operators(recipe, context)
-        self._judge = self._operators.judge
+        self._judge = context._judge
+        self._is_watched = any(part.entry.operator.every_generation for part in recipe.controllers)
         self._diversity = Diversity(context.encoding.limits, context._pool)
         self._start = Controls(self._operators.first_crossover, **recipe.start_values)
 
     def run(self, start: Plan | None, checkpoint: Checkpoint) -> None:
         operators, search = self._operators, self._search
-        state = self._resume(checkpoint) or self._first_generation(start)
+        state = checkpoint.load() or self._first_generation(start)
         while not search.stop_reason():
             if state.waited >= self._recipe.patience:
                 state.controls = operators.adapt(state.controls, self._feedback(state), state.rng)
-                state.population = resize(state.population, state.controls.population_size, operators, state.rng)
                 state.waited = 0
-            state.population, state.mean_mutation_rate = breed(
-                state.population, state.controls, operators, state.rng, self._diversity.begin
-            )
-            state.population = improve(state.population, operators, state.rng)
+            old = resize(state.population, state.controls.population_size, operators, state.rng)
+            brood = breed(old, state.controls, operators, state.rng, self._diversity.begin)
+            state.mean_mutation_rate = brood.mean_mutation_rate
+            state.population = improve(brood.population, operators, state.rng)
             search.tally.generations += 1
             self._take_stock(state)
+            if self._is_watched:
+                feedback = self._feedback(state, brood.offspring(old, state.controls.crossover))
+                state.controls = operators.adapt(state.controls, feedback, state.rng)
             checkpoint.save_if_due(state)
 
     def _first_generation(self, start: Plan | None) -> State:
@@ -57,13 +59,6 @@ class GeneticAlgorithm:
         self._operators.adapt(self._start, self._feedback(state), self._stream(_REHEARSAL))
         self._context.memory.clear()
         self._context.memory.update(memory)
-        return state
-
-    def _resume(self, checkpoint: Checkpoint) -> State | None:
-        state = checkpoint.load(self._judge)
-        if state is not None and state.champion is not None:
-            self._judge.champion = state.champion
-            self._search.keep(state.champion.standing, partial(self._judge.plan, state.champion.genes))
         return state
 
     def _take_stock(self, state: State) -> None:
@@ -86,9 +81,9 @@ class GeneticAlgorithm:
             )
         )
 
-    def _feedback(self, state: State) -> Feedback:
+    def _feedback(self, state: State, offspring: Offspring | None = None) -> Feedback:
         diversity, costs = tuple(state.diversity), frozen(state.population.costs)
-        return Feedback(self._start, diversity, state.max_diversity, state.mean_mutation_rate, costs)
+        return Feedback(self._start, diversity, state.max_diversity, state.mean_mutation_rate, costs, offspring)
 
     def _stream(self, purpose: int) -> np.random.Generator:
         return np.random.default_rng([self._context.seed, purpose])

@@ -37,9 +37,13 @@ class Judge:
         self._can_break = bool(instance.weights.hard) or any(visit.pinned_workers for visit in instance.visits)
         self.champion: Champion | None = None
 
+    def random(self, count: int, rng: np.random.Generator) -> Genes:
+        with self._author:
+            return self.checked(self._author, self.encoding.random(count, rng), count)
+
     def evaluate(self, genes: Any) -> Costs:
         """For plugins, whose genes have not been checked yet."""
-        return self.costs(self.checked("the caller of evaluate", genes, len(genes)))
+        return self.costs(self.checked("the caller of evaluate", genes, len(genes)) if len(genes) else genes)
 
     def costs(self, genes: Genes, counted: bool = True) -> Costs:
         if not len(genes):
@@ -47,10 +51,10 @@ class Judge:
         genes = frozen(genes)
         terms, breaches = self._decoding(genes)
         self._context._search.tally.evaluations += counted * len(genes)
-        # The evaluation gets its own dict, and only the objective's terms, so that it cannot alter what is reported.
-        part, shown = self._evaluation, dict(terms)
-        if self._context.has_own_evaluation:
-            shown = {name: np.array(terms.get(name, np.zeros(len(genes))), np.float64) for name in self._names}
+        part, shown = self._evaluation, terms
+        if self._context.has_own_evaluation:  # It finds every term, in copies, so it cannot alter what is reported.
+            zeros = dict.fromkeys(self._names, np.zeros(len(genes)))
+            shown = {name: np.array(values) for name, values in (zeros | terms).items()}
         costs = array(part, part(Decoded(genes, shown), self._context), (len(genes),), "fiu").astype(np.float64)
         if not math.isfinite(np.add.reduce(costs)):
             raise PluginError(f"{part} returned a cost that is not a finite number")

@@ -11,6 +11,7 @@ from wsrp_framework.engine.threads import Pool
 from wsrp_framework.engine.types import Costs, Genes, frozen
 
 _SMALL = 64
+_MOST_TALLIED = 2**16  # Genes with more values than this, and real ones, are counted by sorting.
 
 Rows = NDArray[np.intp]
 
@@ -82,7 +83,8 @@ class Diversity:
     def __init__(self, limits: Genes, pool: Pool) -> None:
         self._masks = np.zeros(len(limits), np.uint64)
         self._highest = np.zeros_like(limits)
-        self._seen = np.zeros(int(limits.max(initial=1)), np.int32)
+        self._must_sort = limits.dtype.kind != "i" or int(limits.max(initial=1)) > _MOST_TALLIED
+        self._seen = np.zeros(0 if self._must_sort else int(limits.max(initial=1)), np.int32)
         self._pool = pool
         self._begun: tuple[Genes, Callable[[], float]] | None = None
 
@@ -99,7 +101,10 @@ class Diversity:
         size, length = genes.shape
         if size < 2 or length == 0:
             return 0.0
-        distinct = _count_distinct(frozen(genes), self._masks, self._highest, self._seen)
+        if self._must_sort:
+            distinct = length + int(np.count_nonzero(np.diff(np.sort(genes, axis=0), axis=0)))
+        else:
+            distinct = _count_distinct(frozen(genes), self._masks, self._highest, self._seen)
         return float((distinct - length) / (length * (size - 1)))
 
 

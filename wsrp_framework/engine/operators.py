@@ -20,16 +20,11 @@ class Operators:
         self._parts: Mapping[str, Part] = recipe.parts
         self._context = context
         self.first_crossover = self._parts["crossover"].name
-        self.judge = context._judge
-        self.costs, self._checked = self.judge.costs, self.judge.checked
+        judge = context._judge
+        self.random, self.costs, self._checked = judge.random, judge.costs, judge.checked
 
     def crossover(self, name: str) -> Part:
         return self._recipe.crossover(name)
-
-    def random(self, count: int, rng: Generator) -> Genes:
-        part = self._parts["encoding"]
-        with part:
-            return self._checked(part, self.judge.encoding.random(count, rng), count)
 
     def select(self, costs: Costs, rng: Generator) -> tuple[Rows, Rows]:
         part = self._parts["selection"]
@@ -58,7 +53,10 @@ class Operators:
         return self._checked(part, part(frozen(genes), frozen(costs), self._context, rng), len(genes))
 
     def adapt(self, controls: Controls, feedback: Feedback, rng: Generator) -> Controls:
+        """Call the controllers that asked for every generation if there are offspring, and the others if not."""
         for part in self._recipe.controllers:
+            if part.entry.operator.every_generation != (feedback.offspring is not None):
+                continue
             controls = part(controls, feedback, self._context, rng)
             if not isinstance(controls, Controls):
                 raise PluginError(f"{part} must return Controls, not {type(controls).__name__}")

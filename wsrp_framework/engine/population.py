@@ -6,14 +6,38 @@ from typing import NamedTuple
 import numpy as np
 from numpy.random import Generator
 
-from wsrp_framework.engine.kernels import cast_lots
+from wsrp_framework.engine.kernels import Rows, cast_lots
 from wsrp_framework.engine.operators import Operators
-from wsrp_framework.engine.types import Controls, Costs, Genes
+from wsrp_framework.engine.types import Controls, Costs, Genes, Offspring, frozen
 
 
 class Population(NamedTuple):
     genes: Genes
     costs: Costs
+
+
+class Brood(NamedTuple):
+    """A new population, and how it came about."""
+
+    population: Population
+    mean_mutation_rate: float
+    rows: Rows  # Each individual's own parent in the old population, laid out by `cast_lots`.
+    kept: int
+    crossing: int  # Pairs.
+    mutants: Rows
+
+    def offspring(self, old: Population, crossover: str) -> Offspring:
+        own, pairs, count = self.rows[self.kept :], self.crossing, len(self.population.costs) - self.kept
+        other = np.concatenate([own[pairs : 2 * pairs], own[:pairs], own[2 * pairs :]])
+        parents, numbers = np.stack([own, other], axis=1)[:count], np.arange(count)
+        return Offspring(
+            genes=frozen(self.population.genes[self.kept :]),
+            costs=frozen(self.population.costs[self.kept :]),
+            crossovers=frozen(np.where(numbers < 2 * pairs, crossover, "")),
+            mutated=frozen(np.isin(numbers + self.kept, self.mutants)),
+            parents=frozen(old.genes[parents]),
+            parent_costs=frozen(old.costs[parents]),
+        )
 
 
 def breed(
@@ -22,8 +46,8 @@ def breed(
     operators: Operators,
     rng: Generator,
     meanwhile: Callable[[Genes], object],
-) -> tuple[Population, float]:
-    """The elite and the offspring, with the mean mutation rate. `meanwhile` gets the genes before they are costed."""
+) -> Brood:
+    """The elite and the offspring. `meanwhile` gets the genes before they are costed."""
     elite, parents = operators.select(old.costs, rng)
     size, kept = len(old.costs), len(elite)
     rows, mutating = np.empty((2, kept + parents.size), np.intp)
@@ -44,7 +68,8 @@ def breed(
     if mutants:
         genes[mutating[:mutants]] = operators.mutate(genes.take(mutating[:mutants], axis=0), rng)
     meanwhile(genes)
-    return Population(genes, np.concatenate([old.costs.take(elite), operators.costs(genes[kept:])])), mean_rate
+    costs = np.concatenate([old.costs.take(elite), operators.costs(genes[kept:])])
+    return Brood(Population(genes, costs), mean_rate, rows, kept, crossing, mutating[:mutants])
 
 
 def improve(population: Population, operators: Operators, rng: Generator) -> Population:

@@ -106,7 +106,7 @@ class Run:
             # An edited plugin makes another run. An upgrade of ours must not: checkpoints are a stored format.
             code = {name: self.registry.packages[name].code for name in self.packages if name != PROJECT}
             identity = {**self.identity, "plugin": code}
-            checkpoint = Checkpoint(path, self.settings.checkpoint_seconds, identity, search, context.memory)
+            checkpoint = Checkpoint(path, self.settings.checkpoint_seconds, identity, context)
             search.clock.resume()
             algorithm.run(self._start, checkpoint)
 

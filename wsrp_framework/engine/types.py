@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from wsrp_framework.model.plan import Plan
 
-Genes = NDArray[np.signedinteger[Any]]
+Genes = NDArray[Any]  # Integers or reals, as the encoding chooses.
 Costs = NDArray[np.float64]
 AnyArray = TypeVar("AnyArray", bound=NDArray[Any])
 
@@ -23,9 +23,9 @@ def frozen(array: AnyArray) -> AnyArray:
 
 
 class Encoding(ABC):
-    """How rows of integers stand for plans. Gene j runs from 0 to `limits[j] - 1`."""
+    """How rows of numbers stand for plans. Gene j runs from 0 to `limits[j] - 1`, or to `limits[j]` if it is real."""
 
-    limits: Genes  # Populations take this array's integer type.
+    limits: Genes  # Populations take this array's type.
 
     @abstractmethod
     def random(self, count: int, rng: np.random.Generator) -> Genes:
@@ -33,7 +33,10 @@ class Encoding(ABC):
 
     @abstractmethod
     def decode(self, genes: Genes) -> dict[str, Costs]:
-        """The objective's terms by name, one value per row. A term left out counts as 0."""
+        """The objective's terms by name, one value per row. A built-in one that is left out counts as 0.
+
+        If a plugin's term is left out, the engine scores every row's plan instead, which is slow.
+        """
 
     @abstractmethod
     def plan(self, individual: Genes) -> Plan:
@@ -68,6 +71,18 @@ class Controls:
     mutation_slope: float = 0.0
 
 
+@dataclass(frozen=True, kw_only=True)
+class Offspring:
+    """One generation's children, a row each, as they were before any improvement."""
+
+    genes: Genes
+    costs: Costs
+    crossovers: NDArray[np.str_]  # The name of the one that made the child; empty if it was copied.
+    mutated: NDArray[np.bool_]
+    parents: Genes  # [child, 0 or 1, gene]. A copied child has the same parent twice.
+    parent_costs: Costs  # [child, 0 or 1]
+
+
 @dataclass(frozen=True)
 class Feedback:
     """What adaptation knows."""
@@ -77,3 +92,4 @@ class Feedback:
     max_diversity: float
     mean_mutation_rate: float  # Over the last generation's offspring.
     costs: Costs
+    offspring: Offspring | None = None  # Only for controllers that are called every generation.

@@ -7,7 +7,7 @@ from typing import Any
 
 from wsrp_framework import standins
 from wsrp_framework.errors import ConfigError
-from wsrp_framework.hookspecs import PROJECT
+from wsrp_framework.hookspecs import PROJECT, Operator
 from wsrp_framework.model.instance import Instance
 from wsrp_framework.parts import Part
 from wsrp_framework.registry import Registry
@@ -18,6 +18,8 @@ from wsrp_framework.terms import Builder
 AUTO, NONE = "auto", "none"
 _GENETIC_ROLES = ("selection", "crossover", "mutation", "improvement")
 OPTIONAL_ROLES = ("solver", "improvement", "bounder")
+
+log = logging.getLogger(PROJECT)
 
 
 class Recipe:
@@ -87,9 +89,11 @@ class Recipe:
 
     def _choose_genetic(self, instance: Instance) -> None:
         tables = self._method["automatic"]
-        self._automatic = merged(_start_set(tables["sets"], instance), tables["by_encoding"].get(self._encoding, {}))
+        own = tables["by_encoding"].get(self._encoding, tables.get("other_encodings", {}))
+        self._automatic = merged(_start_set(tables["sets"], instance), own)
         for role in _GENETIC_ROLES:
             self._choose(role)
+        self._warn_of_improvement()
         self.controllers = self._several("adaptation")
         size, crossover_rate, mutation_rate = (
             self._automatic[name] if self._method[name] is None else self._method[name] for name in START_VALUES
@@ -99,6 +103,18 @@ class Recipe:
             "crossover_rate": float(number("crossover_rate", crossover_rate, high=1)),
             "mutation_rate": float(number("mutation_rate", mutation_rate, high=1)),
         }
+
+    def _warn_of_improvement(self) -> None:
+        part = self.parts.get("improvement")
+        if part is None and self._method["improvement"]["name"] == AUTO:
+            log.warning("there is no automatic improvement for the %r encoding, so this is a plain GA", self._encoding)
+        elif part and self.has_own_evaluation and "evaluation" not in part.entry.operator.honours:
+            log.warning(
+                "the improvement %r steers by equation (1), not by the evaluation %r, so expect a poorer plan. "
+                "If the rule is about a worker's route, write it as a term, which every search sees",
+                part.name,
+                self.parts["evaluation"].name,
+            )
 
     def _choose(self, role: str) -> None:
         options = dict(self._method[role])
@@ -123,19 +139,20 @@ class Recipe:
             if name in selected(group):
                 parts.append(part)
             else:  # Only a warning, so that one sweep can cover variants with and without it.
-                logging.getLogger(PROJECT).warning("%s.%s has options but is not part of this run", role, name)
+                log.warning("%s.%s has options but is not part of this run", role, name)
         return parts
 
     def _part(self, role: str, name: str, options: Mapping[str, Any]) -> Part:
         entry = self._registry.find(role, name)
-        if self._encoding and not self._fits(entry.operator.encodings):
+        if self._encoding and not self._fits(entry.operator):
             others = [other.operator for other in self._registry.entries(role)]
-            fitting = ", ".join(other.name for other in others if self._fits(other.encodings)) or "none"
+            fitting = ", ".join(other.name for other in others if self._fits(other)) or "none"
             raise ConfigError(f"{entry} does not fit the {self._encoding!r} encoding. These do: {fitting}")
         return entry.configured(options)
 
-    def _fits(self, encodings: tuple[str, ...] | None) -> bool:
-        return encodings is None or self._encoding in encodings
+    def _fits(self, operator: Operator) -> bool:
+        named = operator.encodings is None or self._encoding in operator.encodings
+        return named and self._encoding not in operator.not_for
 
 
 def _start_set(sets: Config, instance: Instance) -> Config:

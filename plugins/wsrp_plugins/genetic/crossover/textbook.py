@@ -1,4 +1,4 @@
-"""1PX, 2PX, UX and HUX."""
+"""1PX, 2PX, UX and HUX, for genes of any type."""
 
 import numpy as np
 from numpy.random import Generator
@@ -22,7 +22,8 @@ def two_point(first: Genes, second: Genes, context: Context, rng: Generator) -> 
 
 def uniform(first: Genes, second: Genes, context: Context, rng: Generator) -> Children:
     children = first.copy(), second.copy()
-    _swap_at_random(*children, new_dice(rng))
+    son, daughter = (child.view(f"i{child.itemsize}") for child in children)  # Reals are swapped by their bits.
+    _swap_at_random(son, daughter, new_dice(rng))
     return children
 
 
