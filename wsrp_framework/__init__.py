@@ -2,6 +2,7 @@
 
 from wsrp_framework.api import solve
 from wsrp_framework.engine.context import Context
+from wsrp_framework.engine.problem import Problem
 from wsrp_framework.engine.types import Controls, Costs, Decoded, Encoding, Feedback, Genes, Offspring
 from wsrp_framework.errors import ConfigError, InputError, PluginError, WsrpError
 from wsrp_framework.files import Source
@@ -36,6 +37,7 @@ __all__ = [
     "Operator",
     "Plan",
     "PluginError",
+    "Problem",
     "Record",
     "Result",
     "Route",

@@ -7,6 +7,7 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from wsrp_framework.engine.limits import Limits
+from wsrp_framework.engine.problem import Problem
 from wsrp_framework.engine.search import Search
 from wsrp_framework.engine.standing import standing_of, vetted
 from wsrp_framework.engine.threads import Pool
@@ -33,6 +34,7 @@ class Context:
         self.instance = instance
         self.seed = seed
         self.threads = threads
+        self.problem = Problem(self)
         self.memory: dict[str, Any] = {}  # Arrays and JSON values that a checkpoint keeps.
         self._search = search
         self._pool = pool
