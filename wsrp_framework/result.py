@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import asdict, dataclass, field
 from functools import cached_property
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from wsrp_framework import standins
 from wsrp_framework.files import user_path
@@ -16,6 +16,11 @@ from wsrp_framework.model.instance_json import fingerprint
 from wsrp_framework.model.plan import Plan
 from wsrp_framework.model.scoring import Score
 from wsrp_framework.registry import PluginSource
+from wsrp_framework.views import digest
+from wsrp_framework.views.rows import plan_rows
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 FORMAT = "wsrp-result-1"
 OPTIMALITY_TOLERANCE = 1e-6  # Relative.
@@ -106,6 +111,28 @@ class Result:
     def _unavoidable(self) -> float:
         excess = self.objective - (self.lower_bound or 0.0)
         return proof.unavoidable(self.instance.weights.present(), self.score.terms, excess)
+
+    def __repr__(self) -> str:
+        return digest.as_text(self)
+
+    def _repr_html_(self) -> str:
+        return digest.as_html(self)
+
+    def rows(self) -> list[dict[str, Any]]:
+        """A row for each stop, as `pandas.DataFrame` takes them."""
+        return plan_rows(self.instance, self.plan)
+
+    def plot_timeline(self, ax: "Axes | None" = None, *, workers: Iterable[str] | None = None) -> "Axes":
+        """Draw each worker's day, or only these workers', on Matplotlib axes."""
+        from wsrp_framework.views.timeline import draw_timeline
+
+        return draw_timeline(self.instance, self.plan, self.score.unfilled, ax, workers)
+
+    def plot_map(self, ax: "Axes | None" = None, *, workers: Iterable[str] | None = None) -> "Axes":
+        """Draw each worker's route, or only these workers', on Matplotlib axes."""
+        from wsrp_framework.views.route_map import draw_map
+
+        return draw_map(self.instance, self.plan, self.score.unfilled, ax, workers)
 
     def save(self, folder: str | Path, *, report: bool = True, plugins: Iterable[PluginSource] = ()) -> None:
         """Write the run's folder. `report=False` leaves out the roster and the HTML report."""

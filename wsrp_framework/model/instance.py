@@ -140,6 +140,10 @@ class Instance:
     # Filled in from the plugins when the day is loaded, solved or scored.
     term_builders: Mapping[str, Callable[["Instance"], Term]] = field(default_factory=dict, compare=False, repr=False)
 
+    def __repr__(self) -> str:
+        sizes = f"workers: {len(self.workers):,}, visits: {len(self.visits):,}, links: {len(self.links):,}"
+        return f"<Instance {self.name!r}; {sizes}{f', terms: {list(self.terms)}' if self.terms else ''}>"
+
     def __getstate__(self) -> dict[str, Any]:
         # Measures are closures, which cannot be pickled. They are built again when next needed.
         return {name: value for name, value in vars(self).items() if name != "built_terms"}

@@ -21,6 +21,9 @@ class Route:
 class Plan:
     routes: tuple[Route, ...] = ()
 
+    def __repr__(self) -> str:
+        return f"<Plan; routes: {len(self.routes):,}, stops: {sum(len(route.stops) for route in self.routes):,}>"
+
     def teams(self) -> dict[str, dict[str, float]]:
         """For each visit made, its workers and the time at which each of them starts."""
         teams: dict[str, dict[str, float]] = {}

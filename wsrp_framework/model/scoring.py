@@ -17,6 +17,10 @@ class Score:
     violations: tuple[Violation, ...]  # Broken hard rules.
     unfilled: dict[str, int]  # Missing workers, by visit.
 
+    def __repr__(self) -> str:
+        terms = ", ".join(f"{name}: {value:.10g}" for name, value in self.terms.items())
+        return f"<Score {self.objective:.12g}; {terms}; violations: {len(self.violations):,}>"
+
     @property
     def is_valid(self) -> bool:
         return not self.violations

@@ -1,7 +1,8 @@
 """How far, how long and how dear a journey is."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Collection
+from dataclasses import dataclass, fields
 from typing import NamedTuple
 
 EARTH_RADIUS_KM = 6371.0088
@@ -38,6 +39,16 @@ class Travel:
             ):
                 filled = tuple(tuple(math.inf if entry is None else entry for entry in row) for row in matrix)
                 object.__setattr__(self, name, filled)
+
+    def __repr__(self) -> str:
+        def shown(value: object) -> str:
+            return (
+                f"<matrix of {len(value):,} rows>"
+                if isinstance(value, Collection) and not isinstance(value, str)
+                else repr(value)
+            )
+
+        return f"Travel({', '.join(f'{item.name}={shown(getattr(self, item.name))}' for item in fields(self))})"
 
     def journey(self, origin: Place | None, destination: Place | None) -> Journey:
         """One journey. There is none to or from a worker's missing home."""
