@@ -3,7 +3,6 @@
 import json
 import math
 from dataclasses import replace
-from types import SimpleNamespace
 
 import pytest
 
@@ -79,9 +78,14 @@ def test_a_run_notes_a_day_built_in_python_and_does_not_repeat_a_reader(tmp_path
 
 def test_the_day_of_a_plugin_reader_is_checked(tmp_path):
     instance = day([ANN], [visit("a", 600, skills=("peg",))], notes=tuple(f"Line {n} is odd." for n in range(9)))
-    plugin = SimpleNamespace(wsrp_reader=hookimpl(lambda: [Operator("mine", lambda source: instance)]))
+
+    class Mine:
+        @hookimpl
+        def wsrp_reader(self):
+            return [Operator("mine", lambda source: instance)]
+
     (tmp_path / "day.mine").write_text("mine")
-    own, slip = load_instance(tmp_path / "day.mine", plugins=[type("Mine", (), vars(plugin))]).notes
+    own, slip = load_instance(tmp_path / "day.mine", plugins=[Mine()]).notes
     assert ("And 8 more" in own, "no worker has the skill 'peg'" in slip) == (True, True)
 
 
@@ -129,3 +133,9 @@ def test_default_penalties_outrank_money_in_their_order(tmp_path, rates, given, 
 
 def test_dear_travel_raises_the_penalties_too(tmp_path):
     assert loaded(tmp_path, [0], None, cost_per_km=40).weights.availability == 20_000
+
+
+def test_infinity_in_json_is_told_to_be_null(tmp_path):
+    (tmp_path / "day.json").write_text(json.dumps(instance_to_json(table(5, math.inf))).replace("null", "Infinity"))
+    with pytest.raises(InputError, match=r"minutes\[1\]\[0\]: expected a finite number, or null for no route"):
+        load_instance(tmp_path / "day.json")

@@ -28,6 +28,8 @@ def _likings(value: Any, where: str) -> dict[str, float]:
 
 def _matrix_row(value: Any, where: str) -> tuple[float, ...]:
     """Null is no route."""
+    if isinstance(value, list) and math.inf in value:
+        raise parse.refuse(math.inf, f"{where}[{value.index(math.inf)}]", "a finite number, or null for no route")
     if not (isinstance(value, list) and None in value):
         return parse.numbers(value, where)
     row = parse.numbers([0 if entry is None else entry for entry in value], where)

@@ -176,3 +176,10 @@ def test_another_sheet_saved_as_csv_is_named(tmp_path, title):
         csv.writer(file).writerows(openpyxl.load_workbook(tmp_path / "roster.xlsx")[title].values)
     with pytest.raises(InputError, match=f"sheet '{title}'.*select the sheet 'By worker'"):
         load_plan(tmp_path / "saved.csv", DAY)
+
+
+def test_an_afternoon_typed_on_the_twelve_hour_clock(tmp_path, caplog):
+    (tmp_path / "roster.csv").write_text("carer,visit,start\nAnn,tea,4:30")
+    plan = load_plan(tmp_path / "roster.csv", day([Worker(id="Ann")], [visit("tea", 960, latest=1020)]))
+    assert plan == plan_of(Ann=[("tea", 990)])
+    assert "12-hour clock, and read as 16:30" in caplog.text

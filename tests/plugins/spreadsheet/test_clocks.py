@@ -63,7 +63,9 @@ def test_a_visit_in_the_small_hours_is_questioned_once(folder, workers):
 @pytest.mark.parametrize(
     "headings", [("Shift start", "Shift end"), ("Start", "End"), ("Start", "Finish"), ("From", "To")]
 )
-@pytest.mark.parametrize("cells", [("0700", "1400"), ("700", "1400"), ("07:00", "2pm"), (dt.time(7), dt.time(14))])
+@pytest.mark.parametrize(
+    "cells", [("0700", "1400"), ("700", "1400"), ("700.0", "1400.0"), ("07:00", "2pm"), (dt.time(7), dt.time(14))]
+)
 def test_a_shift_in_two_columns(workbook, headings, cells):
     day = workbook(
         workers=[["Carer", *headings], ["007", *cells], ["Ben", "OFF"], ["Cy", "A/L", "A/L"], ["Di", "sick"]]
@@ -81,9 +83,18 @@ def test_split_shifts_in_more_columns_or_more_rows(folder):
     assert "duplicate id '007'" in refusal(folder, workers=dated)
 
 
+def test_an_answer_beside_a_shift(folder):
+    rows = [[name, answer, "07:00", "14:00"] for name, answer in (("007", "Y"), ("Ben", "N"), ("Cy", "Jury duty"))]
+    day = folder(workers=[["id", "Available", "From", "To"], *rows])
+    assert list(map(hours, day.workers)) == [[(7, 14)], [], [(7, 14)]]
+    assert "'Jury duty' is not read" in notes(day)
+    assert folder(workers=edited(WORKERS, From="Leeds")) == folder()
+
+
 def test_half_a_shift_is_refused_and_none_is_noted(folder):
     header = ["id", "skills", "Shift start", "Shift end"]
     assert "give a start and an end" in refusal(folder, workers=[header, ["007", "", "07:00", ""]])
+    assert "'7' is not a clock time" in refusal(folder, workers=[["id", "Start", "End"], ["007", "7", "14"]])
     assert "is half of a shift" in refusal(folder, workers=[header[:3], ["007", "", "07:00"]])
     day = folder(workers=[header, ["007", "", "07:00", "14:00"], ["Ben", "hoist", "", ""]])
     assert "'Ben' has no shift, so can work at any time" in notes(day)
@@ -101,8 +112,12 @@ def calls(*rows):
 @pytest.mark.parametrize(
     ("rows", "expected", "note"),
     [
-        ([("2026-06-01T08:00:00-05:00", "2026-06-01T08:45:00-05:00")], [(480, 45)], None),
-        ([("2026-06-01 23:30:00+0200", "2026-06-02 00:15:00+0200")], [(1410, 45)], None),
+        (
+            [("2026-06-01T08:00:00-05:00", "2026-06-01T08:45:00-05:00")],
+            [(480, 45)],
+            "Times in UTC-05:00 are read as they stand",
+        ),
+        ([("2026-06-01 23:30:00+0200", "2026-06-02 00:15:00+0200")], [(1410, 45)], "UTC+02:00"),
         ([("2026-06-01T08:00:00.000Z", "2026-06-01T08:45:00.000Z")], [(480, 45)], "Times in UTC"),
         ([("2026-06-01T08:00+01:00", "2026-06-01T07:45Z")], [(480, 45)], "converted to UTC+01:00"),
         ([("4:00", "4:45 pm"), ("22:00", "07:00")], [(960, 45), (1320, 540)], None),

@@ -6,7 +6,7 @@ import zipfile
 import pytest
 
 from tests.sheet_days import VISITS, WORKERS, edited, notes, refusal
-from wsrp_framework import load_instance, save_instance
+from wsrp_framework import Operator, hookimpl, load_instance, save_instance
 from wsrp_plugins.planner.spreadsheet import columns, csv_files, sheet, workbook_reading
 from wsrp_plugins.planner.spreadsheet.example import example_day
 
@@ -28,6 +28,17 @@ def test_other_names_for_the_sheets_yield_to_our_own(folder, workbook):
 def test_any_other_folder_is_told_the_files_wanted(folder):
     message = refusal(folder, visits=None, workers=None, Sheet1=VISITS)
     assert "needs the files visits.csv and workers.csv; this has 'Sheet1.csv'" in message
+
+
+def test_another_reader_may_have_a_folder_that_only_resembles_ours(tmp_path):
+    class Theirs:
+        @hookimpl
+        def wsrp_reader(self):
+            return [Operator("theirs", lambda source: example_day())]
+
+    for name in ("jobs.csv", "staff.csv"):
+        (tmp_path / name).write_text("a,b\n1,2")
+    assert load_instance(tmp_path, plugins=[Theirs()]).origin == "theirs"
 
 
 def test_an_export_spares_files_under_other_names_and_is_read_in_their_place(tmp_path):

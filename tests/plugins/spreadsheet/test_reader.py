@@ -28,6 +28,7 @@ def test_encodings_and_delimiters(folder, delimiter, encoding):
     [
         ("cp1252", ("François Œuvray", "Søren Åberg Muñoz")),
         ("cp1250", ("Małgorzata Dąbrowska", "Paweł Wiśniewski")),
+        ("cp1251", ("Зода Бавода", "Лида")),
         ("cp1251", ("Мария Иванова", "Сергей Петров")),
     ],
 )
@@ -152,7 +153,7 @@ def test_all_errors_come_at_once_with_their_cells(workbook):
         ),
         ({"visits": edited(VISITS, 0, lon="lan")}, "add the columns lat and lon"),
         ({"visits": edited(VISITS, 0, client="Skills")}, "two columns are headed 'skills'"),
-        ({"visits": ""}, "visits.csv, row 1: the column 'earliest' is missing"),
+        ({"visits": ""}, "visits.csv: is empty"),
         ({"workers": edited(WORKERS, available="-")}, "could mean no limit or nothing at all"),
         ({"workers": edited(WORKERS, 0, lat="x", lon="y")}, "homes need the columns lat and lon"),
         ({"workers": "id;skills;areas\n007;hoist;peg;\nAnn;hoist;"}, "row 2: has more cells than the header"),

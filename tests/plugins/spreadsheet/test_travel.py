@@ -32,6 +32,12 @@ def test_a_blank_takes_the_return_journey(folder, cell):
     assert folder(**NAMED, travel=grid(cell)).travel.minutes[0][2] == 7
 
 
+def test_totals_and_remarks_around_a_grid_are_no_places(folder):
+    top, *rows = grid("7")
+    table = [[*top, "Total", "Remarks"], [*rows[0], "12", "checked"], *rows[1:], ["Total", "12", "8", "10"]]
+    assert folder(**NAMED, travel=table) == folder(**NAMED, travel=grid("7"))
+
+
 def test_a_missing_route_needs_no_km(folder):
     rows = [["office", "Hale", "5", "2"], ["office", "Gill", "null", ""], ["Hale", "Gill", "3", "1"]]
     travel = folder(**NAMED, travel=[["from", "to", "minutes", "km"], *rows]).travel

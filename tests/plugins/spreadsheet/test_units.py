@@ -41,6 +41,12 @@ def test_limits_and_pay(folder, column, heading, value, expected):
     assert getattr(folder(workers=renamed(WORKERS, column, heading, value)).workers[0], column) == expected
 
 
+def test_a_second_row_of_headings_may_hold_the_units(folder):
+    header, row = edited(VISITS[:2], duration="2700")
+    day = folder(visits=[header, ["", "", "degrees", "", "", "hh:mm", "", "(seconds)"], row])
+    assert day.visits == folder().visits[:1]
+
+
 def test_gaps_and_minutes_after_midnight(folder):
     visits = edited(edited(edited(VISITS, earliest="510"), 2, earliest="1020"), 0, earliest="Start (minutes)")
     day = folder(visits=visits, links=[["first", "second", "min_gap (s)", "Max gap hours"], ["v1", "v2", "90", "9"]])

@@ -8,7 +8,7 @@ from itertools import islice
 from pathlib import Path
 
 from wsrp_framework import InputError, Instance, Plan, Route, Source, Stop, Visit
-from wsrp_framework.toolkit import PROJECT, condensed
+from wsrp_framework.toolkit import PROJECT, clock, condensed
 from wsrp_plugins.planner.report import roster_format
 from wsrp_plugins.planner.report.roster_format import BY_VISIT, BY_WORKER, FORMAT, seconds
 from wsrp_plugins.planner.spreadsheet import names, numbers, times
@@ -162,7 +162,15 @@ class _Roster:
                 _note_changed_end(row, visit, start)
         elif visit and start < visit.earliest <= start + times.DAY <= visit.latest:
             start += times.DAY  # 01:00, typed for a visit in the night after the day.
+        elif visit and _lacks_pm(row, visit, start):
+            start += times.NOON
+            row.note("start", f"is taken to be on the 12-hour clock, and read as {clock(start)}.")
         return start
+
+
+def _lacks_pm(row: Row, visit: Visit, start: float) -> bool:
+    fits_later = start < min(visit.earliest, times.NOON) and visit.earliest <= start + times.NOON <= visit.latest
+    return fits_later and times.may_be_either_half(row.cell("start"))
 
 
 def _note_changed_end(row: Row, visit: Visit, start: float) -> None:

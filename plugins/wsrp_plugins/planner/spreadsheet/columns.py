@@ -1,5 +1,6 @@
 """The sheets of a day and their columns, with the other names that people and programs give them."""
 
+import re
 from collections.abc import Sequence
 
 from wsrp_framework.toolkit import MAX_VISITS, MAX_WORKERS
@@ -26,6 +27,11 @@ def _are_answers(cells: Sequence[Cell]) -> bool:
 def _are_team_sizes(cells: Sequence[Cell]) -> bool:
     sizes = [numbers.team_size(cell) for cell in cells if is_readable(cell, numbers.team_size)]
     return 2 * sum(size <= LARGEST_TEAM for size in sizes) > len(cells)
+
+
+def some_times(cells: Sequence[Cell]) -> bool:
+    """Well written or not: a shift of 7 to 14 must be refused, and not ignored."""
+    return any(re.search(r"\d[:h]\d\d|^[\d.,]+$|\d ?[ap]\.?m", numbers.simplified(cell)) for cell in cells)
 
 
 def _some_spans(cells: Sequence[Cell]) -> bool:
@@ -159,19 +165,20 @@ WORKERS = (
     ),
     Column(
         "shift_start",
-        aliases=_forms(
-            "shift_start_time start_time shift_from available_from from time_from work_start on_duty "
-            "shift_start_1 shift_1_start start_1"
-        ),
+        aliases=_forms("shift_start_time start_time shift_from available_from shift_start_1 shift_1_start start_1"),
+        guesses=_forms("from time_from work_start on_duty"),
         quantity=CLOCK,
+        fits=some_times,
     ),
     Column(
         "shift_end",
         aliases=_forms(
-            "shift_end_time shift_finish end_time finish finish_time shift_to available_to available_until to until "
-            "time_to work_end off_duty shift_end_1 shift_1_end end_1 finish_1"
+            "shift_end_time shift_finish end_time finish_time shift_to available_to available_until "
+            "shift_end_1 shift_1_end end_1 finish_1"
         ),
+        guesses=_forms("finish to until time_to work_end off_duty"),
         quantity=CLOCK,
+        fits=some_times,
     ),
     Column("shift_start_2", aliases=_forms("shift_2_start start_2 start_time_2 from_2"), quantity=CLOCK),
     Column("shift_end_2", aliases=_forms("shift_2_end end_2 end_time_2 finish_2 to_2"), quantity=CLOCK),

@@ -27,6 +27,7 @@ _MARKS = (
 )
 _CODE_PAGES = ("cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1255", "cp1256", "cp1257")
 _WIDE_CODE_PAGES = ("cp932", "gbk", "cp949", "cp950")
+_CYRILLIC_WORDS = re.compile(r"(?:[\x00-\x7f]*+[\u0401\u0410-\u042f]?[\u0430-\u044f\u0451]++\b)+[\x00-\x7f]*")
 _FORMULA = re.compile(r"'*[-=+@\t\r]")  # A spreadsheet would run this, unless an apostrophe goes first.
 
 
@@ -99,6 +100,8 @@ def _code_page(sample: bytes) -> str | None:
     if not re.search(r"\ufffd|[^\x00-\x7f]{4}|[^\W\d][£¥³¹¿¾¼]|[£¥³¹¿¾¼][a-z]", western):
         return "cp1252"
     best = from_bytes(sample, cp_isolation=[*_CODE_PAGES, *_WIDE_CODE_PAGES], threshold=0.5).best()
+    if best and best.encoding in _WIDE_CODE_PAGES and _CYRILLIC_WORDS.fullmatch(sample.decode("cp1251", "replace")):
+        return "cp1251"  # Words of even length also pair up into Chinese or Korean, but those have no such capitals.
     return best.encoding if best else None
 
 

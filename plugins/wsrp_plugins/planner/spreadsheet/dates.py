@@ -69,7 +69,7 @@ class Calendar:
         def read(cell: Cell) -> float:
             if scale is not units.AS_IS and re.fullmatch(r"[\d.,]+", str(cell)):
                 return units.amount(cell, units.TIME, scale, row.table.decimal_marks)
-            return times.time_of_day(str(cell).zfill(4) if self._lost_zeros[row.table] else cell)
+            return times.time_of_day(str(cell).removesuffix(".0").zfill(4) if self._lost_zeros[row.table] else cell)
 
         return read
 
@@ -97,17 +97,17 @@ def _local_zone(cells: list[Cell], notes: list[str]) -> int:
     """Minutes ahead of UTC. Times with no zone are taken to be in this one."""
     zones = Counter(zone for cell in cells if (zone := split_zone(cell)[1]) is not None)
     local = next((zone for zone, _ in zones.most_common() if zone), 0)
+    name = f"UTC{'+' if local > 0 else '-'}{abs(local) // 60:02d}:{abs(local) % 60:02d}" if local else "UTC"
     if len(zones) > 1:
-        name = f"UTC{'+' if local > 0 else '-'}{abs(local) // 60:02d}:{abs(local) % 60:02d}"
         notes.append(f"The times are in several time zones. All are converted to {name}, and shown so.")
-    elif zones and not local:
-        notes.append("Times in UTC are read as they stand, and so are those with no zone. Is the local time the same?")
+    elif zones and (not local or zones.total() < len(cells)):
+        notes.append(f"Times in {name} are read as they stand. Those with no zone, and the roster, are in {name} too.")
     return local
 
 
 def _has_lost_zeros(table: Table) -> bool:
     """Whether the times are all like 700 and 1430: quarter hours on the clock, but not as minutes after midnight."""
-    texts = [text for cell in _time_cells(table) for text in re.findall(r"\d[\d:.,]*\w*", str(cell))]
+    texts = [text.removesuffix(".0") for cell in _time_cells(table) for text in re.findall(r"\d[\d:.]*\w*", str(cell))]
     digits = {text for text in texts if re.fullmatch(r"\d{3,4}", text)}
     are_quarters = all(int(text) % 100 in range(0, 60, _QUARTER) for text in digits)
     is_sure = any((text[0] == "0" or int(text) > DAY or (are_quarters and int(text) % _QUARTER)) for text in digits)

@@ -45,10 +45,11 @@ class Header:
         self.guessed: list[str] = []
         self.repeated: list[str] = []
         self.misfits: dict[int, str] = {}  # Headings that would have matched but for their unit.
-        for match in (self._named, self._with_unit, self._guessed):
+        for match in (self._named, self._unit_added, self._guessed):
             for column in columns:
                 if column.name not in self.positions and (position := next(match(column), None)) is not None:
                     self.positions[column.name] = position
+        self.units = self._row_of_units({column.name for column in columns if column.quantity})
 
     def unknown(self) -> dict[int, str]:
         used = set(self.positions.values())
@@ -60,6 +61,18 @@ class Header:
         cells = ((number, row[position]) for number, row in rows if position < len(row))
         return {number: cell for number, cell in cells if cell != "" and str(cell).casefold() not in BLANKS}
 
+    def _row_of_units(self, measured: set[str]) -> int | None:
+        """The number of the next row, if it holds only the units of the headings above it."""
+        number = next((number for number in self._sheet.rows if number > self.number), None)
+        filled = {position: cell for position, cell in enumerate(self._sheet.rows.get(number or 0, ())) if cell != ""}
+        under = {name for name, position in self.positions.items() if position in filled}
+        return number if under and under <= measured and all(map(units.is_only_a_unit, filled.values())) else None
+
+    def with_unit(self, position: int) -> str:
+        """A heading, and in brackets the unit under it, if there is one."""
+        unit = self._sheet.rows[self.units][position : position + 1] if self.units else ()
+        return f"{self.cells[position]} ({str(unit[0]).strip('()[]')})" if any(unit) else str(self.cells[position])
+
     def _named(self, column: Column) -> Iterator[int]:
         for key in map(heading_key, (column.name, *column.aliases)):
             found = [position for position, heading in self.unknown().items() if heading_key(heading) == key]
@@ -67,7 +80,7 @@ class Header:
                 self.repeated.append(column.name)
             yield from found
 
-    def _with_unit(self, column: Column) -> Iterator[int]:
+    def _unit_added(self, column: Column) -> Iterator[int]:
         """Such as `duration_s` or `Max hrs`."""
         if quantity := column.quantity:
             keys = set(map(bare_key, headings([column]))) - {""}

@@ -81,15 +81,16 @@ class Findings:
     path: Path
     errors: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
+    error_type: type[InputError] = InputError
 
     def raise_errors(self) -> None:
         lines = condensed(self.errors)
         if len(lines) == 1:
-            raise InputError(f"{self.path}: {lines[0]}")
+            raise self.error_type(f"{self.path}: {lines[0]}")
         if lines:
             rest = [f"and {len(lines) - _ERRORS_SHOWN:,} more"] if len(lines) > _ERRORS_SHOWN else []
             head = f"{self.path}: {len(set(self.errors)):,} things to mend:"
-            raise InputError("\n  ".join([head, *lines[:_ERRORS_SHOWN], *rest]))
+            raise self.error_type("\n  ".join([head, *lines[:_ERRORS_SHOWN], *rest]))
 
 
 def is_readable(cell: Cell, parse: Callable[[Cell], object]) -> bool:

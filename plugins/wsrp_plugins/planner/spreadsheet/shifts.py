@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from wsrp_plugins.planner.spreadsheet import columns, names, numbers, times
 from wsrp_plugins.planner.spreadsheet.dates import Calendar
 from wsrp_plugins.planner.spreadsheet.header import Column, Header
-from wsrp_plugins.planner.spreadsheet.sheet import BadCell, Cell, Sheet, heading_key
+from wsrp_plugins.planner.spreadsheet.sheet import BadCell, Cell, Sheet, heading_key, is_readable
 from wsrp_plugins.planner.spreadsheet.table import Row, Table
 
 Spans = tuple[tuple[float, float], ...]
@@ -20,11 +20,10 @@ def worker_columns(sheet: Sheet, has_travel: bool) -> Sequence[Column]:
     found = header.positions
     if "start" not in found or "shift_start" in found or found.keys().isdisjoint(("end", "shift_end")):
         return columns.WORKERS
-    cells = header.filled(found["start"]).values()
-    pattern = r"\d:\d\d|^0\d{3}$|\d ?[ap]\.?m" if has_travel else r"\d:\d\d|^\d{3,4}$|\d ?[ap]\.?m|^0\.\d"
-    if heading_key(header.cells[found["start"]]) != "start" or not any(
-        re.search(pattern, numbers.simplified(cell)) for cell in cells
-    ):
+    cells = list(header.filled(found["start"]).values())
+    if has_travel:  # Then 700 may be the name of a place.
+        cells = [cell for cell in cells if not re.fullmatch(r"[1-9]\d*", str(cell))]
+    if heading_key(header.cells[found["start"]]) != "start" or not columns.some_times(cells):
         return columns.WORKERS
     shift = [
         column._replace(aliases=(column.name.removeprefix("shift_"), *column.aliases))
@@ -39,7 +38,12 @@ def read_shifts(workers: Table, calendar: Calendar) -> list[Spans | None]:
     for first, second in columns.SHIFTS:
         if len(lone := workers.positions.keys() & {first, second}) == 1:
             (found,), (missing,) = lone, {first, second} - lone
-            workers.complain(f"the column {workers.heading(found)!r} is half of a shift; add a column {missing!r}")
+            message = f"the column {workers.heading(found)!r} is half of a shift; add a column {missing!r}"
+            if "available" in workers.positions:
+                workers.findings.notes.append(f"{workers.sheet.label}: {message}. It is ignored.")
+                del workers.positions[found]
+            else:
+                workers.complain(message)
     timed = {workers.positions[name] for name in ("available", *_PAIRED) if name in workers.positions}
     firsts: dict[tuple[object, ...], int] = {}
     rows: list[Row] = []
@@ -71,13 +75,16 @@ def _is_off(cell: Cell) -> bool:
 
 
 def _available(row: Row, calendar: Calendar) -> Spans | None:
-    first_shift = [row.cell(name) for name in ("available", *columns.SHIFTS[0])]
-    if any(map(_is_off, first_shift)):
+    stated = row.cell("available")
+    answer = numbers.flag(stated) if is_readable(stated, numbers.flag) and stated not in ("x", "X", "1") else None
+    if answer is False or any(_is_off(row.cell(name)) for name in ("available", *columns.SHIFTS[0])):
         return ()
-    if not any(row.cell(name) != "" for name in _PAIRED) or times.looks_like_spans(row.cell("available")):
+    if not any(row.cell(name) != "" for name in _PAIRED) or times.looks_like_spans(stated):
         if any(map(row.has, _PAIRED)):
             row.note("available", "this is read, and not the shift's start and end.")
-        return row.get("available", lambda cell: _in_one_cell(row, cell, calendar), literal=True)
+        return None if answer else row.get("available", lambda cell: _in_one_cell(row, cell, calendar), literal=True)
+    if row.has("available") and not answer:
+        row.note("available", f"{str(stated)!r} is not read; the shift's start and end are. For a day off, write off.")
     spans = []
     for pair in columns.SHIFTS:
         given = [name for name in pair if row.has(name) and not _is_off(row.cell(name))]
@@ -96,6 +103,6 @@ def _in_one_cell(row: Row, cell: Cell, calendar: Calendar) -> Spans | None:
     word = numbers.simplified(cell)
     if word in names.BLANKS:
         raise BadCell("could mean no limit or nothing at all; empty the cell, or write none")
-    if word in (*names.EVERYTHING, "all day", "yes"):
+    if word in (*names.EVERYTHING, "all day"):
         return None
     return times.spans(cell, calendar.clock(row, "available"), lambda doubt: row.note("available", doubt))

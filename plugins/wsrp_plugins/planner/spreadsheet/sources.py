@@ -93,6 +93,8 @@ def _by_role(titles: Mapping[str, str], kind: str, wanted: str, findings: Findin
     candidates = _candidates(titles)
     if not any(candidates[role] for role in _REQUIRED):
         raise Unrecognised(f"{wanted}; this has {some(map(repr, titles)) or 'no tables'}")
+    if not any(_own_role(title) in _REQUIRED for title in titles.values()):
+        findings.error_type = Unrecognised  # Tables named jobs and staff may be another reader's.
     found = {role: labels[0] for role, labels in candidates.items() if labels}
     for role, labels in candidates.items():
         if len(labels) > 1:

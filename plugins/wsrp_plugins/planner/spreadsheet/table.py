@@ -15,7 +15,7 @@ from wsrp_plugins.planner.spreadsheet.workbook_reading import UNCALCULATED
 Item = TypeVar("Item")
 
 SPREADSHEET_ERROR = re.compile(r"#(?:N/A|NV|[A-Z/0]+[!?]|#+)")
-_RULED_LINE = re.compile(r"[-=_*+` ]*")
+RULED_LINE = re.compile(r"[-=_*+` ]*")
 
 
 def cell_place(sheet: Sheet, row: int, position: int) -> str:
@@ -47,7 +47,7 @@ class Table:
 
     def heading(self, column: str) -> str:
         """As the user wrote it, or empty if the column is not there."""
-        return " ".join(str(self.header.cells[self.positions[column]]).split()) if column in self.positions else ""
+        return " ".join(self.header.with_unit(self.positions[column]).split()) if column in self.positions else ""
 
     def unknown_headings(self) -> list[str]:
         return list(self.header.unknown().values())
@@ -71,6 +71,9 @@ class Table:
             return units.AS_IS
 
     def _has_required(self) -> bool:
+        if not self.sheet.rows:
+            self.findings.errors.append(f"{self.sheet.label}: is empty; export it again, or fill it in")
+            return False
         missing = [
             column
             for column in self.columns.values()
@@ -86,13 +89,17 @@ class Table:
 
     def _rows(self) -> Iterator["Row"]:
         header = self.header.cells
-        below = {number: cells for number, cells in self.sheet.rows.items() if number > self.header.number}
+        below = {
+            number: cells
+            for number, cells in self.sheet.rows.items()
+            if number > (self.header.units or self.header.number)
+        }
         shortest = min(map(len, below.values()), default=0)
         for number, cells in below.items():
             row = Row(self, number, cells)
             known = [str(cell) for name in self.positions if (cell := row.cell(name)) != ""]
             first = next(str(cell) for cell in cells if cell != "")
-            if _RULED_LINE.fullmatch("".join(known)) or (cells == header and len(known) > 1):
+            if RULED_LINE.fullmatch("".join(known)) or (cells == header and len(known) > 1):
                 continue
             if first.casefold() in TOTALS or first.startswith("# "):
                 self.findings.notes.append(f"{self.sheet.label}, row {number}: {first[:40]!r} is passed over.")

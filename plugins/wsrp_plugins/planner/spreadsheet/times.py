@@ -23,7 +23,7 @@ _LONGEST_NIGHT_SHIFT = 16 * 60  # Beyond this, 9:00-5:00 more likely lacks a "pm
 _CLOCK = re.compile(r"(-?)(\d{1,9}) ?[:h] ?([0-5]\d)(?::([0-5]\d(?:[.,]\d{1,400})?))?(?: ?(?:h|hrs|uhr))?")
 _HALF_DAY = re.compile(r"(0?\d|1[0-2])(?:[:.]([0-5]\d)(?::([0-5]\d))?)? ?([ap])(?:\.? ?m\.?)?")
 _EITHER_HALF = re.compile(r"(0?[1-9]|1[0-2])(?:[:.]([0-5]\d)(?::00)?)?")
-_DIGITS = re.compile(r"([01]\d|2[0-4])([0-5]\d)(?: ?(?:h|hrs))?")
+_DIGITS = re.compile(r"([01]\d|2[0-4])([0-5]\d)(?: ?(?:h|hrs)|\.0)?")
 _ZONE = re.compile(r"(.*\d:\d\d[\d:.]*?) ?(?:z|utc|(?:utc|gmt)?([-+])([01]\d):?([0-5]\d)?)")
 _DATED = re.compile(r"(\d{4}[-/]\d\d?[-/]\d\d?|\d\d?[-/.]\d\d?[-/.]\d\d(?:\d\d)?)(?:t|,? +)(.+)")
 _SPAN = re.compile(r"(-?[^-]+?) ?(?:-|\bto\b) ?(-?[^-]+)")
@@ -98,6 +98,10 @@ def spans(cell: Cell, read: Reader = time_of_day, remark: Callable[[str], None] 
 def may_be_afternoon(first: Span, second: Span) -> bool:
     """Whether the second span only follows the first if it is twelve hours later, as in 7:00-11:00; 4:00-10:00."""
     return 60 <= second[0] < first[1] <= second[0] + NOON and second[0] < second[1] < _ONE_PM and first[0] < NOON
+
+
+def may_be_either_half(cell: Cell) -> bool:
+    return bool(_EITHER_HALF.fullmatch(simplified(cell)))
 
 
 def lacks_suffix(opens: Cell, closes: Cell) -> bool:

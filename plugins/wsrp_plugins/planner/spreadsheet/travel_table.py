@@ -1,7 +1,8 @@
 """Real road times: a list of journeys, or a square grid with the places along both edges."""
 
 import math
-from dataclasses import dataclass, field
+import re
+from dataclasses import dataclass, field, replace
 from functools import cache, partial
 from itertools import pairwise
 
@@ -10,7 +11,7 @@ from wsrp_plugins.planner.spreadsheet.columns import MOST_PLACES, TRAVEL
 from wsrp_plugins.planner.spreadsheet.header import Header
 from wsrp_plugins.planner.spreadsheet.ignored import column_notes
 from wsrp_plugins.planner.spreadsheet.sheet import BadCell, Cell, Findings, Sheet, some
-from wsrp_plugins.planner.spreadsheet.table import SPREADSHEET_ERROR, Table, cell_place, parsed
+from wsrp_plugins.planner.spreadsheet.table import RULED_LINE, SPREADSHEET_ERROR, Table, cell_place, parsed
 from wsrp_plugins.planner.spreadsheet.workbook_reading import UNCALCULATED
 
 Pairs = dict[tuple[int, int], float]
@@ -109,13 +110,15 @@ def _read_list(table: TravelTable, source: Table) -> None:
 
 
 def _read_grid(table: TravelTable, sheet: Sheet, column: str, findings: Findings) -> None:
-    if (corner := _corner(sheet)) is None:
+    rows = {n: row for n, row in sheet.rows.items() if not all(RULED_LINE.fullmatch(str(cell)) for cell in row)}
+    if (corner := _corner(sheet := replace(sheet, rows=rows))) is None:
         findings.errors.append(
             f"{sheet.label}: is not a travel table; give it the columns from, to, minutes and km, "
             "or make it a grid with the same place names along the top and down the side"
         )
         return
     top, edge = corner
+    sheet = _without_margins(sheet, top, edge, findings)
     marks = cache(lambda: numbers.decimal_marks(cell for row in sheet.rows.values() for cell in row))
     amount = partial(_amount, column=column, scale=_stated_scale(sheet, top, edge, column, findings), marks=marks)
     # A large grid holds few different values.
@@ -138,6 +141,25 @@ def _read_grid(table: TravelTable, sheet: Sheet, column: str, findings: Findings
                     raise BadCell("differs from an earlier cell for this journey; name each place once")
             except BadCell as error:
                 findings.errors.append(f"{cell_place(sheet, number, position)}: {error}")
+
+
+def _without_margins(sheet: Sheet, top: int, edge: int, findings: Findings) -> Sheet:
+    """Without the rows and columns that are no places: totals and remarks."""
+
+    def is_total(name: Cell) -> bool:
+        return str(name).casefold() in names.TOTALS
+
+    rows = {n: row for n, row in sheet.rows.items() if n <= top or not any(map(is_total, row[edge : edge + 1]))}
+    origins = {names.loose(str(cell)) for n, row in rows.items() if n > top for cell in row[edge : edge + 1]}
+    for position, name in enumerate(rows[top]):
+        if position <= edge or name == "" or names.loose(str(name)) in origins:
+            continue
+        cells = [cell for n, row in rows.items() if n > top for cell in row[position : position + 1] if cell != ""]
+        is_text = bool(cells) and not any(_is_no_route(cell) or re.match(r"[-.\d]", str(cell)) for cell in cells)
+        if is_text or is_total(name):
+            findings.notes.append(f"{sheet.label}: the column {name!r} is not a place, and is ignored.")
+            rows = {n: row if n < top else [*row[:position], "", *row[position + 1 :]] for n, row in rows.items()}
+    return replace(sheet, rows=rows)
 
 
 def _corner(sheet: Sheet) -> tuple[int, int] | None:

@@ -21,7 +21,7 @@ _TIMES = {
     "ms msec millis millisecond milliseconds": "1/60000",
     "s sec secs second seconds sek sekunden": "1/60",
     "m mn min mins minute minutes minuten minuter minutos": "1",
-    "h hr hrs hour hours std stunde stunden heure heures timmar timme tim uur horas": "60",
+    "h hr hrs hour hours std stunde stunden heure heures timmar timme uur horas": "60",
     "days": "1440",
 }
 _KM = _sizes(
@@ -119,6 +119,12 @@ def scale(heading: Cell, quantity: Quantity) -> Scale:
 def names_a_unit(heading: Cell, quantity: Quantity) -> bool:
     name, bracketed = _parts(heading)
     return any(word in quantity.units for word in (*name, *bracketed))
+
+
+def is_only_a_unit(cell: Cell) -> bool:
+    """Such as `(seconds)`, `£/h` or `hh:mm`, in a second row of headings."""
+    words = _without_remarks(_words(str(cell)))
+    return not re.search(r"\d|^[-–—]$", str(cell)) and all(word in (*_WORDS, "per") for word in words)
 
 
 def divisor(heading: Cell) -> str | None:
