@@ -15,6 +15,7 @@ from wsrp_framework.model.explain import breaches, described, shortfalls
 from wsrp_framework.model.instance import TOLERANCE
 from wsrp_framework.model.instance_json import fingerprint
 from wsrp_framework.model.links import fits_windows
+from wsrp_framework.model.measuring import route_values
 from wsrp_framework.model.penalties import with_outranking_weights
 from wsrp_framework.model.plan import clock
 from wsrp_framework.model.proof import tolerance as proof_tolerance
@@ -62,6 +63,7 @@ __all__ = [
     "proof_tolerance",
     "read_bytes",
     "read_json",
+    "route_values",
     "say",
     "shortfalls",
     "show_score",

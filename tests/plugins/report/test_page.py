@@ -6,8 +6,10 @@ from dataclasses import replace
 import pytest
 
 from tests.planned_days import AWKWARD_NAMES, awkward_day, day, plan_of, result_of, rough_plan, visit
+from tests.sample_terms import having
 from wsrp_framework import Snapshot, Travel, Worker, load_instance
 from wsrp_framework.model.changes import changes
+from wsrp_framework.result import Evaluation
 from wsrp_plugins.planner.report.geography import projection
 from wsrp_plugins.planner.report.overview import overview
 from wsrp_plugins.planner.report.page import write_page
@@ -54,11 +56,50 @@ def test_totals_problems_and_changes(show):
         "23.00",
         "1.5 h",
         "10 km",
-        "2.28%",
+        "228.00",
     ]
     assert "Incomplete" in page.inner_text(".verdict")
     assert re.search("(?s)no worker has the skill peg.*outside their areas", page.text_content("#problems"))
     assert "was Cy at 08:00, now Ann" in page.text_content("#changes")
+
+
+@pytest.mark.parametrize(("bound", "gap"), [(None, "unknown"), (10_003, "100.00%"), (10_006, "none")])
+def test_the_gap_is_that_of_the_result(show, bound, gap):
+    instance = day([Worker(id="Ann", hourly_rate=12)], [visit("a", 480), visit("b", 480)])
+    result = result_of(instance, lower_bound=bound)
+    assert show(result).locator(".total dd").last.text_content() == gap + result.proof
+
+
+def test_terms_and_the_routes_behind_them(show):
+    calls = [visit(name, 480 + 60 * number) for number, name in enumerate("abcd")]
+    instance = day([Worker(id="<b>Ann"), Worker(id="Ben")], calls)
+    instance = having(instance, at_most=30, late_finish="hard", never_alone="hard", spread="hard")
+    plan = plan_of(**{"<b>Ann": [("a", 480), ("b", 540), ("c", 600)], "Ben": [("d", 660)]})
+    page = show(result_of(instance, plan))
+    assert [" ".join(text.split()) for text in page.locator("#rules li").all_text_contents()] == [
+        "at_most 1 at weight 30 (most=2) The sum over the routes: <b>Ann (1)",
+        "late_finish hard, kept (by=700.0) No route adds to it.",
+        "never_alone hard, broken The sum over the routes: Ben (1)",
+        "spread hard, broken Its own function of the routes: <b>Ann (3), Ben (1)",
+    ]
+    assert page.locator(".terms tr").last.inner_text().split() == ["spread", "2.00", "hard"]
+    assert "The whole plan" in page.text_content("#problems")
+
+
+def test_a_custom_evaluation_is_shown_as_its_own_figure(show):
+    result = result_of(example_day(), evaluation=Evaluation("<cap>", 6072))
+    totals = " ".join(show(result).inner_text(".totals").split())
+    assert "Evaluation <cap> 6,072.00" in totals and result.proof in totals
+
+
+def test_missing_routes_and_spans_that_touch(show):
+    travel = Travel(metric="matrix", minutes=((0, 10, None), (None, 0, None), (None, None, 0)))
+    ann = Worker(id="Ann", start=0, available=((400, 490), (490, 600)))
+    instance = day([ann], [visit("a", 480, location=1), visit("island", 540, location=2)], travel=travel)
+    page = show(result_of(instance, plan_of(Ann=[("a", 480)])))
+    assert page.locator(".lane .shift").count() == 1 and "no route home" in page.text_content("#problems")
+    place = projection(instance)
+    assert [math.dist(place(0), place(other)) for other in (1, 2)] == pytest.approx([10, 15])
 
 
 def test_search_choose_and_print(show):

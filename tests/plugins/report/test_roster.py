@@ -8,8 +8,10 @@ import pytest
 
 from tests.planned_days import awkward_day, day, plan_of, result_of, visit
 from tests.random_days import random_day
+from tests.sample_terms import having
 from wsrp_framework import InputError, Worker, load_instance, load_plan, save_instance, score
 from wsrp_framework.model.changes import changes
+from wsrp_framework.result import Evaluation
 from wsrp_plugins.planner.report.handouts import write
 
 SAMPLES = Path(__file__).parents[2] / "samples"
@@ -183,3 +185,17 @@ def test_an_afternoon_typed_on_the_twelve_hour_clock(tmp_path, caplog):
     plan = load_plan(tmp_path / "roster.csv", day([Worker(id="Ann")], [visit("tea", 960, latest=1020)]))
     assert plan == plan_of(Ann=[("tea", 990)])
     assert "12-hour clock, and read as 16:30" in caplog.text
+
+
+def test_terms_and_a_custom_evaluation_get_a_sheet(tmp_path):
+    instance = having(DAY, never_alone=25, at_most="hard")
+    result = result_of(instance, PLAN, evaluation=Evaluation("cap", 7))
+    write(result, tmp_path)
+    assert [row[:5] for row in openpyxl.load_workbook(tmp_path / "roster.xlsx")["Score"].values][-5:] == [
+        ("at_most", None, 0, "hard", None),
+        ("never_alone", None, 1, 25, 25),
+        ("never_alone", "Ben", 1, None, None),
+        ("objective", None, None, None, result.objective),
+        ("evaluation cap", None, None, None, 7),
+    ]
+    assert load_plan(tmp_path / "roster.xlsx", instance) == PLAN

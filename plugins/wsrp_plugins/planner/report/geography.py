@@ -2,14 +2,16 @@
 
 import math
 from collections.abc import Callable
-from statistics import median
+from functools import cache
+from statistics import fmean, median
 
-from wsrp_framework import Instance
-from wsrp_framework.toolkit import EARTH_RADIUS_KM, Matrix, Place
+from wsrp_framework import Instance, Travel
+from wsrp_framework.toolkit import Matrix, Place
 
 Point = tuple[float, float]
 
-_KM_PER_DEGREE = math.radians(EARTH_RADIUS_KM)
+_KM_PER_DEGREE = Travel(metric="haversine").journey((0, 0), (1, 0)).km
+_BEYOND = 1.5  # Times the longest journey.
 
 
 def projection(instance: Instance) -> Callable[[Place], Point]:
@@ -34,13 +36,18 @@ def _sketch(minutes: Matrix) -> list[Point]:
     places = range(len(minutes))
     axes: list[list[float]] = []
 
+    @cache
+    def far() -> float:
+        return _BEYOND * max(value for row in minutes for value in row if value < math.inf) or 1.0
+
+    def apart(origin: int, place: int) -> float:
+        """The mean of the ways that have a route. Places with none are drawn well apart."""
+        ways = [value for value in (minutes[origin][place], minutes[place][origin]) if value < math.inf]
+        return 0.0 if origin == place else fmean(ways) if ways else far()
+
     def squares_from(origin: int) -> list[float]:
         """Squared distances, less what the axes so far account for."""
-        return [
-            ((minutes[origin][place] + minutes[place][origin]) / 2 * (place != origin)) ** 2
-            - sum((axis[origin] - axis[place]) ** 2 for axis in axes)
-            for place in places
-        ]
+        return [apart(origin, place) ** 2 - sum((axis[origin] - axis[place]) ** 2 for axis in axes) for place in places]
 
     while minutes and len(axes) < 2:
         from_first = squares_from(max(places, key=squares_from(0).__getitem__))

@@ -1,13 +1,14 @@
 """report.html: the words are set here, and the page's script draws the rest from embedded data."""
 
+import math
 from importlib.resources import files
 from pathlib import Path
 from typing import Any
 
 from jinja2 import Environment, StrictUndefined
 
-from wsrp_framework import Snapshot
-from wsrp_framework.toolkit import Place, described, write_text
+from wsrp_framework import Result, Snapshot
+from wsrp_framework.toolkit import TOLERANCE, Place, described, write_text
 from wsrp_plugins.planner.report.geography import projection
 from wsrp_plugins.planner.report.overview import Overview
 
@@ -22,8 +23,11 @@ def write_page(path: Path, day: Overview) -> None:
         result=day.result,
         instance=day.result.instance,
         problems=day.problems,
+        rules=day.rules,
         described=described,
+        tolerance=TOLERANCE,
         totals=_totals(day),
+        gap=_gap(day.result),
         data=_data(day),
         style=_asset("report.css"),
         script="\n".join(map(_asset, _SCRIPTS)),
@@ -48,6 +52,15 @@ def _totals(day: Overview) -> dict[str, float]:
         "travel_hours": sum(journey.minutes for journey in journeys) / 60,
         "km": sum(journey.km for journey in journeys),
     }
+
+
+def _gap(result: Result) -> str:
+    """The figure in `Result.proof`."""
+    if result.gap is not None:
+        return f"{math.ceil(result.gap * 10_000) / 100:,.2f}%" if result.gap else "none"
+    if not result.lower_bound:
+        return "unknown"
+    return f"{math.ceil((result.objective - result.lower_bound) * 100) / 100:,.2f}"
 
 
 def _data(day: Overview) -> dict[str, Any]:
@@ -75,7 +88,7 @@ def _data(day: Overview) -> dict[str, Any]:
     rounds = [
         (
             worker.id,
-            worker.available,
+            worker.spans,
             point(worker.start),
             point(worker.end),
             (last.minutes, round(last.km, 3)),

@@ -18,6 +18,7 @@ _HEADER = (
     *("worker", "start", "end", "visit", "client", "pinned"),
     *("with", "travel_minutes", "travel_km", "problem", "change", "planned_minute", FORMAT),
 )
+_DECIMALS = 6  # Enough to show any breach of a hard rule.
 _HINTS = {
     "worker": "Type another worker's id to move the visit. Empty leaves the place unfilled.",
     "start": "Type another time, such as 09:15.",
@@ -34,6 +35,8 @@ def write_roster_csv(path: Path, day: Overview) -> None:
 def write_roster_workbook(path: Path, day: Overview) -> None:
     outputs = [_by_worker(day), _by_visit(day), *_changes(day)]
     outputs.insert(0 if day.problems else len(outputs), _problems(day))
+    if day.rules or day.result.evaluation:
+        outputs.append(_score(day))
     entries = (
         roster_format.entry(visit.id, day.teams.get(visit.id, ()), day.start(visit))
         for visit in day.result.instance.visits
@@ -154,6 +157,24 @@ def _changes(day: Overview) -> Iterator[Output]:
     ]
     header = ("visit", "client", "was", "was at", "now", "now at")
     yield _for_reading("Changes", f"Visits changed from the earlier plan: {len(rows):,}.", header, rows)
+
+
+def _score(day: Overview) -> Output:
+    result, rules = day.result, {rule.name: rule for rule in day.rules}
+    rows: list[Sequence[Value]] = []
+    for name, weight in result.instance.weights.stated().items():
+        value, rule = result.score.terms[name], rules.get(name)
+        weighted = None if isinstance(weight, str) else round(weight * value, 2)
+        about = rule and "; ".join(filter(None, (rule.options, rule.combined)))
+        rows.append((name, None, round(value, _DECIMALS), weight, weighted, about))
+        rows += [(name, who, round(part, _DECIMALS), None, None, None) for who, part in (rule.routes if rule else ())]
+    rows.append(("objective", None, None, None, round(result.objective, 2), result.proof))
+    if figure := result.evaluation:
+        rows.append(
+            (f"evaluation {figure.name}", None, None, None, round(figure.value, 2), "what the search minimised")
+        )
+    header = ("term", "worker", "value", "weight", "weighted", "about")
+    return _for_reading("Score", "Each term of the objective, and the routes behind each added rule.", header, rows)
 
 
 def _for_reading(name: str, title: str, header: Sequence[str], rows: Sequence[Sequence[Value]]) -> Output:

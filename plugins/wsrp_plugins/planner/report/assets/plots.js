@@ -1,7 +1,7 @@
 // A series against the seconds of search, as a staircase, with a dashed line for a bound.
 function plot(box, points, { bound = null, fromZero = false, absent }) {
   if (!points.length) return box.append(html("p", { class: "empty" }, absent));
-  const [WIDTH, HEIGHT, LEFT, RIGHT, TOP, BOTTOM] = [400, 190, 62, 386, 22, 168];
+  const [WIDTH, HEIGHT, RIGHT, TOP, BOTTOM, LETTER] = [400, 190, 386, 22, 168, 7];
   const seconds = Math.max(data.seconds, points.at(-1)[0]) || 1;
   let [low, high] = extent([...points.map(([, value]) => value), ...(bound ? [bound] : [])]);
   if (fromZero) [low, high] = [0, high || 1];
@@ -10,7 +10,6 @@ function plot(box, points, { bound = null, fromZero = false, absent }) {
   // The first plans can cost many times the last, which would flatten all that follows.
   const isLog = low >= 1 && high > 20 * low;
   const warp = isLog ? Math.log : (value) => value;
-  const x = (time) => (LEFT + ((RIGHT - LEFT) * time) / seconds).toFixed(1);
   const y = (value) => BOTTOM - ((BOTTOM - TOP) * (warp(value) - warp(low))) / (warp(high) - warp(low));
 
   function ticks(from, to) {
@@ -20,16 +19,18 @@ function plot(box, points, { bound = null, fromZero = false, absent }) {
   }
 
   const levels = isLog ? ticks(Math.log10(low), Math.log10(high)).map((power) => Number((10 ** power).toPrecision(1))) : ticks(low, high);
+  const left = Math.max(62, ...levels.map((level) => LETTER * (amount(level, 4).length + 1)));
+  const x = (time) => (left + ((RIGHT - left) * time) / seconds).toFixed(1);
   const steps = points.map(([time, value]) => `H${x(time)}V${y(value).toFixed(1)}`).join("");
   box.append(svg("svg", { viewBox: `0 0 ${WIDTH} ${HEIGHT}`, role: "img", "aria-label": `${box.id} over the run` },
     levels.flatMap((level) => [
-      svg("path", { class: "grid", d: `M${LEFT} ${y(level)}H${RIGHT}` }),
-      svg("text", { x: LEFT - 6, y: y(level) + 4, "text-anchor": "end" }, amount(level, 4)),
+      svg("path", { class: "grid", d: `M${left} ${y(level)}H${RIGHT}` }),
+      svg("text", { x: left - 6, y: y(level) + 4, "text-anchor": "end" }, amount(level, 4)),
     ]),
     ticks(0, seconds).map((time) => svg("text", { x: x(time), y: HEIGHT - 4, "text-anchor": "middle" }, `${amount(time, 4)} s`)),
     svg("path", { class: "line", d: `M${x(points[0][0])} ${y(points[0][1])}${steps}H${RIGHT}` }),
     bound && [
-      svg("path", { class: "bound", d: `M${LEFT} ${y(bound)}H${RIGHT}` }),
+      svg("path", { class: "bound", d: `M${left} ${y(bound)}H${RIGHT}` }),
       svg("text", { x: RIGHT, y: TOP - 10, "text-anchor": "end" }, `dashed: lower bound, ${amount(bound, 2)}`),
     ]));
 }
