@@ -44,6 +44,7 @@ def table(there, back, km=None):
         (at((53, -1), (53.1, -1), (-1, 53), metric="haversine"), "coordinates swapped?"),
         (at((451e3, 338e3), (452e3, 339e3), (455e3, 337e3)), "Are x and y metres?"),
         (at((-1.15, 52.95), (-1.2, 52.9)), "Are x and y degrees?"),
+        (table(0.2, 0.25), "Are the times hours?"),
         (table(400, 500), "Are the times seconds?"),
         (table(60, 70, km=0.5), "Are the times seconds?"),
         (table(5, 5, km=2500), "Are the distances metres"),

@@ -84,6 +84,8 @@ def _units(minutes: Matrix, km: Matrix | None) -> Iterator[Fault]:
         )
     elif usual >= _LONG_JOURNEY and (speed is None or speed > _FASTEST_KMH / 2):
         message = f"the usual journey takes {usual:,.0f} minutes. Are the times seconds? They are read as minutes."
+    elif speed is None and max(minutes[row][column] for row, column in pairs) < 1:
+        message = "the journeys take under a minute. Are the times hours? They are read as minutes."
     else:
         return
     yield Fault("travel", None, "minutes", message)

@@ -53,6 +53,7 @@ def test_an_export_spares_files_under_other_names_and_is_read_in_their_place(tmp
     ("heading", "two", "one"),
     [
         *((heading, "2", "1") for heading in ("Carers", "No. of carers", "Staff required", "Team size", "# carers")),
+        ("Number of staff needed", "2 carers", "1"),
         ("Carers needed", "x2", "single"),
         ("Double up", "Y", ""),
         ("Double-handed?", "yes", "no"),

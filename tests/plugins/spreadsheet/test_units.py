@@ -108,6 +108,10 @@ def test_a_doubtful_heading_in_another_unit_is_not_read(folder):
     assert "'Rate per mile' is ignored, as it names the unit 'per mile'" in notes(day)
 
 
+def test_a_limit_on_days_is_no_limit_on_minutes(folder):
+    assert folder(workers=edited(WORKERS, 0, max_minutes="Max days")).workers[0].max_minutes is None
+
+
 def grid(corner, *titles, values=("300", "420", "180")):
     first, second, third = values
     return [*titles, [corner, "office", "Hale", "Gill"], ["office", "0", first, second], ["Hale", "", "0", third]]

@@ -40,7 +40,11 @@ def _some_spans(cells: Sequence[Cell]) -> bool:
 
 _CARER = "worker carer caregiver care_worker staff employee nurse"
 _CARERS = "workers carers caregivers care_workers staff nurses people persons aides"
-_SIZES = "{}_needed {}_required {}_req required_{} no_of_{} no_{} number_of_{} num_{} n_{} nr_{} {}_count how_many_{}"
+_SIZES = " ".join(
+    f"{before}{{}}{after}"
+    for before in ("", "no_of_", "no_", "number_of_", "num_", "n_", "nr_", "how_many_", "required_", "min_")
+    for after in ("_needed", "_required", "_req", "_count", "")
+)
 _CALL = "{} visit_{} call_{} planned_{} scheduled_{} appointment_{} service_{}"
 _OWN = "{} home_{} start_{} client_{} gps_{}"
 
@@ -110,7 +114,7 @@ VISITS = (
         "workers",
         "How many workers must come together. Empty means 1.",
         aliases=("workers_needed", "team_size", "crew_size", "headcount"),
-        guesses=(*_forms(_CARERS, _SIZES), *_forms(_CARERS), *_forms(_CARER, "{}_count"), "staffing", "crew", "handed"),
+        guesses=(*_forms(_CARERS, _SIZES), *_forms(_CARER, "{}_count"), "staffing", "crew", "handed"),
         fits=_are_team_sizes,
     ),
     Column(

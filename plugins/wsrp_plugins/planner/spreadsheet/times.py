@@ -17,6 +17,7 @@ DAY = 1440
 NOON = 720
 TWELVE_HOUR_ADVICE = "if this is the 12-hour clock, add am and pm, or use the 24-hour clock"
 _ONE_PM = 13 * 60
+_USUAL_NIGHT_SHIFT = 14 * 60
 _EARLIEST_SHIFT = 5 * 60
 _LONGEST_NIGHT_SHIFT = 16 * 60  # Beyond this, 9:00-5:00 more likely lacks a "pm" than passes midnight.
 
@@ -122,7 +123,8 @@ def interval(opens: Cell, closes: Cell, read_start: Reader, read_end: Reader) ->
     may_lack_pm = not is_marked and start < _ONE_PM and end >= 60
     if not 0 < end + DAY - start <= _LONGEST_NIGHT_SHIFT or (may_lack_pm and _is_unpadded(closes)):
         raise _Backwards(backwards(start, end))
-    return start, end + DAY, _doubt(start, end + DAY) if may_lack_pm else None
+    is_odd = not is_marked and _is_unpadded(closes) and end + DAY - start > _USUAL_NIGHT_SHIFT
+    return start, end + DAY, _doubt(start, end + DAY) if may_lack_pm or is_odd else None
 
 
 def backwards(start: float, end: float) -> str:

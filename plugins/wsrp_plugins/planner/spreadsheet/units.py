@@ -22,7 +22,6 @@ _TIMES = {
     "s sec secs second seconds sek sekunden": "1/60",
     "m mn min mins minute minutes minuten minuter minutos": "1",
     "h hr hrs hour hours std stunde stunden heure heures timmar timme uur horas": "60",
-    "days": "1440",
 }
 _KM = _sizes(
     {
@@ -37,7 +36,7 @@ _MINUTES, _HOURS = _sizes(_TIMES), _sizes(_TIMES, 60)
 _COINS = _sizes({"p pence c ct cent cents öre øre": "0.01"})
 _DEGREES = _sizes({"deg degree degrees": "1"})
 _OCCASIONS = _sizes({"day visit call shift journey trip": "1"})
-_OTHERS = {"%", "percent", "rad", "radians", "weeks", "quarters", "slots", "units", "blocks", "knots", "dms"}
+_OTHERS = {"%", "percent", "rad", "radians", "days", "weeks", "quarters", "slots", "units", "blocks", "knots", "dms"}
 _WORDS = {*_KM, *_MINUTES, *_COINS, *_DEGREES, *_OTHERS}
 _SHORT_FORMS = {
     r"kmh|kph|kmph": "km per hour",
