@@ -22,7 +22,7 @@ def worker_columns(sheet: Sheet, has_travel: bool) -> Sequence[Column]:
         return columns.WORKERS
     cells = list(header.filled(found["start"]).values())
     if has_travel:  # Then 700 may be the name of a place.
-        cells = [cell for cell in cells if not re.fullmatch(r"[1-9]\d*", str(cell))]
+        cells = [cell for cell in cells if not re.fullmatch(r"(?!0\d{3}$)[\d.]+", str(cell))]
     if heading_key(header.cells[found["start"]]) != "start" or not columns.some_times(cells):
         return columns.WORKERS
     shift = [
