@@ -16,6 +16,7 @@ from wsrp_framework.engine.types import Controls, Feedback, Genes, frozen
 from wsrp_framework.errors import ConfigError, PluginError, unknown
 from wsrp_framework.hookspecs import Operator, hookimpl
 from wsrp_framework.model.instance import Instance
+from wsrp_framework.model.plan import Plan
 from wsrp_framework.model.scoring import score
 from wsrp_framework.registry import PluginSource, Registry
 from wsrp_framework.replanning import reweighted
@@ -28,6 +29,7 @@ __all__ = ["check_operator", "operator_context"]
 
 _SIZES = ((1, 3), (2, 6), (40, 20))  # Visits and workers. The tiny days catch cut points that do not exist.
 _BATCHES = (1, 2, 7)
+_TERM_PLANS = 20
 _IDLE = "(idle)"
 
 
@@ -68,6 +70,7 @@ def check_operator(
     """Raise PluginError unless the operator's output is valid, its inputs untouched, and its seed decisive.
 
     It is tried on batches and days of several sizes, or on `instance`, under each encoding that it declares.
+    A term must compile, and give the same values compiled as in plain Python.
     """
     if role not in _CALLS:
         raise ConfigError(unknown("role to check", role, _CALLS))
@@ -75,14 +78,17 @@ def check_operator(
     entry = Registry(plugins).find(role, name)
     prefix = f"{role}.{name}" if role in LIST_ROLES else role
     settings = {role: name} | {f"{prefix}.{key}": value for key, value in (options or {}).items()}
+    if role == "term":  # Were it hard, the decoder would avoid every route on which it is not 0.
+        settings[f"weights.{name}"] = 1
     days = [instance] if instance else [generate_day("check", visits=v, workers=w, areas=1) for v, w in _SIZES]
     for encoding in entry.operator.encodings or ("auto",):
         for day in days:
-            for batch in _BATCHES:
+            for batch in _BATCHES[-1:] if role == "term" else _BATCHES:  # Each trial compiles a term again.
                 chosen = {"encoding": encoding, "crossover": _IDLE, "mutation": _IDLE, **settings}
                 first, second = (_trial(role, name, day, chosen | {"threads": n}, plugins, batch) for n in (1, 2))
                 if not all(map(np.array_equal, first, second)):
-                    raise PluginError(f"{entry} gave two results for one seed; take all randomness from rng")
+                    advice = "it must depend on the day alone" if role == "term" else "take all randomness from rng"
+                    raise PluginError(f"{entry} gave two results for one seed; {advice}")
 
 
 def _trial(
@@ -104,10 +110,36 @@ def _encoding(operators: Operators, context: Context, name: str, genes: Genes, r
         plan = context.encoding.plan(individual)
         scored = score(context.instance, plan)
         claimed = sum(weights[term] * values[row] for term, values in terms.items() if term in weights)
-        if not scored.is_valid or not np.isclose(claimed, scored.objective, rtol=1e-9, atol=1e-6):
+        claimed += sum(weights[term] * scored.terms[term] for term in context.instance.terms if term not in terms)
+        is_valid = all(broken.rule in ("pin", *context.instance.weights.hard) for broken in scored.violations)
+        if not is_valid or not np.isclose(claimed, scored.objective, rtol=1e-9, atol=1e-6):
             raise PluginError(f"the encoding {name!r} decodes to {claimed}, but its plan scores {scored}")
         context.evaluate(context.encoding.encode(plan)[np.newaxis])
     return [genes, *terms.values()]
+
+
+def _term(operators: Operators, context: Context, name: str, genes: Genes, rng: Any) -> list[Any]:
+    from wsrp_framework.compiled.measures import Measures
+
+    problem, instance = context.problem, context.instance
+    score(instance, Plan())  # Plain Python words a fault better than numba does.
+    if obstacle := context.shared(Measures).obstacles.get(name):
+        raise PluginError(f"the term {name!r} would run slowly, because numba cannot compile it: {obstacle}")
+    values = []
+    for filled in np.linspace(0, 1, _TERM_PLANS):  # From the empty plan on.
+        order = np.argsort(rng.uniform(problem.earliest, problem.latest), kind="stable")
+        few = rng.integers(len(instance.workers), size=rng.integers(1, len(instance.workers) + 1))  # For long routes.
+        workers = np.where(rng.random(len(problem.gene_visits)) < filled, rng.choice(few, len(problem.gene_visits)), -1)
+        compiled, plan = problem.decode([order], [workers])[name][0], problem.plan(order, workers)
+        plain = score(instance, plan).terms[name]
+        if not np.isclose(compiled, plain, rtol=1e-9, atol=1e-9):
+            routes = {route.worker: [stop.visit for stop in route.stops] for route in plan.routes}
+            raise PluginError(
+                f"the term {name!r} is {compiled:g} compiled but {plain:g} in plain Python, for the routes {routes}. "
+                "It must depend on the route alone, and keep integers within 64 bits"
+            )
+        values.append(plain)
+    return values
 
 
 def _adaptation(operators: Operators, context: Context, name: str, genes: Genes, rng: Any) -> list[Any]:
@@ -119,6 +151,7 @@ def _adaptation(operators: Operators, context: Context, name: str, genes: Genes,
 
 
 _CALLS: dict[str, Callable[[Operators, Context, str, Genes, Any], list[Any]]] = {
+    "term": _term,
     "encoding": _encoding,
     "evaluation": lambda operators, _, name, genes, rng: [operators.costs(genes)],
     "selection": lambda operators, _, name, genes, rng: list(operators.select(operators.costs(genes), rng)),

@@ -8,7 +8,7 @@ import pytest
 
 from tests.engine.strangers import CAP, DIRECT, WITH_DIRECT, plugin
 from tests.planned_days import day, visit
-from wsrp_framework import ConfigError, InputError, Operator, Plan, Route, Stop, Term, Worker, solve
+from wsrp_framework import ConfigError, InputError, Operator, Plan, PluginError, Route, Stop, Term, Worker, solve
 from wsrp_framework.testing import operator_context
 
 STAFF = [Worker(id=name, hourly_rate=rate) for name, rate in (("a", 10), ("b", 20), ("c", 40))]
@@ -75,6 +75,14 @@ def test_an_offer_that_misses_a_hard_term_is_not_kept_and_proves_nothing():
 
     plugins = [plugin(term=CAP, solver=Operator("mine", solver, honours=("terms",)))]
     assert solve(DAY, settings={"term": ["cap"], "solver": "mine"}, plugins=plugins).objective == 70
+
+
+def test_a_hard_term_does_not_excuse_the_rule_whose_name_it_has():
+    limited = replace(DAY, workers=tuple(replace(worker, max_minutes=60) for worker in STAFF))
+    plugins = [plugin(term=replace(CAP, name="max_minutes"), solver=offering(plan_of("aab")))]
+    settings = {"term": ["max_minutes"], "term.max_minutes.most": 3, "solver": "offers"}
+    with pytest.raises(PluginError, match="breaks a hard rule: a works 120 minutes"):
+        solve(limited, settings=settings, plugins=plugins)
 
 
 def test_a_solver_that_does_not_honour_terms_is_refused():

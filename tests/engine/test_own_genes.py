@@ -31,7 +31,7 @@ def typed(kind, limit=3):
 
 
 @pytest.mark.parametrize("crossover", TEXTBOOK)
-@pytest.mark.parametrize(("kind", "limit"), [(np.float32, 1), (np.int64, 2**40)])
+@pytest.mark.parametrize(("kind", "limit"), [(np.float32, 1), (np.int64, 2**40), (np.uint8, 255)])
 def test_the_textbook_crossovers_exchange_genes_of_any_type(crossover, kind, limit):
     with operator_context(DAY, {"encoding": "typed", "crossover": crossover}, [typed(kind, limit)]) as context:
         rng = np.random.default_rng(1)

@@ -5,15 +5,17 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from wsrp_framework.engine.journeys import journey_tables
-from wsrp_framework.engine.types import frozen
+from wsrp_framework.engine.types import Costs, frozen
 from wsrp_framework.errors import InputError
+from wsrp_framework.model.plan import Plan
 from wsrp_framework.model.travel import Place
 
 if TYPE_CHECKING:
     from wsrp_framework.engine.context import Context
+    from wsrp_framework.engine.translation import Translation
 
 Positions = NDArray[np.int64]
 Figures = NDArray[np.float64]
@@ -98,6 +100,28 @@ class Problem:
     def journey_costs(self) -> Figures:
         """Money, before `weights.cost`."""
         return self._journeys[2]
+
+    def decode(self, orders: ArrayLike, workers: ArrayLike) -> dict[str, Costs]:
+        """A batch's terms, as `Encoding.decode` returns them.
+
+        A row of `orders` holds every visit once; a single row serves the whole batch. A row of `workers` has the
+        worker wanted for each of `gene_visits`, or -1 for nobody. If a rule forbids one, the next by rank goes.
+        """
+        return self._translation.decode(orders, workers)
+
+    def plan(self, order: ArrayLike, workers: ArrayLike) -> Plan:
+        """The plan of one row."""
+        return self._translation.plan(order, workers)
+
+    def encode(self, plan: Plan) -> tuple[Positions, Positions]:
+        """A plan's order and workers."""
+        return self._translation.encode(plan)
+
+    @cached_property
+    def _translation(self) -> "Translation":
+        from wsrp_framework.engine.translation import Translation
+
+        return Translation(self._context)
 
     @cached_property
     def _journeys(self) -> tuple[Figures, ...]:

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from wsrp_framework.model.instance import Instance
 from wsrp_framework.model.plan import Plan
+from wsrp_framework.model.rules import violations
 from wsrp_framework.model.scoring import Score, score
 
 _NOISE = 1e-12  # A smaller relative gain is rounding, and must not hide stagnation.
@@ -38,8 +39,8 @@ def vetted(instance: Instance, plan: Plan) -> tuple[Plan, Score]:
     off = {worker.id for worker in instance.workers if worker.is_off}
     if any(route.worker in off for route in plan.routes):
         plan = Plan(tuple(route for route in plan.routes if route.worker not in off))
-    scored, sought = score(instance, plan), ("pin", *instance.weights.hard)
-    for violation in scored.violations:
-        if violation.rule not in sought:
+    scored = score(instance, plan)
+    for violation in () if scored.is_valid else violations(instance, plan):  # Afresh: a term may share a rule's name.
+        if violation.rule != "pin":
             raise ValueError(f"it produced a plan that breaks a hard rule: {violation.message}")
     return plan, scored

@@ -17,9 +17,9 @@ def bandit(
     rng: np.random.Generator,
     *,
     pool: tuple[str, ...] = POOL,
-    discount: float = 0.95,
+    discount: float = 0.995,
 ) -> Controls:
-    """A child wins if it beats both parents, so the scale of the costs does not matter.
+    """A child wins if it beats all of its generation's parents, so the scale of the costs does not matter.
 
     The record fades by `discount` each generation: a crossover that has been left aside is in time tried again.
     """
@@ -28,7 +28,7 @@ def bandit(
     check_pool(pool, context)
     children = feedback.offspring
     assert children is not None
-    wins = children.costs < children.parent_costs.min(axis=1) - context.tolerance
+    wins = children.costs < children.parent_costs.min() - context.tolerance
     made = children.crossovers == np.array(pool)[:, np.newaxis]
     outcomes = np.stack([(made & wins).sum(axis=1), (made & ~wins).sum(axis=1)])
     record = context.memory[_KEY] = discount * context.memory.get(_KEY, 0.0) + outcomes
