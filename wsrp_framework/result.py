@@ -23,7 +23,6 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 FORMAT = "wsrp-result-1"
-OPTIMALITY_TOLERANCE = 1e-6  # Relative.
 
 
 class Snapshot(NamedTuple):
@@ -46,10 +45,6 @@ class Evaluation(NamedTuple):
 
     name: str
     value: float
-
-
-def is_proven(objective: float, lower_bound: float | None) -> bool:
-    return lower_bound is not None and objective - lower_bound <= OPTIMALITY_TOLERANCE * abs(objective) + 1e-9
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -1,16 +1,16 @@
-"""What readers, writers, reports and commands need from the core. docs/plugins.md describes each name."""
+"""What readers, writers, reports and commands need from the core. docs/toolkit.md describes each name."""
 
 import logging
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import Any
 
+from wsrp_framework import expect
 from wsrp_framework.cli.summary import show_findings, show_terms
 from wsrp_framework.cli.terminal import printable, say
 from wsrp_framework.errors import ConfigError, unknown
 from wsrp_framework.files import MAX_FILE_BYTES, atomic_path, read_bytes, read_json, user_path, write_json, write_text
 from wsrp_framework.hookspecs import PROJECT, ROLES
-from wsrp_framework.model import json_fields
 from wsrp_framework.model.explain import breaches, described, shortfalls
 from wsrp_framework.model.instance import TOLERANCE
 from wsrp_framework.model.instance_json import fingerprint
@@ -22,28 +22,23 @@ from wsrp_framework.model.proof import tolerance as proof_tolerance
 from wsrp_framework.model.proof import unavoidable as unavoidable_penalties
 from wsrp_framework.model.scoring import assignment_terms
 from wsrp_framework.model.slips import with_slips
-from wsrp_framework.model.travel import EARTH_RADIUS_KM, METRICS, Journey, Matrix, Place, great_circle_km
+from wsrp_framework.model.travel import METRICS, Journey, Matrix, Place
 from wsrp_framework.model.validation import MAX_VISITS, MAX_WORKERS, check_size, faults
 from wsrp_framework.model.wording import condensed
 from wsrp_framework.parts import Entry
 from wsrp_framework.registry import PluginSource, Registry
-from wsrp_framework.result import FORMAT, OPTIMALITY_TOLERANCE, Result, is_proven
+from wsrp_framework.result import Result
 from wsrp_framework.storage import naming
 
 __all__ = [
-    "EARTH_RADIUS_KM",
-    "FORMAT",
     "MAX_FILE_BYTES",
     "MAX_VISITS",
     "MAX_WORKERS",
     "METRICS",
-    "OPTIMALITY_TOLERANCE",
-    "PROJECT",
     "TOLERANCE",
     "Journey",
     "Matrix",
     "Place",
-    "Registry",
     "assignment_terms",
     "atomic_path",
     "breaches",
@@ -51,12 +46,10 @@ __all__ = [
     "clock",
     "condensed",
     "described",
+    "expect",
     "faults",
     "fingerprint",
     "fits_windows",
-    "great_circle_km",
-    "is_proven",
-    "json_fields",
     "naming",
     "operators",
     "printable",

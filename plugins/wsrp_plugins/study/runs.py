@@ -8,8 +8,7 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from wsrp_framework import InputError, Record
-from wsrp_framework.toolkit import json_fields as parse
-from wsrp_framework.toolkit import naming, read_json
+from wsrp_framework.toolkit import expect, naming, read_json
 from wsrp_plugins.study.entries import Entry
 
 Item = TypeVar("Item")
@@ -45,33 +44,36 @@ def job_files(folder: Path) -> Iterator[Path]:
 def read_run(path: Path) -> Run:
     document = read_json(path)
 
-    def optional(name: str, parser: parse.Parser[Item]) -> Item | None:
+    def optional(name: str, parser: expect.Parser[Item]) -> Item | None:
         return None if document.get(name) is None else parser(document[name], name)
 
     with naming(path):
-        parse.check_format(document, _FORMAT)
-        overrides = optional("overrides", _object) or {}
-        settings = optional("settings", _object) or {}
-        objective, figure = parse.number(document.get("objective"), "objective"), optional("evaluation", _object)
+        expect.check_format(document, _FORMAT)
+        overrides = optional("overrides", expect.mapping) or {}
+        settings = optional("settings", expect.mapping) or {}
+        objective, figure = (
+            expect.number(document.get("objective"), "objective"),
+            optional("evaluation", expect.mapping),
+        )
         evaluation = _evaluation(settings, figure)
         return Run(
-            instance=parse.text(document.get("instance"), "instance"),
-            fingerprint=parse.text(document.get("fingerprint"), "fingerprint"),
-            method=" ".join([parse.text(document.get("variant"), "variant"), *_settings(overrides)]),
-            cost=objective if figure is None else parse.number(figure.get("value"), "evaluation.value"),
-            seconds=optional("seconds_to_best", parse.number),
-            seed=optional("seed", parse.whole),
-            lower_bound=None if evaluation else optional("lower_bound", parse.number),
+            instance=expect.text(document.get("instance"), "instance"),
+            fingerprint=expect.text(document.get("fingerprint"), "fingerprint"),
+            method=" ".join([expect.text(document.get("variant"), "variant"), *_settings(overrides)]),
+            cost=objective if figure is None else expect.number(figure.get("value"), "evaluation.value"),
+            seconds=optional("seconds_to_best", expect.number),
+            seed=optional("seed", expect.whole),
+            lower_bound=None if evaluation else optional("lower_bound", expect.number),
             folder=path.parent,
             budget=_budget(settings),
-            stand_in=bool(optional("stand_in", parse.flag)),
-            interrupted="interrupt" in (optional("stop_reason", parse.text) or ""),
+            stand_in=bool(optional("stand_in", expect.flag)),
+            interrupted="interrupt" in (optional("stop_reason", expect.text) or ""),
             evaluation=evaluation,
             lacks_figure=bool(evaluation) and figure is None,
-            weights=optional("weights", _by_name(_weight)) or {},
-            terms=optional("terms", _by_name(parse.number)) or {},
-            term_options=optional("term_options", _by_name(_options)) or {},
-            versions=optional("versions", _by_name(parse.text)) or {},
+            weights=optional("weights", expect.mapping_of(_weight)) or {},
+            terms=optional("terms", expect.mapping_of(expect.number)) or {},
+            term_options=optional("term_options", expect.mapping_of(_options)) or {},
+            versions=optional("versions", expect.mapping_of(expect.text)) or {},
         )
 
 
@@ -100,36 +102,26 @@ def split_by_budget(records: list[Record]) -> list[Record]:
     ]
 
 
-def _object(value: Any, where: str) -> dict[str, Any]:
-    if not isinstance(value, dict):
-        raise parse.refuse(value, where, "an object")
-    return value
-
-
-def _by_name(parser: parse.Parser[Item]) -> parse.Parser[dict[str, Item]]:
-    return lambda value, where: {name: parser(item, f"{where}.{name}") for name, item in _object(value, where).items()}
-
-
 def _weight(value: Any, where: str) -> float | str:
-    return "hard" if value == "hard" else parse.number(value, where)
+    return "hard" if value == "hard" else expect.number(value, where)
 
 
 def _options(value: Any, where: str) -> str:
-    return " ".join(_settings(_object(value, where)))
+    return " ".join(_settings(expect.mapping(value, where)))
 
 
 def _evaluation(settings: dict[str, Any], figure: dict[str, Any] | None) -> str:
     """A custom evaluation's name and options; empty for equation (1)."""
-    options = dict(_object(settings.get("evaluation") or {}, "settings.evaluation"))
+    options = dict(expect.mapping(settings.get("evaluation") or {}, "settings.evaluation"))
     configured = options.pop("name", _EQUATION_1)
     if figure is None and configured == _EQUATION_1:
         return ""
-    name = parse.text(configured if figure is None else figure.get("name"), "evaluation.name")
+    name = expect.text(configured if figure is None else figure.get("name"), "evaluation.name")
     return " ".join([name, *_settings(options)])
 
 
 def _budget(settings: dict[str, Any]) -> str:
-    stop = _object(settings.get("stop") or {}, "settings.stop")
+    stop = expect.mapping(settings.get("stop") or {}, "settings.stop")
     limits = {f"stop.{name}": value for name, value in stop.items() if value is not None}
     if "stop.seconds" in limits and settings.get("threads", 1) != 1:  # Threads only matter against a clock.
         limits["threads"] = settings["threads"]

@@ -6,7 +6,7 @@ from typing import Any
 
 from wsrp_framework import InputError, Instance, Link, Source, Travel, Visit, Weights, Worker
 from wsrp_framework.toolkit import check_size, unknown
-from wsrp_framework.toolkit import json_fields as parse
+from wsrp_framework.toolkit import expect as parse
 
 _DEPOT = 0
 _WEIGHTS = Weights(cost=1 / 3, lateness=1 / 3, max_lateness=1 / 3)

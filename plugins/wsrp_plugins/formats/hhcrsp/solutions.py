@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from wsrp_framework import InputError, Instance, Plan, Result, Route, Source, Stop
-from wsrp_framework.toolkit import json_fields as parse
+from wsrp_framework.toolkit import expect as parse
 from wsrp_framework.toolkit import write_json
 from wsrp_plugins.formats.hhcrsp import NAME
 

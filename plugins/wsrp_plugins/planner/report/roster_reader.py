@@ -8,7 +8,8 @@ from itertools import islice
 from pathlib import Path
 
 from wsrp_framework import InputError, Instance, Plan, Route, Source, Stop, Visit
-from wsrp_framework.toolkit import PROJECT, clock, condensed
+from wsrp_framework import __name__ as PROJECT
+from wsrp_framework.toolkit import clock, condensed
 from wsrp_plugins.planner.report import roster_format
 from wsrp_plugins.planner.report.roster_format import BY_VISIT, BY_WORKER, FORMAT, seconds
 from wsrp_plugins.planner.spreadsheet import names, numbers, times
