@@ -60,12 +60,16 @@ hydra:
         wsrp instance=monday.xlsx
         wsrp variant=rcagadp instance=F03 seed=1 threads=2 stop.seconds=10 hydra.run.dir=out
         wsrp -m variant=ga,aga instance=A,B03 seed=1,2,3 hydra.sweep.dir=sweep
+        wsrp instance=F03 plugins=lifting.py 'term=[heavy_lifting]' term.heavy_lifting.most=2
 
       Subcommands, each with its own --help: check, export, compare, plugins, and those that
       `wsrp plugins` lists under "command".
 
       Choose with group=option, and set an operator's options with group.name=value:
       $APP_CONFIG_GROUPS
+      Lists, as in role=a,b, with options as role.a.name=value: term (plugins' rules), adaptation, observer.
+      variant= also takes a YAML file of your own.
+
       Settings (`wsrp --cfg job` shows them all):
         instance, seed, threads, stop.seconds, stop.generations, stop.evaluations, stop.stagnation,
         population_size, crossover_rate, mutation_rate, patience, bound, weights.NAME, plugins, report,

@@ -1,19 +1,22 @@
 """Solving from Python, without Hydra."""
 
 import logging
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
+from dataclasses import replace
 from functools import cache
 from pathlib import Path
 from typing import Any
 
 from wsrp_framework.engine.run import Run
+from wsrp_framework.errors import InputError
 from wsrp_framework.hookspecs import PROJECT
 from wsrp_framework.model.instance import Instance
 from wsrp_framework.model.plan import Plan
+from wsrp_framework.recorded_terms import recorded_terms
 from wsrp_framework.registry import PluginSource, Registry
 from wsrp_framework.result import Result, Snapshot
-from wsrp_framework.settings.compose import compose
-from wsrp_framework.settings.schema import Settings, parse_settings
+from wsrp_framework.settings.schema import Settings, selected
+from wsrp_framework.settings.variants import settings_of
 from wsrp_framework.storage import load_instance, load_plan
 
 COMPILING = "Compiling for this machine. It happens once, and does not count as search time."
@@ -21,7 +24,7 @@ COMPILING = "Compiling for this machine. It happens once, and does not count as 
 
 def solve(
     instance: Instance | str | Path,
-    variant: str | None = None,
+    variant: str | Path | None = None,
     *,
     seconds: float | None = None,
     generations: int | None = None,
@@ -37,6 +40,7 @@ def solve(
 ) -> Result:
     """Plan a day.
 
+    `variant` is a name or a YAML file.
     `settings` takes any other key of the command line, such as {"crossover": "hux"}. `plugins` are .py files,
     or modules or objects with hooks. With `checkpoint`, the run saves itself to that file and resumes from it.
     Ctrl-C ends the search early and returns the best plan so far.
@@ -50,8 +54,13 @@ def solve(
         "threads": threads,
     }
     overrides = {**(settings or {}), **{key: value for key, value in named.items() if value is not None}}
-    parsed = parse_settings(compose(variant or overrides.pop("variant", None), overrides))
-    run = prepare(instance, start or parsed.start, parsed, [*parsed.plugins, *plugins])
+    parsed = settings_of(variant or overrides.pop("variant", None), overrides)
+    run = prepare(
+        instance,
+        start or parsed.start,
+        parsed,
+        [*parsed.plugins, *([plugins] if isinstance(plugins, str | Path) else plugins)],
+    )
     path = None if checkpoint is None else Path(checkpoint)
     result = run.execute([observer] if observer else [], _announce, path)
     if path and result.stop_reason != "interrupted":
@@ -71,8 +80,33 @@ def prepare(
     if not isinstance(instance, Instance):
         instance = load_instance(instance, plugins=plugins)
     if isinstance(start, str | Path):
-        start = load_plan(start, instance, plugins=plugins)
+        path, start = start, load_plan(start, instance, plugins=plugins)
+        instance = replace(instance, notes=(*instance.notes, *_forgotten_terms(path, instance, settings)))
+    settings = replace(
+        settings, absent=_ids(settings.absent, instance.worker_by_id), pin=_ids(settings.pin, instance.visit_by_id)
+    )
     return Run(instance, start, settings, registry)
+
+
+def _forgotten_terms(start: str | Path, instance: Instance, settings: Settings) -> list[str]:
+    try:
+        recorded = recorded_terms(start)
+    except InputError as error:
+        return [f"The start plan's terms, if it had any, are unknown: {error}."]
+    missing = sorted(recorded.keys() - {*instance.terms, *selected(settings.terms)})
+    return [
+        f"The start plan was made with the term {name!r}, which this run leaves out. "
+        f"To keep it, add term=[{name}] with its plugin, options and weight."
+        for name in missing
+    ]
+
+
+def _ids(given: tuple[str, ...], known: Collection[str]) -> tuple[str, ...]:
+    """A comma parts two ids, unless it is part of one, as in `Lee, Ann`."""
+    if all(name in known for name in given):
+        return given
+    parts = tuple(part.strip() for name in given for part in ([name] if name in known else name.split(",")))
+    return next(((name,) for name in known if tuple(part.strip() for part in name.split(",")) == parts), parts)
 
 
 @cache

@@ -23,7 +23,7 @@ log = logging.getLogger(PROJECT)
 
 class Saved(NamedTuple):
     files: list[str]  # This run's, and none that an earlier run left.
-    locked: list[str]  # Those that still hold an earlier run's content.
+    locked: dict[str, str]  # Those that still hold an earlier run's content, and the names used instead.
 
 
 def save_run(
@@ -60,7 +60,7 @@ def save_run(
         message = "%s is locked, probably by a program that has it open, and is OUT OF DATE. This run's is %s"
         log.warning(message, folder / name, folder / written[name], extra=LAST)
     changed = {name for name, stamp in _stamps(folder).items() if before.get(name) != stamp}  # Plugins' own writing.
-    return Saved(sorted(changed | set(written.values())), [name for name in locked if name != TRACE])
+    return Saved(sorted(changed | set(written.values())), {name: written[name] for name in locked if name != TRACE})
 
 
 def _write_trace(result: Result, path: Path) -> None:

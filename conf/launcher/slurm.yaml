@@ -7,6 +7,7 @@ hydra:
     cpus_per_task: 1 # Each job uses this many threads.
     mem_gb: 2
     timeout_min: 30
+    max_num_timeout: 3 # Requeues by Slurm. After those, the sweep resubmits a job for as long as it advances.
     array_parallelism: 256
   sweeper:
     max_batch_size: 1000 # Slurm's default MaxArraySize is 1001.

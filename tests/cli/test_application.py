@@ -150,3 +150,25 @@ def test_odd_but_meaningful_values(wsrp):
     )
     settings = read("out/result.json")["settings"]
     assert (settings["improvement"], settings["adaptation"], settings["bounder"]["seconds"]) == (None, [], "inf")
+
+
+def test_commas_make_a_list_in_a_single_run(wsrp, tmp_path):
+    for name in "ab":
+        (tmp_path / f"{name}.py").write_text("")
+    words = ("absent=w1,w2", "adaptation=adaptive_rates,random_crossover", "plugins=a.py,b.py")
+    code, printed = wsrp("instance=A01", *QUICK, *words, "hydra.run.dir=out")
+    assert (code, "Absent: w1, w2." in printed) == (0, True), printed
+    assert read("out/result.json")["overrides"]["adaptation"] == ["adaptive_rates", "random_crossover"]
+    wsrp("instance=A01", *QUICK, "start=out", "pin=v1,v2", "hydra.run.dir=new")
+    assert [visit["id"] for visit in read("new/adjusted-instance.json")["visits"] if "pinned_workers" in visit] == [
+        "v1",
+        "v2",
+    ]
+    assert "add -m" in wsrp("instance=A01", *QUICK, "absent=[w1],[w2]")[1]
+
+
+@pytest.mark.parametrize("word", ["absent=Lee, Ann", "absent=['Lee, Ann']"])
+def test_an_id_may_hold_a_comma(wsrp, tmp_path, word):
+    wsrp("export", "A05", "day.json")
+    (tmp_path / "day.json").write_text((tmp_path / "day.json").read_text().replace('"w1"', '"Lee, Ann"'))
+    assert "Absent: Lee, Ann." in wsrp("instance=day.json", *QUICK, word)[1]

@@ -80,3 +80,14 @@ def test_an_export_says_what_to_do(wsrp, locked):
     locked.add("day.json")
     code, printed = [wsrp("export", "A05", "day.json") for _ in range(2)][-1]
     assert (code, "close it there" in printed) == (2, True)
+
+
+@pytest.mark.parametrize("name", ["plan.json", "result.json"])
+def test_a_sweeps_job_with_a_locked_file_does_not_pass_for_finished(wsrp, locked, name):
+    words = ("-m", *RUN[:4], "hydra.sweep.dir=sweep")
+    wsrp(*words)
+    locked.add(name)
+    code, printed = wsrp(*words, "stop.generations=4")
+    assert (code, f"out of date: {name} (written as" in printed) == (1, True)
+    locked.clear()
+    assert [wsrp(*words, "stop.generations=4")[1].count("skipped") for _ in range(2)] == [0, 1]

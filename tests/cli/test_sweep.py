@@ -1,3 +1,5 @@
+import json
+
 import pytest
 import yaml
 
@@ -100,3 +102,32 @@ def test_a_launcher_gives_the_same_plans_from_a_cold_cache_with_a_strangers_plug
 def test_the_slurm_config_composes(wsrp):
     launcher = yaml.safe_load(wsrp("launcher=slurm", "--cfg", "hydra", "-p", "hydra.launcher")[1])
     assert ("SlurmLauncher" in launcher["_target_"], launcher["cpus_per_task"]) == (True, 1)
+
+
+@pytest.mark.parametrize(
+    ("word", "lists"),
+    [("absent=w1,w2", ["w1", "w2"]), ("absent=[w1,w2]", ["w1, w2"]), ("absent=[w1,w2],[w3]", ["w1, w2", "w3"])],
+)
+def test_lists_are_swept_as_hydra_sweeps_them(wsrp, tmp_path, word, lists):
+    wsrp(*SWEEP, "instance=A01", word)
+    notes = [note for path in tmp_path.glob("sweep/*/result.json") for note in read(path)["notes"] if "Absent" in note]
+    assert sorted(notes) == [f"Absent: {names}." for names in lists]
+
+
+def test_only_the_plugins_own_code_redoes_its_jobs(wsrp, tmp_path):
+    source = (ROOT / "plugins" / "example" / "wsrp_example.py").read_text()
+    (tmp_path / "mine.py").write_text("from my_operators import wsrp_crossover")
+    skipped = []
+    for name, text in (("my_operators", source), ("plots", ""), ("my_operators", source.replace("0.5", "0.4"))):
+        (tmp_path / f"{name}.py").write_text(text)
+        code, printed = wsrp(*SWEEP, "instance=A05", "plugins=mine.py", "crossover=blocks")
+        skipped.append((code, "skipped" in printed))
+    assert skipped == [(0, False), (0, True), (0, False)]
+
+
+def test_a_result_from_before_code_was_recorded_still_counts(wsrp, tmp_path):
+    wsrp(*SWEEP, "instance=A05")
+    path = tmp_path / "sweep" / "A05-ga-seed1" / "result.json"
+    newer = ("code", "plan_file", "term_plugins", "term_options", "evaluation")
+    path.write_text(json.dumps({key: value for key, value in read(path).items() if key not in newer}))
+    assert "skipped" in wsrp(*SWEEP, "instance=A05")[1]

@@ -5,8 +5,8 @@ import re
 import sys
 import uuid
 from collections.abc import Iterator
-from concurrent.futures import BrokenExecutor
 from contextlib import contextmanager
+from itertools import pairwise
 
 import hydra
 from hydra.core.config_store import ConfigStore
@@ -15,34 +15,51 @@ from omegaconf import DictConfig, OmegaConf
 from omegaconf.errors import OmegaConfBaseException
 
 from wsrp_framework.cli import overrides, sweep
-from wsrp_framework.cli.job import Refusal, run_job
-from wsrp_framework.errors import ConfigError, InputError, PluginError, unknown
+from wsrp_framework.cli.job import run_job
+from wsrp_framework.cli.launching import supervised_launchers
+from wsrp_framework.cli.own_variants import CONFIG_DIR_FLAGS, OwnVariants
+from wsrp_framework.cli.sweep import Refusal
+from wsrp_framework.errors import ConfigError, InputError, unknown
 from wsrp_framework.registry import Registry
-from wsrp_framework.settings.compose import CONF, LIST_ROLES, SINGLE_ROLES, choice
+from wsrp_framework.settings.compose import CONF, LIST_ROLES, SINGLE_ROLES, Variant, choice
 from wsrp_framework.settings.recipe import AUTO, NONE, OPTIONAL_ROLES
+
+_EXTRAS = {"joblib": "joblib", "submitit_local": "slurm", "submitit_slurm": "slurm", "optuna": "optuna"}
 
 
 def run_application(words: list[str]) -> int:
-    pairs = dict(filter(None, map(overrides.split, words)))
-    registry = Registry(overrides.list_items(pairs.get("plugins", "[]")))
+    own = OwnVariants(words or ["--help"])
+    own.offer()
+    named = dict(filter(None, map(overrides.split, words))).get("plugins", "[]")
+    registry = Registry([*own.plugins, *([named] if os.path.isfile(named) else overrides.list_items(named))])
     _offer_operators(registry)
-    words = overrides.rewritten(words or ["--help"])
+    try:
+        return _run(overrides.rewritten(own.words), own.by_option, registry)
+    except _NotASweepError:  # Only Hydra can tell, since a config file may ask for a sweep. Nothing has run yet.
+        return _run(overrides.rewritten(own.words, is_sweep=False), own.by_option, registry)
+
+
+class _NotASweepError(ConfigError):
+    """A single run was given several values for one key."""
+
+
+def _run(words: list[str], variants: dict[str, Variant], registry: Registry) -> int:
     launch = uuid.uuid4().hex
     OmegaConf.register_new_resolver("job_folder", sweep.folder_namer(words), replace=True)
     sweep.SweepCallback.launch = launch
 
     @hydra.main(version_base="1.3", config_path=str(CONF), config_name="config")
-    def application(config: DictConfig) -> None:
-        run_job(config, launch)
+    def application(config: DictConfig) -> object:
+        return run_job(config, launch, variants)
 
-    with _arguments(words), _plain_errors(registry), sweep.quick_validation():
-        try:
+    try:
+        with _arguments(words), _plain_errors(registry), sweep.quick_validation(), supervised_launchers(launch):
             application()
-        except Refusal as refusal:
-            assert refusal.__cause__ is not None
-            raise refusal.__cause__ from refusal.__cause__.__cause__
-        except SystemExit as leaving:
-            return int(leaving.code or 0)
+    except Refusal as refusal:
+        assert refusal.__cause__ is not None
+        raise refusal.__cause__ from refusal.__cause__.__cause__
+    except SystemExit as leaving:
+        return int(leaving.code or 0)
     return 0
 
 
@@ -61,8 +78,12 @@ def _offer_operators(registry: Registry) -> None:
 def _arguments(words: list[str]) -> Iterator[None]:
     """Hydra reads `sys.argv`, and hands exceptions back only under HYDRA_FULL_ERROR."""
     arguments, setting = sys.argv, os.environ.get("HYDRA_FULL_ERROR")
-    # Its parser wants the overrides side by side, so the flag that people put anywhere goes first.
-    sys.argv = ["wsrp", *sorted(words, key=lambda word: word not in ("-m", "--multirun"))]
+    # Its parser wants the overrides side by side, so the flags that people put anywhere go first.
+    early = [
+        word.partition("=")[0] in ("-m", "--multirun", *CONFIG_DIR_FLAGS) or before in CONFIG_DIR_FLAGS
+        for before, word in pairwise(["", *words])
+    ]
+    sys.argv = ["wsrp", *(word for _, word in sorted(zip(early, words, strict=True), key=lambda pair: not pair[0]))]
     os.environ["HYDRA_FULL_ERROR"] = "1"
     try:
         yield
@@ -80,21 +101,18 @@ def _plain_errors(registry: Registry) -> Iterator[None]:
         group, _, name = str(error.missing_cfg_file).rpartition("/")
         if group in (*SINGLE_ROLES, *LIST_ROLES):
             registry.find(group, name)
-        extra = {"joblib": "joblib", "submitit_local": "slurm", "submitit_slurm": "slurm"}.get(name)
-        if group == "hydra/launcher" and extra:
-            raise ConfigError(f"the {name} launcher is missing; install the [{extra}] extra") from error
+        if group in ("hydra/launcher", "hydra/sweeper") and name in _EXTRAS:
+            kind = group.removeprefix("hydra/")
+            raise ConfigError(f"the {name} {kind} is missing; install the [{_EXTRAS[name]}] extra") from error
         raise ConfigError(unknown(group or "config", name, error.options or ())) from error
     except OverrideParseException as error:
-        raise ConfigError(f"cannot read {error.override!r}: write KEY=VALUE, and quote odd values") from error
+        raise overrides.unreadable(error.override) from error
     except (HydraException, OmegaConfBaseException) as error:
         if str(error).startswith("Ambiguous value"):
             found = re.search(r"'(?:\+\+)?([^=]*)=", str(error))
-            raise ConfigError(f"{found[1] if found else 'a key'} has several values; add -m to sweep them") from error
+            raise _NotASweepError(
+                f"{found[1] if found else 'a key'} has several values; add -m to sweep them"
+            ) from error
         raise ConfigError(str(error).strip() or str(error.__cause__)) from error
-    except BrokenExecutor as error:
-        raise PluginError(
-            "a job's process died, from lack of memory or a crash in compiled code. Finished jobs are kept, and the "
-            "same command carries on with the rest"
-        ) from error
     except (PermissionError, FileExistsError, NotADirectoryError, FileNotFoundError) as error:
         raise InputError(f"{error.filename}: {error.strerror}; choose another output folder") from error

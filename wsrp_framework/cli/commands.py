@@ -16,14 +16,25 @@ from wsrp_framework.storage import load_instance, load_plan, naming, save_instan
 
 def check(arguments: list[str]) -> int:
     """Score any plan or edited roster and name each broken rule. Exit 1 if a hard rule is broken."""
+    from wsrp_framework.cli.checking import settings_from, with_rules
     from wsrp_framework.cli.summary import show_findings, show_terms
 
     parser = _parser(check)
     parser.add_argument("instance", help="a bundled name, a file or a folder")
     parser.add_argument("plan", type=Path, help="a plan, a roster or a run's folder")
-    options = parser.parse_args(arguments)
-    instance = load_instance(options.instance, plugins=options.plugin)
-    plan = load_plan(options.plan, instance, plugins=options.plugin)
+    parser.add_argument(
+        "words",
+        nargs="*",
+        default=[],
+        metavar="KEY=VALUE",
+        help="plugins, term, term.NAME.OPTION, weights.NAME or variant, as in a run",
+    )
+    options = parser.parse_intermixed_args(arguments)
+    settings, is_chosen = settings_from(options.words)
+    sources = [*settings.plugins, *options.plugin]
+    instance = load_instance(options.instance, plugins=sources)
+    plan = load_plan(options.plan, instance, plugins=sources)
+    instance = with_rules(instance, options.plan, settings, is_chosen, Registry(sources))
     with naming(options.plan):
         if options.plan.is_file() and Source(options.plan).json is None:  # A roster outlives changes to the day.
             plan, cancelled = without_cancelled(instance, plan)

@@ -4,7 +4,7 @@ import copy
 from collections.abc import Iterator, Mapping
 from functools import cache
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import yaml
 
@@ -30,6 +30,13 @@ LIST_ROLES = ("term", "adaptation", "observer")
 Config = dict[str, Any]
 
 
+class Variant(NamedTuple):
+    name: str
+    groups: Config  # The operators that it chooses, by role.
+    values: Config
+    plugins: tuple[str, ...]  # They are loaded as well as any that the run names.
+
+
 def variants() -> list[str]:
     return sorted(path.stem for path in (CONF / "variant").glob("*.yaml"))
 
@@ -39,15 +46,13 @@ def choice(role: str, name: str) -> Config:
     return {name: {"name": name}} if role in LIST_ROLES else {"name": name}
 
 
-def compose(variant: str | None = None, overrides: Mapping[str, Any] | None = None) -> Config:
+def compose(variant: Variant | str | None = None, overrides: Mapping[str, Any] | None = None) -> Config:
     """`overrides` has the command line's keys: {"crossover": "hux", "stop.seconds": 5}."""
     config = copy.deepcopy(_load("config"))
     groups = _groups(config)
-    variant = variant or groups["variant"]
-    if variant not in variants():
-        raise ConfigError(unknown("variant", variant, variants()))
-    chosen = copy.deepcopy(_load(f"variant/{variant}"))
-    groups |= _groups(chosen)
+    if not isinstance(variant, Variant):
+        variant = _built_in(variant or groups["variant"])
+    groups |= variant.groups
     # An operator may want its option as an array; `Entry` knows which do.
     values = {key: plain(value, arrays=not _sets_options(key, value)) for key, value in (overrides or {}).items()}
     for role in (*SINGLE_ROLES, *LIST_ROLES):
@@ -56,13 +61,34 @@ def compose(variant: str | None = None, overrides: Mapping[str, Any] | None = No
         for name in [names] if isinstance(names, str) else names:
             config[role] |= {} if name == "none" and role in LIST_ROLES else choice(role, name)
     config["automatic"] = copy.deepcopy(_load(f"automatic/{groups['automatic']}"))
+    config = merged(config, {**copy.deepcopy(variant.values), "variant": variant.name})
     del config["hydra"]
-    config = merged(config, chosen)
     for key, value in values.items():
-        for part in reversed(key.split(".")):
-            value = {part: value}
-        config = merged(config, value)
-    return config
+        config = merged(config, nested(key, value))
+    return _resolved(config) if "${" in repr(variant.values) else config
+
+
+def nested(key: str, value: Any) -> Config:
+    head, dot, rest = key.partition(".")
+    return {head: nested(rest, value) if dot else value}
+
+
+def _built_in(name: str) -> Variant:
+    if name not in variants():
+        raise ConfigError(unknown("variant", name, variants()))
+    values = copy.deepcopy(_load(f"variant/{name}"))
+    return Variant(name, _groups(values), values, ())
+
+
+def _resolved(config: Config) -> Config:
+    from omegaconf import OmegaConf
+    from omegaconf.errors import OmegaConfBaseException
+
+    try:
+        resolved: Any = OmegaConf.to_container(OmegaConf.create(config, flags={"allow_objects": True}), resolve=True)
+    except OmegaConfBaseException as error:
+        raise ConfigError(f"variant {config['variant']!r}: {str(error).splitlines()[0]}") from error
+    return dict(resolved)
 
 
 def _sets_options(key: str, value: Any) -> bool:

@@ -10,7 +10,7 @@ from wsrp_framework.errors import ConfigError, unknown
 from wsrp_framework.files import storable
 from wsrp_framework.model.instance import WEIGHT_NAMES
 from wsrp_framework.model.term import HARD, Weight
-from wsrp_framework.settings.compose import LIST_ROLES, SINGLE_ROLES, Config, compose, flattened, variants
+from wsrp_framework.settings.compose import LIST_ROLES, SINGLE_ROLES, Config, Variant, compose, flattened, variants
 
 MAX_POPULATION = 100_000
 START_VALUES = ("population_size", "crossover_rate", "mutation_rate")
@@ -39,7 +39,8 @@ class Settings:
     overrides: Mapping[str, Any]
 
 
-def parse_settings(config: Config) -> Settings:
+def parse_settings(config: Config, variant: Variant | None = None) -> Settings:
+    """`variant` is the one that `config` was composed from, unless that is built in."""
     config = {role: {} for role in LIST_ROLES} | config  # Hydra leaves out a group with nothing selected.
     _known("setting", config, list(compose()))
     _known("stop limit", config["stop"], [field.name for field in dataclasses.fields(Limits)])
@@ -59,7 +60,7 @@ def parse_settings(config: Config) -> Settings:
         bound=_flag("bound", config["bound"]),
         report=None if config["report"] is None else _flag("report", config["report"]),
         checkpoint_seconds=number("checkpoint_seconds", config["checkpoint_seconds"]),
-        plugins=names(config["plugins"]),
+        plugins=(*(variant.plugins if variant else ()), *names(config["plugins"])),
         weights={name: _weight(name, value) for name, value in weights.items()},
         terms=config["term"] or {},
         start=None if config["start"] is None else str(config["start"]),
@@ -67,7 +68,7 @@ def parse_settings(config: Config) -> Settings:
         pin=names(config["pin"]),
         change_cost=float(number("change_cost", config["change_cost"], high=1e9)),
         method={key: config[key] for key in _METHOD},
-        overrides=_overrides(config),
+        overrides=_overrides(config, variant),
     )
 
 
@@ -107,11 +108,11 @@ def _known(kind: str, given: Any, valid: list[str]) -> None:
             raise ConfigError(unknown(kind, key, valid))
 
 
-def _overrides(config: Config) -> dict[str, Any]:
+def _overrides(config: Config, variant: Variant | None) -> dict[str, Any]:
     """How the method differs from its variant, which is what tells two methods apart in a comparison."""
-    if config["variant"] not in variants():
+    if variant is None and config["variant"] not in variants():
         return {}
-    plain = compose(config["variant"])
+    plain = compose(variant or config["variant"])
     before = dict(flattened({key: plain[key] for key in _METHOD}))
     found = {}
     for role in _METHOD_LISTS:
