@@ -15,8 +15,8 @@ from tests.planned_days import day, visit
 from tests.random_days import random_day
 from wsrp_framework import Travel, Weights, Worker, load_instance, score, solve
 from wsrp_framework.testing import operator_context
-from wsrp_plugins.search.fixed_time.bounder import lagrangian
-from wsrp_plugins.search.fixed_time.relaxation import Relaxation
+from wsrp_plugins.search.bound.bounder import lagrangian
+from wsrp_plugins.search.bound.relaxation import Relaxation
 
 seeds = st.integers(0, 10**9)
 
@@ -110,5 +110,5 @@ def test_the_default_variant_stops_at_a_proof():
 
 
 def test_the_gap_is_rounded_up():
-    result = solve("A05", "ga", generations=1)
+    result = solve("A05", generations=3)
     assert replace(result, lower_bound=result.objective / 1.00201).proof == "at most 0.21% above optimal"

@@ -34,6 +34,7 @@ from wsrp_framework.compiled import (
     unsigned,
     wide,
 )
+from wsrp_plugins.search.fixed_time.booking import book_all, book_removal, book_route
 from wsrp_plugins.search.fixed_time.guide import Guide
 from wsrp_plugins.search.fixed_time.routes import (
     Offer,
@@ -41,7 +42,6 @@ from wsrp_plugins.search.fixed_time.routes import (
     accept,
     attach,
     better_offer,
-    book_route,
     cost_of,
     detach,
     fare,
@@ -106,7 +106,7 @@ def anneal(day: Day, ranking: Ranking, guide: Guide, walker: Walker, stage: Stag
             totals.cost -= _hole_cost(day, guide, walker, slot, stage)
         if worker == routes.nodes[slot].worker:  # Then ask instead whether it is better elsewhere, or as a hole.
             loose = _loosen(day, walker, slot, wide(0))
-            book_route(day, routes, routes.ledger, worker, truth(False))
+            book_removal(day, routes.nodes, routes.ledger, worker)
         else:
             loose = _force(day, walker, slot, worker, flat)
         ceiling = before + terms_before + allowance(dice, stage.temperature)
@@ -123,9 +123,10 @@ def fill_holes(day: Day, ranking: Ranking, routes: Routes) -> None:
     """Give each hole to whoever can take it as things stand, if that beats leaving it."""
     for slot in range(len(day.slot_visit)):
         if routes.nodes[slot].worker == NOBODY:
-            offer = _best_of_all(day, ranking, routes, slot, Offer(day.rules.unassigned, wide(END), 0.0))
+            offer = _best_of_all(day, ranking, routes, slot, Offer(day.rules.unassigned, wide(END), 0.0, 0.0))
             if offer.after != END:
                 take_offer(day, routes, slot, offer)
+    book_all(day, routes.nodes, routes.ledger, routes.journal[: routes.totals[0].entries])
     accept(routes)
 
 
@@ -171,7 +172,7 @@ def _force(day: Day, walker: Walker, slot: int, worker: int, flat: float) -> int
             taken, current = current, nodes[current].next
             if share(dice) < extra:
                 loose = _loosen(day, walker, taken, loose)
-        book_route(day, routes, routes.ledger, wide(holder), truth(False))
+        book_removal(day, nodes, routes.ledger, wide(holder))
     current, kept = head.next, 0
     while current != END:
         taken, other, current = current, nodes[current], nodes[current].next
@@ -210,7 +211,7 @@ def _meet_terms(day: Day, walker: Walker, ledger: Ledger | None, slot: int, othe
         return loose
     routes, before = walker.routes, ledger_cost(ledger)
     worker = wide(routes.nodes[slot].worker)
-    book_route(day, routes, ledger, worker, truth(True))
+    book_route(day, routes.nodes, ledger, worker, truth(True))
     while others and ledger_cost(ledger) > before:
         # A rise may be worth paying, or may need more stops to mend it and not fewer.
         is_prohibitive = ledger_cost(ledger) - before > day.rules.unassigned + most_relief(ledger)
@@ -220,7 +221,7 @@ def _meet_terms(day: Day, walker: Walker, ledger: Ledger | None, slot: int, othe
         for _ in range(below(walker.dice, others)):
             taken = routes.nodes[taken].next
         loose, others = _loosen(day, walker, taken if taken < slot else routes.nodes[taken].next, loose), others - 1
-        book_route(day, routes, ledger, worker, truth(False))
+        book_route(day, routes.nodes, ledger, worker, truth(False))
     return loose
 
 
@@ -247,7 +248,7 @@ def _recreate(
         visit, hole = day.slot_visit[slot], _hole_cost(day, guide, walker, slot, stage)
         floor -= min(guide.floors[visit], hole)
         room = ceiling - cost_of(routes) - floor + min(hope * (loose - 1 - position), ledger_cost(routes.ledger))
-        offer = Offer(min(hole, room), wide(END), 0.0)
+        offer = Offer(min(hole, room), wide(END), 0.0, 0.0)
         for listed in range(unsigned(guide.first[visit]), unsigned(guide.first[visit + 1])):
             candidate = guide.by_cost[listed]
             if candidate.flat - hope >= offer.cost:
@@ -261,6 +262,8 @@ def _recreate(
             totals.cost += hole
         else:
             return False
+    if cost_of(routes) < ceiling:
+        book_all(day, routes.nodes, routes.ledger, routes.journal[: totals.entries])
     return cost_of(routes) < ceiling
 
 

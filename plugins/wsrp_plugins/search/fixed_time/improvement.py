@@ -16,11 +16,11 @@ from wsrp_framework.compiled import (
     new_dice,
     schedule_of,
 )
+from wsrp_plugins.search.bound.pricing import Pricing
 from wsrp_plugins.search.episodes import Episodes, has_stepped_aside, slowed, walker_count, with_worst_replaced
 from wsrp_plugins.search.fixed_time.annealing import Stage, Walker, anneal, fill_holes, new_walker
 from wsrp_plugins.search.fixed_time.guide import Guide, build_guide, cheapest_offers
 from wsrp_plugins.search.fixed_time.partition import best_mixture, fixed_time_day
-from wsrp_plugins.search.fixed_time.pricing import Pricing
 from wsrp_plugins.search.fixed_time.routes import load
 
 _KEY = "ruin_recreate."

@@ -22,15 +22,13 @@ from wsrp_framework.compiled import (
     journey,
     kernel,
     ledger_cost,
-    quote,
-    rebook,
     record_type,
     relief,
     truth,
     unsigned,
     wide,
-    write_stop,
 )
+from wsrp_plugins.search.fixed_time.booking import book_route, is_quiet, quote_slot
 
 # `money` is the weighted cost of the journey onward. `moments` has a bit for each of 63 moments of the day that
 # the visit covers; a head has those of its whole route, so most clashes show without walking it.
@@ -51,6 +49,7 @@ class Offer(NamedTuple):
     cost: float
     after: int  # The node that the slot would follow, or END for no offer.
     flat: float
+    rise: float  # The part of the cost that is due to terms.
 
 
 def new_routes(day: Day, ledger: Ledger | None) -> Routes:
@@ -91,7 +90,7 @@ def load(day: Day, routes: Routes, workers: Integers) -> None:
             flat = assess(day, day.visits[day.slot_visit[slot]], workers[slot]).flat
             attach(day, routes, slot, position_in(day, routes, slot, workers[slot]), flat)
     for worker in range(len(day.workers)):
-        book_route(day, routes, routes.ledger, worker, truth(True))
+        book_route(day, routes.nodes, routes.ledger, worker, truth(True))
     accept(routes)
 
 
@@ -105,32 +104,6 @@ def cost_of(routes: Routes) -> float:
 def accept(routes: Routes) -> None:
     routes.totals[0].entries = routes.totals[0].broken = 0
     conclude_ledger(routes.ledger, truth(True))
-
-
-@inline
-def book_route(day: Day, routes: Routes, ledger: Ledger | None, worker: int, is_longer: bool) -> None:
-    if ledger is not None:
-        rebook(day, ledger, worker, _write_route(day, routes, ledger, worker, wide(END), wide(END)), is_longer)
-
-
-@inline
-def _quote_slot(day: Day, routes: Routes, ledger: Ledger | None, slot: int, worker: int, after: int) -> float:
-    if ledger is None:
-        return 0.0
-    return quote(day, ledger, worker, _write_route(day, routes, ledger, worker, slot, after))
-
-
-@inline
-def _write_route(day: Day, routes: Routes, ledger: Ledger, worker: int, slot: int, after: int) -> int:
-    """With the slot following the node `after`, unless that is END."""
-    count, current = wide(0), wide(head_of(day, worker))
-    while True:
-        if current == after:
-            count = write_stop(day, ledger, count, day.slot_visit[unsigned(slot)], routes.nodes[unsigned(slot)].start)
-        current = wide(routes.nodes[unsigned(current)].next)
-        if current == END:
-            return count
-        count = write_stop(day, ledger, count, day.slot_visit[unsigned(current)], routes.nodes[unsigned(current)].start)
 
 
 @inline
@@ -171,8 +144,8 @@ def better_offer(day: Day, routes: Routes, slot: int, worker: int, flat: float, 
     node.worker = NOBODY
     if not (cost - relief(routes.ledger) < offer.cost and links_allow(day, routes, slot, worker)):
         return offer
-    cost += _quote_slot(day, routes, routes.ledger, wide(slot), wide(worker), after)
-    return Offer(cost, after, flat) if cost < offer.cost else offer
+    rise = quote_slot(day, routes.nodes, routes.ledger, wide(slot), wide(worker), after)
+    return Offer(cost + rise, after, flat, rise) if cost + rise < offer.cost else offer
 
 
 @inline
@@ -203,7 +176,8 @@ def attach(day: Day, routes: Routes, slot: int, after: int, flat: float) -> None
 @inline
 def take_offer(day: Day, routes: Routes, slot: int, offer: Offer) -> None:
     attach(day, routes, slot, offer.after, offer.flat)
-    book_route(day, routes, routes.ledger, wide(routes.nodes[unsigned(slot)].worker), truth(True))
+    if offer.rise or not is_quiet(routes.ledger):
+        book_route(day, routes.nodes, routes.ledger, wide(routes.nodes[unsigned(slot)].worker), truth(True))
 
 
 @inline

@@ -8,7 +8,7 @@ import math
 from typing import Any
 
 from wsrp_framework.compiled import TOLERANCE, Day, Records, inline, subroutine
-from wsrp_plugins.search.fixed_time.paths import HOME, Paths, leg, look_onward, way_home
+from wsrp_plugins.search.bound.paths import HOME, Paths, leg, look_onward, way_home
 
 _MOST_PASSES = 8
 

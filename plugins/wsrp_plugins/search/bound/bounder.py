@@ -3,7 +3,7 @@
 import time
 
 from wsrp_framework import ConfigError, Context
-from wsrp_plugins.search.fixed_time.pricing import Pricing
+from wsrp_plugins.search.bound.pricing import Pricing
 
 
 def lagrangian(context: Context, *, iterations: int = 900, seconds: float = 10.0) -> float | None:

@@ -25,9 +25,9 @@ from wsrp_framework.compiled import (
     ranked,
     record_type,
 )
-from wsrp_plugins.search.fixed_time.hours import best_route
-from wsrp_plugins.search.fixed_time.paths import Paths, look_hither, new_paths
-from wsrp_plugins.search.fixed_time.shortcuts import shortcut_savings
+from wsrp_plugins.search.bound.hours import best_route
+from wsrp_plugins.search.bound.paths import Paths, look_hither, new_paths
+from wsrp_plugins.search.bound.shortcuts import shortcut_savings
 
 _END = -1
 _OFFERS_PER_THREAD = 1000

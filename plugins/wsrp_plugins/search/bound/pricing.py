@@ -14,7 +14,7 @@ import numpy as np
 
 from wsrp_framework import Context
 from wsrp_framework.compiled import Day, Floats, Ranking, build_day, build_ranking, flat_spread, journey, kernel, ranked
-from wsrp_plugins.search.fixed_time.relaxation import Relaxation
+from wsrp_plugins.search.bound.relaxation import Relaxation
 
 _WINDOW = 8  # Iterations between reviews of the steps.
 _FIRST_STEP = 0.5  # In units of `scale`.

@@ -1,0 +1,1 @@
+"""The lower bound, and the prices that prove it."""
