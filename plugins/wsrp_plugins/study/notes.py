@@ -14,10 +14,9 @@ _SHOWN = 8
 _TOOLS = ("python", "numpy", "numba", "wsrp_framework")
 _BY_EVALUATION = "A custom evaluation has a figure of its own, which ranks only the runs that share it and its options."
 _BY_NAME = (
-    "Runs are matched by the fingerprint "
-    "of their instance and weights, and a table without fingerprints has only names, which prove nothing. "
-    "In particular, the bundled A01 to F07 are generated stand-ins: they share names and sizes with the "
-    "paper's instances, but neither data nor weights."
+    "Runs are matched by the fingerprint of their instance and weights, and a table without fingerprints has only "
+    "names, which prove nothing. In particular, the bundled A01 to F07 are generated stand-ins: they share names "
+    "and sizes with the paper's instances, but neither data nor weights."
 )
 
 

@@ -51,10 +51,8 @@ def read_run(path: Path) -> Run:
         expect.check_format(document, _FORMAT)
         overrides = optional("overrides", expect.mapping) or {}
         settings = optional("settings", expect.mapping) or {}
-        objective, figure = (
-            expect.number(document.get("objective"), "objective"),
-            optional("evaluation", expect.mapping),
-        )
+        objective = expect.number(document.get("objective"), "objective")
+        figure = optional("evaluation", expect.mapping)
         evaluation = _evaluation(settings, figure)
         return Run(
             instance=expect.text(document.get("instance"), "instance"),

@@ -62,7 +62,8 @@ def test_the_optimum_is_that_of_brute_force(highs, seed):
 
 @pytest.mark.parametrize("seed", range(80))
 def test_missing_routes_joined_spans_and_days_off(highs, seed):
-    day = broken_up(random_day(seed, fixed=seed % 3 == 0, visits=4, workers=2), seed)
+    day = random_day(seed, fixed=seed % 3 == 0, gaps=seed >= 50, visits=4, workers=2)
+    day = day if seed >= 50 else broken_up(day, seed)
     arrays = Formulation(Network(day, admitted(day))).program.arrays()
     assert all(np.isfinite(arrays[name]).all() for name in ("cost", "factor", "lower"))
     assert not any(np.isnan(values).any() for values in arrays.values())
