@@ -96,7 +96,7 @@ def _forgotten_terms(start: str | Path, instance: Instance, settings: Settings) 
     missing = sorted(recorded.keys() - {*instance.terms, *selected(settings.terms)})
     return [
         f"The start plan was made with the term {name!r}, which this run leaves out. "
-        f"To keep it, add term=[{name}] with its plugin, options and weight."
+        f"To keep it, add term={name} with its plugin, options and weight."
         for name in missing
     ]
 

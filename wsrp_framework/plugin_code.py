@@ -48,19 +48,26 @@ def digest(files: Iterable[Path]) -> str:
 
 def installed_code(package: Distribution, modules: Iterable[str]) -> tuple[str, bool]:
     """The hash of a package with these entry modules, and whether it runs from its source folder."""
+    tops = {module.partition(".")[0] for module in modules}
+    listed = _listed_modules(package)
     files, is_editable = [], False
-    listed = {line.partition("/")[0].partition(".")[0] for line in (package.read_text("RECORD") or "").splitlines()}
-    is_ours = package.name == PROJECT
-    for name in sorted({module.partition(".")[0] for module in modules} | ({PROJECT} if is_ours else set())):
+    for name in sorted(tops | ({PROJECT} if package.name == PROJECT else set())):
         for folder in import_folders(name):
-            own = module_files(folder, name)
-            if is_ours:  # Its packages are whole, and parsing them would slow every start.
-                files += own
+            if package.name == PROJECT:  # Its packages are whole, and parsing them would slow every start.
+                files += module_files(folder, name)
             elif name in listed or folder.name in ("site-packages", "dist-packages"):
-                files += code_of(own, folder, listed.__contains__).files
+                files += [path for top in sorted({name, *listed}) for path in module_files(folder, top)]
             else:
-                files, is_editable = files + code_of(own, folder, PROJECT.__ne__).files, True
+                is_editable = True
+                files += code_of(module_files(folder, name), folder, lambda sibling: sibling != PROJECT).files
     return digest(files), is_editable
+
+
+def _listed_modules(package: Distribution) -> set[str]:
+    """The top-level modules and packages that its installer copied."""
+    paths = (line.partition(",")[0] for line in (package.read_text("RECORD") or "").splitlines())
+    tops = {re.split(r"[/.]", path)[0] for path in paths if path.endswith(_SUFFIXES)}
+    return set(filter(str.isidentifier, tops))
 
 
 def import_folders(name: str) -> list[Path]:

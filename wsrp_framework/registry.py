@@ -1,6 +1,7 @@
 """Finding plugins, and looking their operators up by role and name."""
 
 import logging
+import uuid
 from collections.abc import Callable, Iterable
 from functools import cache, partial
 from importlib.metadata import EntryPoint, entry_points
@@ -112,7 +113,10 @@ def installed() -> list[tuple[EntryPoint, Package]]:
     packages = {}
     for found in {point.dist for point in points if point.dist}:
         modules = [point.module for point in points if point.dist is found]
-        packages[found] = Package(found.name, found.version, *installed_code(found, modules))
+        try:
+            packages[found] = Package(found.name, found.version, *installed_code(found, modules))
+        except OSError:  # Code that cannot be read cannot be called unchanged.
+            packages[found] = Package(found.name, found.version, uuid.uuid4().hex)
     return [(point, packages[point.dist]) for point in points if point.dist]
 
 
