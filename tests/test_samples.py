@@ -27,13 +27,14 @@ def test_a_result_with_its_trace_and_a_failure(wsrp):
 @pytest.mark.parametrize(
     ("name", "instance", "variant", "settings"),
     [
-        ("ga", "A05", "rcagadp", {"bound": False}),
-        ("fixed-time", "A01", "memetic", {"bound": False}),
-        ("windows", SAMPLES / "instance-1.json", "memetic", {}),
+        ("1-ga", "A05", "rcagadp", {"bound": False}),
+        ("1-fixed-time", "A01", "memetic", {"bound": False}),
+        ("1-windows", SAMPLES / "instance-1.json", "memetic", {}),
+        ("2-bandit", "A05", "bandit", {"bound": False, "population_size": 10}),
     ],
 )
 def test_a_checkpoint_resumes(tmp_path, name, instance, variant, settings):
-    shutil.copy(SAMPLES / f"checkpoint-1-{name}.npz", tmp_path / "run.npz")
+    shutil.copy(SAMPLES / f"checkpoint-{name}.npz", tmp_path / "run.npz")
     seen = []
     result = solve(
         instance, variant, generations=8, settings=settings, checkpoint=tmp_path / "run.npz", observer=seen.append

@@ -32,8 +32,8 @@ def with_terms(
     installed = {entry.operator.name for entry in registry.entries("term")}
     builders = {}
     for name in sorted({*instance.terms, *chosen}):
-        if name in WEIGHT_NAMES:
-            raise ConfigError(f"the term {name!r} has the name of a built-in weight; rename it")
+        if name in (*WEIGHT_NAMES, "broken_pins"):
+            raise ConfigError(f"the term {name!r} has the name of a built-in term; rename it")
         known = instance.term_builders.get(name)
         if name in installed or (name in chosen and known is None):
             entry = registry.find("term", name)

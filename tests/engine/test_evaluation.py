@@ -60,6 +60,10 @@ def test_it_judges_the_offers_of_a_solver_that_honours_it():
     assert (result.objective, result.evaluation.value, result.lower_bound) == (80, -80, None)
 
 
+def test_a_solver_that_offers_nothing_gets_the_empty_plans_figure():
+    assert solved("ga", offering(honours=("evaluation",))).evaluation == ("dearest", 0)
+
+
 def test_a_solver_that_ignores_it_is_refused():
     with pytest.raises(ConfigError, match="would ignore the evaluation 'dearest'"):
         solved("mip")

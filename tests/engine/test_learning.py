@@ -45,6 +45,18 @@ def test_its_controls_apply_to_the_next_generation():
     assert [row.population_size for row in trace] == [5, 5, 6, 7, 8]
 
 
+def test_what_it_evaluates_in_the_last_generation_is_kept():
+    found = []
+
+    def cheapest(controls, feedback, context, rng):
+        found.extend(context.evaluate(np.zeros_like(feedback.offspring.genes[:1])))
+        return controls
+
+    plugins = [plugin(adaptation=Operator("cheapest", cheapest, every_generation=True))]
+    settings = {"adaptation": ["cheapest"], "population_size": 5, "bound": False}
+    assert [solve("A01", "ga", generations=1, settings=settings, plugins=plugins).objective] == pytest.approx(found)
+
+
 def test_the_bandit_learns_to_leave_a_useless_crossover_aside():
     plugins = [plugin(crossover=Operator("idle", lambda first, second, *_: (first, second)))]
     settings = {"adaptation": ["bandit"], "adaptation.bandit.pool": ["idle", "ux"], "bound": False}

@@ -44,6 +44,7 @@ class GeneticAlgorithm:
             if self._is_watched:
                 feedback = self._feedback(state, brood.offspring(old, state.controls.crossover))
                 state.controls = operators.adapt(state.controls, feedback, state.rng)
+                self._note_champion(state)  # A controller may evaluate genes too.
             checkpoint.save_if_due(state)
 
     def _first_generation(self, start: Plan | None) -> State:
@@ -64,9 +65,7 @@ class GeneticAlgorithm:
     def _take_stock(self, state: State) -> None:
         genes, costs = state.population
         state.waited += 1
-        if self._judge.champion is not state.champion:
-            state.champion, state.waited = self._judge.champion, 0
-            self._judge.submit()
+        self._note_champion(state)
         diversity = self._diversity(genes)
         state.diversity = [*state.diversity[1 - DIVERSITY_HISTORY :], diversity]
         state.max_diversity = max(state.max_diversity, diversity)
@@ -80,6 +79,11 @@ class GeneticAlgorithm:
                 crossover=state.controls.crossover,
             )
         )
+
+    def _note_champion(self, state: State) -> None:
+        if self._judge.champion is not state.champion:
+            state.champion, state.waited = self._judge.champion, 0
+            self._judge.submit()
 
     def _feedback(self, state: State, offspring: Offspring | None = None) -> Feedback:
         diversity, costs = tuple(state.diversity), frozen(state.population.costs)

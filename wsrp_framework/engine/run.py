@@ -65,8 +65,7 @@ class Run:
     @property
     def packages(self) -> list[str]:
         """Those whose operators the run has used so far, its terms included."""
-        terms = {entry.package for entry in self.registry.entries("term") if entry.operator.name in self.instance.terms}
-        return sorted({*self._recipe.versions(), *terms})
+        return sorted(self._recipe.versions())
 
     def execute(
         self,
@@ -101,6 +100,8 @@ class Run:
                 context.offer(self._start)
             search.clock.resume()
             solver(context)
+            if search.best_plan is None and self.evaluation and not search.interrupted:
+                context.offer(Plan())  # The result of a solver that found nothing needs its figure too.
         else:
             algorithm = GeneticAlgorithm(self._recipe, context, search)
             # An edited plugin makes another run. An upgrade of ours must not: checkpoints are a stored format.
