@@ -27,16 +27,53 @@ def bound_of(instance):
 
 
 @settings(max_examples=200)
-@given(seed=seeds)
-def test_the_bound_is_never_above_brute_force(seed):
-    instance = random_day(seed, fixed=True, visits=5, workers=3)
+@given(seed=seeds, gaps=st.booleans())
+def test_the_bound_is_never_above_brute_force(seed, gaps):
+    instance = random_day(seed, fixed=True, gaps=gaps, visits=5, workers=3)
     assert bound_of(instance) <= optimum(instance) + 1e-7
 
 
-@settings(max_examples=100)
-@given(seed=seeds)
-def test_any_prices_give_a_bound(seed):
+@settings(max_examples=40)
+@given(seed=seeds, availability=st.sampled_from([200, 1e6, 1e9]))
+def test_it_holds_under_huge_penalties(seed, availability):
     instance = random_day(seed, fixed=True, visits=5, workers=3)
+    instance = replace(instance, weights=replace(instance.weights, unassigned=1e9, availability=availability))
+    assert bound_of(instance) <= optimum(instance) * (1 + 1e-15) + 1e-7
+
+
+@pytest.mark.parametrize("penalty", [1e6, 1e9])
+@pytest.mark.parametrize("cause", ["clash", "skill", "night"])
+def test_an_unavoidable_penalty_does_not_coarsen_it(cause, penalty):
+    instance = load_instance("B03")
+    first, *others = instance.workers
+    extra = replace(instance.visits[0], workers=1, barred_workers=(), skills=("rare",))
+    extras = {
+        "clash": [replace(extra, id=f"clash{n}") for n in range(3)],
+        "skill": [replace(extra, id="skill", skills=("unknown",))],
+        "night": [replace(extra, id="night", earliest=60, latest=60)],
+    }[cause]
+    instance = replace(
+        instance,
+        workers=(replace(first, skills=(*first.skills, "rare")), *others),
+        visits=(*instance.visits, *extras),
+        weights=Weights(unassigned=penalty, availability=penalty / 10 if cause == "night" else 200),
+    )
+    result = solve(instance, generations=20)
+    assert result.objective > penalty / 10
+    assert result.objective - result.lower_bound < 0.1
+
+
+def test_an_island_is_proven_unreachable_at_once():
+    travel = Travel(metric="matrix", minutes=((0, 5, None), (5, 0, None), (None, None, 0)), cost_per_minute=1)
+    instance = day([Worker(id="w", start=0)], [visit(f"v{n}", 480 * n, location=n) for n in (1, 2)], travel=travel)
+    result = solve(instance, generations=3)
+    assert (result.objective, result.stop_reason) == (10_010, "optimal")
+
+
+@settings(max_examples=100)
+@given(seed=seeds, gaps=st.booleans())
+def test_any_prices_give_a_bound(seed, gaps):
+    instance = random_day(seed, fixed=True, gaps=gaps, visits=5, workers=3)
     rng = np.random.default_rng(seed)
     with operator_context(instance, {"encoding": "rank"}) as context:
         relaxation, best = Relaxation(context, {}), optimum(instance)
@@ -46,10 +83,10 @@ def test_any_prices_give_a_bound(seed):
 
 
 @settings(max_examples=60)
-@given(seed=seeds)
-def test_one_workers_route_is_found_exactly(seed):
+@given(seed=seeds, gaps=st.booleans())
+def test_one_workers_route_is_found_exactly(seed, gaps):
     """With one worker and every place priced at its penalty, the relaxation is the problem itself."""
-    instance = random_day(seed, fixed=True, links=False, visits=8, workers=1)
+    instance = random_day(seed, fixed=True, links=False, gaps=gaps, visits=8, workers=1)
     with operator_context(instance, {"encoding": "rank"}) as context:
         prices = np.full(len(instance.visits), float(instance.weights.unassigned))
         relaxation = Relaxation(context, {})

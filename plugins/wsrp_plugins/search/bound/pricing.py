@@ -58,11 +58,18 @@ class Pricing:
             best_cost = self._day.rules.unassigned * len(self._day.slot_visit)
         if self.bound == -math.inf:
             self._price_the_hours(should_stop)
+            self._price_the_unfilled()
         while iterations > 0 and math.isfinite(self.bound) and not should_stop():
             before = self.bound
             iterations -= self._climb(best_cost, iterations, should_stop)
-            if min(self.bound - before, best_cost - self.bound) <= _WORTH_ANOTHER_ROUND * abs(self.bound):
+            if min(self.bound - before, best_cost - self.bound) <= _WORTH_ANOTHER_ROUND * self._stake:
                 break
+
+    @property
+    def _stake(self) -> float:
+        """The ordinary costs. Precision is measured against them, since a penalty may be of any size."""
+        ordinary = self._context.best_cost - self._context.penalties
+        return max(min(ordinary, abs(self.bound)), self.scale)
 
     def _climb(self, best_cost: float, iterations: int, should_stop: Callable[[], bool]) -> int:
         """One round: until the steps are too small to matter. Returns the iterations used."""
@@ -74,10 +81,10 @@ class Pricing:
         for iteration in range(1, iterations + 1):
             answer = None if should_stop() else self._solve(climb.prices)
             gap = best_cost - self.bound
-            if answer is None or gap <= 2e-7 * abs(best_cost):
+            if answer is None or gap <= self._context.tolerance:
                 break
             climb.advance(*answer)
-            if iteration % _WINDOW == 0 and climb.review() < min(0.1 * gap, 2e-4 * abs(self.bound)):
+            if iteration % _WINDOW == 0 and climb.review(self._stake) < min(0.1 * gap, 2e-4 * self._stake):
                 return iteration
         return iterations
 
@@ -95,6 +102,14 @@ class Pricing:
             for per_minute in ceiling / np.unique(np.quantile(visits["duration"], [0.5, 0.75, 0.9, 1]))[::-1]:
                 if not should_stop():
                     self._solve(np.minimum(self._base + per_minute * visits["duration"], ceiling))
+
+    def _price_the_unfilled(self) -> None:
+        """Try the places that the best plan leaves unfilled at their penalty, which is a long way to climb."""
+        plan, visits = self._context.best_plan, self._context.instance.visits
+        if plan is not None and self._context.penalties:
+            teams = plan.teams()
+            is_short = np.array([len(teams.get(visit.id, ())) < visit.workers for visit in visits])
+            self._solve(np.where(is_short[self._day.visits["position"]], self._day.rules.unassigned, self.prices))
 
 
 class _Climb:
@@ -118,12 +133,12 @@ class _Climb:
         self._prices_sum += self.prices
         self._values += value
 
-    def review(self) -> float:
+    def review(self, stake: float) -> float:
         """Adapt the steps to the last window. Returns roughly how much the bound could still gain."""
         centre = self._prices_sum / _WINDOW
         travel = centre - self._centre
         onward = (travel * self._travel > 0) & (np.minimum(abs(travel), abs(self._travel)) > self._step)
-        if self._values < self._last_values - 1e-3 * abs(self._last_values):  # It has overshot.
+        if self._values < self._last_values - 1e-3 * _WINDOW * stake:  # It has overshot.
             self._slow *= 0.3
             onward[:] = False
         self._step = np.minimum(self._step * np.where(onward, _GROW, _SHRINK), self._ceiling / 20)

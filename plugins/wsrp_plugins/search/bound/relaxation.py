@@ -34,6 +34,7 @@ _OFFERS_PER_THREAD = 1000
 _MOST_OFFERS = 12_000_000
 _WORK_PER_CALL = 20_000_000
 _ROUNDING = 1e-14  # Taken off the bound, relative to the sizes of its terms.
+_RANKING_ERROR = 2.0**-35  # The ranking drops the low bits of flat costs, so it is in order only to this share.
 # A visit on offer to a worker. `regret` is a lower bound on what taking it adds to their best route.
 _OFFER = record_type("flat regret", "visit worker next taken")
 _BIDDER = record_type("value rent shortfall", "first_offer", "work")
@@ -108,7 +109,8 @@ def _make_offers(day: Day, ranking: Ranking, market: Market, margins: Floats) ->
     for visit in range(len(day.visits) - 1, -1, -1):
         for rank in range(ranking.counts[visit]):
             choice = ranked(day, ranking, visit, rank)
-            if choice.flat > market.prices[visit] + margins[visit] and rank >= day.visits[visit].pins:
+            lowest_to_come = choice.flat - _RANKING_ERROR * (choice.flat + 1)
+            if lowest_to_come > market.prices[visit] + margins[visit] and rank >= day.visits[visit].pins:
                 break
             if count == len(market.offers):
                 return count
