@@ -7,12 +7,13 @@ from typing import Any
 from wsrp_framework.errors import ConfigError, PluginError
 from wsrp_framework.files import storable
 from wsrp_framework.model import scoring
+from wsrp_framework.model.functions import rebuilt
 from wsrp_framework.model.instance import WEIGHT_NAMES, Instance
 from wsrp_framework.model.plan import Plan
 from wsrp_framework.model.term import HARD, Term
 from wsrp_framework.model.validation import weight_complaints
 from wsrp_framework.parts import Part
-from wsrp_framework.registry import PluginSource, Registry
+from wsrp_framework.registry import Package, PluginSource, Registry
 
 
 def score(instance: Instance, plan: Plan, *, plugins: Iterable[PluginSource] = ()) -> scoring.Score:
@@ -38,13 +39,16 @@ def with_terms(
         if name in installed or (name in chosen and known is None):
             entry = registry.find("term", name)
         elif isinstance(known, Builder):
-            entry = known.part.entry
+            entry = known.part.entry  # The day has brought its plugin along.
+            registry.packages.setdefault(entry.package, known.package)
         else:
             raise ConfigError(f"the day uses the term {name!r}; install its plugin, or name its file as a plugin")
         options = instance.terms.get(name, {})
         if isinstance(known, Builder) and storable(known.part.options) == options:
             options = known.part.options  # As they were given, which JSON may not be able to say.
-        builders[name] = Builder(entry.configured({**options, **chosen.get(name, {})}))
+        builders[name] = Builder(
+            entry.configured({**options, **chosen.get(name, {})}), registry.packages[entry.package]
+        )
     stored = {name: storable(builder.part.options) for name, builder in builders.items()}
     instance = replace(instance, terms=stored, term_builders=builders)
     defaults = {name: build(instance).weight for name, build in builders.items() if name not in instance.weights.terms}
@@ -56,6 +60,7 @@ class Builder:
     """Makes a term for any instance, so that a changed day never keeps a measure that was made for the old one."""
 
     part: Part
+    package: Package
 
     def __call__(self, instance: Instance) -> Term:
         from wsrp_framework.engine.context import idle_context
@@ -67,4 +72,6 @@ class Builder:
             raise PluginError(f'{self.part}: combine must be "sum", "max" or a function, not {term.combine!r}')
         for _, complaint in weight_complaints("weight", term.weight):
             raise PluginError(f"{self.part}: its weight {complaint}")
-        return term if term.weight == HARD else replace(term, weight=float(term.weight))
+        # What the author compiled is made plain again, since numba does not check indexes unless it is told to.
+        measure, combine = (rebuilt(function, lambda plain: plain) for function in (term.measure, term.combine))
+        return Term(measure, term.weight if term.weight == HARD else float(term.weight), combine)

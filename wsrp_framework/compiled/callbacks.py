@@ -6,11 +6,9 @@ Either kind gives NaN where the function raises, because no exception can pass t
 import ctypes
 import math
 import re
-import sys
 import warnings
 from collections.abc import Callable
 from numbers import Real
-from types import CellType, FunctionType
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -20,9 +18,9 @@ from numba.core.errors import NumbaWarning
 from wsrp_framework.compiled import pointers
 from wsrp_framework.compiled.ledger import KM, MINUTES, MONEY, STARTS, VISITS_ONLY, WITH_JOURNEYS, WITH_STARTS
 from wsrp_framework.compiled.pointers import read_only
+from wsrp_framework.model.functions import rebuilt
 from wsrp_framework.model.term import RouteView
 
-_LIBRARIES = {"numpy", "numba", "scipy", "wsrp_framework", *sys.stdlib_module_names} - {"__main__"}
 _VISITS, _FIGURES = (types.Array(kind, 1, "C", readonly=True) for kind in (types.int64, types.float64))
 _ROUTES = {
     reads: types.NamedTuple([types.int64, _VISITS, *[_FIGURES] * known, *[types.none] * (4 - known)], RouteView)
@@ -108,11 +106,9 @@ def _with_journeys(worker: int, visits: Any, table: Any, count: int) -> RouteVie
 
 
 def _compiled(function: Callable[..., Any], argument: Any) -> Any:
-    if isinstance(getattr(function, "py_func", function), FunctionType) and not _is_library(function):
-        checked = _bounds_checked(function, {})
-    else:  # Such as np.std, which numba knows by name.
-        checked = njit(lambda given: function(given))
-    calling = njit(lambda given: checked(given))  # This way its default arguments work.
+    checked = rebuilt(function, njit(boundscheck=True))
+    # Calling it from another function makes its default arguments work, and lets it be one of NumPy's.
+    calling = njit(lambda given: checked(given))
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", NumbaWarning)
         calling.compile((argument,))
@@ -120,30 +116,6 @@ def _compiled(function: Callable[..., Any], argument: Any) -> Any:
     if not isinstance(answer, types.Integer | types.Float | types.Boolean):
         raise TypeError(f"it does not always return a number, but {answer}")
     return calling
-
-
-def _is_library(function: Any) -> bool:
-    return str(function.__module__).partition(".")[0] in _LIBRARIES
-
-
-def _bounds_checked(function: Any, done: dict[Any, Any]) -> Any:
-    """A compiled copy that checks every index. The author's helper functions are copied in the same way."""
-    plain = getattr(function, "py_func", function)
-    if not isinstance(plain, FunctionType) or _is_library(plain):
-        return function
-    if plain not in done:
-        scope, cells = dict(plain.__globals__), tuple(CellType() for _ in plain.__closure__ or ())
-        copy = FunctionType(plain.__code__, scope, plain.__name__, plain.__defaults__, cells)
-        copy.__kwdefaults__ = plain.__kwdefaults__
-        done[plain] = njit(boundscheck=True)(copy)
-        scope.update({name: _bounds_checked(scope[name], done) for name in _names(plain.__code__) & scope.keys()})
-        for cell, original in zip(cells, plain.__closure__ or (), strict=True):
-            cell.cell_contents = _bounds_checked(original.cell_contents, done)
-    return done[plain]
-
-
-def _names(code: Any) -> set[str]:
-    return set(code.co_names).union(*(_names(inner) for inner in code.co_consts if hasattr(inner, "co_names")))
 
 
 def _reason(error: Exception) -> str:
@@ -167,7 +139,7 @@ def _array(address: int, kind: type, count: int) -> Any:
 
 def _answer(function: Callable[..., Any], argument: Any) -> float:
     try:
-        value = getattr(function, "py_func", function)(argument)
+        value = function(argument)
     except BaseException:
         return math.nan
     return float(value) if isinstance(value, Real | np.bool_) else math.nan

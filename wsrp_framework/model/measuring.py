@@ -68,7 +68,7 @@ def term_violations(instance: Instance, name: str, values: Values) -> Iterator[V
 
 def _checked(name: str, function: Callable[[Any], Any], argument: Any, where: Callable[[], str]) -> float:
     try:
-        value = getattr(function, "py_func", function)(argument)
+        value = function(argument)
     except (Exception, SystemExit) as error:
         raise PluginError(f"term {name!r} failed {where()}: {type(error).__name__}: {error}") from error
     if not isinstance(value, Real | np.bool_) or not 0 <= float(value) < math.inf:

@@ -7,7 +7,7 @@ from wsrp_framework.compiled import Floats, Integers, lanes
 from wsrp_plugins.genetic.encoding import sweep
 from wsrp_plugins.genetic.encoding.base import GENE, ArrayEncoding
 
-_NEVER_LATE = ("lateness", "max_lateness")
+_ALWAYS_ZERO = ("broken_pins", "lateness", "max_lateness")
 
 
 class RankEncoding(ArrayEncoding):
@@ -57,4 +57,4 @@ class RankEncoding(ArrayEncoding):
             lambda own: sweep.decode_rows(self.day, self.ranking, own, genes, cursor, terms, workers),
             self._sweeps[: len(threads)],
         )
-        return dict(zip(sweep.TERMS, terms.T, strict=True)) | {name: np.zeros(len(genes)) for name in _NEVER_LATE}
+        return dict(zip(sweep.TERMS, terms.T, strict=True)) | {name: np.zeros(len(genes)) for name in _ALWAYS_ZERO}

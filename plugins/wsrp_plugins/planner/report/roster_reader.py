@@ -1,6 +1,5 @@
 """From a roster, edited or not, back to a plan."""
 
-import logging
 import re
 from collections import Counter
 from collections.abc import Iterable, Mapping
@@ -8,8 +7,7 @@ from itertools import islice
 from pathlib import Path
 
 from wsrp_framework import InputError, Instance, Plan, Route, Source, Stop, Visit
-from wsrp_framework import __name__ as PROJECT
-from wsrp_framework.toolkit import clock, condensed
+from wsrp_framework.toolkit import clock, condensed, warn
 from wsrp_plugins.planner.report import roster_format
 from wsrp_plugins.planner.report.roster_format import BY_VISIT, BY_WORKER, FORMAT, seconds
 from wsrp_plugins.planner.spreadsheet import names, numbers, times
@@ -61,7 +59,7 @@ def read(source: Source, instance: Instance) -> Plan | None:
         _check_by_visit(sheets, plan, findings)
         findings.raise_errors()
     for note in condensed(findings.notes):
-        logging.getLogger(PROJECT).warning("%s: %s", source.path, note)
+        warn(f"{source.path}: {note}")
     return plan
 
 
