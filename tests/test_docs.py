@@ -9,6 +9,7 @@ import sys
 import pytest
 
 from tests.programs import ROOT, install, run
+from wsrp_framework import solve
 
 BLOCK = re.compile(r'^```(\w+)(?: title="(.*?)")?\n(.*?)^```', re.MULTILINE | re.DOTALL)
 
@@ -27,8 +28,18 @@ def test_the_plugin_tutorial(tmp_path):
                 done = run(*arguments, folder=tmp_path, **environment)
                 assert done.returncode == 0, done.stderr
                 printed += done.stdout
+    assert re.search(r"heavy_lifting +0.0000 +hard", printed)
     assert re.search(r"stripes +wsrp-stripes 1.0", printed)
     assert "crossover=stripes" in printed.rpartition("The sweep is in")[2]
+
+
+@pytest.mark.parametrize(("page", "name"), [("README.md", "few_visits"), ("docs/terms.md", "driving")])
+def test_the_short_terms(tmp_path, page, name):
+    [source] = [text for language, _, text in BLOCK.findall((ROOT / page).read_text()) if language == "python"]
+    (tmp_path / "rule.py").write_text(source)
+    settings = {"term": name, f"weights.{name}": "hard"}
+    result = solve("B03", "ga", generations=1, settings=settings, plugins=[tmp_path / "rule.py"])
+    assert (result.score.terms[name], result.score.is_valid) == (0, True)
 
 
 def test_the_python_examples(tmp_path, monkeypatch):

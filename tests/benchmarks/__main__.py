@@ -2,7 +2,7 @@ import argparse
 import json
 from pathlib import Path
 
-from tests.benchmarks import fixed_time, speed, windows
+from tests.benchmarks import fixed_time, speed, terms, windows
 
 SUITES = {
     suite.__name__: suite
@@ -10,6 +10,7 @@ SUITES = {
         *(speed.throughput, speed.overheads, speed.replanning),
         *(fixed_time.days, fixed_time.rivals, fixed_time.ablation, fixed_time.baselines),
         *(fixed_time.stand_ins, fixed_time.stress, fixed_time.scale),
+        *(terms.terms, terms.term_speed),
         *(windows.hhcrsp, windows.widened),
     )
 }
