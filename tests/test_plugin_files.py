@@ -7,7 +7,7 @@ import pytest
 
 from tests.programs import read
 from tests.test_registry import supplying
-from wsrp_framework import ConfigError, PluginError, solve
+from wsrp_framework import ConfigError, Instance, PluginError, Travel, Visit, Worker, solve
 from wsrp_framework.registry import Registry
 
 PLUGIN = """
@@ -91,6 +91,20 @@ def test_numpy_numbers_work_wherever_pythons_do(tmp_path):
     assert all(ours[key] == theirs[key] for key in ("settings", "overrides", "objective", "notes"))
     with pytest.raises(ConfigError, match="whole number"):
         solve("A05", "ga", settings={"selection.size": np.float64(2.5)})
+
+
+def test_a_day_built_from_numpy_numbers(tmp_path):
+    def day(whole, sequence):
+        visit = Visit(
+            id="v1", location=whole(1), earliest=whole(480), latest=whole(480), duration=whole(30), workers=whole(1)
+        )
+        travel = Travel(metric="matrix", minutes=sequence(((0, 5), (7, 0))), cost_per_minute=whole(1))
+        return Instance(name="day", travel=travel, workers=(Worker(id="w1", start=whole(0)),), visits=(visit,))
+
+    result = solve(day(np.int64, np.array), "ga", generations=1, settings={"bound": False})
+    result.save(tmp_path)
+    assert (result.objective, result.instance.visits) == (12, day(int, tuple).visits)
+    assert (tmp_path / "report.html").is_file()
 
 
 def test_an_array_reaches_an_operator_whole_and_is_recorded_whole():

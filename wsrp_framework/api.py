@@ -12,6 +12,7 @@ from wsrp_framework.errors import InputError
 from wsrp_framework.hookspecs import PROJECT
 from wsrp_framework.model.instance import Instance
 from wsrp_framework.model.plan import Plan
+from wsrp_framework.numpy_values import plain_model
 from wsrp_framework.recorded_terms import recorded_terms
 from wsrp_framework.registry import PluginSource, Registry
 from wsrp_framework.result import Result, Snapshot
@@ -55,6 +56,7 @@ def solve(
     }
     overrides = {**(settings or {}), **{key: value for key, value in named.items() if value is not None}}
     parsed = settings_of(variant or overrides.pop("variant", None), overrides)
+    instance, start = plain_model(instance), plain_model(start)
     run = prepare(
         instance,
         start or parsed.start,

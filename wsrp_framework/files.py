@@ -16,6 +16,7 @@ from pathlib import Path
 from typing import Any
 
 from wsrp_framework.errors import InputError
+from wsrp_framework.numpy_values import is_numpy
 
 MAX_FILE_BYTES = 1 << 30
 
@@ -91,11 +92,6 @@ def discard(path: Path) -> bool:
 def write_text(path: Path, text: str, encoding: str = "utf-8") -> None:
     with atomic_path(path) as scratch:
         scratch.write_text(text, encoding=encoding, newline="")
-
-
-def is_numpy(value: Any) -> bool:
-    """Whether this is a NumPy scalar or array, or a look-alike. NumPy itself is slow to import."""
-    return hasattr(value, "ndim") and hasattr(value, "tolist")
 
 
 def storable(value: Any) -> Any:

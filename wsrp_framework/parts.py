@@ -8,19 +8,8 @@ from functools import cached_property
 from typing import Any
 
 from wsrp_framework.errors import ConfigError, PluginError, WsrpError, unknown
-from wsrp_framework.files import is_numpy
 from wsrp_framework.hookspecs import Operator
-
-
-def plain(value: Any, arrays: bool = True) -> Any:
-    """With Python's numbers in place of NumPy's, at any depth, and lists in place of arrays if `arrays`."""
-    if is_numpy(value) and (arrays or not value.ndim):
-        return value.tolist()
-    if type(value) in (list, tuple):
-        return type(value)(plain(item, arrays) for item in value)
-    if type(value) is dict:
-        return {key: plain(item, arrays) for key, item in value.items()}
-    return value
+from wsrp_framework.numpy_values import is_numpy, plain
 
 
 @dataclass(frozen=True)

@@ -106,8 +106,9 @@ def test_optuna_gets_a_custom_evaluations_figure(wsrp, tmp_path):
         "from wsrp_framework import Operator, hookimpl\n"
         "wsrp_evaluation = hookimpl(lambda: [Operator('own', lambda decoded, _: decoded.terms['cost'] / 1000)])"
     )
+    stored = "hydra.sweeper.storage=sqlite:///trials.db"
     for _ in range(2):
-        assert wsrp(*TUNE, "plugins=own.py", "evaluation=own", "crossover=ux,hux")[0] == 0
+        assert wsrp(*TUNE, "plugins=own.py", "evaluation=own", "crossover=ux,hux", stored)[0] == 0
         assert best(tmp_path) == min(read(path)["evaluation"]["value"] for path in tmp_path.glob("sweep/*/result.json"))
 
 

@@ -91,3 +91,13 @@ def test_a_sweeps_job_with_a_locked_file_does_not_pass_for_finished(wsrp, locked
     assert (code, f"out of date: {name} (written as" in printed) == (1, True)
     locked.clear()
     assert [wsrp(*words, "stop.generations=4")[1].count("skipped") for _ in range(2)] == [0, 1]
+
+
+def test_a_plugins_own_writing_is_listed_only_if_it_succeeded(wsrp, tmp_path):
+    (tmp_path / "own.py").write_text(
+        "from wsrp_framework import Operator, hookimpl\n"
+        "wsrp_output = hookimpl(lambda: [Operator('own', lambda _, out: (out / 'own.txt').touch(exist_ok=False))])"
+    )
+    assert "own.txt" in listed(wsrp(*RUN, "plugins=own.py")[1])
+    printed = wsrp(*RUN, "plugins=own.py")[1]
+    assert ("own.txt" in listed(printed), "own.txt" in printed.splitlines()[-1]) == (False, True)

@@ -19,7 +19,7 @@ def printable(text: str) -> str:
 
 
 def say(text: str = "") -> None:
-    print(printable(text), flush=True)
+    print(printable(text) + "\n", end="", flush=True)  # In one write, since a sweep's jobs share the terminal.
 
 
 def console() -> "Console":
