@@ -127,12 +127,6 @@ def test_it_is_near_the_reference_bound(data, name):
     assert 0.998 * float(row["lower_bound"]) <= bound <= float(row["best_known"]) + 0.005
 
 
-def test_none_is_claimed_with_windows():
-    instance = day([Worker(id="w")], [visit("a", 480, latest=500)])
-    result = solve(instance, generations=2)
-    assert (result.lower_bound, result.gap, result.proof) == (None, None, "no useful lower bound is known")
-
-
 def test_the_papers_variants_are_bounded_after_their_search_unless_told_not_to():
     bounded, plain = (solve("B03", "ga", generations=3, settings={"bound": flag}) for flag in (True, False))
     assert bounded.stop_reason == "generations"

@@ -1,76 +1,19 @@
-"""One worker's cheapest route within their hours, exact for any durations.
+"""One worker's cheapest route of fixed times within their hours, exact for any durations.
 
-A pass over Pareto labels of cost and minutes finds it, pruned by the bounds from `paths`. Wherever effort is
-capped, the value errs downwards, so the lower bound built on it always holds.
+A pass over Pareto labels of cost and minutes finds it, pruned by the bounds from `paths`.
 """
 
 import math
 from typing import Any
 
-from wsrp_framework.compiled import TOLERANCE, Day, Records, inline, subroutine
-from wsrp_plugins.search.bound.paths import HOME, Paths, leg, look_onward, way_home
-
-_MOST_PASSES = 8
-
-
-@subroutine
-def best_route(day: Day, worker: Any, bidder: Any, paths: Paths, count: int) -> int:
-    """Set the bidder's value, put the route in `paths.route`, and return its length."""
-    limit, pass_work = worker.max_minutes + 1.01 * TOLERANCE, count * count // 4 + count
-    passes = min(_MOST_PASSES, 1 + bidder.work // (3 * pass_work + 1))
-    bidder.work = 0
-    # The rent that prunes best is the one at which routes just fill the hours. It is carried from call to
-    # call, and refined between the best routes known on either side of the limit when labels were costly.
-    short_cost = short_minutes = long_cost = long_minutes = 0.0
-    for attempt in range(passes + 1):
-        cost, minutes, length = _rented_route(day, worker, paths, count, bidder.rent)
-        bidder.work += pass_work
-        if minutes <= limit and bidder.rent == 0:
-            bidder.value = cost
-            return length
-        if attempt == passes or abs(minutes - limit) < 3 * TOLERANCE:
-            break
-        if minutes > limit:
-            long_cost, long_minutes = cost, minutes
-        else:
-            short_cost, short_minutes = cost, minutes
-        if long_minutes == 0:
-            bidder.rent *= 0.85 * (bidder.rent * limit > -0.02 * cost)
-        else:
-            between = max(0.0, (short_cost - long_cost) / (long_minutes - short_minutes))
-            bidder.rent = between if short_minutes else min(between, 1.15 * bidder.rent + 0.05 * between)
-
-    # Labels are few under a ceiling close to the answer, so raise one until a route appears.
-    floor, known = cost + bidder.rent * (minutes - limit), min(cost, 0.0) if minutes <= limit else 0.0
-    reach = 1.3 * bidder.shortfall + 1e-3 * (known - floor) + 1e-9
-    while True:
-        ceiling = min(floor + reach, known)
-        bidder.value, found = _within_hours(day, worker, bidder, paths, count, ceiling)
-        if found >= 0 or ceiling == known:
-            bidder.value = max(bidder.value, floor)  # Merged labels can err below what the rent alone proves.
-            bidder.shortfall = 0.5 * (bidder.shortfall + bidder.value - floor)
-            return found if found >= 0 else length * (known < 0)
-        reach *= 3
-
-
-@inline
-def _rented_route(day: Day, worker: Any, paths: Paths, count: int, rent: float) -> tuple[float, float, int]:
-    """The cost without rent, the minutes and the length of the route that is best with it."""
-    rented, position = look_onward(day, worker, paths.stops[:count], rent)
-    length, minutes = 0, 0.0
-    while position != HOME:
-        paths.route[length] = position
-        length, minutes, position = (
-            length + 1,
-            minutes + paths.stops[position].duration,
-            paths.stops[position].next,
-        )
-    return rented - rent * minutes, minutes, length
+from wsrp_framework.compiled import Day, Records, inline, subroutine
+from wsrp_plugins.search.bound.bidding import NO_ROUTE, SLACK
+from wsrp_plugins.search.bound.paths import HOME, Paths, leg, way_home
 
 
 @subroutine
-def _within_hours(day: Day, worker: Any, bidder: Any, paths: Paths, count: int, known: float) -> tuple[float, int]:
-    """The cheapest route within the hours, if below `known`, and its length; otherwise `known` and -1."""
+def within_hours(day: Day, worker: Any, bidder: Any, paths: Paths, count: int, known: float) -> tuple[float, int]:
+    """The cheapest route within the hours, if below `known`, and its length; otherwise `known` and NO_ROUTE."""
     stops, labels = paths.stops[:count], paths.labels
     best, last_stop, last_label = known, HOME, 0
     for position in range(count):
@@ -87,12 +30,10 @@ def _within_hours(day: Day, worker: Any, bidder: Any, paths: Paths, count: int, 
         cost = labels[row, cheapest].cost + way_home(day, worker, paths.stops[row])
         if position != HOME and cost < best:
             best, last_stop, last_label = cost, position, cheapest
-        bidder.work += _extend(
-            day, paths, (position, row, count), (bidder.rent, worker.max_minutes + 1.01 * TOLERANCE, best)
-        )
-    length = -1 if last_stop == HOME else 0
+        bidder.work += _extend(day, paths, (position, row, count), (bidder.rent, worker.max_minutes + SLACK, best))
+    length = NO_ROUTE if last_stop == HOME else 0
     while last_stop != HOME:
-        paths.route[length] = last_stop
+        paths.route[length] = stops[last_stop].offer
         length += 1
         last_stop, last_label = labels[last_stop, last_label].stop, labels[last_stop, last_label].label
     return best, length
@@ -110,7 +51,7 @@ def _extend(day: Day, paths: Paths, where: tuple[int, int, int], terms: tuple[fl
         stop = paths.stops[target]
         if lowest + stop.least >= best:
             break
-        if lowest + stop.onward >= best or stop.start + 1.01 * TOLERANCE < free:
+        if lowest + stop.onward >= best or stop.start + SLACK < free:
             continue
         work += 2 * len(own)
         fare = leg(day, origin.place, free, stop)

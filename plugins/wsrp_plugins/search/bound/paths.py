@@ -9,17 +9,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from wsrp_framework.compiled import (
-    TOLERANCE,
-    Day,
-    Integers,
-    Records,
-    inline,
-    journey,
-    record_type,
-    subroutine,
-    unsigned,
-)
+from wsrp_framework.compiled import Day, Integers, Records, inline, journey, record_type, subroutine, unsigned
+from wsrp_plugins.search.bound.bidding import SLACK
 
 HOME = -1
 _LABELS = 48
@@ -32,7 +23,7 @@ _LABEL = record_type("cost minutes", "stop label")
 class Paths(NamedTuple):
     stops: Records
     labels: Records  # [stop, n], by rising minutes and falling cost.
-    route: Integers  # Positions in `stops`.
+    route: Integers
 
 
 def new_paths(day: Day) -> Paths:
@@ -44,7 +35,7 @@ def new_paths(day: Day) -> Paths:
 def leg(day: Day, place: int, free: float, stop: Any) -> float:
     """The weighted cost of getting to a stop in time, or infinity."""
     minutes, money = journey(day, place, stop.place)
-    return day.rules.cost * money if free + minutes <= stop.start + 1.01 * TOLERANCE else math.inf
+    return day.rules.cost * money if free + minutes <= stop.start + SLACK else math.inf
 
 
 @inline
@@ -60,7 +51,7 @@ def _best_next(day: Day, stops: Records, first: int, place: int, free: float, be
         stop = stops[unsigned(position)]
         if stop.least >= best:  # No journey has a negative cost, so nothing later can win.
             break
-        if (stop.onward < best) & (stop.start + TOLERANCE * 1.01 >= free):
+        if (stop.onward < best) & (stop.start + SLACK >= free):
             cost = leg(day, place, free, stop) + stop.onward
             if cost < best:
                 best, chosen = cost, position

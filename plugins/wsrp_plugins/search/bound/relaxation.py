@@ -1,49 +1,30 @@
 """The Lagrangian relaxation: each place pays a price, and each worker picks their best route alone.
 
 For any prices up to the `unassigned` weight, the prices of all places plus every worker's best route (its
-cost less the prices collected) is a lower bound on any plan. Links are ignored, which keeps it one.
+cost less the prices collected) is a lower bound on any plan. Links and teams' common starts are ignored,
+which keeps it one.
 """
 
 import math
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
 from wsrp_framework import Context
-from wsrp_framework.compiled import (
-    TOLERANCE,
-    Day,
-    Floats,
-    Integers,
-    Ranking,
-    Records,
-    build_day,
-    build_ranking,
-    claim,
-    inline,
-    kernel,
-    ranked,
-    record_type,
-)
-from wsrp_plugins.search.bound.hours import best_route
-from wsrp_plugins.search.bound.paths import Paths, look_hither, new_paths
+from wsrp_framework.compiled import Floats, Records, build_day, build_ranking
+from wsrp_plugins.search.bound.bidding import TOO_HARD, has_workers_left
+from wsrp_plugins.search.bound.fixed_routes import choose_fixed_routes
+from wsrp_plugins.search.bound.labels import LONGEST_MEMORY, MOST_VISITS, new_network
+from wsrp_plugins.search.bound.market import BIDDER, OFFER, Market, make_offers, subtract_taken
+from wsrp_plugins.search.bound.paths import new_paths
 from wsrp_plugins.search.bound.shortcuts import shortcut_savings
+from wsrp_plugins.search.bound.window_routes import choose_window_routes
 
-_END = -1
 _OFFERS_PER_THREAD = 1000
 _MOST_OFFERS = 12_000_000
-_WORK_PER_CALL = 20_000_000
+_WORK_PER_OFFER = 10
+_MOST_WORK, _MOST_WORK_PER_PLACE = 5_000_000, 50_000  # In one round of bids on a day with windows.
 _ROUNDING = 1e-14  # Taken off the bound, relative to the sizes of its terms.
-_RANKING_ERROR = 2.0**-35  # The ranking drops the low bits of flat costs, so it is in order only to this share.
-# A visit on offer to a worker. `regret` is a lower bound on what taking it adds to their best route.
-_OFFER = record_type("flat regret", "visit worker next taken")
-_BIDDER = record_type("value rent shortfall", "first_offer", "work")
-
-
-class Market(NamedTuple):
-    prices: Floats
-    offers: Records
-    bidders: Records
 
 
 class Relaxation:
@@ -51,10 +32,14 @@ class Relaxation:
         self._context, self._memory = context, memory
         self._day, self._ranking = context.shared(build_day), context.shared(build_ranking)
         self._savings = context.shared(shortcut_savings)
-        self._paths = [new_paths(self._day) for _ in range(context.threads)]
-        self._offers = np.zeros(8 * len(self._day.visits) + 1, _OFFER)
+        self._is_fixed = context.instance.is_fixed_time
+        self._scratch: list[Any] = [
+            (new_paths if self._is_fixed else new_network)(self._day) for _ in range(context.threads)
+        ]
+        self._offers = np.zeros(8 * len(self._day.visits) + 1, OFFER)
         self._teams = self._day.visits["team"].astype(np.float64)
-        self._bidders = memory.setdefault("pricing.bidders", np.zeros(len(self._day.workers), _BIDDER))
+        self._bidders = memory.setdefault("pricing.bidders", np.zeros(len(self._day.workers), BIDDER))
+        self._most_work = math.inf if self._is_fixed else _MOST_WORK + _MOST_WORK_PER_PLACE * len(self._day.slot_visit)
         memory.setdefault("pricing.work", 0)
 
     @property
@@ -62,16 +47,26 @@ class Relaxation:
         """Elementary steps so far: a clock that is the same on every machine."""
         return int(self._memory["pricing.work"])
 
+    @property
+    def is_too_hard(self) -> bool:
+        """Whether the workers' routes have proved too many to search, so that every later answer is None."""
+        return self._recall < 0
+
+    @property
+    def _recall(self) -> int:
+        fits = self._is_fixed or len(self._day.visits) <= MOST_VISITS
+        return int(self._memory.get("pricing.recall", LONGEST_MEMORY if fits else -1))
+
     def solve(self, prices: Floats) -> tuple[float, Floats] | None:
         """The bound at these prices, and how many more workers each visit needs than took it.
 
-        None if the run must stop first, or if the offers would not fit in memory.
+        None if the run must stop first, if the offers would not fit in memory, or if the day is too hard.
         """
         offers = self._bid(prices, self._savings, rate=False)
         if offers is None:
             return None
         wanted = self._teams.copy()
-        _subtract_taken(offers, wanted)
+        subtract_taken(offers, wanted)
         terms = np.concatenate([self._teams * prices, self._bidders["value"]])
         pins = self._day.rules.pin * int(self._day.visits["pins"].sum())
         return float(terms.sum() + pins - _ROUNDING * np.abs(terms).sum()), wanted
@@ -81,89 +76,38 @@ class Relaxation:
         return self._bid(prices, np.full(len(prices), margin), rate=True)
 
     def _bid(self, prices: Floats, margins: Floats, rate: bool) -> Records | None:
-        day, cursor = self._day, np.zeros(1, np.int64)
-        market = Market(prices, self._offers, self._bidders)
-        while (count := _make_offers(day, self._ranking, market, margins)) == len(self._offers):
-            if count > _MOST_OFFERS or self._context.should_stop():
+        market = Market(prices, margins, self._offers, self._bidders)
+        while not self.is_too_hard:
+            while (count := make_offers(self._day, self._ranking, market)) == len(self._offers):
+                if count > _MOST_OFFERS or self._context.should_stop():
+                    return None
+                self._offers = np.zeros(2 * count, OFFER)
+                market = market._replace(offers=self._offers)
+            before = self._bidders.copy()
+            work = self._choose_routes(market, 1 + count // _OFFERS_PER_THREAD, rate)
+            if work is None:
                 return None
-            self._offers = np.zeros(2 * count, _OFFER)
-            market = market._replace(offers=self._offers)
+            self._memory["pricing.work"] += min(work, self._most_work) + _WORK_PER_OFFER * count
+            if work < self._most_work:
+                return self._offers[:count]
+            # How far each thread had got must not matter. A shorter memory gives fewer labels, and a weaker bound.
+            self._bidders[:] = before
+            self._memory["pricing.recall"] = self._recall // 2 if self._recall > 1 else -1
+        return None
 
-        def bid(paths: Paths) -> bool:
-            while not _choose_routes(day, market, paths, cursor, rate):
+    def _choose_routes(self, market: Market, threads: int, rate: bool) -> float | None:
+        """The work that it took, infinite if that was too much; None if the run must stop."""
+        choose = choose_fixed_routes if self._is_fixed else choose_window_routes
+        cursor, works = np.zeros(1, np.int64), []
+
+        def bid(scratch: Any) -> bool:
+            scratch = scratch if self._is_fixed else scratch._replace(recall=self._recall)
+            while True:
+                work = choose(self._day, market, scratch, cursor, rate)
+                works.append(math.inf if work == TOO_HARD else work)
+                if not has_workers_left(self._day, cursor) or sum(works) >= self._most_work:
+                    return True
                 if self._context.should_stop():
                     return False
-            return True
 
-        finished = all(self._context.map(bid, self._paths[: 1 + count // _OFFERS_PER_THREAD]))
-        self._memory["pricing.work"] += int(self._bidders["work"].sum()) + 10 * count
-        return self._offers[:count] if finished else None
-
-
-@kernel
-def _make_offers(day: Day, ranking: Ranking, market: Market, margins: Floats) -> int:
-    """Chain each worker's offers in time order. Returns their count, or the array's size if it is too small."""
-    for bidder in market.bidders:
-        bidder.first_offer = _END
-    count = 0
-    for visit in range(len(day.visits) - 1, -1, -1):
-        for rank in range(ranking.counts[visit]):
-            choice = ranked(day, ranking, visit, rank)
-            lowest_to_come = choice.flat - _RANKING_ERROR * (choice.flat + 1)
-            if lowest_to_come > market.prices[visit] + margins[visit] and rank >= day.visits[visit].pins:
-                break
-            if count == len(market.offers):
-                return count
-            offer, bidder = market.offers[count], market.bidders[choice.worker]
-            offer.flat, offer.visit, offer.worker, offer.taken = choice.flat, visit, choice.worker, 0
-            offer.next, bidder.first_offer = bidder.first_offer, count
-            count += 1
-    return count
-
-
-@kernel
-def _subtract_taken(offers: Records, wanted: Floats) -> None:
-    for offer in offers:
-        wanted[offer.visit] -= offer.taken
-
-
-@kernel
-def _choose_routes(day: Day, market: Market, paths: Paths, cursor: Integers, rate: bool) -> bool:
-    """Returns False if it broke off to let the caller look at the clock."""
-    batch, work = 4, 0  # Claiming workers one at a time would have the threads fight over the cursor.
-    while work < _WORK_PER_CALL:
-        first = batch * claim(cursor)
-        if first >= len(day.workers):
-            return True
-        for number in range(first, min(first + batch, len(day.workers))):
-            worker, bidder = day.workers[number], market.bidders[number]
-            stops = paths.stops[: _lay_out(day, market, worker, bidder.first_offer, paths.stops)]
-            for position in paths.route[: best_route(day, worker, bidder, paths, len(stops))]:
-                market.offers[stops[position].offer].taken = 1
-            work += bidder.work
-            if rate:
-                rent = bidder.rent
-                look_hither(day, worker, stops, rent)
-                credit = rent * worker.max_minutes if rent else 0.0
-                for stop in stops:
-                    through = stop.hither + stop.onward - stop.gain - rent * stop.duration - credit
-                    market.offers[stop.offer].regret = through - bidder.value
-    return False
-
-
-@inline
-def _lay_out(day: Day, market: Market, worker: Any, position: int, stops: Records) -> int:
-    count = 0
-    while position != _END:
-        offer, stop = market.offers[position], stops[count]
-        visit = day.visits[offer.visit]
-        stop.start, stop.duration, stop.place, stop.offer = (
-            visit.earliest,
-            visit.duration,
-            visit.place,
-            position,
-        )
-        stop.gain, offer.regret = offer.flat - market.prices[offer.visit], math.inf
-        count += visit.duration <= worker.max_minutes + 1.01 * TOLERANCE
-        position = offer.next
-    return count
+        return sum(works) if all(self._context.map(bid, self._scratch[:threads])) else None

@@ -1,0 +1,173 @@
+"""A worker's best route on a day with windows.
+
+An offer becomes a stop for each of the worker's spans that can hold it, and one more, with the penalty, for
+its whole window. A soft window closes when the visit no longer pays: a route loses nothing by dropping it then.
+"""
+
+import math
+from typing import Any
+
+from wsrp_framework.compiled import OUTSIDE_HOURS, Day, Records, inline, subroutine, truth, wide
+from wsrp_plugins.search.bound.bidding import NO_ROUTE, SLACK, TOO_HARD, Router, route_chooser
+from wsrp_plugins.search.bound.labels import MOST_STOPS, NONE, Network, Side, Sweep, cheapest_label, sweep
+from wsrp_plugins.search.bound.market import LAST, Market
+
+_LATEST = 1e15  # For a window that never closes.
+_MOST_WORK = 3_000_000  # In one sweep under a rent.
+# Enforcing the hours may take this many times the work of the rent's sweep, plus a little. Then the rent must do.
+_HOURS_EFFORT, _LEAST_EFFORT = 10, 20_000
+
+
+@subroutine
+def _lay_out(day: Day, market: Market, worker: Any, bidder: Any, network: Network) -> int:
+    count, position = wide(0), bidder.first_offer
+    while position != LAST:
+        offer = market.offers[position]
+        if count + worker.end_span - worker.first_span + 1 >= MOST_STOPS:
+            return TOO_HARD
+        if day.visits[offer.visit].duration <= worker.max_minutes + SLACK:
+            count = _add_stops(day, market, worker, position, network.forward, count)
+        position = offer.next
+    _sort(network.forward.stops, count)
+    network.tally[0].has_mirror = 0
+    return count
+
+
+@inline
+def _add_stops(day: Day, market: Market, worker: Any, position: int, side: Side, count: int) -> int:
+    offer = market.offers[position]
+    visit, gain = day.visits[offer.visit], offer.flat - market.prices[offer.visit]
+    lateness = day.rules.lateness / visit.team  # It is paid once for the visit, so each of a team pays a share.
+    profit = market.margins[offer.visit] - gain
+    earliest, latest = visit.earliest - SLACK, _closing(day, visit, lateness, profit)
+    side.last_start[offer.visit] = latest
+    is_outside = offer.marks & OUTSIDE_HOURS  # Then the flat cost has the penalty already.
+    for number in range(worker.end_span if is_outside else worker.first_span, worker.end_span + 1):
+        stop = side.stops[count]
+        if number < worker.end_span:
+            span = day.spans[number]
+            stop.opens = max(earliest, span.opens - SLACK)
+            stop.closes, stop.gain = min(latest, span.closes + SLACK - visit.duration), gain
+        else:
+            penalty = 0.0 if is_outside else day.rules.availability
+            if penalty > max(profit, 0.0):
+                break
+            stop.opens, stop.closes = earliest, _closing(day, visit, lateness, profit - penalty)
+            stop.gain = gain + penalty
+        if stop.opens <= stop.closes:
+            stop.due, stop.lateness = visit.latest + SLACK, lateness
+            stop.duration, stop.busy = visit.duration, max(0.0, visit.duration - SLACK)
+            stop.place, stop.offer, stop.visit = visit.place, position, offer.visit
+            count += 1
+            if stop.opens == earliest and stop.closes == latest:
+                break
+    return count
+
+
+@inline
+def _closing(day: Day, visit: Any, lateness: float, profit: float) -> float:
+    if not day.rules.soft_windows:
+        return visit.latest + SLACK  # type: ignore[no-any-return]
+    return min(visit.latest + SLACK + max(profit, 0.0) / lateness, _LATEST) if lateness else _LATEST
+
+
+@subroutine
+def _sort(stops: Records, count: int) -> None:
+    """By insertion, as they come nearly in order. The row after them is spare."""
+    for position in range(1, count):
+        if stops[position - 1].opens > stops[position].opens:
+            stops[count], gap = stops[position], position
+            while gap > 0 and stops[gap - 1].opens > stops[count].opens:
+                stops[gap] = stops[gap - 1]
+                gap -= 1
+            stops[gap] = stops[count]
+
+
+@subroutine
+def _mirror(network: Network, count: int) -> None:
+    """Lay the stops out backwards in time, where lateness is free, if that is not done yet."""
+    forward, backward, tally = network.forward, network.backward, network.tally[0]
+    if tally.has_mirror:
+        return
+    tally.has_mirror = 1
+    for position in range(count):
+        backward.stops[count - 1 - position] = forward.stops[position]
+        stop, twin = backward.stops[count - 1 - position], forward.stops[position]
+        stop.opens, stop.closes = -twin.closes - twin.busy, -twin.opens - twin.busy
+        stop.lateness, stop.twin = 0.0, position
+    _sort(backward.stops, count)
+    for position in range(count):
+        stop = backward.stops[position]
+        forward.stops[stop.twin].twin, backward.last_start[stop.visit] = position, -math.inf
+    for stop in backward.stops[:count]:
+        backward.last_start[stop.visit] = max(backward.last_start[stop.visit], stop.closes)
+
+
+@inline
+def _trace(side: Side, number: int, network: Network) -> tuple[float, int]:
+    """Put the route that ends in this label in `network.route`. Returns its minutes and length."""
+    minutes, length = 0.0, 0
+    while number > 0:
+        stop = side.stops[side.labels[number].stop]
+        network.route[length] = stop.offer
+        minutes, length, number = minutes + stop.duration, length + 1, side.labels[number].parent
+    return minutes, length
+
+
+@inline
+def _rented_sweep(
+    day: Day, worker: Any, bidder: Any, network: Network, count: int, is_backward: bool
+) -> tuple[float, int]:
+    cost, last = sweep(day, worker, network, Sweep(is_backward, count, bidder.rent, math.inf, wide(_MOST_WORK)))
+    bidder.work += network.tally[0].work
+    return cost, last
+
+
+@inline
+def _rented_route(day: Day, worker: Any, bidder: Any, network: Network, count: int) -> tuple[float, float, int]:
+    rented, last = _rented_sweep(day, worker, bidder, network, count, truth(False))
+    tally = network.tally[0]
+    tally.has_guide, tally.budget = 0, _HOURS_EFFORT * tally.work + _LEAST_EFFORT
+    minutes, length = _trace(network.forward, last, network)
+    return rented - bidder.rent * minutes, minutes, TOO_HARD if last == TOO_HARD else length
+
+
+@inline
+def _within_hours(
+    day: Day, worker: Any, bidder: Any, network: Network, count: int, ceiling: float
+) -> tuple[float, int]:
+    """It runs backwards, pruned by the rent's sweep. Lateness can only be counted forwards, which takes a third."""
+    tally, is_backward = network.tally[0], not day.rules.soft_windows
+    _mirror(network, count)
+    if not (is_backward or tally.has_guide):
+        if _rented_sweep(day, worker, bidder, network, count, truth(True))[1] == TOO_HARD:
+            return -math.inf, TOO_HARD
+        tally.has_guide = 1
+    cost, last = sweep(day, worker, network, Sweep(is_backward, count, bidder.rent, ceiling, tally.budget))
+    bidder.work += tally.work
+    tally.budget -= tally.work
+    if last < 0:
+        return cost, NO_ROUTE if last == NONE else TOO_HARD
+    return cost, _trace(network.backward if is_backward else network.forward, last, network)[1]
+
+
+@inline
+def _rate_offers(day: Day, market: Market, worker: Any, bidder: Any, network: Network, count: int) -> None:
+    """Join the ways to each stop with the ways on from it."""
+    _mirror(network, count)
+    is_known = True
+    for direction in range(2):
+        is_known &= _rented_sweep(day, worker, bidder, network, count, direction == 1)[1] != TOO_HARD
+    credit = bidder.rent * worker.max_minutes if bidder.rent else 0.0
+    for stop in network.forward.stops[:count]:
+        through, number = math.inf, stop.first
+        while number != NONE:
+            label = network.forward.labels[number]
+            through = min(through, label.cost + cheapest_label(network.backward, stop.twin, stop.busy - label.free))
+            number = label.sibling
+        regret = through - stop.gain - bidder.rent * stop.duration - credit - bidder.value
+        offer = market.offers[stop.offer]
+        offer.regret = min(offer.regret, regret if is_known else max(stop.gain, 0.0))
+
+
+choose_window_routes = route_chooser(Router(_lay_out, _rented_route, _within_hours, _rate_offers))
