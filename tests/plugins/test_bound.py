@@ -17,6 +17,7 @@ from wsrp_framework import Travel, Weights, Worker, load_instance, score, solve
 from wsrp_framework.testing import operator_context
 from wsrp_plugins.search.bound.bounder import lagrangian
 from wsrp_plugins.search.bound.relaxation import Relaxation
+from wsrp_plugins.search.bound.shortage import shortage_at, shortage_of_hours
 
 seeds = st.integers(0, 10**9)
 
@@ -61,6 +62,30 @@ def test_an_unavoidable_penalty_does_not_coarsen_it(cause, penalty):
     result = solve(instance, generations=20)
     assert result.objective > penalty / 10
     assert result.objective - result.lower_bound < 0.1
+
+
+@settings(max_examples=60)
+@given(seed=seeds, fixed=st.booleans(), gaps=st.booleans())
+def test_no_plan_has_fewer_unfilled_places_than_a_shortage(seed, fixed, gaps):
+    instance = random_day(seed, fixed=fixed, gaps=gaps, visits=4, workers=3)
+    fewest = optimum(replace(instance, weights=replace(instance.weights, unassigned=1e9))) // 1e9
+    shares = np.random.default_rng(seed).random(len(instance.visits)) * 2
+    with operator_context(instance, {"encoding": "order"}) as context:
+        assert shortage_of_hours(context).places <= fewest
+        assert shortage_at(context, {"pricing.work": 0}, shares, np.zeros(len(instance.workers))).places <= fewest
+
+
+def test_part_of_a_place_that_the_hours_cannot_hold_costs_a_whole_one():
+    """Each has 15 minutes less than their share, and by halves of routes the relaxation would lose only those."""
+    calls = [visit(f"v{n}", 90 * n, duration=(60, 15, 45, 30)[n % 4]) for n in range(16)]
+    result = solve(day([Worker(id=name, max_minutes=285) for name in "ab"], calls), generations=20)
+    assert (result.objective, result.proof) == (10_000, "proven optimal")
+
+
+def test_a_crowd_of_visits_at_one_time_is_counted_under_a_huge_penalty():
+    workers = [Worker(id=f"w{n}", hourly_rate=10 + n) for n in range(6)]
+    instance = day(workers, [visit(f"v{n}", 480 + n) for n in range(9)], weights=Weights(unassigned=1e9))
+    assert bound_of(instance) == pytest.approx(3e9 + sum(range(10, 16)) / 2, abs=0.1)
 
 
 def test_an_island_is_proven_unreachable_at_once():

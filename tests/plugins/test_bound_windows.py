@@ -94,6 +94,6 @@ def test_it_gives_up_on_one_long_route_with_no_windows():
     with operator_context(day([Worker(id="w")], calls), {"encoding": "order"}) as context:
         pricing = Pricing(context, {})
         pricing.ascend(math.inf, 900, context.should_stop)
-        assert pricing.relaxation.is_too_hard
+        assert pricing.is_hopeless
         assert pricing.relaxation.work < 10**8
         assert pricing.relaxation.regrets(pricing.prices, 1.0) is None

@@ -9,12 +9,19 @@ import math
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
-from wsrp_framework.compiled import TOLERANCE, Day, Integers, claim, inline, kernel
+import numpy as np
+
+from wsrp_framework.compiled import TOLERANCE, Day, Integers, claim, inline, kernel, wide
 from wsrp_plugins.search.bound.market import Market
 
 SLACK = 1.01 * TOLERANCE  # What the rules forgive, and a little for rounding.
 NO_ROUTE, TOO_HARD = -1, -2  # In place of a route's length, or of a count of stops or of work.
 _MOST_PASSES = 8
+_FAR_TOO_LONG = 1.5  # Times the hours. Such a route shows that the rent is nowhere near right.
+# Enforcing the hours may take this many times the work of a pass under the rent, plus a little. Then the rent must do.
+_HOURS_EFFORT, _LEAST_EFFORT = 10, 50_000
+# A scratch's `routes` have a row for the last route found, and for the best on either side of the limit.
+FOUND, _SHORT, _LONG = range(3)
 _WORK_PER_CALL = 20_000_000
 _BATCH = 4  # Claiming workers one at a time would have the threads fight over the cursor.
 
@@ -22,19 +29,31 @@ _BATCH = 4  # Claiming workers one at a time would have the threads fight over t
 class Router(NamedTuple):
     """The compiled steps that differ with the kind of day. Each adds its work to the bidder's.
 
-    They share a thread's `scratch`, whose `route` holds the offers on the last route found.
+    They share a thread's `scratch`, and leave the offers on the route that they find in its `routes[FOUND]`.
     """
 
     lay_out: Callable[..., int]  # Turns the worker's offers into stops, and counts them.
     rented_route: Callable[..., tuple[float, float, int]]  # Its cost without the rent, its minutes and its length.
-    within_hours: Callable[..., tuple[float, int]]  # The best route's cost and length, if it is under a ceiling.
+    within_hours: Callable[
+        ..., tuple[float, int]
+    ]  # The best route's cost and length, under a ceiling and a cap on work.
     rate_offers: Callable[..., None]  # Sets their regrets.
+
+
+class _Route(NamedTuple):
+    cost: float  # Without the rent.
+    minutes: float
+    length: int
+
+
+def new_routes(longest: int) -> Integers:
+    return np.zeros((3, longest), np.int32)
 
 
 def route_chooser(router: Router) -> Callable[[Day, Market, Any, Integers, bool], int]:
     """A kernel that bids for a share of the workers. It returns its work, and must be called until none are left."""
     lay_out, _, _, rate_offers = router
-    best_route = _route_finder(router)
+    take_best_route = _route_taker(router)
 
     @kernel
     def choose_routes(day: Day, market: Market, scratch: Any, cursor: Integers, rate: bool) -> int:
@@ -46,11 +65,8 @@ def route_chooser(router: Router) -> Callable[[Day, Market, Any, Integers, bool]
             for number in range(first, min(first + _BATCH, len(day.workers))):
                 worker, bidder = day.workers[number], market.bidders[number]
                 count = lay_out(day, market, worker, bidder, scratch)
-                length = TOO_HARD if count == TOO_HARD else best_route(day, worker, bidder, scratch, count)
-                if length == TOO_HARD:
+                if count == TOO_HARD or not take_best_route(day, market, worker, bidder, scratch, count):
                     return TOO_HARD
-                for step in range(length):
-                    market.offers[scratch.route[step]].taken += 1
                 if rate:
                     rate_offers(day, market, worker, bidder, scratch, count)
                 work += bidder.work
@@ -63,55 +79,85 @@ def has_workers_left(day: Day, cursor: Integers) -> bool:
     return bool(_BATCH * cursor[0] < len(day.workers))
 
 
-def _route_finder(router: Router) -> Callable[[Day, Any, Any, Any, int], int]:
+def _route_taker(router: Router) -> Callable[[Day, Market, Any, Any, Any, int], bool]:
     _, rented_route, within_hours, _ = router
 
     @inline
-    def settle_rent(day: Day, worker: Any, bidder: Any, scratch: Any, count: int) -> tuple[float, float, int]:
-        """The rent that prunes best is the one at which routes just fill the hours.
+    def settle_rent(day: Day, worker: Any, bidder: Any, scratch: Any, count: int) -> tuple[_Route, _Route, _Route, int]:
+        """The last route, the best short and long ones, and the work of one pass. The value is the best floor.
 
-        It is carried from call to call, and refined between the best routes known on either side of the limit:
-        the more so, the costlier the last call was.
+        The rent that prunes best is the one at which routes just fill the hours. It is carried from call to
+        call, and refined: the more so, the costlier the last call was.
         """
-        limit, last_work, attempt = worker.max_minutes + SLACK, bidder.work, 0
+        limit, last_work, passes = worker.max_minutes + SLACK, bidder.work, 0
         bidder.work = 0
-        short_cost = short_minutes = long_cost = long_minutes = 0.0
+        short = long = _Route(0.0, 0.0, wide(0))
+        bidder.value = -math.inf
         while True:
             cost, minutes, length = rented_route(day, worker, bidder, scratch, count)
-            passes = min(_MOST_PASSES, 1 + last_work // (3 * bidder.work // (attempt + 1) + 1))
-            is_exact = (minutes <= limit and bidder.rent == 0) or abs(minutes - limit) < 3 * TOLERANCE
-            if is_exact or attempt >= passes or length == TOO_HARD:
-                return cost, minutes, length
-            attempt += 1
-            if minutes > limit:
-                long_cost, long_minutes = cost, minutes
-            else:
-                short_cost, short_minutes = cost, minutes
-            if long_minutes == 0:
-                bidder.rent *= 0.85 * (bidder.rent * limit > -0.02 * cost)
-            else:
-                between = max(0.0, (short_cost - long_cost) / (long_minutes - short_minutes))
-                bidder.rent = between if short_minutes else min(between, 1.15 * bidder.rent + 0.05 * between)
+            route, passes = _Route(cost, minutes, length), passes + 1
+            pass_work = bidder.work // passes + 1
+            bidder.value = max(bidder.value, cost + (bidder.rent * (minutes - limit) if bidder.rent else 0.0))
+            if length == TOO_HARD or (minutes <= limit and bidder.rent == 0):
+                return route, short, long, pass_work
+            is_repeat = long.length > 0 and passes > 2 and (minutes == long.minutes or minutes == short.minutes)
+            is_repeat &= bidder.rent == _rent_between(short, long)
+            short, long = (short, route) if minutes > limit else (route, long)
+            for step in range(length):
+                scratch.routes[_LONG if minutes > limit else _SHORT, step] = scratch.routes[FOUND, step]
+            is_enough = passes > 1 + last_work // (3 * pass_work) and 0 < minutes < _FAR_TOO_LONG * limit
+            if is_enough or is_repeat or passes > _MOST_PASSES or abs(minutes - limit) < 3 * TOLERANCE:
+                return route, short, long, pass_work
+            bidder.rent = _next_rent(bidder.rent, limit, short, long)
 
     @inline
-    def best_route(day: Day, worker: Any, bidder: Any, scratch: Any, count: int) -> int:
-        """Set the bidder's value, and return the route's length."""
-        cost, minutes, length = settle_rent(day, worker, bidder, scratch, count)
-        limit = worker.max_minutes + SLACK
-        if length == TOO_HARD or (minutes <= limit and bidder.rent == 0):
-            bidder.value = cost
-            return length
+    def take_best_route(day: Day, market: Market, worker: Any, bidder: Any, scratch: Any, count: int) -> bool:
+        """Set the bidder's value, and mark the offers taken. False if that is too hard."""
+        route, short, long, pass_work = settle_rent(day, worker, bidder, scratch, count)
+        limit, floor, length = worker.max_minutes + SLACK, bidder.value, route.length
+        if length == TOO_HARD or (route.minutes <= limit and bidder.rent == 0):
+            _take(market, scratch.routes[FOUND, : max(length, 0)], 1.0)
+            return length != TOO_HARD
         # Labels are few under a ceiling close to the answer, so raise one until a route appears.
-        floor, known = cost + bidder.rent * (minutes - limit), min(cost, 0.0) if minutes <= limit else 0.0
-        reach = 1.3 * bidder.shortfall + 1e-3 * (known - floor) + 1e-9
-        bidder.value, found, ceiling = floor, NO_ROUTE, -math.inf
-        while found == NO_ROUTE and ceiling < known:
+        known, most_work = min(short.cost, 0.0), bidder.work + _HOURS_EFFORT * pass_work + _LEAST_EFFORT
+        reach, length, ceiling = 1.3 * bidder.shortfall + 1e-3 * max(known - floor, 0.0) + 1e-9, NO_ROUTE, -math.inf
+        while length == NO_ROUTE and ceiling < known:
             ceiling = min(floor + reach, known)
-            value, found = within_hours(day, worker, bidder, scratch, count, ceiling)
-            if found != TOO_HARD:
+            value, length = within_hours(day, worker, bidder, scratch, count, ceiling, most_work)
+            if length != TOO_HARD:
                 bidder.value = max(value, floor)  # Merged labels can err below what the rent alone proves.
             reach *= 3
         bidder.shortfall = 0.5 * (bidder.shortfall + bidder.value - floor)
-        return found if found >= 0 else length * (known < 0 or found == TOO_HARD)
+        if length >= 0:
+            _take(market, scratch.routes[FOUND, :length], 1.0)
+        else:  # If the hours were too hard, the slope is that of the blend of two routes which just fills them.
+            share = (
+                (limit - short.minutes) / (long.minutes - short.minutes) if length == TOO_HARD and long.length else 0.0
+            )
+            _take(market, scratch.routes[_LONG, : long.length], share)
+            _take(market, scratch.routes[_SHORT, : short.length], (1 - share) * (short.cost < 0))
+        return True
 
-    return best_route
+    return take_best_route
+
+
+@inline
+def _rent_between(short: _Route, long: _Route) -> float:
+    return max(0.0, (short.cost - long.cost) / (long.minutes - short.minutes))
+
+
+@inline
+def _next_rent(rent: float, limit: float, short: _Route, long: _Route) -> float:
+    """Where the two routes cost the same. While only one side is known, a step towards the other."""
+    if long.length == 0:
+        return 0.85 * rent if rent * limit > -0.02 * short.cost else 0.0
+    between = _rent_between(short, long)
+    return (
+        between if short.length or long.minutes > _FAR_TOO_LONG * limit else min(between, 1.15 * rent + 0.05 * between)
+    )
+
+
+@inline
+def _take(market: Market, route: Integers, share: float) -> None:
+    for offer in route:
+        market.offers[offer].taken += share

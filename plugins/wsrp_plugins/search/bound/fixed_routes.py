@@ -3,7 +3,7 @@
 from typing import Any
 
 from wsrp_framework.compiled import Day, inline
-from wsrp_plugins.search.bound.bidding import SLACK, Router, route_chooser
+from wsrp_plugins.search.bound.bidding import FOUND, SLACK, Router, route_chooser
 from wsrp_plugins.search.bound.hours import within_hours
 from wsrp_plugins.search.bound.market import LAST, Market
 from wsrp_plugins.search.bound.paths import HOME, Paths, look_hither, look_onward
@@ -29,7 +29,7 @@ def _rented_route(day: Day, worker: Any, bidder: Any, paths: Paths, count: int) 
     length, minutes = 0, 0.0
     while position != HOME:
         stop = paths.stops[position]
-        paths.route[length] = stop.offer
+        paths.routes[FOUND, length] = stop.offer
         length, minutes, position = length + 1, minutes + stop.duration, stop.next
     return rented - bidder.rent * minutes, minutes, length
 

@@ -7,12 +7,14 @@ import math
 from typing import Any
 
 from wsrp_framework.compiled import Day, Records, inline, subroutine
-from wsrp_plugins.search.bound.bidding import NO_ROUTE, SLACK
+from wsrp_plugins.search.bound.bidding import FOUND, NO_ROUTE, SLACK, TOO_HARD
 from wsrp_plugins.search.bound.paths import HOME, Paths, leg, way_home
 
 
 @subroutine
-def within_hours(day: Day, worker: Any, bidder: Any, paths: Paths, count: int, known: float) -> tuple[float, int]:
+def within_hours(
+    day: Day, worker: Any, bidder: Any, paths: Paths, count: int, known: float, most_work: int
+) -> tuple[float, int]:
     """The cheapest route within the hours, if below `known`, and its length; otherwise `known` and NO_ROUTE."""
     stops, labels = paths.stops[:count], paths.labels
     best, last_stop, last_label = known, HOME, 0
@@ -26,6 +28,8 @@ def within_hours(day: Day, worker: Any, bidder: Any, paths: Paths, count: int, k
         row = count if position == HOME else position
         if paths.stops[row].labels == 0:
             continue
+        if bidder.work > most_work:
+            return -math.inf, TOO_HARD
         cheapest = paths.stops[row].labels - 1
         cost = labels[row, cheapest].cost + way_home(day, worker, paths.stops[row])
         if position != HOME and cost < best:
@@ -33,7 +37,7 @@ def within_hours(day: Day, worker: Any, bidder: Any, paths: Paths, count: int, k
         bidder.work += _extend(day, paths, (position, row, count), (bidder.rent, worker.max_minutes + SLACK, best))
     length = NO_ROUTE if last_stop == HOME else 0
     while last_stop != HOME:
-        paths.route[length] = stops[last_stop].offer
+        paths.routes[FOUND, length] = stops[last_stop].offer
         length += 1
         last_stop, last_label = labels[last_stop, last_label].stop, labels[last_stop, last_label].label
     return best, length

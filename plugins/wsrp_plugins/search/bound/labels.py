@@ -21,10 +21,11 @@ from wsrp_framework.compiled import (
     journey,
     record_type,
     subroutine,
+    truth,
     unsigned,
     wide,
 )
-from wsrp_plugins.search.bound.bidding import SLACK, TOO_HARD
+from wsrp_plugins.search.bound.bidding import SLACK, TOO_HARD, new_routes
 
 NONE = -1
 MOST_STOPS = 4096
@@ -37,11 +38,13 @@ _WORK_PER_EXTENSION = 4
 
 # A start must be from `opens` to `closes`, and costs `lateness` a minute after `due`. The worker is `busy` for the
 # duration less the slack. A label that costs `bar` or more before this stop's gain is not worth bringing here.
+# A route loses nothing by dropping the stop if it costs `profit` more than it does.
 # `twin` is the stop's position in the other direction, and `first` heads the list of its labels.
-_STOP = record_type("opens closes due lateness busy duration gain bar", "place offer visit twin first")
-_LABEL = record_type("free cost minutes", "stop place visit parent sibling is_beaten", "memory")
+_STOP = record_type("opens closes due lateness busy duration gain profit bar", "place offer visit twin first")
+_LABEL = record_type("free cost minutes", "stop place visit parent sibling is_dead", "memory")
 _ENTRY = record_type("free cost least", "label")  # `least` is the lowest cost in the queue up to here.
-_TALLY = record_type("", "has_mirror has_guide", "labels open work budget")
+# `recall` is how many visits a label remembers.
+_TALLY = record_type("", "has_mirror has_guide", "recall labels open work")
 
 
 class Side(NamedTuple):
@@ -57,9 +60,8 @@ class Network(NamedTuple):
     backward: Side
     queue: Records  # Every label, in the order of being free.
     open_stops: Integers
-    route: Integers
+    routes: Integers
     tally: Records
-    recall: int  # How many visits a label remembers.
 
 
 class Sweep(NamedTuple):
@@ -77,8 +79,8 @@ def new_network(day: Day) -> Network:
         return Side(np.zeros(MOST_STOPS, _STOP), np.zeros(_MOST_LABELS, _LABEL), np.zeros(len(day.visits)))
 
     queue, tally = np.zeros(_MOST_LABELS, _ENTRY), np.zeros(1, _TALLY)
-    open_stops, route = np.zeros(MOST_STOPS, np.int32), np.zeros(_MOST_LABELS, np.int32)
-    return Network(side(), side(), queue, open_stops, route, tally, LONGEST_MEMORY)
+    open_stops = np.zeros(MOST_STOPS, np.int32)
+    return Network(side(), side(), queue, open_stops, new_routes(_MOST_LABELS), tally)
 
 
 class _Walk(NamedTuple):
@@ -118,10 +120,10 @@ def sweep(day: Day, worker: Any, network: Network, terms: Sweep) -> tuple[float,
             continue
         entry = queue[settled]
         label = labels[entry.label]
-        entry.cost = math.inf if label.is_beaten else label.cost
+        entry.cost = math.inf if label.is_dead else label.cost
         entry.least = min(entry.cost, queue[settled - 1].least) if settled else entry.cost
         settled += 1
-        if not label.is_beaten:
+        if not label.is_dead:
             cost = label.cost - walk.rent * label.minutes
             if cost < best and entry.label > 0:
                 cost += _last_leg(day, worker, walk, label)
@@ -141,9 +143,9 @@ def _begin(worker: Any, network: Network, terms: Sweep) -> _Walk:
     origin, entry, tally = own.labels[0], network.queue[0], network.tally[0]
     origin.place = worker.end if terms.is_backward else worker.home
     origin.free = entry.free = -_NEVER if terms.is_backward else worker.departure - SLACK
-    origin.cost, origin.minutes, origin.memory, origin.is_beaten, origin.visit = 0.0, 0.0, 0, 0, NONE
+    origin.cost, origin.minutes, origin.memory, origin.is_dead, origin.visit = 0.0, 0.0, 0, 0, NONE
     entry.label, tally.labels, tally.open, tally.work = 0, 1, 0, terms.stops
-    mask = (1 << _VISIT_BITS * network.recall) - 1
+    mask = (1 << _VISIT_BITS * tally.recall) - 1
     return _Walk(
         own, other, network.queue, network.tally, terms.is_backward, is_counting, terms.rent, limit, ceiling, mask
     )
@@ -223,7 +225,9 @@ def _extend(day: Day, walk: _Walk, number: int, target: int) -> None:
     new.cost = cost + stop.gain + walk.rent * stop.duration
     new.memory = _remembered(walk, label, new.free)
     if _is_admitted(walk, stop, new):
-        new.stop, new.place, new.visit, new.parent, new.is_beaten = target, stop.place, stop.visit, number, 0
+        new.stop, new.place, new.visit, new.parent = target, stop.place, stop.visit, number
+        # A stop that the rent makes worthless leads nowhere, but its labels still prune the other direction.
+        new.is_dead = not walk.is_counting and walk.rent * stop.duration >= stop.profit
         new.sibling, stop.first = stop.first, tally.labels
         _enqueue(walk, new.free)
         if start == stop.opens and new.memory == 0 and not walk.is_counting:
@@ -257,25 +261,28 @@ def _remembered(walk: _Walk, label: Any, free: float) -> int:
 
 
 @inline
-def _beats(label: Any, other: Any, rent: float) -> bool:
-    return (
-        (label.free <= other.free)
-        & (label.minutes <= other.minutes)
-        & (label.cost - rent * label.minutes <= other.cost - rent * other.minutes)
-    ) and _is_within(label.memory, other.memory)
+def _is_as_good(label: Any, other: Any, rent: float) -> bool:
+    """Memory aside."""
+    is_as_cheap: bool = label.cost - rent * label.minutes <= other.cost - rent * other.minutes
+    return truth(is_as_cheap & (label.free <= other.free) & (label.minutes <= other.minutes))
 
 
 @inline
 def _is_admitted(walk: _Walk, stop: Any, new: Any) -> bool:
-    """False if one of the stop's labels beats the new one. Those that it beats are unlinked."""
-    previous, number = NONE, stop.first
+    """False if the stop's labels beat the new one. Those that it beats are unlinked.
+
+    When only one visit is remembered, two labels that remember different ones can go anywhere between them.
+    """
+    previous, number, rival = NONE, stop.first, wide(0)
     while number != NONE:
         label = walk.own.labels[unsigned(number)]
         walk.tally[0].work += 1
-        if _beats(label, new, walk.rent):
-            return False
-        if _beats(new, label, walk.rent):
-            label.is_beaten = 1
+        if _is_as_good(label, new, walk.rent):
+            if _is_within(label.memory, new.memory) or (rival != 0 and rival != label.memory):
+                return False
+            rival = label.memory if walk.memory_mask == _VISIT_MASK else 0
+        if _is_as_good(new, label, walk.rent) and _is_within(new.memory, label.memory):
+            label.is_dead = 1
             if previous == NONE:
                 stop.first = label.sibling
             else:

@@ -8,7 +8,7 @@ from wsrp_framework.compiled import Day, Floats, Ranking, Records, kernel, ranke
 LAST = -1
 _RANKING_ERROR = 2.0**-35  # The ranking drops the low bits of flat costs, so it is in order only to this share.
 # A visit on offer to a worker. `regret` is a lower bound on what taking it adds to their best route.
-OFFER = record_type("flat regret", "visit worker marks next taken")
+OFFER = record_type("flat regret taken", "visit worker marks next")
 # `value` is that of the worker's best route. `rent` and `shortfall` are where the next search for it begins.
 BIDDER = record_type("value rent shortfall", "first_offer", "work")
 
@@ -16,6 +16,7 @@ BIDDER = record_type("value rent shortfall", "first_offer", "work")
 class Market(NamedTuple):
     prices: Floats
     margins: Floats  # A visit is offered to those whose flat cost is within this of its price.
+    flat_weight: float  # 1, or 0 to count places alone.
     offers: Records
     bidders: Records
 
@@ -29,14 +30,15 @@ def make_offers(day: Day, ranking: Ranking, market: Market) -> int:
     for visit in range(len(day.visits) - 1, -1, -1):
         for rank in range(ranking.counts[visit]):
             choice = ranked(day, ranking, visit, rank)
-            lowest_to_come = choice.flat - _RANKING_ERROR * (choice.flat + 1)
+            flat = market.flat_weight * choice.flat
+            lowest_to_come = flat - _RANKING_ERROR * (flat + 1)
             if lowest_to_come > market.prices[visit] + market.margins[visit] and rank >= day.visits[visit].pins:
                 break
             if count == len(market.offers):
                 return count
             offer, bidder = market.offers[count], market.bidders[choice.worker]
-            offer.flat, offer.visit, offer.worker, offer.marks = choice.flat, visit, choice.worker, choice.marks
-            offer.regret, offer.taken = math.inf, 0
+            offer.flat, offer.visit, offer.worker, offer.marks = flat, visit, choice.worker, choice.marks
+            offer.regret, offer.taken = math.inf, 0.0
             offer.next, bidder.first_offer = bidder.first_offer, count
             count += 1
     return count

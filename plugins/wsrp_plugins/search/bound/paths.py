@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from wsrp_framework.compiled import Day, Integers, Records, inline, journey, record_type, subroutine, unsigned
-from wsrp_plugins.search.bound.bidding import SLACK
+from wsrp_plugins.search.bound.bidding import SLACK, new_routes
 
 HOME = -1
 _LABELS = 48
@@ -23,12 +23,12 @@ _LABEL = record_type("cost minutes", "stop label")
 class Paths(NamedTuple):
     stops: Records
     labels: Records  # [stop, n], by rising minutes and falling cost.
-    route: Integers
+    routes: Integers
 
 
 def new_paths(day: Day) -> Paths:
     size = len(day.visits) + 1
-    return Paths(np.zeros(size, _STOP), np.zeros((size, _LABELS), _LABEL), np.zeros(size, np.int32))
+    return Paths(np.zeros(size, _STOP), np.zeros((size, _LABELS), _LABEL), new_routes(size))
 
 
 @inline

@@ -1,10 +1,4 @@
-"""Finding prices that make the relaxation's bound high, by subgradient ascent.
-
-Plain ascent crawls on short-staffed days: all the visits of a peak must rise together, far, while the slope
-shared among them is one missing worker. Three things speed that up. A slow average of the subgradient sees
-through its noise. Each price has its own step, which grows while the price keeps travelling one way. And one
-extra coordinate scales every price's rise at once.
-"""
+"""Finding prices that make the relaxation's bound high."""
 
 import math
 from collections.abc import Callable
@@ -14,16 +8,18 @@ import numpy as np
 
 from wsrp_framework import Context
 from wsrp_framework.compiled import Day, Floats, Ranking, build_day, build_ranking, flat_spread, journey, kernel, ranked
+from wsrp_plugins.search.bound.climb import WINDOW, Climb
 from wsrp_plugins.search.bound.relaxation import Relaxation
+from wsrp_plugins.search.bound.shortage import Shortage, charge_the_dearest, shortage_at, shortage_of_hours
 
-_WINDOW = 8  # Iterations between reviews of the steps.
-_FIRST_STEP = 0.5  # In units of `scale`.
-_FAST, _SLOW, _SLOW_WEIGHT = 0.5, 0.98, 6.0
-_GROW, _SHRINK = 1.4, 0.8
-# At the edge of a penalty, thousands of workers may want a visit at once. These keep its price from crashing,
-# while the slow average stays nearly unbiased.
-_MOST_FAST_SURPLUS, _MOST_SURPLUS, _HARDEST_PULL = 2, 15, 8
-_WORTH_ANOTHER_ROUND = 2e-3
+_FIRST_STEP = 0.25  # In units of `scale`.
+_CAUTION = 0.25  # Steps shrink by this each time that they lead to prices at which routes are too hard to find.
+_WORTH_ANOTHER_ROUND, _WORTH_ANOTHER_WINDOW = 2e-3, 2e-4  # Of the ordinary costs.
+# Prices in units of what a place can cost without a shortage: where a shortage of hours puts them, above which one is
+# suspected, and the most that they need be once it is counted.
+_SHORT, _RUNAWAY, _AMPLE = 2, 6, 40
+_PLAIN_SCALE = 10.0  # For a day with no choice of workers to go by.
+_SLIDE_EVERY = 4 * WINDOW
 
 
 class Pricing:
@@ -31,20 +27,25 @@ class Pricing:
 
     def __init__(self, context: Context, memory: dict[str, Any]) -> None:
         self._context, self._memory = context, memory
-        self._day = day = context.shared(build_day)
+        self._day, ranking = context.shared(build_day), context.shared(build_ranking)
+        self._penalty = self._day.rules.unassigned
         self.relaxation = Relaxation(context, memory)
-        self._base, spreads = np.zeros((2, len(day.visits)))
-        _first_prices(day, context.shared(build_ranking), self._base, spreads)
+        self._base, spreads = np.zeros((2, len(self._day.visits)))
+        _first_prices(self._day, ranking, self._base, spreads)
+        self._floor = np.minimum(ranking.head["flat"][0], self._base)  # Nobody bids below it.
+        self._is_fillable = ranking.counts >= self._day.visits["team"]
         # How much the choice between a visit's better workers typically matters.
-        self._floor = np.minimum(context.shared(build_ranking).head["flat"][0], self._base)  # Nobody bids below it.
         matter = spreads[spreads > 1e-9]
-        self.scale = float(np.median(matter)) if len(matter) else max(1e-3 * day.rules.unassigned, 1e-6)
+        self.scale = float(np.median(matter)) if len(matter) else max(min(1e-3 * self._penalty, _PLAIN_SCALE), 1e-6)
+        self._dear = self._day.rules.availability + 10 * self.scale
         memory.setdefault("pricing.prices", self._base.copy())
-        memory.setdefault("pricing.bound", -math.inf)
+        memory.setdefault("pricing.value", memory.setdefault("pricing.bound", -math.inf))
+        memory.setdefault("pricing.unfilled", 0)
+        memory.setdefault("pricing.ceiling", self._penalty)
 
     @property
     def prices(self) -> Floats:
-        """Those that gave the best bound."""
+        """The best since the ascent last began anew."""
         prices: Floats = self._memory["pricing.prices"]
         return prices
 
@@ -52,106 +53,133 @@ class Pricing:
     def bound(self) -> float:
         return float(self._memory["pricing.bound"])
 
+    @property
+    def is_hopeless(self) -> bool:
+        """Whether it has given up on this day. The bound still holds, but neither it nor the prices say much."""
+        return self.relaxation.is_too_hard
+
     def ascend(self, best_cost: float, iterations: int, should_stop: Callable[[], bool]) -> None:
         """Climb in rounds, each from the best prices so far, while they gain and the plan is not known to be close."""
         if best_cost == math.inf:
-            best_cost = self._day.rules.unassigned * len(self._day.slot_visit)
-        if self.bound == -math.inf:
-            self._price_the_hours(should_stop)
-            self._price_the_unfilled()
-        while iterations > 0 and math.isfinite(self.bound) and not should_stop():
-            before = self.bound
+            best_cost = self._penalty * len(self._day.slot_visit)
+        if self._value == -math.inf:
+            self._begin()
+        while iterations > 0 and math.isfinite(self._value) and not (should_stop() or self.is_hopeless):
+            before, failures = self._value, self.relaxation.failures
             iterations -= self._climb(best_cost, iterations, should_stop)
-            if min(self.bound - before, best_cost - self.bound) <= _WORTH_ANOTHER_ROUND * self._stake:
+            gap = best_cost - self.bound
+            if gap <= self._context.tolerance or should_stop():
                 break
+            is_stalled = min(self._value - before, gap) <= _WORTH_ANOTHER_ROUND * self._stake
+            if not self._look_for_shortage(gap) and is_stalled and failures == self.relaxation.failures:
+                break
+
+    @property
+    def _value(self) -> float:
+        """The bound that `prices` give."""
+        return float(self._memory["pricing.value"])
+
+    @property
+    def _ceiling(self) -> float:
+        return float(self._memory["pricing.ceiling"])
 
     @property
     def _stake(self) -> float:
         """The ordinary costs. Precision is measured against them, since a penalty may be of any size."""
         ordinary = self._context.best_cost - self._context.penalties
-        return max(min(ordinary, abs(self.bound)), self.scale)
+        return max(min(ordinary, abs(self.bound - self._memory["pricing.unfilled"] * self._penalty)), self.scale)
+
+    def _top(self, prices: Floats) -> float:
+        return float(prices[self._is_fillable].max(initial=0.0))
+
+    def _begin(self) -> None:
+        shortage, level = shortage_of_hours(self._context), min(_SHORT * self._dear, self._penalty)
+        is_short = self._adopt(shortage)
+        self._solve(self._base)
+        if is_short:
+            self.relaxation.rents = level * shortage.rents
+            self._solve(np.minimum(self._base + level * shortage.shares, self._ceiling))
+        elif self._context.penalties and (plan := self._context.best_plan) is not None:
+            # A place that nobody can reach would have a long way to climb.
+            teams = plan.teams()
+            is_unfilled = np.array([len(teams.get(v.id, ())) < v.workers for v in self._context.instance.visits])
+            self._solve(np.where(is_unfilled[self._day.visits["position"]], self._penalty, self._base))
 
     def _climb(self, best_cost: float, iterations: int, should_stop: Callable[[], bool]) -> int:
-        """One round: until the steps are too small to matter. Returns the iterations used."""
-        gap_each = max(best_cost - self.bound, 0.0) / len(self._base)
-        rise = np.maximum(self.prices - self._base, 0)
-        step = np.minimum(_FIRST_STEP * (self.scale + 0.02 * rise), 5 * gap_each)
-        limits = (self._floor, self._day.rules.unassigned)
-        climb = _Climb(self.prices, self._base, limits, step, min(0.05, gap_each / self.scale))
+        """One round: until the steps are too small to matter, or prices run away. Returns the iterations used."""
+        gap_each = max(best_cost - self._value, 0.0) / len(self._base)
+        rise = np.clip(self.prices - self._base, 0, _AMPLE * self._dear)
+        step = np.minimum(_FIRST_STEP * (self.scale + 0.02 * rise), 5 * gap_each) * _CAUTION**self.relaxation.failures
+        limits = (np.minimum(self._floor, self._ceiling), self._ceiling)
+        climb = Climb(self.prices, self._base, limits, step, min(0.05, gap_each / self.scale))
+        alarm = max(_AMPLE * self._dear, _RUNAWAY * self._top(self.prices))
         for iteration in range(1, iterations + 1):
             answer = None if should_stop() else self._solve(climb.prices)
             gap = best_cost - self.bound
             if answer is None or gap <= self._context.tolerance:
-                break
-            climb.advance(*answer)
-            if iteration % _WINDOW == 0 and climb.review(self._stake) < min(0.1 * gap, 2e-4 * self._stake):
                 return iteration
+            climb.advance(*answer)
+            if iteration % _SLIDE_EVERY == 0 and "pricing.ridge" in self._memory:
+                climb.shift(self._slide(self._memory["pricing.ridge"]))
+            if iteration % WINDOW == 0:
+                to_gain = climb.review(self._stake)
+                if to_gain < min(0.1 * gap, _WORTH_ANOTHER_WINDOW * self._stake) or self._top(self.prices) > alarm:
+                    return iteration
         return iterations
 
     def _solve(self, prices: Floats) -> tuple[float, Floats] | None:
-        answer = self.relaxation.solve(prices)
-        if answer is not None and answer[0] > self.bound:
-            self._memory["pricing.bound"], self._memory["pricing.prices"] = answer[0], prices
+        memory, answer = self._memory, self.relaxation.solve(prices)
+        if answer is not None and memory["pricing.unfilled"]:
+            rest, wanted = charge_the_dearest(self._day, prices, answer[1], memory["pricing.unfilled"])
+            answer = answer[0] + rest, wanted
+        if answer is not None and answer[0] > self._value:
+            memory["pricing.value"], memory["pricing.prices"] = answer[0], prices
+            memory["pricing.bound"] = max(answer[0], self.bound)
         return answer
 
-    def _price_the_hours(self, should_stop: Callable[[], bool]) -> None:
-        """When the day needs about all the minutes there are, start from the best uniform price per minute."""
-        visits, ceiling = self._day.visits, self._day.rules.unassigned
-        self._solve(self._base)
-        if (visits["duration"] * visits["team"]).sum() > 0.85 * self._day.workers["max_minutes"].sum():
-            for per_minute in ceiling / np.unique(np.quantile(visits["duration"], [0.5, 0.75, 0.9, 1]))[::-1]:
-                if not should_stop():
-                    self._solve(np.minimum(self._base + per_minute * visits["duration"], ceiling))
+    def _look_for_shortage(self, gap: float) -> bool:
+        """If prices have run away, count the places that must be unfilled. Returns whether that changed anything."""
+        memory, top = self._memory, self._top(self.prices)
+        if top <= min(_RUNAWAY * self._dear, self._penalty / 2):
+            return False
+        shortage = shortage_at(self._context, memory, self.prices / top, self.relaxation.rents / top)
+        if self._adopt(shortage):
+            memory["pricing.ridge"] = shortage.shares
+            self.relaxation.rents = self._ceiling * shortage.rents
+            moved = np.maximum(self.prices + (self._ceiling - top) * shortage.shares, self._base)
+            for prices in (self._base + self._ceiling * shortage.shares, moved, self._base):
+                self._solve(np.minimum(prices, self._ceiling))
+            return True
+        is_held_down = top == self._ceiling < min(gap, self._penalty)
+        if is_held_down:
+            memory["pricing.ceiling"] = self._penalty
+        return is_held_down
 
-    def _price_the_unfilled(self) -> None:
-        """Try the places that the best plan leaves unfilled at their penalty, which is a long way to climb."""
-        plan, visits = self._context.best_plan, self._context.instance.visits
-        if plan is not None and self._context.penalties:
-            teams = plan.teams()
-            is_short = np.array([len(teams.get(visit.id, ())) < visit.workers for visit in visits])
-            self._solve(np.where(is_short[self._day.visits["position"]], self._day.rules.unassigned, self.prices))
+    def _adopt(self, shortage: Shortage) -> bool:
+        """Whether it has more places unfilled than was known. If so the ascent begins anew.
 
+        Prices then need not be anywhere near a huge penalty, and are far easier to get right away from it.
+        """
+        memory = self._memory
+        if shortage.places <= max(memory["pricing.unfilled"], self._day.visits["team"][~self._is_fillable].sum()):
+            return False
+        memory["pricing.unfilled"], memory["pricing.value"] = shortage.places, -math.inf
+        memory["pricing.ceiling"] = min(_AMPLE * self._dear, self._penalty)
+        return True
 
-class _Climb:
-    def __init__(
-        self, prices: Floats, base: Floats, limits: tuple[Floats, float], step: Floats, stretch: float
-    ) -> None:
-        self.prices, self._base, self._step = prices, base, step
-        self._fast, self._slow, self._slopes, self._prices_sum, self._travel = np.zeros((5, len(prices)))
-        self._centre = prices
-        self._floor, self._ceiling = limits
-        self._values, self._last_values = 0.0, -math.inf
-        self._stretch, self._last_slope = stretch, 0.0
+    def _slide(self, ridge: Floats) -> Floats:
+        """Move the prices of a shortage together, by doubling steps while that gains. Returns how far they went.
 
-    def advance(self, value: float, wanted: Floats) -> None:
-        slope = np.where((self.prices >= self._ceiling) & (wanted > 0), 0, np.maximum(wanted, -_MOST_SURPLUS))
-        self._fast += (1 - _FAST) * (np.maximum(slope, -_MOST_FAST_SURPLUS) - self._fast)
-        self._slow += (1 - _SLOW) * (slope - self._slow)
-        pull = np.maximum(self._fast + _SLOW_WEIGHT * self._slow, -_HARDEST_PULL)
-        self.prices = np.clip(self.prices + self._step * pull, self._floor, self._ceiling)
-        self._slopes += slope
-        self._prices_sum += self.prices
-        self._values += value
-
-    def review(self, stake: float) -> float:
-        """Adapt the steps to the last window. Returns roughly how much the bound could still gain."""
-        centre = self._prices_sum / _WINDOW
-        travel = centre - self._centre
-        onward = (travel * self._travel > 0) & (np.minimum(abs(travel), abs(self._travel)) > self._step)
-        if self._values < self._last_values - 1e-3 * _WINDOW * stake:  # It has overshot.
-            self._slow *= 0.3
-            onward[:] = False
-        self._step = np.minimum(self._step * np.where(onward, _GROW, _SHRINK), self._ceiling / 20)
-        self._step = np.maximum(self._step, 0.1 * self._step.mean())
-
-        rise = np.maximum(self.prices - self._base, 0) * (self.prices < self._ceiling)
-        slope = float((self._slopes * rise).sum()) / _WINDOW
-        self._stretch = min(0.3, self._stretch * (1.5 if slope * self._last_slope > 0 else 0.5))
-        self.prices = np.minimum(self.prices + np.sign(slope) * self._stretch * rise, self._ceiling)
-
-        self._centre, self._travel, self._last_values, self._last_slope = centre, travel, self._values, slope
-        self._values, self._slopes[:], self._prices_sum[:] = 0.0, 0, 0
-        return float(self._step.sum()) + abs(slope) * self._stretch
+        Their common slope is less than one place, which the ascent loses in the noise.
+        """
+        start = self.prices
+        for step in (0.1 * self._top(start), -0.1 * self._top(start)):
+            before = -math.inf
+            while self._value > before + 1e-4 * abs(step):
+                before = self._value
+                self._solve(np.minimum(np.maximum(self.prices + step * ridge, self._floor), self._ceiling))
+                step *= 2
+        return self.prices - start
 
 
 @kernel

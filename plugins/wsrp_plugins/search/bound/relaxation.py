@@ -14,7 +14,7 @@ from wsrp_framework import Context
 from wsrp_framework.compiled import Floats, Records, build_day, build_ranking
 from wsrp_plugins.search.bound.bidding import TOO_HARD, has_workers_left
 from wsrp_plugins.search.bound.fixed_routes import choose_fixed_routes
-from wsrp_plugins.search.bound.labels import LONGEST_MEMORY, MOST_VISITS, new_network
+from wsrp_plugins.search.bound.labels import MOST_VISITS, new_network
 from wsrp_plugins.search.bound.market import BIDDER, OFFER, Market, make_offers, subtract_taken
 from wsrp_plugins.search.bound.paths import new_paths
 from wsrp_plugins.search.bound.shortcuts import shortcut_savings
@@ -23,23 +23,29 @@ from wsrp_plugins.search.bound.window_routes import choose_window_routes
 _OFFERS_PER_THREAD = 1000
 _MOST_OFFERS = 12_000_000
 _WORK_PER_OFFER = 10
-_MOST_WORK, _MOST_WORK_PER_PLACE = 5_000_000, 50_000  # In one round of bids on a day with windows.
-_ROUNDING = 1e-14  # Taken off the bound, relative to the sizes of its terms.
+# With windows, one round of bids may take a little work, and more for each offer, up to so much for each place.
+_FREE_WORK, _MOST_WORK_PER_OFFER, _MOST_WORK_PER_PLACE = 500_000, 1500, 100_000
+_MOST_FAILURES = 3  # Rounds of bids that may take more, before it is given up.
+_WORTHLESS = 1e-9  # Where nothing costs anything, a price below this must be 0.
+ROUNDING = 1e-14  # Taken off the bound, relative to the sizes of its terms.
 
 
 class Relaxation:
-    def __init__(self, context: Context, memory: dict[str, Any]) -> None:
+    """With `is_free`, nothing costs anything. At prices up to 1, the bound is then on the number of unfilled places."""
+
+    def __init__(self, context: Context, memory: dict[str, Any], *, is_free: bool = False) -> None:
         self._context, self._memory = context, memory
         self._day, self._ranking = context.shared(build_day), context.shared(build_ranking)
-        self._savings = context.shared(shortcut_savings)
+        self._savings, self._flat_weight = context.shared(shortcut_savings), float(not is_free)
+        if is_free:
+            self._day = self._day._replace(
+                rules=self._day.rules._replace(cost=0.0, availability=0.0, lateness=0.0, pin=0.0)
+            )
+            self._savings = np.where(np.isinf(self._savings), math.inf, -_WORTHLESS)
         self._is_fixed = context.instance.is_fixed_time
-        self._scratch: list[Any] = [
-            (new_paths if self._is_fixed else new_network)(self._day) for _ in range(context.threads)
-        ]
         self._offers = np.zeros(8 * len(self._day.visits) + 1, OFFER)
         self._teams = self._day.visits["team"].astype(np.float64)
         self._bidders = memory.setdefault("pricing.bidders", np.zeros(len(self._day.workers), BIDDER))
-        self._most_work = math.inf if self._is_fixed else _MOST_WORK + _MOST_WORK_PER_PLACE * len(self._day.slot_visit)
         memory.setdefault("pricing.work", 0)
 
     @property
@@ -48,19 +54,30 @@ class Relaxation:
         return int(self._memory["pricing.work"])
 
     @property
-    def is_too_hard(self) -> bool:
-        """Whether the workers' routes have proved too many to search, so that every later answer is None."""
-        return self._recall < 0
+    def failures(self) -> int:
+        """How often the workers' routes were too hard to find."""
+        return int(self._memory.get("pricing.failures", 0))
 
     @property
-    def _recall(self) -> int:
-        fits = self._is_fixed or len(self._day.visits) <= MOST_VISITS
-        return int(self._memory.get("pricing.recall", LONGEST_MEMORY if fits else -1))
+    def is_too_hard(self) -> bool:
+        """Whether the workers' routes have proved too many to search, so that every later answer is None."""
+        is_too_large = not self._is_fixed and len(self._day.visits) > MOST_VISITS
+        return is_too_large or self.failures >= _MOST_FAILURES
+
+    @property
+    def rents(self) -> Floats:
+        """What a minute of each worker's hours is worth. Setting them before a leap in the prices saves work."""
+        rents: Floats = self._bidders["rent"].copy()
+        return rents
+
+    @rents.setter
+    def rents(self, rents: Floats) -> None:
+        self._bidders["rent"] = np.where(np.isfinite(self._day.workers["max_minutes"]), rents, 0.0)
 
     def solve(self, prices: Floats) -> tuple[float, Floats] | None:
         """The bound at these prices, and how many more workers each visit needs than took it.
 
-        None if the run must stop first, if the offers would not fit in memory, or if the day is too hard.
+        None if the run must stop first, if the offers would not fit in memory, or if the routes are too hard to find.
         """
         offers = self._bid(prices, self._savings, rate=False)
         if offers is None:
@@ -69,45 +86,53 @@ class Relaxation:
         subtract_taken(offers, wanted)
         terms = np.concatenate([self._teams * prices, self._bidders["value"]])
         pins = self._day.rules.pin * int(self._day.visits["pins"].sum())
-        return float(terms.sum() + pins - _ROUNDING * np.abs(terms).sum()), wanted
+        return float(terms.sum() + pins - ROUNDING * np.abs(terms).sum()), wanted
 
     def regrets(self, prices: Floats, margin: float) -> Records | None:
         """The offers whose flat cost is within a margin of the price, each with its regret."""
         return self._bid(prices, np.full(len(prices), margin), rate=True)
 
     def _bid(self, prices: Floats, margins: Floats, rate: bool) -> Records | None:
-        market = Market(prices, margins, self._offers, self._bidders)
-        while not self.is_too_hard:
-            while (count := make_offers(self._day, self._ranking, market)) == len(self._offers):
-                if count > _MOST_OFFERS or self._context.should_stop():
-                    return None
-                self._offers = np.zeros(2 * count, OFFER)
-                market = market._replace(offers=self._offers)
-            before = self._bidders.copy()
-            work = self._choose_routes(market, 1 + count // _OFFERS_PER_THREAD, rate)
-            if work is None:
+        if self.is_too_hard:
+            return None
+        market = Market(prices, margins, self._flat_weight, self._offers, self._bidders)
+        while (count := make_offers(self._day, self._ranking, market)) == len(self._offers):
+            if count > _MOST_OFFERS or self._context.should_stop():
                 return None
-            self._memory["pricing.work"] += min(work, self._most_work) + _WORK_PER_OFFER * count
-            if work < self._most_work:
-                return self._offers[:count]
-            # How far each thread had got must not matter. A shorter memory gives fewer labels, and a weaker bound.
-            self._bidders[:] = before
-            self._memory["pricing.recall"] = self._recall // 2 if self._recall > 1 else -1
+            self._offers = np.zeros(2 * count, OFFER)
+            market = market._replace(offers=self._offers)
+        most_work, before = self._most_work(count), self._bidders.tobytes()
+        work = self._choose_routes(market, 1 + count // _OFFERS_PER_THREAD, most_work, rate)
+        if work is None:
+            return None
+        self._memory["pricing.work"] += min(work, most_work) + _WORK_PER_OFFER * count
+        if work < most_work:
+            return self._offers[:count]
+        self._bidders[:] = np.frombuffer(before, BIDDER)  # How far each thread had got must not matter.
+        self._memory["pricing.failures"] = self.failures + 1
         return None
 
-    def _choose_routes(self, market: Market, threads: int, rate: bool) -> float | None:
+    def _most_work(self, offers: int) -> float:
+        allowed = min(_MOST_WORK_PER_OFFER * offers, _MOST_WORK_PER_PLACE * len(self._day.slot_visit))
+        return math.inf if self._is_fixed else _FREE_WORK + allowed
+
+    def _choose_routes(self, market: Market, threads: int, most_work: float, rate: bool) -> float | None:
         """The work that it took, infinite if that was too much; None if the run must stop."""
         choose = choose_fixed_routes if self._is_fixed else choose_window_routes
         cursor, works = np.zeros(1, np.int64), []
 
         def bid(scratch: Any) -> bool:
-            scratch = scratch if self._is_fixed else scratch._replace(recall=self._recall)
             while True:
                 work = choose(self._day, market, scratch, cursor, rate)
                 works.append(math.inf if work == TOO_HARD else work)
-                if not has_workers_left(self._day, cursor) or sum(works) >= self._most_work:
+                if not has_workers_left(self._day, cursor) or sum(works) >= most_work:
                     return True
                 if self._context.should_stop():
                     return False
 
-        return sum(works) if all(self._context.map(bid, self._scratch[:threads])) else None
+        return sum(works) if all(self._context.map(bid, self._context.shared(_scratches)[:threads])) else None
+
+
+def _scratches(context: Context) -> list[Any]:
+    new = new_paths if context.instance.is_fixed_time else new_network
+    return [new(context.shared(build_day)) for _ in range(context.threads)]

@@ -8,14 +8,22 @@ import math
 from typing import Any
 
 from wsrp_framework.compiled import OUTSIDE_HOURS, Day, Records, inline, subroutine, truth, wide
-from wsrp_plugins.search.bound.bidding import NO_ROUTE, SLACK, TOO_HARD, Router, route_chooser
-from wsrp_plugins.search.bound.labels import MOST_STOPS, NONE, Network, Side, Sweep, cheapest_label, sweep
+from wsrp_plugins.search.bound.bidding import FOUND, NO_ROUTE, SLACK, TOO_HARD, Router, route_chooser
+from wsrp_plugins.search.bound.labels import (
+    LONGEST_MEMORY,
+    MOST_STOPS,
+    NONE,
+    Network,
+    Side,
+    Sweep,
+    cheapest_label,
+    sweep,
+)
 from wsrp_plugins.search.bound.market import LAST, Market
 
 _LATEST = 1e15  # For a window that never closes.
-_MOST_WORK = 3_000_000  # In one sweep under a rent.
-# Enforcing the hours may take this many times the work of the rent's sweep, plus a little. Then the rent must do.
-_HOURS_EFFORT, _LEAST_EFFORT = 10, 20_000
+# The work of a sweep under a rent: with a long memory, a little and more for each stop; then with a short one.
+_FREE_WORK, _WORK_PER_STOP, _MOST_WORK = 20_000, 500, 3_000_000
 
 
 @subroutine
@@ -29,7 +37,7 @@ def _lay_out(day: Day, market: Market, worker: Any, bidder: Any, network: Networ
             count = _add_stops(day, market, worker, position, network.forward, count)
         position = offer.next
     _sort(network.forward.stops, count)
-    network.tally[0].has_mirror = 0
+    network.tally[0].has_mirror, network.tally[0].recall = 0, LONGEST_MEMORY
     return count
 
 
@@ -55,6 +63,7 @@ def _add_stops(day: Day, market: Market, worker: Any, position: int, side: Side,
             stop.opens, stop.closes = earliest, _closing(day, visit, lateness, profit - penalty)
             stop.gain = gain + penalty
         if stop.opens <= stop.closes:
+            stop.profit = market.margins[offer.visit] - stop.gain
             stop.due, stop.lateness = visit.latest + SLACK, lateness
             stop.duration, stop.busy = visit.duration, max(0.0, visit.duration - SLACK)
             stop.place, stop.offer, stop.visit = visit.place, position, offer.visit
@@ -105,11 +114,11 @@ def _mirror(network: Network, count: int) -> None:
 
 @inline
 def _trace(side: Side, number: int, network: Network) -> tuple[float, int]:
-    """Put the route that ends in this label in `network.route`. Returns its minutes and length."""
+    """Keep the route that ends in this label. Returns its minutes and length."""
     minutes, length = 0.0, 0
     while number > 0:
         stop = side.stops[side.labels[number].stop]
-        network.route[length] = stop.offer
+        network.routes[FOUND, length] = stop.offer
         minutes, length, number = minutes + stop.duration, length + 1, side.labels[number].parent
     return minutes, length
 
@@ -118,23 +127,28 @@ def _trace(side: Side, number: int, network: Network) -> tuple[float, int]:
 def _rented_sweep(
     day: Day, worker: Any, bidder: Any, network: Network, count: int, is_backward: bool
 ) -> tuple[float, int]:
-    cost, last = sweep(day, worker, network, Sweep(is_backward, count, bidder.rent, math.inf, wide(_MOST_WORK)))
-    bidder.work += network.tally[0].work
-    return cost, last
+    """If it is too hard, this worker's labels remember one visit from now on. That gives far fewer."""
+    tally = network.tally[0]
+    while True:
+        budget = _FREE_WORK + _WORK_PER_STOP * count if tally.recall > 1 else _MOST_WORK
+        cost, last = sweep(day, worker, network, Sweep(is_backward, count, bidder.rent, math.inf, budget))
+        bidder.work += tally.work
+        if last != TOO_HARD or tally.recall == 1:
+            return cost, last
+        tally.recall = 1
 
 
 @inline
 def _rented_route(day: Day, worker: Any, bidder: Any, network: Network, count: int) -> tuple[float, float, int]:
     rented, last = _rented_sweep(day, worker, bidder, network, count, truth(False))
-    tally = network.tally[0]
-    tally.has_guide, tally.budget = 0, _HOURS_EFFORT * tally.work + _LEAST_EFFORT
+    network.tally[0].has_guide = 0
     minutes, length = _trace(network.forward, last, network)
     return rented - bidder.rent * minutes, minutes, TOO_HARD if last == TOO_HARD else length
 
 
 @inline
 def _within_hours(
-    day: Day, worker: Any, bidder: Any, network: Network, count: int, ceiling: float
+    day: Day, worker: Any, bidder: Any, network: Network, count: int, ceiling: float, most_work: int
 ) -> tuple[float, int]:
     """It runs backwards, pruned by the rent's sweep. Lateness can only be counted forwards, which takes a third."""
     tally, is_backward = network.tally[0], not day.rules.soft_windows
@@ -143,9 +157,8 @@ def _within_hours(
         if _rented_sweep(day, worker, bidder, network, count, truth(True))[1] == TOO_HARD:
             return -math.inf, TOO_HARD
         tally.has_guide = 1
-    cost, last = sweep(day, worker, network, Sweep(is_backward, count, bidder.rent, ceiling, tally.budget))
+    cost, last = sweep(day, worker, network, Sweep(is_backward, count, bidder.rent, ceiling, most_work - bidder.work))
     bidder.work += tally.work
-    tally.budget -= tally.work
     if last < 0:
         return cost, NO_ROUTE if last == NONE else TOO_HARD
     return cost, _trace(network.backward if is_backward else network.forward, last, network)[1]

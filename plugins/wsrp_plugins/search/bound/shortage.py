@@ -1,0 +1,63 @@
+"""How many places every plan must leave unfilled. Places are whole, so a bound on their number rounds up."""
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from wsrp_framework import Context
+from wsrp_framework.compiled import Day, Floats, build_day, build_ranking
+from wsrp_plugins.search.bound.bidding import SLACK
+from wsrp_plugins.search.bound.relaxation import ROUNDING, Relaxation
+
+_FRACTIONS = (1, 2, 12)  # Shares are rounded to these parts of a place: what clashes give, and what durations do.
+_NOISE = 1e-6
+
+
+class Shortage(NamedTuple):
+    places: int
+    shares: Floats  # How much of an unfilled place each visit stands for,
+    rents: Floats  # and a minute of each worker's hours.
+
+
+def shortage_of_hours(context: Context) -> Shortage:
+    """Too few eligible workers, and then too few minutes even if the longest visits are left out."""
+    day, eligible = context.shared(build_day), context.shared(build_ranking).counts
+    durations, teams, limits = day.visits["duration"], day.visits["team"], day.workers["max_minutes"] + SLACK
+    if (durations == np.round(durations)).all():  # Hours can only be used in multiples of what divides them all.
+        unit = np.gcd.reduce(durations.astype(np.int64))
+        limits = np.floor(limits / unit) * unit
+    minutes = np.sort(np.repeat(durations, np.minimum(teams, eligible)))
+    left_out = minutes[minutes.cumsum() > limits.sum() + _NOISE]
+    rent = 1 / left_out[0] if len(left_out) else 0.0
+    shares = np.where(eligible < teams, 1.0, np.minimum(rent * durations, 1.0))
+    return Shortage(int(teams.sum()) - len(minutes) + len(left_out), shares, np.full(len(limits), rent))
+
+
+def shortage_at(context: Context, memory: dict[str, Any], shares: Floats, rents: Floats) -> Shortage:
+    """If nothing costs anything and an unfilled place costs 1, the relaxation bounds their number.
+
+    Prices that run away towards the penalty are good shares for that, once rounding has rid them of ordinary costs.
+    """
+    best = Shortage(0, shares, rents)
+    for parts in _FRACTIONS:
+        relaxation, rounded = Relaxation(context, {}, is_free=True), np.round(np.clip(shares, 0, 1) * parts) / parts
+        relaxation.rents = rents
+        answer = None if context.should_stop() else relaxation.solve(rounded)
+        memory["pricing.work"] += relaxation.work
+        if answer is not None and answer[0] - _NOISE > best.places:
+            best = Shortage(math.ceil(answer[0] - _NOISE), rounded, rents)
+    return best
+
+
+def charge_the_dearest(day: Day, prices: Floats, wanted: Floats, places: int) -> tuple[float, Floats]:
+    """What so many unfilled places add to the relaxation's bound, and what is still wanted without them.
+
+    The relaxation lets an unfilled place off at its price. These pay the rest of the penalty, and since it is not known
+    which they are, they are taken to be the dearest. Among equals, those that nobody took come first.
+    """
+    visits = day.slot_visit
+    is_taken = np.arange(len(visits)) - day.visits["first_slot"][visits] >= wanted[visits]
+    dearest = visits[np.lexsort((is_taken, -prices[visits]))[:places]]
+    rest = math.fsum(day.rules.unassigned - prices[dearest]) * (1 - ROUNDING)
+    return rest, wanted - np.bincount(dearest, minlength=len(prices))
