@@ -108,7 +108,7 @@ def sweep(day: Day, worker: Any, network: Network, terms: Sweep) -> tuple[float,
     walk = _begin(worker, network, terms)
     stops, labels, queue, tally = walk.own.stops[: terms.stops], walk.own.labels, walk.queue, walk.tally[0]
     best, last = (terms.ceiling, NONE) if walk.is_counting else (0.0, 0)
-    settled = opened = 0
+    settled = opened = wide(0)
     while settled < tally.labels or opened < len(stops):
         if tally.work > terms.budget or tally.labels == len(labels):
             return -math.inf, TOO_HARD
@@ -128,7 +128,7 @@ def sweep(day: Day, worker: Any, network: Network, terms: Sweep) -> tuple[float,
             if cost < best and entry.label > 0:
                 cost += _last_leg(day, worker, walk, label)
                 best, last = (cost, entry.label) if cost < best else (best, last)
-            _scatter(day, walk, entry.label, network.open_stops)
+            _scatter(day, walk, wide(entry.label), network.open_stops)
     return best, last
 
 
@@ -182,7 +182,7 @@ def _gather(day: Day, walk: _Walk, target: int, settled: int) -> None:
     while position >= 0 and walk.queue[unsigned(position)].least < stop.bar:  # No journey has a negative cost.
         entry = walk.queue[unsigned(position)]
         if entry.cost < stop.bar:
-            _extend(day, walk, entry.label, target)
+            _extend(day, walk, wide(entry.label), target)
         position -= 1
     walk.tally[0].work += settled - position
 

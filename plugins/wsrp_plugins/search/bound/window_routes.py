@@ -123,7 +123,7 @@ def _trace(side: Side, number: int, network: Network) -> tuple[float, int]:
     return minutes, length
 
 
-@inline
+@subroutine
 def _rented_sweep(
     day: Day, worker: Any, bidder: Any, network: Network, count: int, is_backward: bool
 ) -> tuple[float, int]:
