@@ -14,7 +14,7 @@ from tests.brute_force import optimum
 from tests.planned_days import day, visit
 from tests.plugins.test_bound import bound_of
 from tests.random_days import random_day
-from wsrp_framework import Weights, Worker, load_instance, solve
+from wsrp_framework import Travel, Weights, Worker, load_instance, solve
 from wsrp_framework.testing import operator_context
 from wsrp_plugins.search.bound.pricing import Pricing
 from wsrp_plugins.search.bound.relaxation import Relaxation
@@ -97,3 +97,29 @@ def test_it_gives_up_on_one_long_route_with_no_windows():
         assert pricing.is_hopeless
         assert pricing.relaxation.work < 10**8
         assert pricing.relaxation.regrets(pricing.prices, 1.0) is None
+        assert pricing.bound == -math.inf
+
+
+def test_a_run_says_when_it_has_no_useful_bound():
+    dice = Random(1)
+    calls = [visit(f"v{n}", 0, latest=10**5, location=(dice.random(), dice.random())) for n in range(60)]
+    result = solve(day([Worker(id="w")], calls, travel=Travel(cost_per_km=1)), generations=2)
+    assert (result.lower_bound, result.proof) == (None, "no useful lower bound is known")
+
+
+def test_pins_do_not_spoil_it_when_windows_are_soft():
+    calls = [visit(f"v{n}", 480 + 60 * n, pinned_workers=("dear",)) for n in range(8)]
+    workers = [Worker(id="cheap", hourly_rate=10), Worker(id="dear", hourly_rate=20)]
+    assert bound_of(day(workers, calls, weights=Weights(lateness=1))) == pytest.approx(80, abs=0.01)
+
+
+@pytest.mark.parametrize("leeway", [20, 2000])
+def test_the_prices_do_not_depend_on_the_threads(leeway):
+    """The wide windows are too hard, so the threads break off wherever they have got to."""
+    fixed, memories = load_instance("D01"), [{}, {}]
+    instance = replace(fixed, visits=tuple(replace(call, latest=call.latest + leeway) for call in fixed.visits))
+    for threads, memory in enumerate(memories, start=1):
+        with operator_context(instance, {"encoding": "order", "threads": threads}) as context:
+            Pricing(context, memory).ascend(math.inf, 30, context.should_stop)
+    assert ("pricing.failures" in memories[0]) == (leeway > 20)
+    np.testing.assert_equal(*memories)

@@ -10,6 +10,7 @@ from wsrp_framework.model.plan import Plan
 from wsrp_framework.model.scoring import Score
 from wsrp_framework.result import Result
 
+_WIDE_GAP = 0.2
 _LINES = 10
 
 
@@ -24,6 +25,8 @@ def show_summary(result: Result, folder: Path, files: list[str]) -> None:
         say(f"The search minimised the evaluation {result.evaluation.name!r}: {result.evaluation.value:.10g}.")
     bound = "" if result.gap is None else f" (lower bound {result.lower_bound:.4f})"
     say(f"{result.proof.capitalize()}{bound}.")
+    if result.lower_bound and (result.gap is None or result.gap > _WIDE_GAP):
+        say("That is too wide to judge the plan by: either the bound is weak on this day, or the plan is poor.")
     if result.changes is not None:
         say(f"Visits changed from the start plan: {len(result.changes)}.")
         show_some([str(change) for change in result.changes], _LINES)

@@ -3,7 +3,7 @@
 import math
 from typing import NamedTuple
 
-from wsrp_framework.compiled import Day, Floats, Ranking, Records, kernel, ranked, record_type
+from wsrp_framework.compiled import PINNED, Day, Floats, Ranking, Records, kernel, ranked, record_type
 
 LAST = -1
 _RANKING_ERROR = 2.0**-35  # The ranking drops the low bits of flat costs, so it is in order only to this share.
@@ -17,6 +17,7 @@ class Market(NamedTuple):
     prices: Floats
     margins: Floats  # A visit is offered to those whose flat cost is within this of its price.
     flat_weight: float  # 1, or 0 to count places alone.
+    pin_reward: float  # For keeping a pin. It must be paid back, and any reward up to the rules' own gives a bound.
     offers: Records
     bidders: Records
 
@@ -28,11 +29,15 @@ def make_offers(day: Day, ranking: Ranking, market: Market) -> int:
         bidder.first_offer = LAST
     count = 0
     for visit in range(len(day.visits) - 1, -1, -1):
+        pins, team, pins_seen = day.visits[visit].pins, day.visits[visit].team, 0
         for rank in range(ranking.counts[visit]):
             choice = ranked(day, ranking, visit, rank)
             flat = market.flat_weight * choice.flat
             lowest_to_come = flat - _RANKING_ERROR * (flat + 1)
-            if lowest_to_come > market.prices[visit] + market.margins[visit] and rank >= day.visits[visit].pins:
+            if choice.marks & PINNED:
+                flat += day.rules.pin - market.pin_reward
+                pins_seen += 1
+            elif pins_seen == team or (lowest_to_come > market.prices[visit] + market.margins[visit] and rank >= pins):
                 break
             if count == len(market.offers):
                 return count

@@ -19,6 +19,7 @@ _WORTH_ANOTHER_ROUND, _WORTH_ANOTHER_WINDOW = 2e-3, 2e-4  # Of the ordinary cost
 # suspected, and the most that they need be once it is counted.
 _SHORT, _RUNAWAY, _AMPLE = 2, 6, 40
 _PLAIN_SCALE = 10.0  # For a day with no choice of workers to go by.
+_USEFUL = 0.75
 _SLIDE_EVERY = 4 * WINDOW
 
 
@@ -51,11 +52,13 @@ class Pricing:
 
     @property
     def bound(self) -> float:
-        return float(self._memory["pricing.bound"])
+        """Minus infinity if there is none, which includes one that was given up far below the best plan."""
+        bound = float(self._memory["pricing.bound"])
+        return -math.inf if self.is_hopeless and bound < _USEFUL * self._context.best_cost else bound
 
     @property
     def is_hopeless(self) -> bool:
-        """Whether it has given up on this day. The bound still holds, but neither it nor the prices say much."""
+        """Whether it has given up on this day. From then on it takes no time, and gives no regrets."""
         return self.relaxation.is_too_hard
 
     def ascend(self, best_cost: float, iterations: int, should_stop: Callable[[], bool]) -> None:
@@ -68,7 +71,7 @@ class Pricing:
             before, failures = self._value, self.relaxation.failures
             iterations -= self._climb(best_cost, iterations, should_stop)
             gap = best_cost - self.bound
-            if gap <= self._context.tolerance or should_stop():
+            if gap <= self._context.tolerance or should_stop() or self.is_hopeless:
                 break
             is_stalled = min(self._value - before, gap) <= _WORTH_ANOTHER_ROUND * self._stake
             if not self._look_for_shortage(gap) and is_stalled and failures == self.relaxation.failures:
@@ -134,7 +137,7 @@ class Pricing:
             answer = answer[0] + rest, wanted
         if answer is not None and answer[0] > self._value:
             memory["pricing.value"], memory["pricing.prices"] = answer[0], prices
-            memory["pricing.bound"] = max(answer[0], self.bound)
+            memory["pricing.bound"] = max(answer[0], memory["pricing.bound"])
         return answer
 
     def _look_for_shortage(self, gap: float) -> bool:

@@ -42,6 +42,8 @@ class Relaxation:
                 rules=self._day.rules._replace(cost=0.0, availability=0.0, lateness=0.0, pin=0.0)
             )
             self._savings = np.where(np.isinf(self._savings), math.inf, -_WORTHLESS)
+        # With soft windows, a large reward would pay for making a pinned visit again and again, however late.
+        self._pin_reward = 0.0 if self._day.rules.soft_windows else self._day.rules.pin
         self._is_fixed = context.instance.is_fixed_time
         self._offers = np.zeros(8 * len(self._day.visits) + 1, OFFER)
         self._teams = self._day.visits["team"].astype(np.float64)
@@ -62,7 +64,8 @@ class Relaxation:
     def is_too_hard(self) -> bool:
         """Whether the workers' routes have proved too many to search, so that every later answer is None."""
         is_too_large = not self._is_fixed and len(self._day.visits) > MOST_VISITS
-        return is_too_large or self.failures >= _MOST_FAILURES
+        is_too_hard_to_begin = self.failures > 0 and "pricing.has_answered" not in self._memory
+        return is_too_large or is_too_hard_to_begin or self.failures >= _MOST_FAILURES
 
     @property
     def rents(self) -> Floats:
@@ -85,8 +88,9 @@ class Relaxation:
         wanted = self._teams.copy()
         subtract_taken(offers, wanted)
         terms = np.concatenate([self._teams * prices, self._bidders["value"]])
-        pins = self._day.rules.pin * int(self._day.visits["pins"].sum())
-        return float(terms.sum() + pins - ROUNDING * np.abs(terms).sum()), wanted
+        pins = int(self._day.visits["pins"].sum())
+        size = np.abs(terms).sum() + pins * self._day.rules.pin
+        return float(terms.sum() + pins * self._pin_reward - ROUNDING * size), wanted
 
     def regrets(self, prices: Floats, margin: float) -> Records | None:
         """The offers whose flat cost is within a margin of the price, each with its regret."""
@@ -95,7 +99,7 @@ class Relaxation:
     def _bid(self, prices: Floats, margins: Floats, rate: bool) -> Records | None:
         if self.is_too_hard:
             return None
-        market = Market(prices, margins, self._flat_weight, self._offers, self._bidders)
+        market = Market(prices, margins, self._flat_weight, self._pin_reward, self._offers, self._bidders)
         while (count := make_offers(self._day, self._ranking, market)) == len(self._offers):
             if count > _MOST_OFFERS or self._context.should_stop():
                 return None
@@ -107,6 +111,7 @@ class Relaxation:
             return None
         self._memory["pricing.work"] += min(work, most_work) + _WORK_PER_OFFER * count
         if work < most_work:
+            self._memory["pricing.has_answered"] = True
             return self._offers[:count]
         self._bidders[:] = np.frombuffer(before, BIDDER)  # How far each thread had got must not matter.
         self._memory["pricing.failures"] = self.failures + 1

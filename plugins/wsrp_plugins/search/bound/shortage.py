@@ -11,7 +11,7 @@ from wsrp_plugins.search.bound.bidding import SLACK
 from wsrp_plugins.search.bound.relaxation import ROUNDING, Relaxation
 
 _FRACTIONS = (1, 2, 12)  # Shares are rounded to these parts of a place: what clashes give, and what durations do.
-_NOISE = 1e-6
+_NOISE = 1e-3  # Far more than sums of shares or of minutes can be out by.
 
 
 class Shortage(NamedTuple):
