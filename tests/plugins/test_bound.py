@@ -107,18 +107,6 @@ def test_any_prices_give_a_bound(seed, gaps):
             assert relaxation.solve(prices)[0] <= best + 1e-7
 
 
-@settings(max_examples=60)
-@given(seed=seeds, gaps=st.booleans())
-def test_one_workers_route_is_found_exactly(seed, gaps):
-    """With one worker and every place priced at its penalty, the relaxation is the problem itself."""
-    instance = random_day(seed, fixed=True, links=False, gaps=gaps, visits=8, workers=1)
-    with operator_context(instance, {"encoding": "rank"}) as context:
-        prices = np.full(len(instance.visits), float(instance.weights.unassigned))
-        relaxation = Relaxation(context, {})
-        values = [relaxation.solve(prices)[0] for _ in range(3)]  # Later calls begin from a learnt rent.
-    assert values == pytest.approx([optimum(instance)] * 3, abs=1e-6)
-
-
 def test_it_holds_when_odd_durations_overflow_the_labels():
     dice = Random(1)
     calls = [visit(f"v{n}", 60 * n, duration=dice.uniform(5, 50)) for n in range(16)]

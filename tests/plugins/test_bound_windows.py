@@ -44,11 +44,11 @@ def test_no_prices_give_a_bound_above_brute_force(seed, gaps, pin):
             assert pricing.relaxation.solve(prices)[0] <= best + 1e-7
 
 
-@settings(max_examples=80)
-@given(seed=seeds, gaps=st.booleans())
-def test_one_workers_route_is_found_exactly(seed, gaps):
+@settings(max_examples=140)
+@given(seed=seeds, fixed=st.booleans(), gaps=st.booleans())
+def test_one_workers_route_is_found_exactly(seed, fixed, gaps):
     """With one worker and every place priced at its penalty, the relaxation is the problem itself."""
-    instance = random_day(seed, links=False, gaps=gaps, visits=5, workers=1)
+    instance = random_day(seed, fixed=fixed, links=False, gaps=gaps, visits=8 if fixed else 5, workers=1)
     instance = replace(
         instance,
         visits=tuple(replace(call, workers=1) for call in instance.visits),
@@ -58,7 +58,7 @@ def test_one_workers_route_is_found_exactly(seed, gaps):
         prices = np.full(len(instance.visits), float(instance.weights.unassigned))
         relaxation = Relaxation(context, {})
         values = [relaxation.solve(prices)[0] for _ in range(3)]  # Later calls begin from a learnt rent.
-    assert values == pytest.approx([optimum(instance)] * 3, abs=1e-3)
+    assert values == pytest.approx([optimum(instance)] * 3, abs=1e-6 if fixed else 1e-3)
 
 
 def test_a_regret_is_what_a_visit_adds_to_the_best_route():

@@ -18,6 +18,11 @@ SLACK = 1.01 * TOLERANCE  # What the rules forgive, and a little for rounding.
 NO_ROUTE, TOO_HARD = -1, -2  # In place of a route's length, or of a count of stops or of work.
 _MOST_PASSES = 8
 _FAR_TOO_LONG = 1.5  # Times the hours. Such a route shows that the rent is nowhere near right.
+_RENT_STEP = 0.15  # While routes on only one side of the limit are known, the rent moves by this share,
+_RENT_LEAP = 0.05  # and upwards also by this share of the rent at which the route would earn nothing.
+_TRIFLING_RENT = 0.02  # Of a route's profit. Below it, no rent is tried.
+# The first ceiling is a little above where the last answer was, and each later one is further from the floor.
+_FIRST_REACH, _LEAST_REACH, _FURTHER = 1.3, 1e-3, 3
 # Enforcing the hours may take this many times the work of a pass under the rent, plus a little. Then the rent must do.
 _HOURS_EFFORT, _LEAST_EFFORT = 10, 50_000
 # A scratch's `routes` have a row for the last route found, and for the best on either side of the limit.
@@ -34,9 +39,7 @@ class Router(NamedTuple):
 
     lay_out: Callable[..., int]  # Turns the worker's offers into stops, and counts them.
     rented_route: Callable[..., tuple[float, float, int]]  # Its cost without the rent, its minutes and its length.
-    within_hours: Callable[
-        ..., tuple[float, int]
-    ]  # The best route's cost and length, under a ceiling and a cap on work.
+    within_hours: Callable[..., tuple[float, int]]  # Its cost and length, under a ceiling and a cap on work.
     rate_offers: Callable[..., None]  # Sets their regrets.
 
 
@@ -100,6 +103,7 @@ def _route_taker(router: Router) -> Callable[[Day, Market, Any, Any, Any, int], 
             bidder.value = max(bidder.value, cost + (bidder.rent * (minutes - limit) if bidder.rent else 0.0))
             if length == TOO_HARD or (minutes <= limit and bidder.rent == 0):
                 return route, short, long, pass_work
+            # A known route at the rent between the two shows that no rent is better.
             is_repeat = long.length > 0 and passes > 2 and (minutes == long.minutes or minutes == short.minutes)
             is_repeat &= bidder.rent == _rent_between(short, long)
             short, long = (short, route) if minutes > limit else (route, long)
@@ -120,20 +124,20 @@ def _route_taker(router: Router) -> Callable[[Day, Market, Any, Any, Any, int], 
             return length != TOO_HARD
         # Labels are few under a ceiling close to the answer, so raise one until a route appears.
         known, most_work = min(short.cost, 0.0), bidder.work + _HOURS_EFFORT * pass_work + _LEAST_EFFORT
-        reach, length, ceiling = 1.3 * bidder.shortfall + 1e-3 * max(known - floor, 0.0) + 1e-9, NO_ROUTE, -math.inf
+        reach = _FIRST_REACH * bidder.shortfall + _LEAST_REACH * max(known - floor, TOLERANCE)
+        length, ceiling = NO_ROUTE, -math.inf
         while length == NO_ROUTE and ceiling < known:
             ceiling = min(floor + reach, known)
             value, length = within_hours(day, worker, bidder, scratch, count, ceiling, most_work)
             if length != TOO_HARD:
                 bidder.value = max(value, floor)  # Merged labels can err below what the rent alone proves.
-            reach *= 3
+            reach *= _FURTHER
         bidder.shortfall = 0.5 * (bidder.shortfall + bidder.value - floor)
         if length >= 0:
             _take(market, scratch.routes[FOUND, :length], 1.0)
         else:  # If the hours were too hard, the slope is that of the blend of two routes which just fills them.
-            share = (
-                (limit - short.minutes) / (long.minutes - short.minutes) if length == TOO_HARD and long.length else 0.0
-            )
+            is_blend = length == TOO_HARD and long.length > 0
+            share = (limit - short.minutes) / (long.minutes - short.minutes) if is_blend else 0.0
             _take(market, scratch.routes[_LONG, : long.length], share)
             _take(market, scratch.routes[_SHORT, : short.length], (1 - share) * (short.cost < 0))
         return True
@@ -150,11 +154,11 @@ def _rent_between(short: _Route, long: _Route) -> float:
 def _next_rent(rent: float, limit: float, short: _Route, long: _Route) -> float:
     """Where the two routes cost the same. While only one side is known, a step towards the other."""
     if long.length == 0:
-        return 0.85 * rent if rent * limit > -0.02 * short.cost else 0.0
+        return (1 - _RENT_STEP) * rent if rent * limit > -_TRIFLING_RENT * short.cost else 0.0
     between = _rent_between(short, long)
-    return (
-        between if short.length or long.minutes > _FAR_TOO_LONG * limit else min(between, 1.15 * rent + 0.05 * between)
-    )
+    if short.length or long.minutes > _FAR_TOO_LONG * limit:
+        return between
+    return min(between, (1 + _RENT_STEP) * rent + _RENT_LEAP * between)
 
 
 @inline

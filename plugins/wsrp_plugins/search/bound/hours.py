@@ -4,11 +4,19 @@ A pass over Pareto labels of cost and minutes finds it, pruned by the bounds fro
 """
 
 import math
-from typing import Any
+from typing import Any, NamedTuple
 
 from wsrp_framework.compiled import Day, Records, inline, subroutine
 from wsrp_plugins.search.bound.bidding import FOUND, NO_ROUTE, SLACK, TOO_HARD
 from wsrp_plugins.search.bound.paths import HOME, Paths, leg, way_home
+
+
+class _Terms(NamedTuple):
+    """What a label is pruned by."""
+
+    rent: float
+    limit: float
+    best: float
 
 
 @subroutine
@@ -34,7 +42,7 @@ def within_hours(
         cost = labels[row, cheapest].cost + way_home(day, worker, paths.stops[row])
         if position != HOME and cost < best:
             best, last_stop, last_label = cost, position, cheapest
-        bidder.work += _extend(day, paths, (position, row, count), (bidder.rent, worker.max_minutes + SLACK, best))
+        bidder.work += _extend(day, paths, position, count, _Terms(bidder.rent, worker.max_minutes + SLACK, best))
     length = NO_ROUTE if last_stop == HOME else 0
     while last_stop != HOME:
         paths.routes[FOUND, length] = stops[last_stop].offer
@@ -44,9 +52,9 @@ def within_hours(
 
 
 @inline
-def _extend(day: Day, paths: Paths, where: tuple[int, int, int], terms: tuple[float, float, float]) -> int:
+def _extend(day: Day, paths: Paths, position: int, count: int, terms: _Terms) -> int:
     """Carry a stop's labels on to wherever they could still beat the best route. Returns the work done."""
-    (position, row, count), (rent, limit, best) = where, terms
+    (rent, limit, best), row = terms, count if position == HOME else position
     origin, work = paths.stops[row], count - position
     own, free, lowest = paths.labels[row, : origin.labels], origin.start + origin.duration, math.inf
     for number in range(len(own)):

@@ -8,18 +8,17 @@ import numpy as np
 
 from wsrp_framework import Context
 from wsrp_framework.compiled import Day, Floats, Ranking, build_day, build_ranking, flat_spread, journey, kernel, ranked
-from wsrp_plugins.search.bound.climb import WINDOW, Climb
+from wsrp_plugins.search.bound.climb import WINDOW, Climb, Terrain
 from wsrp_plugins.search.bound.relaxation import Relaxation
 from wsrp_plugins.search.bound.shortage import Shortage, charge_the_dearest, shortage_at, shortage_of_hours
 
-_FIRST_STEP = 0.25  # In units of `scale`.
 _CAUTION = 0.25  # Steps shrink by this each time that they lead to prices at which routes are too hard to find.
 _WORTH_ANOTHER_ROUND, _WORTH_ANOTHER_WINDOW = 2e-3, 2e-4  # Of the ordinary costs.
-# Prices in units of what a place can cost without a shortage: where a shortage of hours puts them, above which one is
-# suspected, and the most that they need be once it is counted.
+# Prices in units of a dear place: where a shortage of hours puts them, above which a shortage is suspected,
+# and the most that they need be once it is counted.
 _SHORT, _RUNAWAY, _AMPLE = 2, 6, 40
 _PLAIN_SCALE = 10.0  # For a day with no choice of workers to go by.
-_USEFUL = 0.75
+_USEFUL = 0.75  # Of the best plan's cost.
 _SLIDE_EVERY = 4 * WINDOW
 
 
@@ -38,7 +37,7 @@ class Pricing:
         # How much the choice between a visit's better workers typically matters.
         matter = spreads[spreads > 1e-9]
         self.scale = float(np.median(matter)) if len(matter) else max(min(1e-3 * self._penalty, _PLAIN_SCALE), 1e-6)
-        self._dear = self._day.rules.availability + 10 * self.scale
+        self._dear = self._day.rules.availability + 10 * self.scale  # What a place can cost without a shortage.
         memory.setdefault("pricing.prices", self._base.copy())
         memory.setdefault("pricing.value", memory.setdefault("pricing.bound", -math.inf))
         memory.setdefault("pricing.unfilled", 0)
@@ -110,11 +109,9 @@ class Pricing:
 
     def _climb(self, best_cost: float, iterations: int, should_stop: Callable[[], bool]) -> int:
         """One round: until the steps are too small to matter, or prices run away. Returns the iterations used."""
-        gap_each = max(best_cost - self._value, 0.0) / len(self._base)
-        rise = np.clip(self.prices - self._base, 0, _AMPLE * self._dear)
-        step = np.minimum(_FIRST_STEP * (self.scale + 0.02 * rise), 5 * gap_each) * _CAUTION**self.relaxation.failures
-        limits = (np.minimum(self._floor, self._ceiling), self._ceiling)
-        climb = Climb(self.prices, self._base, limits, step, min(0.05, gap_each / self.scale))
+        floor = np.minimum(self._floor, self._ceiling)
+        terrain = Terrain(self._base, floor, self._ceiling, self.scale, _AMPLE * self._dear)
+        climb = Climb(self.prices, terrain, best_cost - self._value, _CAUTION**self.relaxation.failures)
         alarm = max(_AMPLE * self._dear, _RUNAWAY * self._top(self.prices))
         for iteration in range(1, iterations + 1):
             answer = None if should_stop() else self._solve(climb.prices)
@@ -125,7 +122,7 @@ class Pricing:
             if iteration % _SLIDE_EVERY == 0 and "pricing.ridge" in self._memory:
                 climb.shift(self._slide(self._memory["pricing.ridge"]))
             if iteration % WINDOW == 0:
-                to_gain = climb.review(self._stake)
+                to_gain = climb.review(self._stake, gap)
                 if to_gain < min(0.1 * gap, _WORTH_ANOTHER_WINDOW * self._stake) or self._top(self.prices) > alarm:
                     return iteration
         return iterations
