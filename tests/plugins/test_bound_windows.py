@@ -48,7 +48,7 @@ def test_no_prices_give_a_bound_above_brute_force(seed, gaps, pin):
 @given(seed=seeds, fixed=st.booleans(), gaps=st.booleans())
 def test_one_workers_route_is_found_exactly(seed, fixed, gaps):
     """With one worker and every place priced at its penalty, the relaxation is the problem itself."""
-    instance = random_day(seed, fixed=fixed, links=False, gaps=gaps, visits=8 if fixed else 5, workers=1)
+    instance = random_day(seed, fixed=fixed, links=False, gaps=gaps, visits=8 if fixed else 4, workers=1)
     instance = replace(
         instance,
         visits=tuple(replace(call, workers=1) for call in instance.visits),

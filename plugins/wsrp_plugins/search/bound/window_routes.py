@@ -24,6 +24,7 @@ from wsrp_plugins.search.bound.market import LAST, Market
 _LATEST = 1e15  # For a window that never closes.
 # The work of a sweep under a rent: with a long memory, a little and more for each stop; then with a short one.
 _FREE_WORK, _WORK_PER_STOP, _MOST_WORK = 20_000, 500, 3_000_000
+_FREE_WORK_IF_SOFT = 150_000  # A short memory is little help when a dear visit's window stays open for days.
 
 
 @subroutine
@@ -128,9 +129,9 @@ def _rented_sweep(
     day: Day, worker: Any, bidder: Any, network: Network, count: int, is_backward: bool
 ) -> tuple[float, int]:
     """If it is too hard, this worker's labels remember one visit from now on. That gives far fewer."""
-    tally = network.tally[0]
+    tally, free_work = network.tally[0], _FREE_WORK_IF_SOFT if day.rules.soft_windows else _FREE_WORK
     while True:
-        budget = _FREE_WORK + _WORK_PER_STOP * count if tally.recall > 1 else _MOST_WORK
+        budget = free_work + _WORK_PER_STOP * count if tally.recall > 1 else _MOST_WORK
         cost, last = sweep(day, worker, network, Sweep(is_backward, count, bidder.rent, math.inf, budget))
         bidder.work += tally.work
         if last != TOO_HARD or tally.recall == 1:
