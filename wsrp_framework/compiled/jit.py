@@ -12,25 +12,27 @@ from numba import njit, types
 from numba.extending import intrinsic
 
 from wsrp_framework.compiled.cache import enable_cache, watch
+from wsrp_framework.compiled.linking import HelperCompiler, KernelCompiler
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 _COMMON = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+_HELPER = {**_COMMON, "no_cpython_wrapper": True, "pipeline_class": HelperCompiler}
 
 
 def kernel(function: Function) -> Function:
     """Called from Python. It is cached on disk and releases the interpreter lock."""
-    return cast(Function, enable_cache(njit(nogil=True, **_COMMON)(function)))
+    return cast(Function, enable_cache(njit(nogil=True, pipeline_class=KernelCompiler, **_COMMON)(function)))
 
 
 def inline(function: Function) -> Function:
     """Called from compiled code only, and copied into each caller."""
-    return cast(Function, watch(njit(forceinline=True, no_cpython_wrapper=True, **_COMMON)(function)))
+    return cast(Function, watch(njit(forceinline=True, **_HELPER)(function)))
 
 
 def subroutine(function: Function) -> Function:
     """Called from compiled code only, and too large to copy into each caller."""
-    return cast(Function, watch(njit(no_cpython_wrapper=True, **_COMMON)(function)))
+    return cast(Function, watch(njit(**_HELPER)(function)))
 
 
 def _claim(typing_context: Any, cursor: Any) -> Any:
