@@ -42,6 +42,13 @@ def test_the_short_terms(tmp_path, page, name):
     assert (result.score.terms[name], result.score.is_valid) == (0, True)
 
 
+def test_the_compiled_solver(tmp_path):
+    [(_, _, source)] = BLOCK.findall((ROOT / "docs" / "compiled.md").read_text())
+    (tmp_path / "mine.py").write_text(source)
+    result = solve("B03", "ga", generations=2, settings={"solver": "relocation"}, plugins=[tmp_path / "mine.py"])
+    assert (result.score.unfilled, result.gap < 0.5) == ({}, True)
+
+
 def test_the_python_examples(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     names = {}

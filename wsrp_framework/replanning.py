@@ -36,15 +36,15 @@ def reweighted(instance: Instance, settings: Settings, registry: Registry) -> In
     chosen = {}
     for name, node in settings.terms.items():
         if not isinstance(node, Mapping):
-            raise ConfigError(f"set an option as term.{name}.OPTION=VALUE, or select it with term=[{name}]")
+            raise ConfigError(f"set an option as term.{name}.OPTION=VALUE, or select it with term={name}")
         if name not in (*selected(settings.terms), *instance.terms):
             registry.find("term", name)
-            raise ConfigError(f"term.{name} has options but is not part of this run; select it with term=[{name}]")
+            raise ConfigError(f"term.{name} has options but is not part of this run; select it with term={name}")
         chosen[name] = {option: value for option, value in node.items() if option != "name"}
     instance = with_terms(validate(instance) if chosen else instance, registry, chosen)
     for name in settings.weights.keys() - {*WEIGHT_NAMES, *instance.terms}:
         if any(entry.operator.name == name for entry in registry.entries("term")):
-            raise ConfigError(f"weights.{name} is set, but that term is not part of this run; add term=[{name}]")
+            raise ConfigError(f"weights.{name} is set, but that term is not part of this run; add term={name}")
         raise ConfigError(unknown("weight", name, [*WEIGHT_NAMES, *instance.terms]))
     change = {"change": settings.change_cost} if settings.change_cost else {}
     return replace(instance, weights=instance.weights.updated({**settings.weights, **change}))

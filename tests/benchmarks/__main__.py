@@ -11,14 +11,15 @@ SUITES = {
         *(fixed_time.days, fixed_time.rivals, fixed_time.ablation, fixed_time.baselines),
         *(fixed_time.stand_ins, fixed_time.stress, fixed_time.scale),
         *(terms.terms, terms.term_speed),
-        *(windows.hhcrsp, windows.widened),
+        *(windows.window_days, windows.wide_windows, windows.window_scale, windows.tiny_days),
+        *(windows.hhcrsp, windows.vrptw),
     )
 }
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(
         prog="python -m tests.benchmarks",
-        epilog="\n".join(f"{name:<11} {suite.__doc__}" for name, suite in SUITES.items()),
+        epilog="\n".join(f"{name:<13} {suite.__doc__}" for name, suite in SUITES.items()),
         formatter_class=argparse.RawDescriptionHelpFormatter,
     )
     parser.add_argument("suites", nargs="+", choices=[*SUITES, "all"], metavar="SUITE", help="any below, or all")

@@ -18,8 +18,8 @@ METHODS = {
 
 @needs_data
 def days(out):
-    """The default variant on days a-g for 10 s, above the reference bounds."""
-    for name, seconds in [*((name, 10) for name in "abcdefg"), ("f", 1)]:
+    """The default variant on days a-g for 10 s and for 1 s, above the reference bounds."""
+    for name, seconds in [(name, seconds) for seconds in (10, 1) for name in "abcdefg"]:
         day, bound = shared_day(name), reference(name)["lower_bound"]
         results = [solve(day, seconds=seconds, seed=seed, threads=THREADS) for seed in SEEDS]
         yield {
@@ -99,11 +99,11 @@ def stress(out):
         "g, fractional durations": replace(g, visits=odd),
         **{f"g, {count} of its 112 workers": _with_workers(g, count) for count in (95, 75, 60)},
     }
-    for label, day in cases.items():
-        result = solve(day, seconds=10, threads=THREADS)
+    for label, day in (cases | {"h, 30 s": shared_day("h")}).items():
+        result = solve(day, seconds=10 if label in cases else 30, threads=THREADS)
         yield {
             "day": label,
-            "proven gap": percent(100 * result.gap),
+            "objective above bound": percent(above(result.objective, result.lower_bound)),
             "unfilled places": sum(result.score.unfilled.values()),
         }
 

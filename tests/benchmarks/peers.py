@@ -32,6 +32,19 @@ def run(peer, day, seconds):
     return min(valid) if valid else "invalid plan" if scores else plans[0]
 
 
+def pyvrp_on_file(path, seconds):
+    """On its own ground: a VRPLIB file, read and costed by PyVRP itself."""
+    with ProcessPoolExecutor(RUNS, multiprocessing.get_context("spawn")) as pool:
+        return min(pool.map(_solve_file, [path] * RUNS, [seconds] * RUNS, range(RUNS)))
+
+
+def _solve_file(path, seconds, seed):
+    import pyvrp
+
+    problem = pyvrp.read(path, round_func="dimacs")  # In tenths.
+    return pyvrp.solve(problem, pyvrp.stop.MaxRuntime(seconds), seed=seed, collect_stats=False).cost() / 10
+
+
 class Model:
     """Nodes are the places, then one that stands for the home of whichever worker drives."""
 

@@ -4,6 +4,7 @@ from dataclasses import replace
 from statistics import median
 
 from tests.benchmarks.common import SEEDS, THREADS, percent, process
+from tests.programs import ROOT
 from wsrp_framework import load_instance, solve
 
 
@@ -32,14 +33,16 @@ def overheads(out):
         seconds, megabytes = process(*arguments, *common, **environment)
         return seconds - json.loads((folder / "result.json").read_text())["seconds"], megabytes
 
-    for variant, instance in (("rcagadp", "F03"), ("memetic", "F07")):
-        arguments = [f"variant={variant}", f"instance={instance}"]
+    jobs = {"rcagadp on F03": ["variant=rcagadp", "instance=F03"], "memetic on F07": ["instance=F07"]}
+    jobs["memetic on the example day, which has windows"] = [f"instance={ROOT / 'docs' / 'example-day.xlsx'}"]
+    for job, arguments in jobs.items():
+        arguments += ["stop.seconds=2"]
         with tempfile.TemporaryDirectory() as cache:
             cold = outside(*arguments, NUMBA_CACHE_DIR=cache)
             warm = [outside(*arguments, NUMBA_CACHE_DIR=cache) for _ in SEEDS]
         for state, (seconds, megabytes) in (("first run", cold), ("compiled", map(median, zip(*warm, strict=True)))):
             yield {
-                "job": f"{variant} on {instance}, {state}",
+                "job": f"{job}, {state}",
                 "outside the search": f"{seconds:.1f} s",
                 "MB": round(megabytes),
             }

@@ -46,7 +46,7 @@ def terms(out):
 @needs_data
 def term_speed(out):
     """Generations a second of the default search for 10 s, without a term and with one that is always 0."""
-    for name in ("b", "d", "f", "d-windows", "f-windows"):
+    for name in ("b", "d", "f", "d-windows"):
         day, rates = shared_day(name), {"none": [], "zero": []}
         for seed in SEEDS:
             for term, found in rates.items():  # In turn, since the machine's speed drifts.

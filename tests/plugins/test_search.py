@@ -1,5 +1,9 @@
 """The improvement operators and the VNS: their running costs are true, and they find optima."""
 
+import math
+from dataclasses import replace
+from itertools import permutations
+
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -9,15 +13,16 @@ from tests.brute_force import optimum
 from tests.planned_days import day, visit
 from tests.random_days import random_day
 from tests.sample_terms import with_random_terms
-from wsrp_framework import ConfigError, Link, Weights, Worker, score, solve
+from wsrp_framework import ConfigError, Link, Travel, Weights, Worker, load_instance, score, solve
 from wsrp_framework.compiled import Decoder, nearest_visits, new_dice
 from wsrp_framework.testing import operator_context
 from wsrp_plugins.search.fixed_time import annealing as fixed_annealing
-from wsrp_plugins.search.fixed_time.guide import build_guide, cheapest_offers
-from wsrp_plugins.search.fixed_time.partition import best_mixture
-from wsrp_plugins.search.fixed_time.routes import load
+from wsrp_plugins.search.fixed_time.routes import load, new_routes
+from wsrp_plugins.search.guide import build_guide, cheapest_offers, solo_offers
+from wsrp_plugins.search.partition import best_mixture
 from wsrp_plugins.search.windows import annealing
-from wsrp_plugins.search.windows.ruin import new_bench
+from wsrp_plugins.search.windows.bench import new_bench
+from wsrp_plugins.search.windows.recreate import EVERYONE, NEARBY, SHORTLIST, Reach
 
 seeds = st.integers(0, 10**9)
 
@@ -35,11 +40,23 @@ def terms_cost(ledger):
 def check_timetable(instance, seed):
     with operator_context(instance, {"encoding": "order"}) as context:
         arrays, ranking, decoder = context.encoding.day, context.encoding.ranking, context.shared(Decoder)
-        table = decoder.timetable(decoder.eligible)
-        bench = new_bench(arrays, nearest_visits(context))._replace(dice=new_dice(np.random.default_rng(seed)))
+        table, visits = decoder.timetable(decoder.eligible), len(arrays.visits)
+        bench = new_bench(arrays, nearest_visits(context), new_dice(np.random.default_rng(seed)), np.zeros(visits))
+        guide = build_guide(arrays, ranking, solo_offers(context), np.full(visits, 50.0), 5.0, 0.0)
         best = annealing.Best(np.full(1, np.inf), *decoder.read(table))
-        for temperature in (5000.0, 100.0, 1.0):
-            annealing.anneal(arrays, ranking, table, bench, best, annealing.Stage(500, temperature, 4, 6, 0.2, 0.2))
+        for temperature, scope, premium in (
+            (5000.0, NEARBY, np.inf),
+            (100.0, SHORTLIST, 200.0),
+            (1.0, EVERYONE, np.inf),
+        ):
+            stage = annealing.Stage(
+                500,
+                temperature,
+                1.0,
+                annealing.Mix(0.2, 0.15, 0.25, 0.1, 0.1, 4, 6),
+                Reach(scope, 5, seed % 2 == 0, 100.0, premium),
+            )
+            annealing.anneal(arrays, ranking, guide, table, bench, best, stage, np.arange(len(arrays.slot_visit)))
             totals, rules = table.totals[0], arrays.rules
             penalties = rules.max_lateness * totals["max_lateness"] + rules.unassigned * totals["unfilled"]
             claimed = totals["cost"] + penalties + terms_cost(table.ledger)
@@ -49,9 +66,9 @@ def check_timetable(instance, seed):
 def check_routes(instance, seed):
     with operator_context(instance, {"encoding": "rank"}) as context:
         arrays, ranking = context.encoding.day, context.encoding.ranking
-        walker = fixed_annealing.new_walker(arrays, context.shared(Decoder).new_ledger())
-        walker, routes = walker._replace(dice=new_dice(np.random.default_rng(seed))), walker.routes
-        guide = build_guide(arrays, ranking, cheapest_offers(ranking), np.full(len(arrays.visits), 50.0), 5.0, 0.0)
+        routes, dice = new_routes(arrays, context.shared(Decoder).new_ledger()), new_dice(np.random.default_rng(seed))
+        walker = fixed_annealing.new_walker(arrays, routes, dice, np.zeros(len(arrays.visits)))
+        guide = build_guide(arrays, ranking, cheapest_offers(context), np.full(len(arrays.visits), 50.0), 5.0, 0.0)
         for temperature in (500.0, 5.0):
             fixed_annealing.anneal(arrays, ranking, guide, walker, fixed_annealing.Stage(1000, temperature, 300.0, 1.0))
             fixed_annealing.fill_holes(arrays, ranking, routes)
@@ -76,13 +93,14 @@ def test_they_agree_with_terms_too(check, fixed, seed):
 
 
 @settings(max_examples=150)
-@given(seed=seeds)
-def test_a_mixture_is_valid_and_no_worse_than_either_parent(seed):
-    with operator_context(random_day(seed, fixed=True, visits=10, workers=14), {"encoding": "rank"}) as context:
+@given(seed=seeds, fixed=st.booleans())
+def test_a_mixture_is_valid_and_no_worse_than_either_parent(seed, fixed):
+    instance = random_day(seed, fixed=fixed, visits=10, workers=14)
+    instance = replace(instance, weights=replace(instance.weights, max_lateness=None))  # It is not a sum.
+    with operator_context(instance, {"encoding": "rank" if fixed else "order"}) as context:
         encoding = context.encoding
-        parents = [encoding.schedule(genes)[0] for genes in encoding.random(2, np.random.default_rng(seed))]
-        plans = [*parents, *best_mixture(context, *parents)]
-        first, second, best, rest = (objective(context, plan, encoding.day.visits["earliest"]) for plan in plans)
+        parents = [encoding.schedule(genes) for genes in encoding.random(2, np.random.default_rng(seed))]
+        first, second, best, rest = (objective(context, *plan) for plan in [*parents, *best_mixture(context, *parents)])
     assert best <= min(first, second) + 1e-6
     assert best + rest == pytest.approx(first + second)
 
@@ -135,3 +153,31 @@ def test_the_encoding_follows_the_day_and_misfits_are_refused():
         solve(flexible, settings={"crossover": "hux"})
     with pytest.raises(ConfigError, match=r"'ruin_recreate'.*only works on fixed-time days"):
         solve(flexible, "ga", generations=1, settings={"improvement": "ruin_recreate"})
+
+
+def test_a_day_with_windows_is_proven():
+    instance = load_instance("B03")
+    visits = tuple(replace(call, earliest=call.earliest - 15, latest=call.latest + 15) for call in instance.visits)
+    assert solve(replace(instance, visits=visits), generations=40).gap < 0.005
+
+
+def test_visits_at_one_address_move_together():
+    corners = [(0, 0), (9, 1), (2, 8), (10, 9), (5, 4), (1, 4), (8, 5)]
+    calls = [visit(f"v{n}", 420, latest=1300, duration=3, location=corners[n % 7]) for n in range(70)]
+    instance = day([Worker(id="w", start=(5, 0))], calls, travel=Travel(speed_kmh=60, cost_per_km=1))
+    shortest = min(sum(map(math.dist, [(5, 0), *tour], [*tour, (5, 0)])) for tour in permutations(corners))
+    assert [solve(instance, generations=6, seed=seed).objective for seed in range(3)] == pytest.approx([shortest] * 3)
+
+
+def test_a_large_day_begins_from_a_greedy_plan():
+    dice = np.random.default_rng(1)
+    calls = [visit(f"v{n}", 0, latest=1e5, duration=1, location=tuple(dice.uniform(0, 20, 2))) for n in range(500)]
+    instance = day([Worker(id="w", start=(0, 0))], calls, travel=Travel(cost_per_km=1))
+    # The shortest tour of n random points in an area A is about 0.74 sqrt(nA) at this size.
+    assert solve(instance, generations=1, settings={"bound": False}).objective < 1.2 * 0.74 * math.sqrt(500 * 400)
+
+
+def test_only_a_run_without_a_limit_ends_by_converging():
+    instance = random_day(43, visits=9, workers=4)  # Its bound is too weak to prove anything.
+    assert solve(instance).stop_reason == "converged"
+    assert solve(instance, generations=60).stop_reason == "generations"

@@ -217,8 +217,8 @@ def test_helpers_defaults_and_array_expressions_compile(caplog):
 @pytest.mark.parametrize(
     ("settings", "complaint"),
     [
-        ({"weights.at_most": 3}, r"not part of this run; add term=\[at_most\]"),
-        ({"term.at_most.most": 3}, r"select it with term=\[at_most\]"),
+        ({"weights.at_most": 3}, r"not part of this run; add term=at_most"),
+        ({"term.at_most.most": 3}, r"select it with term=at_most"),
         ({"term": "at_most", "term.at_most.mots": 3}, "Did you mean 'most'"),
         ({"term": "at_most", "weights.at_most": "soft"}, "weights.at_most must be a number"),
         ({"term": "at_most", "variant": "mip"}, "at_most"),

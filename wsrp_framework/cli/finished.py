@@ -15,7 +15,8 @@ def finished_figure(run: Run, folder: Path) -> float | None:
     try:
         stored = read_json(folder / RESULT)
         is_same = all(stored["settings"][key] == value for key, value in run.identity.items())
-        is_whole = stored["stop_reason"] != "interrupted" and (folder / "plan.json").is_file()
+        cut_short = ("interrupted", "converged") if run.settings.has_limit else ("interrupted",)
+        is_whole = stored["stop_reason"] not in cut_short and (folder / "plan.json").is_file()
         is_mixed = (folder / FAILURE).is_file() and read_json(folder / FAILURE).get("locked")
         lacks_report = run.settings.report and not stored["report"]
         if is_mixed or lacks_report or not (is_same and is_whole and _has_same_code(run, stored)):

@@ -32,7 +32,7 @@ from wsrp_framework.compiled.ledger import (
     write_stop,
 )
 from wsrp_framework.compiled.neighbours import nearest_visits
-from wsrp_framework.compiled.placing import place
+from wsrp_framework.compiled.placing import Candidates, place, place_among, put
 from wsrp_framework.compiled.plans import individual_of, schedule_of
 from wsrp_framework.compiled.ranking import Ranking, build_ranking, flat_spread, ranked
 from wsrp_framework.compiled.timetable import (
@@ -40,13 +40,14 @@ from wsrp_framework.compiled.timetable import (
     Timetable,
     conclude,
     copy_timetable,
+    effort,
+    filled_cost,
     first_stop,
     is_changed,
     next_stop,
     previous_stop,
     start_of,
     total_cost,
-    unfilled,
     worker_of,
 )
 from wsrp_framework.compiled.timing import begin_trial, retime
@@ -60,6 +61,7 @@ __all__ = [
     "OUTSIDE_HOURS",
     "PINNED",
     "TOLERANCE",
+    "Candidates",
     "Day",
     "Decoder",
     "Dice",
@@ -80,6 +82,8 @@ __all__ = [
     "conclude",
     "conclude_ledger",
     "copy_timetable",
+    "effort",
+    "filled_cost",
     "first_stop",
     "flat_spread",
     "individual_of",
@@ -94,7 +98,9 @@ __all__ = [
     "new_dice",
     "next_stop",
     "place",
+    "place_among",
     "previous_stop",
+    "put",
     "quote",
     "ranked",
     "rebook",
@@ -108,7 +114,6 @@ __all__ = [
     "subroutine",
     "total_cost",
     "truth",
-    "unfilled",
     "unsigned",
     "wide",
     "worker_of",

@@ -71,7 +71,7 @@ def can_be_available(day: Day, worker: Any, earliest: float, latest: float, dura
 
 @inline
 def assess(day: Day, visit: Any, number: int) -> Choice:
-    """The choice of this worker for this visit. It is marked BARRED if skills or bars forbid it."""
+    """The choice of this worker for this visit. If skills or bars forbid it, it is BARRED and costs infinity."""
     for position in range(visit.first_skill, visit.first_wish):
         if not day.holds[number, day.skills[position]]:
             return Choice(math.inf, 0.0, wide(number), BARRED)
@@ -81,6 +81,8 @@ def assess(day: Day, visit: Any, number: int) -> Choice:
     if found >= 0:
         satisfaction = day.relations[found].liking
         marks ^= day.relations[found].marks
+        if marks & BARRED:
+            return Choice(math.inf, 0.0, wide(number), BARRED)
 
     if visit.area == NOWHERE or worker.goes_anywhere:
         satisfaction += 1.0

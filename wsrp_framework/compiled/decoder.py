@@ -7,12 +7,12 @@ import numpy as np
 from wsrp_framework.compiled.build import build_day
 from wsrp_framework.compiled.day import NOBODY, Floats, Integers
 from wsrp_framework.compiled.decoding import TERMS, Rows, decode_rows
-from wsrp_framework.compiled.fixed_plans import cost_routes, measure_rows
 from wsrp_framework.compiled.ledger import Ledger
 from wsrp_framework.compiled.measures import Measures
 from wsrp_framework.compiled.plans import from_plan, to_plan
 from wsrp_framework.compiled.ranking import build_ranking, to_ranks
 from wsrp_framework.compiled.timetable import FIRST_SPAN, NEVER_WAIT, WAIT_IF_USEFUL, Timetable, new_timetable
+from wsrp_framework.compiled.whole_plans import cost_routes, measure_rows
 from wsrp_framework.engine.context import Context
 from wsrp_framework.engine.types import Costs, Genes, frozen
 from wsrp_framework.model.instance import TOLERANCE
@@ -106,11 +106,11 @@ class Decoder:
         self._measures.check()
         return dict(zip(names, values.T, strict=False)), np.flatnonzero(values[:, -1])
 
-    def route_costs(self, workers: Integers) -> Floats:
-        """For the same kind of rows: what each worker's route would add to the terms' cost if it were the only one."""
-        ledger, costs = self.new_ledger(), np.zeros((len(workers), len(self._day.workers)))
-        if ledger is not None:
-            cost_routes(self._day, ledger, workers, np.empty(costs.shape[1] + workers.shape[1], np.int32), costs)
+    def route_costs(self, workers: Integers, starts: Floats) -> Floats:
+        """What each worker's route would cost, lateness aside, if it were the only one."""
+        order = np.lexsort((starts[self._day.slot_visit], workers))[np.count_nonzero(workers == NOBODY) :]
+        costs = np.zeros(len(self._day.workers))
+        cost_routes(self._day, self.new_ledger(), workers, np.ascontiguousarray(starts), order, costs)
         return costs
 
     def _new_timetable(self) -> Timetable:

@@ -89,8 +89,8 @@ def _join(day: Day, table: Timetable, first: int, second: int) -> None:
 
 
 @subroutine
-def insert(day: Day, table: Timetable, insertion: Insertion, budget: float, keep: bool) -> float:
-    """The cost of an insertion, or infinity if it breaks a rule or reaches the budget. `keep` also makes it."""
+def insert(day: Day, table: Timetable, insertion: Insertion, budget: float, keep_below: float) -> float:
+    """An insertion's cost, or infinity if it breaks a rule or reaches the budget. Below `keep_below` it is made."""
     slot, after, wait, choice = insertion
     node, before, totals = table.nodes[slot], table.nodes[after], table.totals[0]
     timing, following, step, money = table.timings[node.visit], before.next, before.step, before.money
@@ -113,9 +113,9 @@ def insert(day: Day, table: Timetable, insertion: Insertion, budget: float, keep
         note_route(table.ledger, choice.worker)
         cost += book_trial(day, table, table.ledger, truth(True))
         cost = cost if cost < budget else math.inf
-        if not keep or cost == math.inf:
+        if cost >= keep_below:
             retract_trial(table.ledger)
-    keep = keep and cost < math.inf
+    keep = cost < keep_below
     end_trial(table, keep)
     if keep:
         _touch_neighbourhood(day, table, slot)

@@ -24,8 +24,8 @@ def nearest_visits(context: Context) -> Integers:
         _measure(day, first, distances)
         # Unique keys, so that ties fall the same way on every machine.
         keys = distances.view(np.int64) & ~0xFFFF | np.arange(count)
-        keys.sort(axis=1)
-        nearest[first : first + _CHUNK] = keys[:, : nearest.shape[1]] & 0xFFFF
+        keys.partition(nearest.shape[1] - 1, axis=1)
+        nearest[first : first + _CHUNK] = np.sort(keys[:, : nearest.shape[1]]) & 0xFFFF
 
     with context.paused():  # It is part of loading the day.
         context.map(sort_chunk, range(0, count, _CHUNK))

@@ -1,112 +1,153 @@
 """Finding the cheapest place for a slot in a timetable.
 
-One scan gives every position a lower bound from travel, flat cost and the lateness of the visit and its
-successor. Where there is slack, so that nobody is pushed, that bound is exact but for the terms. Only positions whose
-bound beats the best exact cost are then tried in full, cheapest first.
+One scan gives every position a lower bound from travel, flat cost and the lateness that it causes along its own
+route. Unless a push reaches a team, a link or a worker's hours, that bound is exact but for the terms. Only
+positions whose bound beats the best exact cost are then tried in full, cheapest first.
 """
 
 import math
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from wsrp_framework.compiled.booking import quote_stop
-from wsrp_framework.compiled.costs import Choice, has, journey
-from wsrp_framework.compiled.day import NOBODY, OUTSIDE_HOURS, Day
+from wsrp_framework.compiled.costs import assess, can_be_available, journey
+from wsrp_framework.compiled.day import BARRED, NOBODY, Day, Integers, Records
 from wsrp_framework.compiled.dice import Dice, bits
 from wsrp_framework.compiled.editing import Insertion, insert, may_take, release_time, useful_wait
-from wsrp_framework.compiled.jit import inline, subroutine, truth, unsigned, wide
+from wsrp_framework.compiled.jit import inline, subroutine, unsigned, wide
 from wsrp_framework.compiled.ledger import relief
-from wsrp_framework.compiled.ranking import Ranking, rank_of, ranked
+from wsrp_framework.compiled.ranking import Ranking, ranked
 from wsrp_framework.compiled.timetable import END, NEVER_WAIT, Timetable, head_of
 from wsrp_framework.compiled.timing import NOISE, SLACK, is_available, lateness_cost, ready_time
 
 _BLINK_BITS = 6  # Each position is overlooked once in 2**6 times, so that greed does not always repeat itself.
+_COIN_FACTOR = np.uint64(6364136223846793005)  # Knuth's, for a linear congruential generator.
 
 
-@subroutine
-def place(day: Day, ranking: Ranking, table: Timetable, dice: Dice, slot: int, worker: int, budget: float) -> bool:
-    """Insert a slot where it costs least, if that is under the budget. With NOBODY, any worker will do."""
-    positions = table.positions
-    number = day.slot_visit[slot]
-    first = 0 if worker == NOBODY else rank_of(ranking, number, worker)
-    end = ranking.counts[number] if worker == NOBODY else min(first + 1, ranking.counts[number])
-    count, best, chosen = _scan(day, ranking, table, dice, number, range(first, end), budget)
-    for _ in range(count):
-        lowest = 0
-        for other in range(1, count):
-            lowest = other if positions[other].bound < positions[lowest].bound else lowest
-        if positions[lowest].bound >= best:
-            break
-        positions[lowest].bound = math.inf
-        cost = insert(day, table, _insertion(day, ranking, slot, positions[lowest]), best, truth(False))
-        if cost < best:
-            best, chosen = cost, lowest
-    if chosen == END:
-        return False
-    return insert(day, table, _insertion(day, ranking, slot, positions[chosen]), math.inf, truth(True)) < math.inf
+class Candidates(NamedTuple):
+    """Where to look."""
+
+    stops: Integers  # Just before and just after each of these slots, which must be filled.
+    shortlist: Records  # The whole route of each `worker`, in order of `flat` cost.
+    everyone: bool  # The whole route of every eligible worker.
 
 
 @inline
-def _insertion(day: Day, ranking: Ranking, slot: int, position: Any) -> Insertion:
-    choice = ranked(day, ranking, day.slot_visit[slot], position.rank)
-    return Insertion(slot, wide(position.after), wide(position.wait), choice)
+def place(day: Day, ranking: Ranking, table: Timetable, dice: Dice, slot: int, worker: int, budget: float) -> bool:
+    """Insert a slot where it costs least, if that is under the budget. With NOBODY, any worker will do."""
+    chosen = table.chosen
+    if worker != NOBODY:
+        chosen[0].flat, chosen[0].worker = assess(day, day.visits[day.slot_visit[slot]], worker).flat, worker
+    candidates = Candidates(table.trail[:0], chosen[: int(worker != NOBODY)], worker == NOBODY)
+    return place_among(day, ranking, table, dice, slot, candidates, budget)
+
+
+@subroutine
+def place_among(
+    day: Day, ranking: Ranking, table: Timetable, dice: Dice, slot: int, candidates: Candidates, budget: float
+) -> bool:
+    positions, visit = table.positions, day.visits[day.slot_visit[slot]]
+    count, best, chosen = _scan(day, ranking, table, dice, day.slot_visit[slot], candidates, budget)
+    while True:
+        lowest, next_bound = _two_lowest(positions, count)
+        is_last = lowest == END or positions[lowest].bound >= best
+        if is_last and chosen == END:
+            return False
+        position = positions[chosen if is_last else lowest]
+        position.bound = math.inf
+        choice = assess(day, visit, table.nodes[position.after].worker)
+        # An insertion that no other could beat is made at once, which saves trying it twice.
+        limit, unbeatable = (math.inf, math.inf) if is_last else (best, next_bound + NOISE)
+        cost = insert(day, table, Insertion(slot, wide(position.after), wide(position.wait), choice), limit, unbeatable)
+        if is_last or cost < unbeatable:
+            return cost < math.inf
+        if cost < best:
+            best, chosen = cost, lowest
+
+
+@inline
+def put(day: Day, table: Timetable, slot: int, worker: int, after: int, wait: int, budget: float) -> bool:
+    """Insert a slot just after another of the worker's, or first for END, if the rules and the budget allow."""
+    number = day.slot_visit[slot]
+    choice = assess(day, day.visits[number], worker)
+    if choice.marks & BARRED or not may_take(day, table, number, worker):
+        return False
+    insertion = Insertion(slot, head_of(day, worker) if after == END else after, wait, choice)
+    return insert(day, table, insertion, budget, math.inf) < math.inf
+
+
+@inline
+def _two_lowest(positions: Records, count: int) -> tuple[int, float]:
+    """The position with the lowest bound, or END, and the next lowest bound."""
+    lowest, first, second = wide(END), math.inf, math.inf
+    for number in range(count):
+        bound = positions[number].bound
+        second = min(second, max(first, bound))
+        if bound < first:
+            lowest, first = number, bound
+    return lowest, second
 
 
 @inline
 def _scan(
-    day: Day, ranking: Ranking, table: Timetable, dice: Dice, number: int, ranks: range, best: float
+    day: Day, ranking: Ranking, table: Timetable, dice: Dice, number: int, candidates: Candidates, best: float
 ) -> tuple[int, float, int]:
     """List the promising positions. Returns their count, and the best exact cost with its position."""
     positions, hope = table.positions, relief(table.ledger)
     rules, visit, nodes, timings = day.rules, day.visits[number], table.nodes, table.timings
     ready, calm = ready_time(day, table, number), _calm_until(day, table, number)
     already = timings[number].penalty if timings[number].made else 0.0
-    count, chosen = 0, END
-    for rank in ranks:
-        choice = ranked(day, ranking, number, rank)
-        if choice.flat - hope >= best or count + 2 * len(day.slot_visit) > len(positions):
+    count, chosen, stops, coins = 0, END, len(candidates.stops), bits(dice)
+    routes = ranking.counts[number] if candidates.everyone else len(candidates.shortlist)
+    for index in range(-stops, routes):  # The stops come first.
+        flat, staff, following = _stretch(day, ranking, table, number, candidates, index)
+        if count + 2 * len(day.slot_visit) + 2 > len(positions) or flat - hope >= best:
             break
-        if not may_take(day, table, number, choice.worker):
+        if index >= 0 and not may_take(day, table, number, staff):
             continue
-        worker, base = day.workers[choice.worker], choice.flat - already - hope
-        has_hours = day.spans[worker.first_span].closes < math.inf if worker.end_span > worker.first_span else False
-        coins, following = bits(dice), wide(head_of(day, choice.worker))
-        while following != END:
+        # Most positions beside a stop fail by time or distance, so until one passes, the least flat cost stands in.
+        worker, base, is_vetted = day.workers[unsigned(staff)], flat - already - hope, index >= 0
+        for _ in range(len(nodes) if is_vetted else 2):
+            if following == END:
+                break
             after, before = following, nodes[unsigned(following)]
-            following = before.next
+            following = wide(before.next)
             successor = timings[unsigned(nodes[unsigned(following)].visit if following != END else number)]
             # Skip ahead while even an instant journey would make the successor too late to be worth it.
             if following != END and base + _push_cost(day, successor, ready + visit.duration) >= best:
                 continue
-            minutes, money = journey(day, before.place, visit.place)
             timing = timings[unsigned(before.visit)]
             free = timing.start + timing.duration
             if base + lateness_cost(day, visit.latest, free) >= best:
                 break
-            coins = (coins >> np.uint64(_BLINK_BITS)) | (coins << np.uint64(64 - _BLINK_BITS))
-            if coins & np.uint64(2**_BLINK_BITS - 1) == 0:
-                continue
+            minutes, money = journey(day, before.place, visit.place)
             target = nodes[unsigned(following)].place if following != END else worker.end
             onward_minutes, onward_money = journey(day, visit.place, target)
-            fixed = base + rules.cost * (money + onward_money - before.money)
-            if fixed >= best:
+            detour, arrival = rules.cost * (money + onward_money - before.money), max(ready, free + minutes)
+            if base + detour + lateness_cost(day, visit.latest, arrival) >= best:
                 continue
-            arrival = max(ready, free + minutes)
-            wait = useful_wait(day, number, choice.worker, arrival) if has_hours else NEVER_WAIT
+            coins = coins * _COIN_FACTOR + np.uint64(1)
+            if coins >> np.uint64(64 - _BLINK_BITS) == 0:
+                continue
+            if not is_vetted:
+                base, is_vetted = assess(day, visit, staff).flat - already - hope, True
+                if not (base < best and may_take(day, table, number, staff)):
+                    break
+            has_hours = day.spans[worker.first_span].closes < math.inf
+            wait = useful_wait(day, number, staff, arrival) if has_hours else NEVER_WAIT
             for option in range(2):  # Waiting for the worker's hours, then going in at once despite the penalty.
-                start = max(arrival, release_time(day, choice.worker, wait)) if has_hours else arrival
-                bound, pushes = _timing_bound(day, table, visit, choice, start, (following, onward_minutes))
-                bound += fixed
-                if bound < best:
+                start = max(arrival, release_time(day, staff, wait)) if has_hours else arrival
+                bound = base + detour + (_hours_cost(day, visit, staff, start) if has_hours else 0.0)
+                reached = start + visit.duration + onward_minutes
+                bound, is_exact = _with_lateness(day, table, bound, start, visit.latest, following, reached, best)
+                if bound < best and is_exact and start <= calm:
+                    bound += hope + quote_stop(day, table, table.ledger, after, number, start)
+                    if bound < best:
+                        best, chosen = bound, count
+                if bound < best or chosen == count:
                     position = positions[count]
-                    position.bound, position.rank, position.after, position.wait = bound, rank, after, wait
-                    if not pushes and start <= calm:
-                        position.bound = bound = (
-                            bound + hope + quote_stop(day, table, table.ledger, after, number, start)
-                        )
-                        if bound < best:
-                            best, chosen = bound, count
+                    position.bound, position.after, position.wait = bound, after, wait
                     count += 1
                 if option or start == arrival:
                     break
@@ -115,20 +156,44 @@ def _scan(
 
 
 @inline
-def _timing_bound(
-    day: Day, table: Timetable, visit: Any, choice: Choice, start: float, onward: tuple[int, float]
+def _stretch(
+    day: Day, ranking: Ranking, table: Timetable, number: int, candidates: Candidates, index: int
+) -> tuple[float, int, int]:
+    """A run of positions: the least flat cost, the worker, and the first node to follow."""
+    if index < 0:
+        node = table.nodes[unsigned(candidates.stops[index + len(candidates.stops)])]
+        return ranking.head[0, unsigned(number)].flat, wide(node.worker), wide(node.previous)
+    if candidates.everyone:
+        choice = ranked(day, ranking, number, index)
+        return choice.flat, choice.worker, head_of(day, choice.worker)
+    listed = candidates.shortlist[unsigned(index)]
+    return listed.flat, wide(listed.worker), head_of(day, listed.worker)
+
+
+@inline
+def _hours_cost(day: Day, visit: Any, worker: int, start: float) -> float:
+    if is_available(day, worker, start, visit.duration):
+        return 0.0
+    latest = math.inf if day.rules.soft_windows else visit.latest
+    # A worker who can never be available has it in the flat cost.
+    return day.rules.availability * can_be_available(day, day.workers[worker], visit.earliest, latest, visit.duration)
+
+
+@inline
+def _with_lateness(
+    day: Day, table: Timetable, bound: float, start: float, latest: float, following: int, reached: float, best: float
 ) -> tuple[float, bool]:
-    """The least that this start adds in penalties, and whether it pushes the node that would follow."""
-    following, minutes = onward
-    bound, worst, pushes = lateness_cost(day, visit.latest, start), start - visit.latest, False
-    if not (has(choice.marks, OUTSIDE_HOURS) or is_available(day, choice.worker, start, visit.duration)):
-        bound += day.rules.availability  # A worker who can never be available has it in the flat cost.
-    if following != END:
-        successor, reached = table.timings[table.nodes[following].visit], start + visit.duration + minutes
-        if reached > successor.start + NOISE:
-            bound, pushes = bound + _push_cost(day, successor, reached), True
-            worst = max(worst, reached - successor.latest)
-    return bound + day.rules.max_lateness * max(worst - table.totals[0].max_lateness, 0.0), pushes
+    """Add the lateness of a visit and of those that it pushes along its route. Also say whether that is all it does."""
+    bound, worst, is_exact = bound + lateness_cost(day, latest, start), start - latest, True
+    while following != END and bound < best:
+        node = table.nodes[unsigned(following)]
+        timing = table.timings[unsigned(node.visit)]
+        if reached <= timing.start + NOISE:
+            break
+        bound, worst = bound + _push_cost(day, timing, reached), max(worst, reached - timing.latest)
+        is_exact &= (timing.is_tied == 0) & (table.totals[0].times_matter == 0)
+        following, reached = wide(node.next), reached + node.step
+    return bound + day.rules.max_lateness * max(worst - table.totals[0].max_lateness, 0.0), is_exact
 
 
 @inline

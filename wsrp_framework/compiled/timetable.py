@@ -17,17 +17,20 @@ WAIT_IF_USEFUL, NEVER_WAIT, FIRST_SPAN = range(3)  # From FIRST_SPAN on: not bef
 
 # `step` is the least time from this start to the next one, and `money` pays for the journey onward.
 _NODE = record_type("step money release flat preference minutes", "worker visit place next previous marks wait")
-_TIMING = record_type("start duration latest penalty old_start old_penalty", "made order", "trial queued")
+_TIMING = record_type("start duration latest penalty old_start old_penalty", "made order is_tied", "trial queued")
 _TOTALS = record_type(
-    "cost max_lateness delta worst", "trail head tail touched_nodes touched_timings unfilled", "trial"
+    "cost max_lateness delta worst",
+    "trail head tail touched_nodes touched_timings unfilled times_matter",
+    "trial moves",
 )
-_POSITION = record_type("bound", "rank after wait")
+_POSITION = record_type("bound", "after wait")
+_CHOSEN = record_type("flat", "worker")
 
 
 class Timetable(NamedTuple):
     nodes: Records
     timings: Records
-    totals: Records  # The plan's, then the accepted plan's. `cost` leaves out what `total_cost` adds.
+    totals: Records  # The plan's, then the accepted plan's. `cost` leaves out what `filled_cost` adds.
     kept_nodes: Records
     kept_timings: Records
     touched: Integers  # [0 for nodes or 1 for timings, n]: what differs from the accepted plan.
@@ -35,6 +38,7 @@ class Timetable(NamedTuple):
     trail: Integers  # The visits that the current trial has moved.
     queue: Integers
     positions: Records  # Where a slot might go, while it is being placed.
+    chosen: Records  # A shortlist of one worker.
     ledger: Ledger | None
 
 
@@ -49,26 +53,37 @@ def new_timetable(day: Day, ledger: Ledger | None) -> Timetable:
     timings = np.zeros(visits + workers, _TIMING)
     timings["start"] = np.concatenate([day.visits["earliest"], day.workers["departure"]])
     timings["duration"][:visits], timings["latest"][:visits] = day.visits["duration"], day.visits["latest"]
+    timings["is_tied"][:visits] = (day.visits["team"] > 1) | (day.visits["end_link"] > day.visits["first_link"])
     totals = np.zeros(2, _TOTALS)
+    # Whether a later start can cost more than lateness, through a worker's hours or a term.
+    totals["times_matter"] = np.isfinite(day.spans["closes"]).any() or bool(ledger and ledger.state["reads"][0])
     totals["unfilled"] = slots
     touched = np.zeros((2, len(nodes)), np.int32)
     trail, queue = np.zeros((2, visits + 1), np.int32)
     kept = nodes.copy(), timings.copy()
     positions = np.zeros(4 * slots + 256, _POSITION)
-    return Timetable(nodes, timings, totals, *kept, touched, touched.copy(), trail, queue, positions, ledger)
+    return Timetable(
+        nodes, timings, totals, *kept, touched, touched.copy(), trail, queue, positions, np.zeros(1, _CHOSEN), ledger
+    )
 
 
 @inline
 def total_cost(day: Day, table: Timetable) -> float:
     """The objective, less a constant if there are pins."""
-    rules, totals = day.rules, table.totals[0]
-    cost: float = totals.cost + rules.max_lateness * totals.max_lateness + ledger_cost(table.ledger)
-    return cost + rules.unassigned * unfilled(table)
+    return filled_cost(day, table) + day.rules.unassigned * table.totals[0].unfilled  # type: ignore[no-any-return]
 
 
 @inline
-def unfilled(table: Timetable) -> int:
-    return wide(table.totals[0].unfilled)
+def filled_cost(day: Day, table: Timetable) -> float:
+    """The same without the penalty for unfilled places."""
+    totals = table.totals[0]
+    return totals.cost + day.rules.max_lateness * totals.max_lateness + ledger_cost(table.ledger)  # type: ignore[no-any-return]
+
+
+@inline
+def effort(table: Timetable) -> int:
+    """How many times a start has been set: a clock that is the same on every machine."""
+    return wide(table.totals[0].moves)
 
 
 @inline

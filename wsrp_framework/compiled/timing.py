@@ -81,6 +81,7 @@ def move(day: Day, table: Timetable, number: int, start: float) -> None:
         worker = table.nodes[slot].worker
         if worker != NOBODY and not is_available(day, worker, start, timing.duration):
             penalty += day.rules.availability
+    totals.moves += 1
     totals.delta += penalty - timing.penalty
     totals.worst = max(totals.worst, start - timing.latest)
     timing.start, timing.penalty = start, penalty

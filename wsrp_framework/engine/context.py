@@ -132,6 +132,10 @@ class Context:
         self._search.tally.generations += 1
         self._search.tally.evaluations += evaluations
 
+    def converge(self) -> None:
+        """Report that more search would plainly gain nothing. This ends a run that was given no limit."""
+        self._search.converged = self._search.may_converge
+
     def prove(self, bound: float) -> None:
         """Report that no valid plan costs less. The run stops once a plan meets the bound."""
         tally = self._search.tally

@@ -46,7 +46,7 @@ class Run:
         self._recipe = Recipe(settings, self.instance, registry)
         self.evaluation = self._recipe.parts["evaluation"].name if self._recipe.has_own_evaluation else None
         wants_bound = settings.bound and self.evaluation is None  # Bounds are on the objective.
-        self.search = Search(settings.stop, self.instance.weights.present(), wants_bound)
+        self.search = Search(settings.stop, self.instance.weights.present(), wants_bound, not settings.has_limit)
         self.stop_signals = [signal.SIGINT, signal.SIGTERM]
 
     @cached_property
@@ -114,7 +114,7 @@ class Run:
     def _bound(self, context: Context) -> None:
         search, bounder = self.search, self._recipe.parts.get("bounder")
         if bounder and search.wants_bound and search.tally.lower_bound is None and not search.interrupted:
-            search.limits = Limits()  # The bounder sets its own pace, and stops only for an interrupt.
+            search.limits, search.converged = Limits(), False  # The bounder stops only for an interrupt.
             bound = bounder(context)
             if bound is not None:
                 with bounder:

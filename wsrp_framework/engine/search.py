@@ -32,6 +32,7 @@ class Search:
     limits: Limits
     weights: Mapping[str, float]
     wants_bound: bool = True
+    may_converge: bool = False  # Whether the user gave no limit.
     observers: Sequence[Callable[[Snapshot], None]] = ()
     clock: Clock = field(default_factory=Clock)
     tally: Tally = field(default_factory=Tally)
@@ -41,6 +42,7 @@ class Search:
     best_plan: Callable[[], Plan] | None = None  # Built on demand: most bests are soon beaten.
     tolerance: float = 0.0
     interrupted: bool = False
+    converged: bool = False
 
     @property
     def spent(self) -> Spent:
@@ -54,7 +56,7 @@ class Search:
         bound = self.tally.lower_bound
         if bound is not None and self.tally.best_cost - bound <= self.tolerance:
             return "optimal"
-        return self.limits.reached(self.spent)
+        return "converged" if self.converged else self.limits.reached(self.spent)
 
     @property
     def best_terms(self) -> Mapping[str, float] | None:

@@ -133,7 +133,7 @@ class Recipe:
         for name, node in group.items():
             self._registry.find(role, name)
             if not isinstance(node, Mapping):
-                raise ConfigError(f"set an option as {role}.{name}.OPTION=VALUE, or select it with {role}=[{name}]")
+                raise ConfigError(f"set an option as {role}.{name}.OPTION=VALUE, or select it with {role}={name}")
             options = {key: value for key, value in node.items() if key != "name"}
             part = self._part(role, name, merged(self._automatic.get(role, {}).get(name, {}), options))
             if name in selected(group):

@@ -25,6 +25,7 @@ class Settings:
     seed: int
     threads: int | None
     stop: Limits
+    has_limit: bool  # Whether the user gave one.
     bound: bool
     report: bool | None
     checkpoint_seconds: float
@@ -57,6 +58,7 @@ def parse_settings(config: Config, variant: Variant | None = None) -> Settings:
         seed=number("seed", config["seed"], whole=True, high=2**64),
         threads=None if config["threads"] is None else number("threads", config["threads"], True, 1, 1024),
         stop=Limits(**limits) if limits else Limits(seconds=DEFAULT_SECONDS),
+        has_limit=bool(limits),
         bound=_flag("bound", config["bound"]),
         report=None if config["report"] is None else _flag("report", config["report"]),
         checkpoint_seconds=number("checkpoint_seconds", config["checkpoint_seconds"]),

@@ -30,5 +30,5 @@ def wsrp_bounder() -> list[Operator]:
 
 @hookimpl
 def wsrp_crossover() -> list[Operator]:
-    summary = "the best mixture of two fixed-time plans' routes"
-    return [Operator("partition", f"{__name__}.fixed_time.partition:partition", encodings=("rank",), summary=summary)]
+    summary = "the best mixture of two plans' routes"
+    return [Operator("partition", f"{__name__}.partition:partition", encodings=("rank", "order"), summary=summary)]

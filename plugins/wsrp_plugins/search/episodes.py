@@ -8,11 +8,15 @@ import math
 from collections.abc import Iterable
 from typing import Any
 
+import numpy as np
+from numpy.typing import NDArray
+
 from wsrp_framework import ConfigError, Context, Costs, Genes
 from wsrp_framework.compiled import Decoder
 
 _SHARE_UNDER_OWN_EVALUATION = 0.1
 _PYTHON_SLOWDOWN = 50
+_REPEATS = 4  # In a row, after which a search has plainly converged.
 
 
 class Episodes:
@@ -29,17 +33,35 @@ class Episodes:
         return int(self._state["count"])
 
     @property
+    def generations(self) -> float:
+        """The length of this episode."""
+        return float(self._state["length"])
+
+    @property
     def is_over(self) -> bool:
         return bool(self._state["position"] >= 1)
 
-    def begin(self, first_length: int, growth: float, longest: float) -> None:
-        """Lengths are in generations."""
+    def fresh(self, walkers: int) -> NDArray[np.bool_]:
+        """Which walkers begin with no plan. A plan seldom gives up a penalty that it has settled on."""
+        is_fresh: NDArray[np.bool_] = (np.arange(walkers) + self.count) % 2 == 1
+        return is_fresh & bool(self._state.get("restarts", True))
+
+    def note_repeat(self, is_repeat: bool) -> None:
+        """Whether a fresh walker has ended at the cost of the best plan known, neither above nor below."""
+        state = self._state
+        state["repeats"] = state.get("repeats", 0) + 1 if is_repeat else 0
+        if state["repeats"] >= _REPEATS and state.get("is_full", False):
+            self._context.converge()
+
+    def begin(self, first_length: int, growth: float, longest: float, restarts: bool = True) -> None:
+        """Lengths are in generations. Without `restarts`, only the first two and full ones have fresh walkers."""
         state = self._state
         length = min(max(first_length, math.ceil(state["length"] * growth)), longest)
         left = self._generations_left()
         # Rather one long episode than a full one and a stub.
         state["length"], state["last"] = length, left < 1.7 * length
-        state["count"], state["position"] = state["count"] + 1, 0.0
+        state["count"], state["position"], state["is_full"] = state["count"] + 1, 0.0, length == longest
+        state["restarts"] = restarts or state["count"] <= 2 or (state["is_full"] and not state["last"])
 
     def next_slice(self) -> tuple[float, float]:
         """The part of the episode, from 0 to 1, that this generation must cover."""

@@ -1,9 +1,7 @@
 """Annealed ruin and recreate.
 
 A move forces one slot on to a promising worker, takes out what clashes with it and a random share of both
-routes, and reinserts those where they cost least. A slot may also be left as a hole, at its price from the
-bound plus a premium. That is what makes long chains of ejections cheap to find: passing a hole on to a visit
-of lower price pays at once, instead of only when the last step closes the chain.
+routes, and reinserts those where they cost least. A slot may also be left as a hole.
 """
 
 import math
@@ -35,7 +33,6 @@ from wsrp_framework.compiled import (
     wide,
 )
 from wsrp_plugins.search.fixed_time.booking import book_all, book_removal, book_route
-from wsrp_plugins.search.fixed_time.guide import Guide
 from wsrp_plugins.search.fixed_time.routes import (
     Offer,
     Routes,
@@ -48,25 +45,19 @@ from wsrp_plugins.search.fixed_time.routes import (
     head_of,
     is_sound,
     links_allow,
-    new_routes,
     position_in,
     take_offer,
     undo,
 )
-
-_HOLE_FIRST = 0.2  # The share of moves that begin at a hole, while there is one.
-_OFF_GUIDE = 0.02  # The share that try a worker whom the prices do not suggest.
-_WIDE_RUINS = 0.5  # The share that take out more than the clashes,
-_WIDEST = 0.5  # and the most of both routes that those take.
+from wsrp_plugins.search.guide import Guide, draw_worker, random_share
+from wsrp_plugins.search.holes import HOLE_FIRST, Holes, hole_cost, hole_count, list_hole, new_holes, strike_hole
 
 
 class Walker(NamedTuple):
     routes: Routes
     dice: Dice
-    surcharges: Floats  # Added to a visit's hole price, and raised for as long as it stays a hole.
+    holes: Holes
     loose: Integers  # The slots that a move has taken out.
-    holes: Integers  # Slots that have been holes lately; some may since have been filled.
-    listed: Integers
 
 
 class Stage(NamedTuple):
@@ -76,34 +67,32 @@ class Stage(NamedTuple):
     impatience: float  # The rise in a surcharge at each attempt to fill its hole.
 
 
-def new_walker(day: Day, ledger: Ledger | None) -> Walker:
-    loose, holes, listed = np.zeros((3, len(day.slot_visit) + 1), np.int32)
-    return Walker(new_routes(day, ledger), np.zeros(1, np.uint64), np.zeros(len(day.visits)), loose, holes, listed)
+def new_walker(day: Day, routes: Routes, dice: Dice, surcharges: Floats) -> Walker:
+    return Walker(routes, dice, new_holes(day, surcharges), np.zeros(len(day.slot_visit) + 1, np.int32))
 
 
 @kernel
 def anneal(day: Day, ranking: Ranking, guide: Guide, walker: Walker, stage: Stage) -> None:
     routes, dice, totals = walker.routes, walker.dice, walker.routes.totals[0]
-    holes = 0
-    walker.listed[:] = 0
+    holes = walker.holes
     for slot in range(len(day.slot_visit)):
-        holes = _list_hole(walker, holes, slot)
+        if routes.nodes[slot].worker == NOBODY:
+            list_hole(holes, slot)
     for _ in range(stage.moves):
         slot = below(dice, len(day.slot_visit))
-        if holes and share(dice) < _HOLE_FIRST:
-            drawn = below(dice, holes)
-            slot = wide(walker.holes[drawn])
+        if hole_count(holes) and share(dice) < HOLE_FIRST:
+            drawn = below(dice, hole_count(holes))
+            slot = wide(holes.slots[drawn])
             if routes.nodes[slot].worker != NOBODY:
-                holes -= 1
-                walker.holes[drawn], walker.listed[slot] = walker.holes[holes], 0
+                strike_hole(holes, drawn)
                 continue
-            walker.surcharges[day.slot_visit[slot]] += stage.impatience
-        worker, flat = _draw_worker(day, ranking, guide, dice, day.slot_visit[slot])
+            holes.surcharges[day.slot_visit[slot]] += stage.impatience
+        worker, flat = draw_worker(day, ranking, guide, dice, day.slot_visit[slot])
         if worker == NOBODY:
             continue
         before, terms_before = totals.cost, ledger_cost(routes.ledger)
         if routes.nodes[slot].worker == NOBODY:
-            totals.cost -= _hole_cost(day, guide, walker, slot, stage)
+            totals.cost -= hole_cost(day, guide.prices, walker.holes, slot, stage.premium)
         if worker == routes.nodes[slot].worker:  # Then ask instead whether it is better elsewhere, or as a hole.
             loose = _loosen(day, walker, slot, wide(0))
             book_removal(day, routes.nodes, routes.ledger, worker)
@@ -112,8 +101,9 @@ def anneal(day: Day, ranking: Ranking, guide: Guide, walker: Walker, stage: Stag
         ceiling = before + terms_before + allowance(dice, stage.temperature)
         if loose >= 0 and _recreate(day, ranking, guide, walker, loose, stage, ceiling) and is_sound(day, routes):
             accept(routes)
-            for position in range(loose):
-                holes = _list_hole(walker, holes, wide(walker.loose[position]))
+            for taken in walker.loose[:loose]:
+                if routes.nodes[taken].worker == NOBODY:
+                    list_hole(holes, taken)
         else:
             undo(day, routes, before)
 
@@ -131,39 +121,11 @@ def fill_holes(day: Day, ranking: Ranking, routes: Routes) -> None:
 
 
 @inline
-def _list_hole(walker: Walker, holes: int, slot: int) -> int:
-    if walker.routes.nodes[slot].worker != NOBODY or walker.listed[slot]:
-        return holes
-    walker.holes[holes], walker.listed[slot] = slot, 1
-    return holes + 1
-
-
-@inline
-def _hole_cost(day: Day, guide: Guide, walker: Walker, slot: int, stage: Stage) -> float:
-    visit = unsigned(day.slot_visit[unsigned(slot)])
-    cost: float = min(guide.prices[visit] + stage.premium + walker.surcharges[visit], day.rules.unassigned)
-    return cost
-
-
-@inline
-def _draw_worker(day: Day, ranking: Ranking, guide: Guide, dice: Dice, visit: int) -> tuple[int, float]:
-    """Low regrets, or low ranks, are the likelier."""
-    count, drawn = guide.first[visit + 1] - guide.first[visit], share(dice)
-    if count and share(dice) > _OFF_GUIDE:
-        candidate = guide.by_regret[guide.first[visit] + int(count * drawn * drawn)]
-        return wide(candidate.worker), candidate.flat
-    if ranking.counts[visit] == 0:
-        return NOBODY, 0.0
-    choice = ranked(day, ranking, visit, int((ranking.counts[visit] + 1) ** drawn) - 1)
-    return choice.worker, choice.flat
-
-
-@inline
 def _force(day: Day, walker: Walker, slot: int, worker: int, flat: float) -> int:
     """Put the slot on the worker, whatever must go. Returns how many slots are loose, or -1 if it cannot be done."""
     routes, dice, nodes = walker.routes, walker.dice, walker.routes.nodes
     node, head, loose = nodes[slot], nodes[head_of(day, worker)], 0
-    extra = share(dice) * _WIDEST if share(dice) < _WIDE_RUINS else 0.0
+    extra = random_share(dice)
     holder = node.worker
     if holder != NOBODY:
         detach(day, routes, slot)
@@ -242,10 +204,12 @@ def _recreate(
     """Reinsert the loose slots. Gives up, returning False, once the total cannot stay under the ceiling."""
     routes, totals, floor = walker.routes, walker.routes.totals[0], 0.0
     for slot in walker.loose[:loose]:
-        floor += min(guide.floors[day.slot_visit[slot]], _hole_cost(day, guide, walker, slot, stage))
+        floor += min(
+            guide.floors[day.slot_visit[slot]], hole_cost(day, guide.prices, walker.holes, slot, stage.premium)
+        )
     for position in range(loose):
         slot, hope = walker.loose[position], relief(routes.ledger)
-        visit, hole = day.slot_visit[slot], _hole_cost(day, guide, walker, slot, stage)
+        visit, hole = day.slot_visit[slot], hole_cost(day, guide.prices, walker.holes, slot, stage.premium)
         floor -= min(guide.floors[visit], hole)
         room = ceiling - cost_of(routes) - floor + min(hope * (loose - 1 - position), ledger_cost(routes.ledger))
         offer = Offer(min(hole, room), wide(END), 0.0, 0.0)

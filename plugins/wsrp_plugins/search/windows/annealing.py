@@ -1,6 +1,5 @@
 """Annealed ruin and recreate on a timetable."""
 
-import math
 from typing import NamedTuple
 
 from wsrp_framework.compiled import (
@@ -14,31 +13,48 @@ from wsrp_framework.compiled import (
     begin_trial,
     below,
     conclude,
+    effort,
+    filled_cost,
     inline,
     kernel,
-    most_relief,
-    place,
     ranked,
     retime,
     share,
     start_of,
-    subroutine,
     total_cost,
     truth,
-    unfilled,
     wide,
     worker_of,
 )
-from wsrp_plugins.search.windows.ruin import Bench, loosen, remove_partners, remove_period, remove_strings
+from wsrp_plugins.search.guide import Guide, draw_worker
+from wsrp_plugins.search.holes import HOLE_FIRST, hole_count, list_hole, strike_hole
+from wsrp_plugins.search.windows.bench import Bench, loosen
+from wsrp_plugins.search.windows.recreate import SHORTLIST, Reach, recreate
+from wsrp_plugins.search.windows.ruin import force, remove_nearest, remove_partners, remove_strings, shake, trade
+from wsrp_plugins.search.windows.splicing import splice
+
+_RETIMINGS_PER_INSERTION = 24  # These take about as long, so that a stage on long routes still ends soon.
+_GAIN = 1e-7
+
+
+class Mix(NamedTuple):
+    """The share of each kind of move. The rest remove up to `strings` strings of up to `longest` visits."""
+
+    force: float
+    trade: float
+    splice: float
+    shake: float
+    nearest: float
+    strings: int
+    longest: int
 
 
 class Stage(NamedTuple):
-    work: int
+    work: int  # In insertions.
     temperature: float
-    strings: int
-    longest: int
-    trade: float
-    force: float
+    impatience: float  # The rise in a surcharge at each attempt to fill its hole.
+    mix: Mix
+    reach: Reach
 
 
 class Best(NamedTuple):
@@ -48,128 +64,106 @@ class Best(NamedTuple):
 
 
 @kernel
-def anneal(day: Day, ranking: Ranking, table: Timetable, bench: Bench, best: Best, stage: Stage) -> None:
-    """Make moves until `stage.work` slots have been reinserted, recording any new best plan."""
+def anneal(
+    day: Day, ranking: Ranking, guide: Guide, table: Timetable, bench: Bench, best: Best, stage: Stage, holes: Integers
+) -> None:
+    """Try each of `holes` once, greedily. Then make moves until the work is done, recording any new best plan."""
     conclude(table, truth(True))
-    work = 0
-    while work < stage.work:
-        ceiling = total_cost(day, table) + allowance(bench.dice, stage.temperature)
+    for slot in range(len(day.slot_visit)):
+        if worker_of(table, slot) == NOBODY:
+            list_hole(bench.holes, slot)
+    work, recorded, tried, idle = 0, 0, 0, effort(table)
+    while tried < len(holes) or work + (effort(table) - idle) // _RETIMINGS_PER_INSERTION < stage.work:
+        cost, slack = filled_cost(day, table), allowance(bench.dice, stage.temperature)
         bench.size[0] = 0
         begin_trial(table)
-        _ruin(day, ranking, table, bench, stage)
+        if tried == len(holes):
+            _ruin(day, ranking, guide, table, bench, stage, slack)
+        else:
+            if worker_of(table, holes[tried]) == NOBODY:
+                loosen(day, table, bench, holes[tried], wide(NOBODY))
+            tried, slack = tried + 1, 0.0
         work += 1 + bench.size[0]
-        accept = retime(day, table) and _recreate(day, ranking, table, bench, ceiling)
+        if bench.size[0] == 0:
+            continue
+        accept = retime(day, table) and recreate(day, ranking, guide, table, bench, stage.reach, cost + slack)
         conclude(table, accept)
-        if accept and total_cost(day, table) < best.cost[0] - 1e-7:
-            best.cost[0] = total_cost(day, table)
-            for slot in range(len(best.workers)):
-                best.workers[slot] = worker_of(table, slot)
-            for number in range(len(best.starts)):
-                best.starts[number] = start_of(table, number)
+        for entry in bench.loose[: bench.size[0] * accept]:
+            if worker_of(table, entry.slot) == NOBODY:
+                list_hole(bench.holes, entry.slot)
+        # On a large day a copy takes longer than a move, and new bests come in runs.
+        if accept and work >= recorded + len(day.slot_visit) // 50 and _record(day, table, best):
+            recorded = work
+    _record(day, table, best)
 
 
 @inline
-def _ruin(day: Day, ranking: Ranking, table: Timetable, bench: Bench, stage: Stage) -> None:
-    dice, slots = bench.dice, len(day.slot_visit)
-    slot = below(dice, slots)
-    if unfilled(table) and share(dice) < 0.5:
-        while worker_of(table, slot) != NOBODY:
-            slot = slot + 1 if slot + 1 < slots else 0
-    number, holder, kind = wide(day.slot_visit[slot]), worker_of(table, slot), share(dice)
-    count, visit = ranking.counts[number], day.visits[number]
-    if count == 0:
+def _record(day: Day, table: Timetable, best: Best) -> bool:
+    if total_cost(day, table) >= best.cost[0] - _GAIN:
+        return False
+    best.cost[0] = total_cost(day, table)
+    for slot in range(len(best.workers)):
+        best.workers[slot] = worker_of(table, slot)
+    for number in range(len(best.starts)):
+        best.starts[number] = start_of(table, number)
+    return True
+
+
+@inline
+def _ruin(day: Day, ranking: Ranking, guide: Guide, table: Timetable, bench: Bench, stage: Stage, slack: float) -> None:
+    dice, mix = bench.dice, stage.mix
+    slot, kind = _draw_slot(day, table, bench, stage), share(dice)
+    number, holder = wide(day.slot_visit[slot]), worker_of(table, slot)
+    if ranking.counts[number] == 0:
         return
-    if kind < stage.trade + stage.force:
-        other = _other_worker(day, ranking, table, bench, number)
-        start = start_of(table, number) if holder != NOBODY else visit.earliest
-        if other == holder:
-            return
-        if kind < stage.trade and holder != NOBODY:
-            # Two workers trade a stretch of the day: its beginning, its end, all of it, or a part in the middle.
-            reach = visit.duration * 8
-            opens = -math.inf if share(dice) < 0.35 else start - reach * share(dice) ** 2
-            closes = math.inf if share(dice) < 0.6 else start + 1e-3 + reach * share(dice)
-            remove_period(day, table, bench, holder, (opens, closes), other)
-            remove_period(day, table, bench, other, (opens, closes), holder)
+    if kind < mix.force + mix.trade + mix.shake:
+        other = _other_worker(day, ranking, guide, table, bench, number, stage.reach.scope == SHORTLIST)
+        if kind < mix.shake:
+            shake(day, table, bench, number, other)
+        elif other == holder:  # Then ask instead whether it is better elsewhere, or as a hole.
+            loosen(day, table, bench, slot, wide(NOBODY))
+        elif kind < mix.shake + mix.trade and holder != NOBODY:
+            trade(day, table, bench, slot, other)
         else:
-            loosen(day, table, bench, slot, other)
-            reach = visit.duration * 4 * share(dice) ** 2
-            period = start - visit.duration - reach, start + visit.duration + reach
-            remove_period(day, table, bench, other, period, wide(NOBODY))
-            if share(dice) < 0.5:
-                remove_strings(day, table, bench, number, wide(1), stage.longest)
+            force(day, table, bench, slot, other)
+    elif kind > 1 - mix.splice and holder != NOBODY:
+        splice(day, table, bench, slack)
+        return
     else:
         if holder == NOBODY:
             loosen(day, table, bench, slot, wide(NOBODY))
-        remove_strings(day, table, bench, number, 1 + below(dice, stage.strings), 1 + below(dice, stage.longest))
-    if share(dice) < 0.5:
+        if kind > 1 - mix.splice - mix.nearest:
+            remove_nearest(day, table, bench, number, 1 + below(dice, 2 * mix.longest))
+        else:
+            remove_strings(day, table, bench, number, 1 + below(dice, mix.strings), 1 + below(dice, mix.longest))
+    if kind >= mix.shake and share(dice) < 0.5:
         remove_partners(day, table, bench)
 
 
 @inline
-def _other_worker(day: Day, ranking: Ranking, table: Timetable, bench: Bench, number: int) -> int:
-    """Someone who is cheap for the visit, or who passes near it."""
+def _draw_slot(day: Day, table: Timetable, bench: Bench, stage: Stage) -> int:
+    dice, holes = bench.dice, bench.holes
+    if hole_count(holes) and share(dice) < HOLE_FIRST:
+        position = below(dice, hole_count(holes))
+        slot = wide(holes.slots[position])
+        if worker_of(table, slot) == NOBODY:
+            holes.surcharges[day.slot_visit[slot]] += stage.impatience
+            return slot
+        strike_hole(holes, position)
+    return below(dice, len(day.slot_visit))
+
+
+@inline
+def _other_worker(
+    day: Day, ranking: Ranking, guide: Guide, table: Timetable, bench: Bench, number: int, is_priced: bool
+) -> int:
+    """Someone whom the prices suggest. Without prices, someone who is cheap for the visit or passes near it."""
     count, dice = ranking.counts[number], bench.dice
-    if share(dice) < 0.5:
+    if not is_priced and share(dice) < 0.5:
         neighbour = bench.nearest[number, int(bench.nearest.shape[1] * share(dice) ** 2)]
         worker = worker_of(table, wide(day.visits[neighbour].first_slot))
         if worker != NOBODY:
-            return wide(worker)
-    rank = below(dice, count)
-    if ranked(day, ranking, number, rank).flat > ranked(day, ranking, number, 0).flat:
-        rank = int((count + 1) ** (share(dice) * share(dice) ** 0.5)) - 1
-    return ranked(day, ranking, number, rank).worker
-
-
-@subroutine
-def _recreate(day: Day, ranking: Ranking, table: Timetable, bench: Bench, ceiling: float) -> bool:
-    """Reinsert the loose slots. Gives up, returning False, once the total cannot stay under the ceiling."""
-    loose, unassigned = bench.loose[: bench.size[0]], day.rules.unassigned
-    _arrange(day, ranking, table, bench)
-    hope = 0.0  # The most that the slots still to come could take off the total.
-    for entry in loose:
-        hope += _most_gain(day, ranking, entry.slot)
-    for position in range(len(loose)):
-        slot, target = wide(loose[position].slot), wide(loose[position].target)
-        hope -= _most_gain(day, ranking, slot)
-        # A route may have to pass through a breach of a term, such as a least number of visits, on the way.
-        later = most_relief(table.ledger) * (len(loose) - 1 - position)
-        budget = ceiling - (total_cost(day, table) - unassigned - hope) + later
-        placed = False
-        for attempt in range(0 if target != NOBODY else 1, 2):
-            worker, limit = (wide(NOBODY), unassigned) if attempt else (target, unassigned + later)
-            placed = placed or place(day, ranking, table, bench.dice, slot, worker, min(budget, limit))
-        if not placed and budget <= unassigned:
-            return False
-    return total_cost(day, table) < ceiling
-
-
-@inline
-def _most_gain(day: Day, ranking: Ranking, slot: int) -> float:
-    number = day.slot_visit[slot]
-    return max(0.0, day.rules.unassigned - ranking.head[0, number].flat) if ranking.counts[number] else 0.0
-
-
-@inline
-def _arrange(day: Day, ranking: Ranking, table: Timetable, bench: Bench) -> None:
-    """Slots meant for a worker go first, in their old order. The rest follow one of several rules."""
-    dice, loose, rule = bench.dice, bench.loose, below(bench.dice, 8)
-    for position in range(bench.size[0]):
-        entry = loose[position]
-        number = day.slot_visit[entry.slot]
-        visit, key = day.visits[number], share(dice)
-        if entry.target != NOBODY:
-            key = position - 1e12
-        elif rule == 0:
-            key += visit.earliest
-        elif rule == 1:
-            key -= visit.earliest
-        elif rule == 2:
-            key += ranking.counts[number]
-        elif rule <= 4:  # Those tied to others first, since they have the least freedom.
-            key -= visit.team + visit.end_link - visit.first_link
-        slot, target = entry.slot, entry.target
-        while position > 0 and loose[position - 1].key > key:
-            loose[position] = loose[position - 1]
-            position -= 1
-        loose[position].key, loose[position].slot, loose[position].target = key, slot, target
+            return worker
+    if not is_priced and share(dice) < 0.5:
+        return ranked(day, ranking, number, below(dice, count)).worker
+    return draw_worker(day, ranking, guide, dice, number)[0]

@@ -1,36 +1,40 @@
-"""The improvement operator for days with windows and links."""
+"""The improvement operator for days with windows: a greedy plan, then annealing, under prices if they are good."""
 
-from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
 
 from wsrp_framework import ConfigError, Context, Costs, Genes
 from wsrp_framework.compiled import (
-    Day,
-    Decoder,
-    Floats,
-    Integers,
-    Ranking,
     build_day,
-    build_ranking,
-    flat_spread,
     individual_of,
-    journey,
-    kernel,
-    nearest_visits,
-    new_dice,
     schedule_of,
 )
 from wsrp_plugins.search.episodes import Episodes, has_stepped_aside, slowed, walker_count, with_worst_replaced
-from wsrp_plugins.search.windows.annealing import Best, Stage, anneal
-from wsrp_plugins.search.windows.ruin import Bench, new_bench
+from wsrp_plugins.search.guide import solo_offers
+from wsrp_plugins.search.harvest import harvest
+from wsrp_plugins.search.partition import Schedule
+from wsrp_plugins.search.steering import Steering
+from wsrp_plugins.search.windows.annealing import Mix, Stage
+from wsrp_plugins.search.windows.recreate import SHORTLIST
+from wsrp_plugins.search.windows.survey import typical_difference, unpriced_reach
+from wsrp_plugins.search.windows.walkers import Walkers
 
 _KEY = "string_removal."
 _STAGES = 6  # Per generation. The clock is looked at between them.
-_WORK_PER_SLOT = 200  # Per generation, at most, so that a small day gets short ones.
 _GROWTH = 4
-_NEARBY_VISITS = 12
+_WORK_PER_INSERTION = 150  # Steps of the relaxation that take as long.
+
+# Sizes, in places. A large day gets long generations, so that they outweigh the GA's work, and a small one short ones.
+_SMALL, _FULL_EPISODES_FROM, _LARGE = 40, 200, 800
+_MOST_WORK_PER_PLACE = 400
+_WORK_TO_COOL = 300  # Per place. An episode with less starts cooler, since it could not mend what the heat undid.
+
+_TRUSTED_BOUND = 0.9  # Of the plan's ordinary costs. Prices that account for less would only mislead.
+_PRICED_IF_SMALL = 3  # One episode in this many, since prices know nothing of links and teams' common starts.
+_PRICED_MIX = Mix(force=0.7, trade=0.05, splice=0.0, shake=0.01, nearest=0.02, strings=2, longest=3)
+_PRICED_HOT, _PRICED_COLD = 0.85, 5.0  # Factors on `hot` and `cold`, since a regret is a finer unit than a journey.
+_PREMIUM, _IMPATIENCE = 1.5, 0.04  # Of a hole, in units of the first temperature.
+_SPLICE_SHARE, _NEAREST_SHARE, _MOST_SHAKES = 0.1, 0.05, 0.2
 
 
 def string_removal(
@@ -49,7 +53,7 @@ def string_removal(
     trade_share: float = 0.15,
     force_share: float = 0.1,
 ) -> Genes:
-    """Advance each walker by up to `insertions`. Their best plans replace the worst individuals.
+    """Advance each walker by about `insertions`. Their best plans replace the worst individuals.
 
     `longest` caps an episode, in insertions per place. `hot` and `cold` are multiples of the day's typical cost of
     a different choice. A move removes up to `strings` strings, except for the shares that trade part of the day
@@ -57,84 +61,67 @@ def string_removal(
     """
     if min(insertions, strings, string_length) < 1 or longest <= 0 or not 0 < cold <= hot:
         raise ConfigError("insertions, strings, string_length and longest must be above 0, and 0 < cold <= hot")
-    search, memory = context.shared(_Search), context.memory
-    episodes, slots = search.episodes, len(search.day.slot_visit)
-    insertions = slowed(context, min(insertions, _WORK_PER_SLOT * slots))
-    episodes.note_progress()
+    search = context.shared(_Search)
+    episodes, steering, slots = search.episodes, search.steering, len(search.day.slot_visit)
     if has_stepped_aside(context, episodes):
         return genes.copy()
-    if episodes.is_over or _KEY + "workers" not in memory:  # An older checkpoint keeps its walkers in another form.
-        episodes.begin(1, _GROWTH, max(1, longest * slots / insertions))
-        # One walker sets out from the best plan, and the others from whatever the GA has bred.
-        rows = [costs.argmin(), *rng.integers(len(costs), size=walker_count(context, walkers) - 1)]
-        search.place_walkers([schedule_of(context, genes[row]) for row in rows])
+    # The first, greedy plan is wanted at once, for its own sake and to price the day.
+    scale = max(1, slots / _LARGE / (1 if episodes.count else 10))
+    insertions = slowed(context, min(int(insertions * scale), _MOST_WORK_PER_PLACE * slots))
+    steering.begin_generation()
+    if episodes.is_over or not search.walkers.are_placed:  # An older checkpoint keeps its walkers in another form.
+        steering.price_if_worthwhile(_WORK_PER_INSERTION)
+        generations = longest * min(1, slots / _FULL_EPISODES_FROM) * slots / insertions
+        search.begin_episode(genes[costs.argmin()], walker_count(context, walkers), max(1, generations), rng)
 
-    temperatures = search.unit * hot * (cold / hot) ** np.linspace(*episodes.next_slice(), _STAGES + 1)[1:]
-    mix = (strings, string_length, trade_share, force_share)
-    gained = search.advance([Stage(-(-insertions // _STAGES), heat, *mix) for heat in temperatures.tolist()], rng)
+    if search.is_priced:
+        mix, unit = _PRICED_MIX, steering.guide.unit
+        top, bottom = _PRICED_HOT * hot * unit, _PRICED_COLD * cold * unit
+    else:
+        shakes = min(_MOST_SHAKES, 1 / slots)
+        mix = Mix(force_share, trade_share, _SPLICE_SHARE, shakes, _NEAREST_SHARE, strings, string_length)
+        top = hot * search.unit * min(1, episodes.generations * insertions / slots / _WORK_TO_COOL)
+        bottom = cold * search.unit
+    top, stages = max(top, bottom, context.memory[_KEY + "heat"]), []
+    for position in np.linspace(*episodes.next_slice(), _STAGES + 1)[1:].tolist():
+        priced = search.reach._replace(scope=SHORTLIST, premium=_PREMIUM * top * 2**position)
+        temperature, reach = top * (bottom / top) ** position, priced if search.is_priced else search.reach
+        stages.append(Stage(-(-insertions // _STAGES), temperature, _IMPATIENCE * top, mix, reach))
+    gained = search.walkers.advance(steering.guide, stages, rng, closing=episodes.is_over)
+    steering.count_moves(search.walkers.count * insertions)
 
-    if episodes.is_over:
-        return with_worst_replaced(genes, costs, search.bests())
+    if episodes.is_over or context.should_stop():
+        return harvest(context, episodes, genes, costs, search.walkers.bests())
     # While it is hot, a walker's plans would only push better ones out of the population.
-    newcomers = [next(search.bests())] if gained else []
+    newcomers = [individual_of(context, *search.walkers.best())] if gained else []
     better = [newcomer for newcomer in newcomers if context.evaluate(newcomer[np.newaxis])[0] < costs.min()]
     return with_worst_replaced(genes, costs, better)
 
 
 class _Search:
     def __init__(self, context: Context) -> None:
-        self._context, self._decoder = context, context.shared(Decoder)
-        self.day, self._ranking = context.shared(build_day), context.shared(build_ranking)
+        self._context = context
+        self.day = context.shared(build_day)
         self.episodes = Episodes(context, _KEY + "episodes")
-        self._nearest = context.shared(nearest_visits)
-        self._benches: list[Bench] = []
-        differences = np.zeros(len(self.day.visits))
-        _typical_differences(self.day, self._ranking, self._nearest, differences)
-        rules = self.day.rules
-        lateness = (rules.lateness + rules.max_lateness) * float(np.median(self.day.visits["duration"])) / 10
-        self.unit = float(np.median(differences)) or lateness or max(1e-3 * rules.unassigned, 1e-6)
+        self.steering = Steering(context, _KEY, self.episodes, solo_offers)
+        self.walkers = Walkers(context, _KEY)
+        self.reach, self.unit = unpriced_reach(context), typical_difference(context)
 
-    def place_walkers(self, schedules: list[tuple[Integers, Floats]]) -> None:
-        memory = self._context.memory
-        for name, rows in zip(("workers", "starts"), zip(*schedules, strict=True), strict=True):
-            memory[_KEY + name], memory[f"{_KEY}best_{name}"] = np.array(rows), np.array(rows)
-        memory[_KEY + "best_costs"] = np.full(len(schedules), np.inf)
+    @property
+    def is_priced(self) -> bool:
+        """Whether this episode is steered by prices."""
+        return bool(self._context.memory[_KEY + "is_priced"])
 
-    def bests(self) -> Iterator[Genes]:
-        """Each walker's best plan of the episode, the cheapest first."""
-        costs, workers, starts = self._kept("best_costs", "best_workers", "best_starts")
-        return (individual_of(self._context, workers[row], starts[row]) for row in costs.argsort(kind="stable"))
-
-    def advance(self, stages: list[Stage], rng: np.random.Generator) -> bool:
-        """Run every walker through the stages. Returns whether any beat its best of the episode."""
-        context, decoder, day = self._context, self._decoder, self.day
-        workers, starts = self._kept("workers", "starts")
-        best_costs, best_workers, best_starts = self._kept("best_costs", "best_workers", "best_starts")
-        self._benches += [new_bench(day, self._nearest) for _ in workers[len(self._benches) :]]
-        dice, before = [new_dice(rng) for _ in workers], best_costs.copy()
-
-        def walk(number: int) -> None:
-            # Decoding afresh sheds rounding drift, and makes a resumed run the same as an unbroken one.
-            table = decoder.timetable(*decoder.genes(workers[number], starts[number]))
-            bench = self._benches[number]._replace(dice=dice[number])
-            best = Best(best_costs[number : number + 1].copy(), best_workers[number], best_starts[number])
-            for stage in stages:
-                if not context.should_stop():
-                    anneal(day, self._ranking, table, bench, best, stage)
-            (workers[number], starts[number]), best_costs[number] = decoder.read(table), best.cost[0]
-
-        context.map(walk, range(len(workers)))
-        return bool((best_costs < before).any())
-
-    def _kept(self, *names: str) -> list[Any]:
-        return [self._context.memory[_KEY + name] for name in names]
-
-
-@kernel
-def _typical_differences(day: Day, ranking: Ranking, nearest: Integers, differences: Floats) -> None:
-    for number in range(len(day.visits)):
-        money = 0.0
-        for other in nearest[number, 1 : 1 + _NEARBY_VISITS]:
-            money += journey(day, day.visits[number].place, day.visits[other].place)[1]
-        near = max(1, min(_NEARBY_VISITS, nearest.shape[1] - 1))
-        differences[number] = day.rules.cost * money / near + flat_spread(day, ranking, number)[0] / 2
+    def begin_episode(self, best: Genes, walkers: int, longest: float, rng: np.random.Generator) -> None:
+        context, episodes = self._context, self.episodes
+        is_small, bound = len(self.day.slot_visit) <= _SMALL, self.steering.bound
+        ordinary = context.best_cost - (0.0 if self.day.rules.soft_windows else context.penalties)
+        is_priced = bound >= _TRUSTED_BOUND * ordinary and not (is_small and episodes.count % _PRICED_IF_SMALL != 1)
+        # Without prices, a large day takes too long to rebuild from nothing.
+        episodes.begin(1, _GROWTH, longest, restarts=is_priced or is_small)
+        heat = self.steering.heat if is_priced and episodes.count > 2 else 0.0
+        if is_small and not is_priced:  # It has time for many episodes, and some must be hot enough to pass a penalty.
+            heat = self.unit * max(1.0, self.day.rules.unassigned / self.unit) ** rng.random()
+        context.memory[_KEY + "is_priced"], context.memory[_KEY + "heat"] = bool(is_priced), heat
+        plan = Schedule(*schedule_of(context, best))
+        self.walkers.place([None if is_fresh else plan for is_fresh in episodes.fresh(walkers)], not self.is_priced)

@@ -1,6 +1,7 @@
-"""The terms of whole fixed-time plans, given as each slot's worker. Slot order is route order."""
+"""Measuring whole plans, given as each slot's worker."""
 
-from wsrp_framework.compiled.day import NOBODY, Day, Floats, Integers
+from wsrp_framework.compiled.costs import assess, can_be_available, has, journey
+from wsrp_framework.compiled.day import NOBODY, NOWHERE, OUTSIDE_HOURS, Day, Floats, Integers
 from wsrp_framework.compiled.jit import claim, inline, kernel, truth, wide
 from wsrp_framework.compiled.ledger import Ledger, conclude_ledger, quote, rebook, term_value, write_stop
 from wsrp_framework.compiled.timetable import END
@@ -8,7 +9,7 @@ from wsrp_framework.compiled.timetable import END
 
 @kernel
 def measure_rows(day: Day, ledger: Ledger, plans: Integers, chains: Integers, cursor: Integers, values: Floats) -> None:
-    """The last column of `values` gets the severity of the hard terms."""
+    """For fixed-time plans, in which slot order is route order. The last column gets the hard terms' severity."""
     row = claim(cursor)
     while row < len(plans):
         _chain(day, plans[row], chains)
@@ -23,12 +24,26 @@ def measure_rows(day: Day, ledger: Ledger, plans: Integers, chains: Integers, cu
 
 
 @kernel
-def cost_routes(day: Day, ledger: Ledger, plans: Integers, chains: Integers, costs: Floats) -> None:
-    for row in range(len(plans)):
-        _chain(day, plans[row], chains)
-        for worker in range(len(day.workers)):
-            if chains[worker] != END:
-                costs[row, worker] = quote(day, ledger, worker, _write_chain(day, ledger, chains, worker))
+def cost_routes(
+    day: Day, ledger: Ledger | None, plan: Integers, starts: Floats, order: Integers, costs: Floats
+) -> None:
+    """`order` lists the filled slots by worker, then by start."""
+    count, place = wide(0), wide(NOWHERE)
+    for position in range(len(order)):
+        worker, number = plan[order[position]], day.slot_visit[order[position]]
+        visit, staff = day.visits[number], day.workers[worker]
+        choice = assess(day, visit, worker)
+        is_outside = not can_be_available(day, staff, starts[number], starts[number], visit.duration)
+        costs[worker] += choice.flat + day.rules.availability * (is_outside - has(choice.marks, OUTSIDE_HOURS))
+        costs[worker] += day.rules.cost * journey(day, place if count else wide(staff.home), visit.place)[1]
+        if ledger is not None:
+            write_stop(day, ledger, count, number, starts[number])
+        count, place = count + 1, wide(visit.place)
+        if position + 1 == len(order) or plan[order[position + 1]] != worker:
+            costs[worker] += day.rules.cost * journey(day, place, staff.end)[1]
+            if ledger is not None:
+                costs[worker] += quote(day, ledger, worker, count)
+            count = wide(0)
 
 
 @inline

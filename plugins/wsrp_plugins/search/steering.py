@@ -1,0 +1,76 @@
+"""Pricing the day between a search's episodes, and keeping the guide that the prices give."""
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+from wsrp_framework import Context
+from wsrp_framework.compiled import Records, build_day, build_ranking
+from wsrp_plugins.search.bound.pricing import Pricing
+from wsrp_plugins.search.episodes import Episodes
+from wsrp_plugins.search.guide import Guide, build_guide
+
+_HEAT_PER_GAP = 15
+_PRICING_SHARE = 0.3  # Of the time left, the most that one round of pricing may take.
+_PRICING_ITERATIONS = 900
+
+
+class Steering:
+    """Its state lives in `context.memory` under the key, so that a checkpoint keeps it."""
+
+    def __init__(
+        self, context: Context, key: str, episodes: Episodes, first_offers: Callable[[Context], Records]
+    ) -> None:
+        self._context, self._memory, self._key, self._episodes = context, context.memory, key, episodes
+        self._day, self._ranking = context.shared(build_day), context.shared(build_ranking)
+        self._pricing = Pricing(context, context.memory)
+        self._tally: dict[str, Any] = context.memory.setdefault(key + "tally", {"moves": 0, "idle_rounds": 0})
+        if key + "first" not in context.memory:
+            self._keep_guide(first_offers(context))
+
+    @property
+    def guide(self) -> Guide:
+        return Guide(*(self._memory[self._key + name] for name in Guide._fields))
+
+    @property
+    def bound(self) -> float:
+        """Minus infinity unless there are prices to steer by."""
+        return -math.inf if self._pricing.is_hopeless else self._pricing.bound
+
+    @property
+    def heat(self) -> float:
+        """A plan that stays far from its bound needs more heat than the regrets suggest."""
+        gap = self._context.best_cost - self._pricing.bound
+        return _HEAT_PER_GAP * gap / len(self._day.slot_visit) if math.isfinite(gap) else 0.0
+
+    def begin_generation(self) -> None:
+        self._episodes.note_progress(typical=not self._memory.pop(self._key + "priced", False))
+
+    def count_moves(self, moves: int) -> None:
+        self._tally["moves"] += moves
+
+    def price_if_worthwhile(self, work_per_move: float) -> None:
+        """Price after the first short episode, and again while that raises the bound and takes little of the work.
+
+        `work_per_move` is the number of the relaxation's steps that take as long as one of the search's moves.
+        """
+        context, pricing, tally = self._context, self._pricing, self._tally
+        overdue = pricing.relaxation.work <= _PRICING_SHARE * work_per_move * tally["moves"]
+        if self._episodes.count == 0 or tally["idle_rounds"] >= 2 or not overdue:
+            return
+        before, reserve = pricing.bound, (1 - _PRICING_SHARE) * context.seconds_left
+        pricing.ascend(
+            context.best_cost,
+            _PRICING_ITERATIONS,
+            lambda: context.should_stop() or context.seconds_left < reserve,
+        )
+        context.prove(pricing.bound)
+        gained = pricing.bound - before > 0.03 * (context.best_cost - before) or before == -math.inf
+        tally["idle_rounds"] = 0 if gained else tally["idle_rounds"] + 1
+        if (offers := pricing.relaxation.regrets(pricing.prices, 2 * pricing.scale)) is not None:
+            self._keep_guide(offers, self.heat if self._episodes.count > 1 else 0.0)
+        self._memory[self._key + "priced"] = True
+
+    def _keep_guide(self, offers: Records, reach: float = 0.0) -> None:
+        guide = build_guide(self._day, self._ranking, offers, self._pricing.prices, self._pricing.scale, reach)
+        self._memory.update({self._key + name: value for name, value in guide._asdict().items()})

@@ -1,0 +1,61 @@
+"""A walker's working arrays, and the slots that its move has taken out."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from wsrp_framework.compiled import (
+    NOBODY,
+    Day,
+    Dice,
+    Floats,
+    Integers,
+    Records,
+    Timetable,
+    inline,
+    record_type,
+    remove,
+    wide,
+    worker_of,
+)
+from wsrp_plugins.search.guide import CANDIDATE
+from wsrp_plugins.search.holes import Holes, new_holes
+
+# Where a loose slot must go in its target's route, other than after a given slot or first (END).
+ANYWHERE, AFTER_THE_LAST = -2, -3
+WAIT_IF_USEFUL = 0
+IDLE_CANDIDATES = 3
+_LOOSE = record_type("key", "slot target after wait was_hole")
+
+
+class Bench(NamedTuple):
+    dice: Dice
+    loose: Records  # The slots taken out, with the worker each is meant for, if any.
+    size: Integers  # [0]: how many are loose.
+    holes: Holes
+    nearest: Integers
+    stops: Integers  # The slots near the one that is being placed,
+    idle: Records  # and some workers who could begin a route with it.
+
+
+def new_bench(day: Day, nearest: Integers, dice: Dice, surcharges: Floats) -> Bench:
+    loose, size = np.zeros(2 * len(day.slot_visit) + 1, _LOOSE), np.zeros(16, np.int64)
+    stops = np.zeros(nearest.shape[1] * int(day.visits["team"].max()), np.int32)
+    return Bench(dice, loose, size, new_holes(day, surcharges), nearest, stops, np.zeros(IDLE_CANDIDATES, CANDIDATE))
+
+
+@inline
+def loosen(day: Day, table: Timetable, bench: Bench, slot: int, target: int) -> None:
+    """Take a slot out, if it is filled, and mean it for a worker or for NOBODY."""
+    entry = bench.loose[bench.size[0]]
+    entry.slot, entry.target, entry.after, entry.wait = slot, target, ANYWHERE, WAIT_IF_USEFUL
+    entry.was_hole = worker_of(table, slot) == NOBODY
+    bench.size[0] += 1
+    if not entry.was_hole:
+        remove(day, table, wide(slot))
+
+
+@inline
+def direct(bench: Bench, after: int) -> None:
+    """Say where in its target's route the slot just loosened must go."""
+    bench.loose[bench.size[0] - 1].after = after
