@@ -1,6 +1,5 @@
 """The improvement operator for days with windows: a greedy plan, then annealing, under prices if they are good."""
 
-
 import numpy as np
 
 from wsrp_framework import ConfigError, Context, Costs, Genes
