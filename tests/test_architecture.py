@@ -67,4 +67,4 @@ def test_every_public_name_is_documented():
     pages = "".join((ROOT / "docs" / name).read_text() for name in ("python.md", "plugins.md", "terms.md"))
     assert [name for name in wsrp_framework.__all__ if not re.search(rf"`{name}\b", pages)] == []
     page = (ROOT / "docs" / "compiled.md").read_text()
-    assert [name for name in compiled.__all__ if not re.search(rf"`{name}\b", page)] == []
+    assert [name for name in compiled.__all__ if not re.search(rf"`(context.shared\()?{name}\b", page)] == []

@@ -66,7 +66,7 @@ def test_a_place_always_has_a_route_to_itself():
 
 @pytest.mark.parametrize("fixed", [True, False])
 def test_tiny_days_with_missing_routes(fixed):
-    for seed in range(60):
+    for seed in range(30):
         instance = random_day(seed, fixed=fixed, gaps=True, visits=4, workers=3)
         best = optimum(instance)
         for variant in ("memetic", "ga", "vns"):

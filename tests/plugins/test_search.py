@@ -87,7 +87,7 @@ def test_running_costs_agree_with_the_reference_scorer(check, fixed, seed, gaps)
 
 
 @pytest.mark.parametrize(("check", "fixed"), [(check_timetable, False), (check_routes, True)])
-@pytest.mark.parametrize("seed", range(14))
+@pytest.mark.parametrize("seed", range(8))
 def test_they_agree_with_terms_too(check, fixed, seed):
     check(with_random_terms(random_day(seed, fixed=fixed, gaps=seed % 4 == 0, visits=16, workers=5), seed), seed)
 

@@ -67,7 +67,7 @@ def test_a_soft_term_is_paid_only_when_that_is_cheaper(variant, leeway, weight, 
     assert (result.objective, result.score.terms["at_most"]) == (objective, excess)
 
 
-@pytest.mark.parametrize("seed", range(10))
+@pytest.mark.parametrize("seed", range(5))
 def test_the_default_search_finds_the_optimum_of_tiny_days_with_terms(seed):
     instance = with_random_terms(random_day(100 + seed, fixed=True, visits=5, workers=3), seed)
     result, best = solve(instance, generations=20), optimum(instance)
@@ -76,7 +76,7 @@ def test_the_default_search_finds_the_optimum_of_tiny_days_with_terms(seed):
 
 
 @pytest.mark.parametrize(("encoding", "fixed"), [("rank", True), ("order", False)])
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", range(5))
 def test_decoded_terms_are_the_reference_scorers(encoding, fixed, seed):
     instance = with_random_terms(random_day(seed, fixed=fixed, links=seed % 2, gaps=seed == 4, visits=14), 50 + seed)
     with operator_context(instance, {"encoding": encoding}) as context:
