@@ -72,6 +72,9 @@ def test_team_sizes(folder, heading, two, one):
         {"Carers": "Ann & Ben"},
         {"Carer 2": "Ben"},
         {"workers": "1", "Staff": "2"},
+        {"Call type": "Double"},
+        {"Ratio": "2:1"},
+        {"Notes": "2 carers"},
     ],
     ids=str,
 )
@@ -79,6 +82,12 @@ def test_a_probable_team_size_is_not_dropped_quietly(folder, cells):
     day = folder(visits=edited(edited(VISITS, **cells), 2, **{"Antal": "1"} if "Antal" in cells else {}))
     assert day.visits[0].workers == 1
     assert re.search(r"may be a team size.*\(row 2\)", notes(day))
+
+
+def test_a_column_that_says_pm_of_a_morning_time_is_questioned(folder):
+    day = folder(visits=edited(VISITS, Period="PM"))
+    assert re.search(r"'Period' says 'PM' \(row 2\).*12-hour clock", notes(day))
+    assert "12-hour" not in notes(folder(visits=edited(VISITS, Period="AM")))
 
 
 def test_a_doubtful_heading_is_read_only_if_its_cells_fit(folder):

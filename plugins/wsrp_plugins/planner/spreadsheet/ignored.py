@@ -13,6 +13,12 @@ from wsrp_plugins.planner.spreadsheet.table import Table
 _TEAM = re.compile(r"carer|care ?giver|worker|staff|team|crew|people|person|nurse|aide|hand|doubl|dbl|pair|2:1|2 ?up")
 _NO_TEAM = re.compile(r"priority|week|\bday|\brun|round|zone|floor|level|band|grade|order|\bid\b|_id|notes?\b")
 _SECOND = re.compile(r"doubl|dbl|pair|two|second|2")
+_SAYS_TWO = re.compile(
+    r"(?i)(?:double|dbl)(?:[ -]?(?:up|handed|hander|call|staffed))?|2 ?(?::|to) ?1"
+    r"|(?:2|two)[ x-]*(?:carers?|workers?|staff|people|person|handed|up)"
+)
+_AFTERNOON = {"pm", "p.m."}
+_MORNING = re.compile(r"(?:0?[1-9]|1[01])[:h]?\d\d(?::\d\d)?")
 _CANCELLED = {"cancelled", "canceled", "suspended", "on hold", "in hospital"}
 _AWAY = OFF - {"no", "training", "al", "rd"}  # Under an unknown heading, those may mean anything.
 
@@ -37,6 +43,11 @@ def column_notes(table: Table) -> Iterator[str]:
                 f"{label}: the column {heading!r} says {cells[rows[0]]!r} (row {some(map(str, rows))}), but it is not "
                 "read. Delete the rows that should not be planned."
             )
+        elif rows := _afternoons(table, cells):
+            yield (
+                f"{label}: the column {heading!r} says {cells[rows[0]]!r} (row {some(map(str, rows))}), but it is not "
+                "read, so the visit is in the morning. If this is the 12-hour clock, put pm in the time's own cell."
+            )
         elif meant := resembled(heading, sorted(absent)):
             yield f"{label}: the column {heading!r} is ignored. Did you mean {meant!r}?"
         else:
@@ -51,7 +62,8 @@ def _larger_teams(table: Table, heading: str, cells: dict[int, Cell]) -> list[in
     is_only_hint = table.positions.keys().isdisjoint(("workers", "double_up"))
     has_ones_and_twos = is_only_hint and set(cells.values()) == {"1", "2"}  # Under a heading in any language.
     if _NO_TEAM.search(name) or not (_TEAM.search(name) or has_ones_and_twos):
-        return []
+        # The heading gives nothing away, as with "Call type", but a cell may.
+        cells = {number: "2" for number, cell in cells.items() if _SAYS_TWO.fullmatch(str(cell))}
     sent = {row.number: _size(row.cell("workers"), "") for row in table.rows}
     return [number for number, cell in cells.items() if sent.get(number, math.inf) < _size(cell, name) <= LARGEST_TEAM]
 
@@ -70,3 +82,15 @@ def _size(cell: Cell, heading: str) -> int:
 def _called_off(table: Table, cells: dict[int, Cell]) -> list[int]:
     words = _AWAY if "available" in table.columns else _CANCELLED
     return [number for number, cell in cells.items() if str(cell).casefold() in words]
+
+
+def _afternoons(table: Table, cells: dict[int, Cell]) -> list[int]:
+    """The rows that this column puts after noon, though their time is read as before it."""
+    if "earliest" not in table.columns:
+        return []
+    starts = {row.number: str(row.cell("earliest")) for row in table.rows}
+    return [
+        number
+        for number, cell in cells.items()
+        if str(cell).casefold() in _AFTERNOON and _MORNING.fullmatch(starts.get(number, ""))
+    ]
