@@ -15,6 +15,7 @@ from tests.random_days import random_day
 from tests.sample_terms import PLUGIN, having, with_random_terms
 from wsrp_framework import (
     ConfigError,
+    InputError,
     Operator,
     PluginError,
     Term,
@@ -58,6 +59,13 @@ def test_every_method_keeps_a_hard_term(variant):
     result = solve(having(cheap_and_dear(), at_most="hard"), variant, generations=4)
     assert (result.objective, result.score.terms["at_most"], result.trace[-1].best) == (30, 0, 30)
     assert result.lower_bound <= 30
+
+
+def test_pins_that_a_hard_term_forbids_are_refused_with_its_name():
+    free = cheap_and_dear()
+    pinned = replace(free, visits=tuple(replace(item, pinned_workers=("Cheap",)) for item in free.visits))
+    with pytest.raises(InputError, match=r"every pin.*weights\.at_most"):
+        solve(having(pinned, at_most="hard"), generations=2)
 
 
 @pytest.mark.parametrize("variant", ["memetic", "vns", "rcagadp"])
@@ -221,6 +229,7 @@ def test_helpers_defaults_and_array_expressions_compile(caplog):
         ({"term.at_most.most": 3}, r"select it with term=at_most"),
         ({"term": "at_most", "term.at_most.mots": 3}, "Did you mean 'most'"),
         ({"term": "at_most", "weights.at_most": "soft"}, "weights.at_most must be a number"),
+        ({"term": "at_most", "weights.at_most": 1e30}, "weights.at_most must be a number, from 0 to"),
         ({"term": "at_most", "variant": "mip"}, "at_most"),
     ],
 )

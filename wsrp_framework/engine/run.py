@@ -175,13 +175,15 @@ class Run:
             if fallback.is_valid and not (scored.is_valid and beaten):
                 return self._start, fallback
         if not scored.is_valid:
-            raise InputError(_complaint(scored))
+            raise InputError(_complaint(scored, self.instance.weights.hard))
         return found, scored
 
 
-def _complaint(scored: Score) -> str:
+def _complaint(scored: Score, hard: tuple[str, ...]) -> str:
     """Why a run that met no valid plan has failed."""
     rules = dict.fromkeys(violation.rule for violation in scored.violations)
+    if "pin" in rules:  # A decoder drops a pinned visit rather than break a hard term, which is then the cause.
+        rules |= dict.fromkeys(hard)
     kept = " and ".join("every pin" if rule == "pin" else f"the hard term {rule!r}" for rule in rules)
     cures = ["remove a pin" if rule == "pin" else f"give weights.{rule} a number" for rule in rules]
     examples = "; ".join(violation.message for violation in scored.violations[:5])

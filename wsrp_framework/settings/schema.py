@@ -76,7 +76,8 @@ def parse_settings(config: Config, variant: Variant | None = None) -> Settings:
 
 def number(key: str, value: Any, whole: bool = False, low: float = 0, high: float = 1e18) -> Any:
     if isinstance(value, bool) or not isinstance(value, int | float) or not low <= value <= high:
-        limits = f"{low:g} or more" if high >= 1e9 else f"from {low:g} to {high:g}"
+        is_too_large = isinstance(value, int | float) and value > high
+        limits = f"{low:g} or more" if high >= 1e9 and not is_too_large else f"from {low:g} to {high:g}"
         raise ConfigError(f"{key} must be a {'whole ' if whole else ''}number, {limits}, not {value!r}")
     if whole and value != int(value):
         raise ConfigError(f"{key} must be a whole number, not {value!r}")
