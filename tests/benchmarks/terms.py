@@ -45,7 +45,7 @@ def terms(out):
 
 @needs_data
 def term_speed(out):
-    """Generations a second of the default search for 10 s, without a term and with one that is always 0."""
+    """Generations a second of the default search for 10 s, and the share lost to a term that is always 0."""
     for name in ("b", "d", "f", "d-windows"):
         day, rates = shared_day(name), {"none": [], "zero": []}
         for seed in SEEDS:

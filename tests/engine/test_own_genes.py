@@ -43,7 +43,9 @@ def test_the_textbook_crossovers_exchange_genes_of_any_type(crossover, kind, lim
 
 @pytest.mark.parametrize("crossover", TEXTBOOK)
 def test_they_are_refused_for_an_order(crossover):
-    with pytest.raises(ConfigError, match=r"does not fit the 'order' encoding. These do: partition, route_copy, time_cut"):
+    with pytest.raises(
+        ConfigError, match=r"does not fit the 'order' encoding. These do: partition, route_copy, time_cut"
+    ):
         solve(DAY, "ga", settings={"encoding": "order", "crossover": crossover})
 
 

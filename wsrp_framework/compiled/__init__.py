@@ -3,6 +3,7 @@
 Only the names exported here are public; the modules behind them may change. Importing this imports numba.
 """
 
+from wsrp_framework.compiled.booking import book_terms, postpone_terms
 from wsrp_framework.compiled.build import build_day
 from wsrp_framework.compiled.costs import assess, journey
 from wsrp_framework.compiled.day import (
@@ -24,6 +25,7 @@ from wsrp_framework.compiled.jit import claim, inline, kernel, subroutine, truth
 from wsrp_framework.compiled.ledger import (
     Ledger,
     conclude_ledger,
+    is_dormant,
     ledger_cost,
     most_relief,
     quote,
@@ -76,6 +78,7 @@ __all__ = [
     "begin_trial",
     "below",
     "bits",
+    "book_terms",
     "build_day",
     "build_ranking",
     "claim",
@@ -89,6 +92,7 @@ __all__ = [
     "individual_of",
     "inline",
     "is_changed",
+    "is_dormant",
     "journey",
     "kernel",
     "lanes",
@@ -99,6 +103,7 @@ __all__ = [
     "next_stop",
     "place",
     "place_among",
+    "postpone_terms",
     "previous_stop",
     "put",
     "quote",

@@ -6,6 +6,7 @@ from wsrp_framework.compiled.ledger import (
     VISITS_ONLY,
     Ledger,
     book,
+    is_dormant,
     note_saving,
     open_page,
     quote,
@@ -31,18 +32,33 @@ def book_trial(day: Day, table: Timetable, ledger: Ledger | None, is_insertion: 
     if ledger is None:
         return 0.0
     before = open_page(ledger)
-    if ledger.state[0].asleep:
-        return 0.0
     if ledger.state[0].reads != VISITS_ONLY:
         for number in table.trail[: table.totals[0].trail]:
             visit, timing = day.visits[number], table.timings[number]
             for slot in range(visit.first_slot, visit.first_slot + visit.team * (timing.start != timing.old_start)):
                 if table.nodes[slot].worker != NOBODY:
                     note_route(ledger, table.nodes[slot].worker)
+    if ledger.state[0].asleep:
+        return 0.0
     book_noted(day, table, ledger)
     rise: float = ledger.state[0].cost - before
     note_saving(ledger, -rise if is_insertion else rise)
     return rise
+
+
+@inline
+def postpone_terms(ledger: Ledger | None) -> None:
+    """If the terms are dormant, leave them out of this move until `book_terms`, which must precede accepting it."""
+    if ledger is not None:
+        ledger.state[0].asleep = is_dormant(ledger)
+
+
+@inline
+def book_terms(day: Day, table: Timetable, ledger: Ledger | None) -> None:
+    if ledger is not None:
+        ledger.state[0].asleep = 0
+        open_page(ledger)
+        book_noted(day, table, ledger)
 
 
 @inline
@@ -73,6 +89,8 @@ def write_route(day: Day, table: Timetable, ledger: Ledger, worker: int) -> int:
 def quote_stop(day: Day, table: Timetable, ledger: Ledger | None, after: int, number: int, start: float) -> float:
     """What the terms would rise by if the visit followed this node, and nobody's times changed."""
     if ledger is None:
+        return 0.0
+    if ledger.state[0].asleep:
         return 0.0
     worker = wide(table.nodes[after].worker)
     count, current = wide(0), wide(head_of(day, worker))

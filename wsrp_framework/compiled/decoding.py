@@ -3,7 +3,7 @@
 import math
 from typing import NamedTuple
 
-from wsrp_framework.compiled.booking import book_noted, write_route
+from wsrp_framework.compiled.booking import book_terms, write_route
 from wsrp_framework.compiled.costs import has
 from wsrp_framework.compiled.day import CHANGED, NOBODY, OUTSIDE_AREA, PINNED, Day, Floats, Integers
 from wsrp_framework.compiled.editing import Insertion, insert, may_take, remove
@@ -36,9 +36,9 @@ def decode_rows(day: Day, ranking: Ranking, table: Timetable, rows: Rows, cursor
         order, waits = rows.orders[min(row, len(rows.orders) - 1)], rows.waits[min(row, len(rows.waits) - 1)]
         for position in range(len(order)):
             table.timings[order[position]].order = position
-        _set_asleep(table.ledger, wide(1))
+        _put_to_sleep(table.ledger)
         _fill_all(day, ranking, table, order, rows.ranks[row], waits, math.inf)
-        _set_asleep(table.ledger, wide(0))
+        book_terms(day, table, table.ledger)
         if _cut_back(day, table, table.ledger):
             # Any new breach of a hard term costs at least a pin.
             _fill_all(day, ranking, table, order, rows.ranks[row], waits, day.rules.pin / 2)
@@ -81,22 +81,20 @@ def _fill(day: Day, ranking: Ranking, table: Timetable, slot: int, rank: int, wa
 
 
 @inline
-def _set_asleep(ledger: Ledger | None, asleep: int) -> None:
+def _put_to_sleep(ledger: Ledger | None) -> None:
     if ledger is not None:
-        ledger.state[0].asleep = asleep
+        ledger.state[0].asleep = 1
 
 
 @subroutine
 def _cut_back(day: Day, table: Timetable, ledger: Ledger | None) -> bool:
-    """Book the routes, and shorten those that break a hard term. Returns whether any lost a stop.
+    """Shorten the routes that break a hard term. Returns whether any lost a stop.
 
     Terms are only asked about whole routes, because the beginning of a good route may be a bad one. That way
     every valid plan decodes to itself.
     """
     if ledger is None:
         return False
-    open_page(ledger)
-    book_noted(day, table, ledger)
     shortened = False
     for worker in range(len(day.workers)):
         if ledger.state[0].severity == 0:

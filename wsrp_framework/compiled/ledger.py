@@ -22,8 +22,8 @@ _STRANDED = 100.0  # The severity of having no way home. No term may be traded a
 
 TERM = record_type("weight total kept_total", "kind hard", "measure combine")
 ENTRY = record_type("value total", "term worker")
-# `relief` is the most that adding one stop has been seen to save.
-STATE = record_type("cost severity relief", "entries changed pending reads metric asleep")
+# `relief` is the most that adding one stop has been seen to save. While `asleep`, a timetable only notes routes.
+STATE = record_type("cost severity relief", "entries changed pending reads metric asleep has_risen")
 MARK = record_type("", "is_changed changed is_pending pending")
 
 
@@ -67,9 +67,10 @@ def book(day: Day, ledger: Ledger, worker: int, count: int) -> None:
 @inline
 def rebook(day: Day, ledger: Ledger, worker: int, count: int, is_longer: bool) -> None:
     """Make the stops just written the worker's route, which has become longer or shorter."""
-    before = open_page(ledger)
+    before, was_dormant = open_page(ledger), is_dormant(ledger)
     book(day, ledger, worker, count)
-    note_saving(ledger, before - ledger.state[0].cost if is_longer else ledger.state[0].cost - before)
+    if not was_dormant:  # Otherwise bookings may have been put off, and the route changed in both directions.
+        note_saving(ledger, before - ledger.state[0].cost if is_longer else ledger.state[0].cost - before)
 
 
 @inline
@@ -116,6 +117,14 @@ def ledger_cost(ledger: Ledger | None) -> float:
 
 
 @inline
+def is_dormant(ledger: Ledger | None) -> bool:
+    """Whether every route so far has measured 0. Until one does not, a search need only book the moves it accepts."""
+    if ledger is None:
+        return True
+    return bool(ledger.state[0].has_risen == 0)
+
+
+@inline
 def relief(ledger: Ledger | None) -> float:
     """The most that one more stop could save now, going by all seen so far. It is 0 for terms that only grow."""
     if ledger is None:
@@ -137,6 +146,9 @@ def conclude_ledger(ledger: Ledger | None, accept: bool) -> None:
     if ledger is None:
         return
     state, source = ledger.state[0], 0 if accept else 1
+    for mark in ledger.marks[: state.pending]:
+        ledger.marks[mark.pending].is_pending = 0
+    state.pending = 0
     if state.changed:
         for number in range(len(ledger.terms)):
             term = ledger.terms[number]
@@ -186,6 +198,7 @@ def recount(ledger: Ledger) -> None:
             for value in ledger.values[0, number]:
                 term.total += _severity(term, value)
         term.kept_total = term.total
+        ledger.state[0].has_risen |= term.total != 0
     _add_up(ledger)
 
 
@@ -194,7 +207,7 @@ def _enter(ledger: Ledger, number: int, worker: int, count: int, value: float) -
     state, term, values = ledger.state[0], ledger.terms[number], ledger.values[0, number]
     entry, old = ledger.entries[state.entries], values[worker]
     entry.term, entry.worker, entry.value, entry.total = number, worker, old, term.total
-    state.entries = min(state.entries + 1, len(ledger.entries) - 1)
+    state.has_risen, state.entries = 1, min(state.entries + 1, len(ledger.entries) - 1)
     if not ledger.marks[worker].is_changed:
         ledger.marks[worker].is_changed, ledger.marks[state.changed].changed = 1, worker
         state.changed += 1

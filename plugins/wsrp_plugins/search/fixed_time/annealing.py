@@ -22,6 +22,7 @@ from wsrp_framework.compiled import (
     allowance,
     below,
     inline,
+    is_dormant,
     kernel,
     ledger_cost,
     most_relief,
@@ -115,9 +116,13 @@ def fill_holes(day: Day, ranking: Ranking, routes: Routes) -> None:
         if routes.nodes[slot].worker == NOBODY:
             offer = _best_of_all(day, ranking, routes, slot, Offer(day.rules.unassigned, wide(END), 0.0, 0.0))
             if offer.after != END:
+                before, limit = routes.totals[0].cost, cost_of(routes) + day.rules.unassigned
                 take_offer(day, routes, slot, offer)
-    book_all(day, routes.nodes, routes.ledger, routes.journal[: routes.totals[0].entries])
-    accept(routes)
+                book_all(day, routes.nodes, routes.ledger, routes.journal[:1])
+                if cost_of(routes) < limit:
+                    accept(routes)
+                else:  # It has woken a dormant term.
+                    undo(day, routes, before)
 
 
 @inline
@@ -170,6 +175,8 @@ def _force(day: Day, walker: Walker, slot: int, worker: int, flat: float) -> int
 def _meet_terms(day: Day, walker: Walker, ledger: Ledger | None, slot: int, others: int, loose: int) -> int:
     """Book the route that the slot was forced on to. While its terms are up, take out others at random."""
     if ledger is None:
+        return loose
+    if is_dormant(ledger):
         return loose
     routes, before = walker.routes, ledger_cost(ledger)
     worker = wide(routes.nodes[slot].worker)

@@ -1,7 +1,8 @@
 """Keeping the terms' ledger in step with fixed-time routes.
 
 Most moves are rejected, and a term that is 0 and has only ever grown with its route will be 0 on a shorter one too.
-So such bookings are put off, and `book_all` makes them before a move is accepted.
+So such bookings are put off, as are all while the terms are dormant, and
+`book_all` makes them before a move is accepted.
 """
 
 from wsrp_framework.compiled import (
@@ -11,6 +12,7 @@ from wsrp_framework.compiled import (
     Ledger,
     Records,
     inline,
+    is_dormant,
     ledger_cost,
     most_relief,
     quote,
@@ -54,6 +56,8 @@ def is_quiet(ledger: Ledger | None) -> bool:
 @inline
 def quote_slot(day: Day, nodes: Records, ledger: Ledger | None, slot: int, worker: int, after: int) -> float:
     if ledger is None:
+        return 0.0
+    if is_dormant(ledger):
         return 0.0
     return quote(day, ledger, worker, _write_route(day, nodes, ledger, worker, slot, after))
 

@@ -17,6 +17,7 @@ from wsrp_framework.compiled import (
     filled_cost,
     inline,
     kernel,
+    postpone_terms,
     ranked,
     retime,
     share,
@@ -76,6 +77,7 @@ def anneal(
     while tried < len(holes) or work + (effort(table) - idle) // _RETIMINGS_PER_INSERTION < stage.work:
         cost, slack = filled_cost(day, table), allowance(bench.dice, stage.temperature)
         bench.size[0] = 0
+        postpone_terms(table.ledger)
         begin_trial(table)
         if tried == len(holes):
             _ruin(day, ranking, guide, table, bench, stage, slack)

@@ -12,6 +12,7 @@ from wsrp_framework.compiled import (
     Timetable,
     assess,
     below,
+    book_terms,
     filled_cost,
     first_stop,
     inline,
@@ -68,6 +69,8 @@ def recreate(
             if hole >= room:
                 return False
             ceiling -= hole
+    if filled_cost(day, table) < ceiling:
+        book_terms(day, table, table.ledger)
     return filled_cost(day, table) < ceiling
 
 
