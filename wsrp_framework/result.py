@@ -23,6 +23,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 FORMAT = "wsrp-result-1"
+_WIDEST_SHARE = 100  # A wider gap reads better as an amount.
 
 
 class Snapshot(NamedTuple):
@@ -97,9 +98,9 @@ class Result:
             return "proven optimal"
         if not self.lower_bound:
             return "no useful lower bound is known"
-        if self.gap is None:
+        if self.gap is None or self.gap > _WIDEST_SHARE:
             return f"at most {math.ceil((self.objective - self.lower_bound) * 100) / 100:,.2f} above optimal"
-        aside = f", leaving aside {self._unavoidable:,.0f} of unavoidable penalties" if self._unavoidable >= 1 else ""
+        aside = f", leaving aside {self._unavoidable:,.0f} of standing penalties" if self._unavoidable >= 1 else ""
         return f"at most {math.ceil(self.gap * 10_000) / 100:,.2f}% above optimal{aside}"
 
     @property

@@ -75,6 +75,13 @@ def test_a_soft_term_is_paid_only_when_that_is_cheaper(variant, leeway, weight, 
     assert (result.objective, result.score.terms["at_most"]) == (objective, excess)
 
 
+@pytest.mark.parametrize("variant", ["memetic", "vns", "ga"])
+@pytest.mark.parametrize("leeway", [0, 10])
+def test_a_place_is_left_unfilled_if_a_term_would_cost_more(variant, leeway):
+    alone = replace(cheap_and_dear(leeway), workers=cheap_and_dear().workers[:1])
+    assert solve(having(alone, at_most=1e6), variant, generations=2).objective == 20_010
+
+
 @pytest.mark.parametrize("seed", range(5))
 def test_the_default_search_finds_the_optimum_of_tiny_days_with_terms(seed):
     instance = with_random_terms(random_day(100 + seed, fixed=True, visits=5, workers=3), seed)

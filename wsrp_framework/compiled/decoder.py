@@ -92,7 +92,7 @@ class Decoder:
         return self._measures.new_ledger()
 
     def measure(self, workers: Integers) -> tuple[dict[str, Costs], Integers]:
-        """For fixed-time plans, as rows of each slot's worker: the plugins' terms, and the rows that break one."""
+        """For fixed-time plans, as rows of each slot's worker: the plugins' terms, and the rows to mend."""
         threads, names = lanes(self._context, workers), self._measures.names
         self._ledgers += [self.new_ledger() for _ in threads[len(self._ledgers) :]]
         cursor, values = np.zeros(1, np.int64), np.zeros((len(workers), len(names) + 1))

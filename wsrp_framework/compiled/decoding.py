@@ -8,7 +8,7 @@ from wsrp_framework.compiled.costs import has
 from wsrp_framework.compiled.day import CHANGED, NOBODY, OUTSIDE_AREA, PINNED, Day, Floats, Integers
 from wsrp_framework.compiled.editing import Insertion, insert, may_take, remove
 from wsrp_framework.compiled.jit import claim, inline, kernel, subroutine, truth, wide
-from wsrp_framework.compiled.ledger import Ledger, book, open_page, retract, term_value
+from wsrp_framework.compiled.ledger import Ledger, book, is_suspect, open_page, retract, term_value
 from wsrp_framework.compiled.ranking import Ranking, ranked
 from wsrp_framework.compiled.timetable import END, NEVER_WAIT, Timetable, conclude, first_stop, head_of
 from wsrp_framework.compiled.timing import begin_trial, is_available, retime
@@ -40,8 +40,7 @@ def decode_rows(day: Day, ranking: Ranking, table: Timetable, rows: Rows, cursor
         _fill_all(day, ranking, table, order, rows.ranks[row], waits, math.inf)
         book_terms(day, table, table.ledger)
         if _cut_back(day, table, table.ledger):
-            # Any new breach of a hard term costs at least a pin.
-            _fill_all(day, ranking, table, order, rows.ranks[row], waits, day.rules.pin / 2)
+            _fill_all(day, ranking, table, order, rows.ranks[row], waits, day.rules.unassigned)
         _add_terms(day, table, terms[row])
         _add_plugins_terms(table.ledger, terms[row])
         row = claim(cursor)
@@ -88,35 +87,32 @@ def _put_to_sleep(ledger: Ledger | None) -> None:
 
 @subroutine
 def _cut_back(day: Day, table: Timetable, ledger: Ledger | None) -> bool:
-    """Shorten the routes that break a hard term. Returns whether any lost a stop.
+    """Shorten the routes that break a hard term, or pay more for a soft one than unfilled places would cost.
 
-    Terms are only asked about whole routes, because the beginning of a good route may be a bad one. That way
-    every valid plan decodes to itself.
+    Returns whether any lost a stop. Terms are only asked about whole routes, because the beginning of a good
+    route may be a bad one. That way every good plan decodes to itself.
     """
     if ledger is None:
         return False
     shortened = False
     for worker in range(len(day.workers)):
-        if ledger.state[0].severity == 0:
-            break
-        is_suspect = False
-        for number in range(len(ledger.terms)):
-            is_suspect |= ledger.terms[number].hard != 0 and ledger.values[0, number, worker] > 0
-        if is_suspect:
+        if is_suspect(day, ledger, worker):
             shortened |= _shorten(day, table, worker, _best_length(day, table, ledger, worker))
     return shortened
 
 
 @inline
 def _best_length(day: Day, table: Timetable, ledger: Ledger, worker: int) -> int:
-    """The longest beginning of the route that breaks the hard terms least."""
-    best = write_route(day, table, ledger, worker)
-    least = ledger.state[0].severity
-    for length in range(best - 1, -1, -1):
+    """The beginning of the route that breaks the hard terms least, and then costs least in terms and lost stops."""
+    best = count = write_route(day, table, ledger, worker)
+    state = ledger.state[0]
+    least = state.severity, state.cost
+    for length in range(count - 1, -1, -1):
         open_page(ledger)
         book(day, ledger, worker, length)
-        if ledger.state[0].severity < least:
-            best, least = length, ledger.state[0].severity
+        cost = state.cost + day.rules.unassigned * (count - length)
+        if state.severity < least[0] or (state.severity == least[0] and cost < least[1]):
+            best, least = length, (state.severity, cost)
         retract(ledger)
     return best
 

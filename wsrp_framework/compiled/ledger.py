@@ -125,6 +125,16 @@ def is_dormant(ledger: Ledger | None) -> bool:
 
 
 @inline
+def is_suspect(day: Day, ledger: Ledger, worker: int) -> bool:
+    """Whether a route may be better shorter: it adds to a broken hard term, or a term costs more than a visit."""
+    found = False
+    for number in range(len(ledger.terms)):
+        term, value = ledger.terms[number], ledger.values[0, number, worker]
+        found |= value > 0 and term.total > 0 if term.hard else term.weight * value > day.rules.unassigned
+    return found
+
+
+@inline
 def relief(ledger: Ledger | None) -> float:
     """The most that one more stop could save now, going by all seen so far. It is 0 for terms that only grow."""
     if ledger is None:

@@ -3,13 +3,13 @@
 from wsrp_framework.compiled.costs import assess, can_be_available, has, journey
 from wsrp_framework.compiled.day import NOBODY, NOWHERE, OUTSIDE_HOURS, Day, Floats, Integers
 from wsrp_framework.compiled.jit import claim, inline, kernel, truth, wide
-from wsrp_framework.compiled.ledger import Ledger, conclude_ledger, quote, rebook, term_value, write_stop
+from wsrp_framework.compiled.ledger import Ledger, conclude_ledger, is_suspect, quote, rebook, term_value, write_stop
 from wsrp_framework.compiled.timetable import END
 
 
 @kernel
 def measure_rows(day: Day, ledger: Ledger, plans: Integers, chains: Integers, cursor: Integers, values: Floats) -> None:
-    """For fixed-time plans, in which slot order is route order. The last column gets the hard terms' severity."""
+    """For fixed-time plans, in which slot order is route order. The last column counts the suspect routes."""
     row = claim(cursor)
     while row < len(plans):
         _chain(day, plans[row], chains)
@@ -18,7 +18,8 @@ def measure_rows(day: Day, ledger: Ledger, plans: Integers, chains: Integers, cu
                 rebook(day, ledger, worker, _write_chain(day, ledger, chains, worker), truth(True))
         for number in range(values.shape[1] - 1):
             values[row, number] = term_value(ledger, number)
-        values[row, -1] = ledger.state[0].severity
+        for worker in range(len(day.workers) if ledger.state[0].cost > day.rules.unassigned else 0):
+            values[row, -1] += is_suspect(day, ledger, worker)
         conclude_ledger(ledger, truth(False))
         row = claim(cursor)
 

@@ -91,8 +91,9 @@ class Checkpoint:
             raise CheckpointError(f"{self._path}: cannot be resumed ({error}); delete it to start afresh") from error
         # Only what the checkpoint recorded is compared, so settings added in later releases do not matter.
         if differing := _differences(header["identity"], self._identity):
+            names = dict.fromkeys("plugin" if name == "term_versions" else name for name in differing)
             raise CheckpointError(
-                f"{self._path}: belongs to an unfinished run with another {', '.join(dict.fromkeys(differing))}. "
+                f"{self._path}: belongs to an unfinished run with another {', '.join(names)}. "
                 "Repeat that run's command to resume it, or delete the file, or use another folder"
             )
         log.warning("resuming from %s at generation %d", self._path, header["tally"]["generations"])

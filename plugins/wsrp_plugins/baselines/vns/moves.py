@@ -130,7 +130,8 @@ def _move(
         remove(day, table, other)
     # A shake may break a term, such as a least number of visits, that the descent can then mend.
     budget = day.rules.unassigned + most_relief(table.ledger)
-    done = retime(day, table) and place(day, ranking, table, bench.dice, slot, worker, budget)
+    # If nobody will take it for less than the penalty, it is best left unfilled.
+    done = retime(day, table) and (place(day, ranking, table, bench.dice, slot, worker, budget) or worker == NOBODY)
     if done and other != END and other != slot:
         done = place(day, ranking, table, bench.dice, other, holder, budget)
     done = done and total_cost(day, table) < ceiling

@@ -32,7 +32,7 @@ class RankEncoding(ArrayEncoding):
         terms = self._sweep(genes, workers)
         measured, broken = self.decoder.measure(workers)
         terms |= measured
-        if len(broken):  # Only the general decoder can mend a route that breaks a hard term.
+        if len(broken):  # Only the general decoder can mend a route that a term rules out.
             mended = self.decoder.decode(genes[broken])
             for name, values in terms.items():
                 values[broken] = mended[name]
