@@ -33,7 +33,8 @@ def inline(function: Function) -> Function:
 
 def subroutine(function: Function) -> Function:
     """Called from compiled code only, and too large to copy into each caller."""
-    return cast(Function, _widening(watch(njit(**_HELPER)(function))))
+    # Left unsaid, `forceinline` would be inherited from whichever caller happened to be compiled first.
+    return cast(Function, _widening(watch(njit(forceinline=False, **_HELPER)(function))))
 
 
 def _widening(helper: Any) -> Any:

@@ -5,31 +5,28 @@ built many times over. It also passes each array as seven or more words, and a d
 translated. A kernel then makes them private to itself, which lets LLVM drop the words that they do not use.
 """
 
-import gc
-from collections.abc import Iterator
-from contextlib import contextmanager
 from typing import Any
 
 from llvmlite import binding
 from numba import config
 from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import Compiler
-from numba.core.typed_passes import NativeLowering
 
-from wsrp_framework.compiled.lowering import LeanLowering
+from wsrp_framework.compiled.translating import lean_passes, sparingly
 
 # A kernel of more functions than this is a search, not arithmetic on arrays. Unrolling and vectorising only slow it.
 _MOST_TO_VECTORISE = 20
-_RARELY = 200_000  # Allocations between two searches for garbage. Python's own 700 costs a tenth of the time.
 
 
 class _Library(JITCodeLibrary):  # type: ignore[misc]
     def _optimize_functions(self, module: Any) -> None:
-        """numba builds a pipeline for each mere declaration too."""
+        """Only a quick tidying, so that there is less to copy into each caller."""
         module.data_layout = self._codegen._data_layout
-        for function in _defined(module):
-            manager, builder = self._codegen._function_pass_manager()
-            manager.run(function, builder)
+        manager = binding.create_new_module_pass_manager()
+        manager.add_sroa_pass()
+        manager.add_instruction_combine_pass()
+        manager.add_simplify_cfg_pass()
+        manager.run(module, self._codegen._pass_builder())
 
 
 class _KernelLibrary(_Library):
@@ -43,6 +40,7 @@ class _KernelLibrary(_Library):
 
     def finalize(self) -> None:
         self._exported = {function.name for function in _defined(self._final_module)}
+        self._linking_libraries = list(_with_their_callees(self._linking_libraries, {}))
         super().finalize()
 
     def _optimize_final_module(self) -> None:
@@ -60,13 +58,13 @@ class _KernelLibrary(_Library):
             self._optimize_search()
 
     def _optimize_search(self) -> None:
-        manager, builder = self._codegen._module_pass_manager(opt=0, loop_vectorize=False, cost="cheap")
-        manager.run(self._final_module, builder)
         options = binding.create_pipeline_tuning_options(min(2, config.OPT))
         options.loop_vectorization = options.slp_vectorization = False
         options.loop_unrolling = options.loop_interleaving = False
         builder = binding.create_pass_builder(self._codegen._tm, options)
-        builder.getModulePassManager().run(self._final_module, builder)
+        manager = builder.getModulePassManager()
+        manager.add_refprune_pass()  # A term may allocate.
+        manager.run(self._final_module, builder)
 
 
 class _HelperLibrary(_Library):
@@ -81,16 +79,40 @@ class _HelperLibrary(_Library):
     def codegen(self) -> Any:
         return _WithoutEnvironments(self._codegen)
 
-    def _optimize_final_module(self) -> None:
-        """Its callers do."""
-
-    def _finalize_final_module(self) -> None:
+    def finalize(self) -> None:
+        """Its callees are left for the kernel to link, once, unless a plain numba function should call it."""
         self._finalize_dynamic_globals()
         self._finalized = True
+
+    def for_linking_alone(self) -> Any:
+        return super()._get_module_for_linking()
+
+    def _get_module_for_linking(self) -> Any:
+        module = self.for_linking_alone().clone()
+        for library in _with_their_callees(self._linking_libraries, {}):
+            module.link_in(library._get_module_for_linking(), preserve=True)
+        return module
 
     def get_pointer_to_function(self, name: str) -> int:
         self._ensure_finalized()
         return 0
+
+
+class _Alone:
+    """A helper's library without its callees."""
+
+    def __init__(self, library: _HelperLibrary) -> None:
+        self._reload_init, self._get_module_for_linking = library._reload_init, library.for_linking_alone
+
+
+def _with_their_callees(libraries: list[Any], found: dict[Any, Any]) -> Any:
+    """Callers come first, since LLVM links only the functions that something already needs."""
+    for library in libraries:
+        if library not in found:
+            is_helper = isinstance(library, _HelperLibrary)
+            _with_their_callees(library._linking_libraries if is_helper else [], found)
+            found[library] = _Alone(library) if is_helper else library
+    return reversed(found.values())
 
 
 class _WithoutEnvironments:
@@ -111,14 +133,14 @@ class KernelCompiler(Compiler):  # type: ignore[misc]
 
     def define_pipelines(self) -> list[Any]:
         [pipeline] = super().define_pipelines()
-        pipeline.passes = [(LeanLowering if step is NativeLowering else step, text) for step, text in pipeline.passes]
+        pipeline.passes = lean_passes(pipeline.passes, self.state.func_id.code)
         pipeline.finalize()
         return [pipeline]
 
     def compile_extra(self, function: Any) -> Any:
         self.state.library = self.library_class(self.state.targetctx.codegen(), function.__qualname__)
         self.state.library.enable_object_caching()
-        with _collecting_rarely():
+        with sparingly(self.state.typingctx):
             return super().compile_extra(function)
 
 
@@ -128,13 +150,3 @@ class HelperCompiler(KernelCompiler):
 
 def _defined(module: Any) -> list[Any]:
     return [function for function in module.functions if not function.is_declaration]
-
-
-@contextmanager
-def _collecting_rarely() -> Iterator[None]:
-    thresholds = gc.get_threshold()
-    gc.set_threshold(thresholds[0] and max(thresholds[0], _RARELY), *thresholds[1:])
-    try:
-        yield
-    finally:
-        gc.set_threshold(*thresholds)

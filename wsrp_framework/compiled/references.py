@@ -47,19 +47,35 @@ class _Model(models.PrimitiveModel):  # type: ignore[misc]
 @unbox(_Reference)  # type: ignore[untyped-decorator]
 def _unbox(kind: _Reference, value: Any, context: Any) -> Any:
     """The content is kept on the stack of the function that unpacks Python's arguments, so it outlives the call."""
-    content = context.unbox(kind.content, value)
-    address = cgutils.alloca_once_value(context.builder, content.value)
-    # LLVM must not see through the address, or it could move an invariant load to before this store.
+    builder, address = (
+        context.builder,
+        cgutils.alloca_once(context.builder, context.context.get_value_type(kind.content)),
+    )
+    prototype = ir.FunctionType(cgutils.int32_t, [context.pyapi.pyobj, cgutils.voidptr_t])
+    adapt = cgutils.get_or_insert_function(builder.module, prototype, "numba_adapt_ndarray")
+    is_error, others = cgutils.false_bit, []
+    for position, member in enumerate(kind.content):
+        item, field = context.pyapi.tuple_getitem(value, position), cgutils.gep_inbounds(builder, address, 0, position)
+        if type(member) is types.Array:  # numba's own way takes ten times the code, to check the type once more.
+            code = builder.call(adapt, [item, builder.bitcast(field, cgutils.voidptr_t)])
+            is_error = builder.or_(is_error, cgutils.is_not_null(builder, code))
+        else:
+            native = context.unbox(member, item)
+            builder.store(native.value, field)
+            is_error = builder.or_(is_error, native.is_error)
+            others.append((member, native))
+    # LLVM must not see through the address, or it could move an invariant load to before these stores.
     opaque = ir.FunctionType(address.type, [address.type])
-    hidden = context.builder.asm(opaque, "", "=r,0,~{memory}", [address], True)
+    hidden = builder.asm(opaque, "", "=r,0,~{memory}", [address], True)
 
     def release() -> None:
-        if content.cleanup:
-            content.cleanup()
-        if context.context.enable_nrt:
-            context.context.nrt.decref(context.builder, kind.content, content.value)
+        for member, native in others:
+            if native.cleanup:
+                native.cleanup()
+            if context.context.enable_nrt:
+                context.context.nrt.decref(builder, member, native.value)
 
-    return NativeValue(hidden, is_error=content.is_error, cleanup=release)
+    return NativeValue(hidden, is_error=is_error, cleanup=release)
 
 
 @infer_getattr
