@@ -5,6 +5,7 @@ Only the names exported here are public; the modules behind them may change. Imp
 
 from wsrp_framework.compiled.booking import book_terms, postpone_terms, write_starts
 from wsrp_framework.compiled.build import build_day
+from wsrp_framework.compiled.confining import confine
 from wsrp_framework.compiled.costs import assess, journey
 from wsrp_framework.compiled.day import (
     CHANGED,
@@ -37,7 +38,7 @@ from wsrp_framework.compiled.ledger import (
     typical_swing,
     write_stop,
 )
-from wsrp_framework.compiled.neighbours import nearest_visits
+from wsrp_framework.compiled.neighbours import adjacent_visits, nearest_visits
 from wsrp_framework.compiled.placing import Candidates, place, place_among, put
 from wsrp_framework.compiled.plans import individual_of, schedule_of
 from wsrp_framework.compiled.ranking import Ranking, build_ranking, flat_spread, ranked
@@ -81,6 +82,7 @@ __all__ = [
     "Ranking",
     "Records",
     "Timetable",
+    "adjacent_visits",
     "aim_of",
     "allowance",
     "assess",
@@ -94,6 +96,7 @@ __all__ = [
     "claim",
     "conclude",
     "conclude_ledger",
+    "confine",
     "copy_timetable",
     "effort",
     "filled_cost",

@@ -34,8 +34,8 @@ class Insertion(NamedTuple):
 def may_take(day: Day, table: Timetable, number: int, worker: int) -> bool:
     """The rules that do not depend on times: hours, one place per team, and links that say who."""
     visit = day.visits[number]
-    if table.nodes[head_of(day, worker)].minutes + visit.duration > day.workers[worker].max_minutes + SLACK:
-        return False
+    if not table.nodes[head_of(day, worker)].minutes + visit.duration <= day.workers[worker].max_minutes + SLACK:
+        return False  # The minutes are NaN for one whom `confine` has shut out.
     if visit.team > 1 and makes(table, visit, worker):
         return False
     for position in range(visit.first_link, visit.end_link):

@@ -26,13 +26,16 @@ def hold(day: Day, table: Timetable, number: int, start: float) -> None:
 
     A visit loses its hold with its last worker. It may be given one before it is placed again.
     """
+    if table.timings[number].until < math.inf:
+        return
     enlist(table, number)
     visit, start = day.visits[number], np.floor(start)
     table.timings[number].hold = start
     for link in day.links[visit.first_link : visit.end_link]:
-        if link.most < math.inf and table.timings[link.other].hold > start + link.most:  # It would hold this one too.
+        other = table.timings[link.other]
+        if link.most < math.inf == other.until and other.hold > start + link.most:  # It would hold this one too.
             enlist(table, link.other)
-            table.timings[link.other].hold = np.floor(start + link.most)
+            other.hold = np.floor(start + link.most)
 
 
 @inline

@@ -47,7 +47,7 @@ def time_route(
 def last_free_start(day: Day, table: Timetable, number: int) -> float:
     """Others start no earlier than the timetable says, so a delay up to this keeps every link."""
     visit, timing = day.visits[unsigned(number)], table.timings[unsigned(number)]
-    last: float = timing.start if timing.made > 1 else timing.latest
+    last: float = timing.start if timing.made > 1 else min(timing.latest, timing.until)
     for position in range(visit.first_link, visit.end_link):
         link = day.links[position]
         if table.timings[link.other].made:

@@ -19,9 +19,11 @@ _NODES, _TIMINGS = range(2)
 
 # `step` is the least time from this start to the next one, and `money` pays for the journey onward.
 _NODE = record_type("step money release flat preference minutes", "worker visit place next previous marks")
-# `latest` closes the window that the start is in, and `hold` is a time before which it may not start.
+# `latest` closes the window that the start is in, and it may not start before `hold` or after `until`.
 _TIMING = record_type(
-    "start duration latest penalty hold old_start old_latest old_penalty old_hold", "made order is_tied", "trial queued"
+    "start duration latest penalty hold until old_start old_latest old_penalty old_hold",
+    "made order is_tied",
+    "trial queued",
 )
 _TOTALS = record_type("cost unfilled max_lateness delta worst", "trail head tail times_matter", "trial moves")
 _POSITION = record_type("bound", "after wait")
@@ -56,7 +58,7 @@ def new_timetable(day: Day, ledger: Ledger | None) -> Timetable:
     timings = np.zeros(visits + workers, _TIMING)
     timings["start"] = np.concatenate([day.visits["earliest"], day.workers["departure"]])
     timings["duration"][:visits], timings["latest"][:visits] = day.visits["duration"], day.visits["latest"]
-    timings["hold"] = -np.inf
+    timings["hold"], timings["until"] = -np.inf, np.inf
     timings["is_tied"][:visits] = (day.visits["team"] > 1) | (day.visits["end_link"] > day.visits["first_link"])
     totals = np.zeros(2, _TOTALS)
     # Whether a later start can change more than its lateness, through a worker's hours, another window or a term.

@@ -104,7 +104,8 @@ def move(day: Day, table: Timetable, number: int, start: float) -> None:
     enlist(table, number)
     totals, timing, visit = table.totals[0], table.timings[number], day.visits[number]
     start, timing.latest = in_window(day, visit, start)
-    penalty = math.inf if visit.is_firm and start > timing.latest + SLACK else lateness_cost(day, timing.latest, start)
+    is_barred = start > timing.until + NOISE or (visit.is_firm and start > timing.latest + SLACK)
+    penalty = math.inf if is_barred else lateness_cost(day, timing.latest, start)
     for slot in range(visit.first_slot, visit.first_slot + visit.team):
         worker = table.nodes[slot].worker
         if worker != NOBODY and not is_available(day, worker, start, timing.duration):

@@ -216,4 +216,6 @@ def _plain(value: Any) -> Any:
         return _stated(value)
     if isinstance(value, Mapping):
         return {name: _plain(item) for name, item in value.items()}
+    if all(type(item) is float for item in value):  # A row of a matrix, which may have millions of entries.
+        return [int(item) if item.is_integer() else None if item == math.inf else item for item in value]
     return [_plain(item) for item in value]

@@ -53,13 +53,18 @@ class Episodes:
         if state["repeats"] >= _REPEATS and state.get("is_full", False):
             self._context.converge()
 
-    def begin(self, first_length: int, growth: float, longest: float, restarts: bool = True) -> None:
-        """Lengths are in generations. Without `restarts`, only the first two and full ones have fresh walkers."""
+    def begin(
+        self, first_length: int, growth: float, longest: float, restarts: bool = True, stretch: float = 1.7
+    ) -> None:
+        """Lengths are in generations. Without `restarts`, only the first two and full ones have fresh walkers.
+
+        An episode that is not yet full takes all the rest of the run, if that is at most `stretch` times as long.
+        """
         state = self._state
         length = min(max(first_length, math.ceil(state["length"] * growth)), longest)
         left = self._generations_left()
         # Rather one long episode than a full one and a stub.
-        state["length"], state["last"] = length, left < 1.7 * length
+        state["length"], state["last"] = length, left < min(stretch * length, 1.7 * longest)
         state["count"], state["position"], state["is_full"] = state["count"] + 1, 0.0, length == longest
         state["restarts"] = restarts or state["count"] <= 2 or (state["is_full"] and not state["last"])
 

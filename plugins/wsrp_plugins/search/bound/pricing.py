@@ -66,7 +66,7 @@ class Pricing:
         """Climb in rounds, each from the best prices so far, while they gain and the plan is not known to be close."""
         if best_cost == math.inf:
             best_cost = self._penalty * len(self._day.slot_visit)
-        if self._value == -math.inf:
+        if self._value == -math.inf and not self.is_hopeless:
             self._begin()
         while iterations > 0 and math.isfinite(self._value) and not (should_stop() or self.is_hopeless):
             before, failures = self._value, self.relaxation.failures

@@ -15,6 +15,7 @@ from wsrp_framework.compiled import (
     assess,
     begin_trial,
     below,
+    book_terms,
     conclude,
     effort,
     filled_cost,
@@ -35,8 +36,9 @@ from wsrp_framework.compiled import (
 )
 from wsrp_plugins.search.guide import Guide, draw_worker
 from wsrp_plugins.search.holes import hole_count, list_hole, strike_hole
-from wsrp_plugins.search.windows.bench import Bench, is_loose, loosen
+from wsrp_plugins.search.windows.bench import Bench, draw_slot, is_loose, loosen
 from wsrp_plugins.search.windows.delaying import delay, hold_in_advance, let_go
+from wsrp_plugins.search.windows.ejecting import eject
 from wsrp_plugins.search.windows.recreate import SHORTLIST, Reach, recreate
 from wsrp_plugins.search.windows.ruin import (
     force,
@@ -68,6 +70,7 @@ class Mix(NamedTuple):
     delay: float  # This comes off the top, and the others share the rest.
     strings: int
     longest: int
+    roam: float = 0.0
 
 
 class Rescue(NamedTuple):
@@ -77,9 +80,10 @@ class Rescue(NamedTuple):
     beside: float  # The share of them that begin at one of the hole's neighbours,
     force: float  # and that are forced moves whatever the mix.
     heat: float  # Their least temperature, as a share of the hole's penalty.
-    stamina: (
-        float  # A hole with this surcharge gets half its turns, so that one that cannot be filled takes little time.
-    )
+    stamina: float  # A hole with this surcharge gets half its turns, so that a hopeless one takes little time.
+    chain: float = 0.0  # The share of them that are chains of ejections,
+    steps: int = 0  # of up to this many.
+    chain_heat: float = 1.0
 
 
 class Stage(NamedTuple):
@@ -100,12 +104,16 @@ class Best(NamedTuple):
 @kernel
 def anneal(
     day: Day, ranking: Ranking, guide: Guide, table: Timetable, bench: Bench, best: Best, stage: Stage, holes: Integers
-) -> None:
-    """Try each of `holes` once, greedily. Then make moves until the work is done, recording any new best plan."""
+) -> tuple[float, float]:
+    """Try each of `holes` once, greedily. Then make moves until the work is done, recording any new best plan.
+
+    Returns the cost before and after.
+    """
+    before = total_cost(day, table)
     conclude(table, truth(True))
     shed_holds(day, table)
     conclude(table, truth(True))
-    for slot in range(len(day.slot_visit)):
+    for slot in bench.slots:
         if worker_of(table, slot) == NOBODY:
             list_hole(bench.holes, slot)
     work, recorded, tried, idle = 0, 0, 0, effort(table)
@@ -114,11 +122,27 @@ def anneal(
         heat = 0.0 if hole == END else stage.rescue.heat * day.visits[day.slot_visit[hole]].penalty
         cost, slack = filled_cost(day, table), allowance(bench.dice, max(stage.temperature, heat))
         terms, bench.size[0] = ledger_cost(table.ledger), 0
+        if hole != END and share(bench.dice) < stage.rescue.chain:
+            slack = allowance(bench.dice, max(stage.temperature, heat * stage.rescue.chain_heat))
+            book_terms(day, table, table.ledger)
+            loosen(day, table, bench, hole, wide(NOBODY))
+            remove_fellows(day, table, bench)
+            accept = eject(
+                day, ranking, guide, table, bench, stage.reach, total_cost(day, table) + slack, stage.rescue.steps
+            )
+            work += 1 + 2 * bench.size[0]
+            conclude(table, accept)
+            for entry in bench.loose[: bench.size[0] * accept]:
+                if worker_of(table, entry.slot) == NOBODY:
+                    list_hole(bench.holes, entry.slot)
+            if accept and work >= recorded + len(day.slot_visit) // 50 and _record(day, table, best):
+                recorded = work
+            continue
         postpone_terms(table.ledger)
         begin_trial(table)
         is_delay = tried == len(holes) and hole == END and stage.mix.delay > 0 and share(bench.dice) < stage.mix.delay
         if is_delay:
-            delay(day, table, bench, below(bench.dice, len(day.visits)))
+            delay(day, table, bench, day.slot_visit[draw_slot(bench)])
         elif tried == len(holes):
             _ruin(day, ranking, guide, table, bench, stage, hole, slack)
         else:
@@ -128,7 +152,7 @@ def anneal(
         if day.rules.has_bundles:
             remove_fellows(day, table, bench)
         if stage.mix.delay > 0 and share(bench.dice) < _LET_GO:
-            let_go(day, table, bench)
+            let_go(day, table, bench, 0)
         if stage.mix.delay > 0:
             hold_in_advance(day, table, bench)
         work += 1 + bench.size[0]
@@ -143,6 +167,7 @@ def anneal(
         if accept and work >= recorded + len(day.slot_visit) // 50 and _record(day, table, best):
             recorded = work
     _record(day, table, best)
+    return before, total_cost(day, table)
 
 
 @subroutine
@@ -161,7 +186,13 @@ def _ruin(
     day: Day, ranking: Ranking, guide: Guide, table: Timetable, bench: Bench, stage: Stage, hole: int, slack: float
 ) -> None:
     dice, mix = bench.dice, stage.mix
-    slot, kind = below(dice, len(day.slot_visit)) if hole == END else hole, share(dice)
+    slot, kind = draw_slot(bench) if hole == END else hole, share(dice)
+    if hole == END:
+        if share(dice) < mix.roam:
+            beside = day.visits[bench.nearest[bench.size[1], below(dice, bench.nearest.shape[1] // 2)]]
+            beside_slot = wide(beside.first_slot + below(dice, beside.team))
+            slot = beside_slot if bench.is_ours[beside_slot] else wide(day.visits[bench.size[1]].first_slot)
+        bench.size[1] = day.slot_visit[slot]
     if hole != END and share(dice) < stage.rescue.beside:
         near = bench.nearest[day.slot_visit[hole]]
         visit = day.visits[near[below(dice, min(_BESIDE, len(near)))]]
@@ -169,10 +200,12 @@ def _ruin(
     if hole != END and share(dice) < stage.rescue.force:
         kind = mix.shake + mix.trade + mix.force / 2
     number, holder = wide(day.slot_visit[slot]), worker_of(table, slot)
-    if ranking.counts[number] == 0:
+    if ranking.counts[number] == 0 or not bench.is_ours[slot]:
         return
     if kind < mix.force + mix.trade + mix.shake:
         other = _other_worker(day, ranking, guide, table, bench, number, stage.reach.scope == SHORTLIST)
+        if not bench.is_ours[len(day.slot_visit) + other]:
+            return
         if kind < mix.shake:
             shake(day, table, bench, number, other)
         elif other == holder:  # Then ask instead whether it is better elsewhere, or as a hole.
@@ -209,7 +242,7 @@ def _force_team(
         mate = visit.first_slot + (slot - visit.first_slot + member) % visit.team
         if member:
             worker = _other_worker(day, ranking, guide, table, bench, number, is_priced)
-        if not is_loose(bench, mate):
+        if bench.is_ours[len(day.slot_visit) + worker] and not is_loose(bench, mate):
             force(day, table, bench, mate, worker, start)
 
 

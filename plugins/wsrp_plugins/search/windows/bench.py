@@ -13,6 +13,7 @@ from wsrp_framework.compiled import (
     Integers,
     Records,
     Timetable,
+    below,
     by_reference,
     inline,
     record_type,
@@ -36,26 +37,41 @@ class Bench(NamedTuple):
     loose: Records  # The slots taken out, each with its former `holder` and the worker it is meant for, if any.
     size: Integers  # [0]: how many are loose.
     holes: Holes
+    failures: Floats  # For each visit, how often it has found no place in a chain of ejections.
+    slots: Integers  # Those that the walker may move,
+    is_ours: Integers  # and the same as a flag for each slot, and then for each worker.
     nearest: Integers
+    adjacent: Integers
     stops: Integers  # The slots near the one that is being placed,
     idle: Records  # and some workers who could begin a route with it.
 
 
-def new_bench(day: Day, nearest: Integers, dice: Dice, surcharges: Floats) -> Bench:
+def new_bench(day: Day, nearest: Integers, adjacent: Integers, dice: Dice, surcharges: Floats, is_ours: Integers) -> Bench:
     loose, size = np.zeros(2 * len(day.slot_visit) + 1, _LOOSE), np.zeros(16, np.int64)
     stops = np.zeros(nearest.shape[1] * int(day.visits["team"].max()), np.int32)
-    return Bench(dice, loose, size, new_holes(day, surcharges), nearest, stops, np.zeros(IDLE_CANDIDATES, CANDIDATE))
+    slots, idle = np.flatnonzero(is_ours[: len(day.slot_visit)]), np.zeros(IDLE_CANDIDATES, CANDIDATE)
+    return Bench(
+        dice, loose, size, new_holes(day, surcharges), np.zeros(len(day.visits)), slots, is_ours, nearest, adjacent, stops, idle
+    )
+
+
+@inline
+def draw_slot(bench: Bench) -> int:
+    return wide(bench.slots[below(bench.dice, len(bench.slots))])
 
 
 @subroutine
-def loosen(day: Day, table: Timetable, bench: Bench, slot: int, target: int) -> None:
-    """Take a slot out, if it is filled, and mean it for a worker or for NOBODY."""
+def loosen(day: Day, table: Timetable, bench: Bench, slot: int, target: int) -> bool:
+    """Take a slot out, if it is filled, and mean it for a worker or for NOBODY. False if it is not ours."""
+    if not bench.is_ours[slot]:
+        return False
     entry = bench.loose[bench.size[0]]
     entry.slot, entry.target, entry.after, entry.wait = slot, target, ANYWHERE, WAIT_IF_USEFUL
     entry.holder = worker_of(table, slot)
     bench.size[0] += 1
     if entry.holder != NOBODY:
         remove(day, table, wide(slot))
+    return True
 
 
 @inline

@@ -58,9 +58,12 @@ def hold_in_advance(day: Day, table: Timetable, bench: Bench) -> None:
 
 
 @subroutine
-def let_go(day: Day, table: Timetable, bench: Bench) -> None:
-    """Drop the holds in the routes that have lost a stop, since they were chosen for the routes as they were."""
-    for entry in bench.loose[: bench.size[0]]:
+def let_go(day: Day, table: Timetable, bench: Bench, first: int) -> None:
+    """Drop the holds in the routes that have lost a stop, since they were chosen for the routes as they were.
+
+    Only the loose slots from the `first` on count.
+    """
+    for entry in bench.loose[first : bench.size[0]]:
         slot = wide(END) if entry.holder == NOBODY else first_stop(day, table, wide(entry.holder))
         while slot != END:
             if is_held(table, day.slot_visit[slot]):

@@ -19,6 +19,7 @@ from wsrp_plugins.search.partition import Schedule
 from wsrp_plugins.search.steering import Steering
 from wsrp_plugins.search.windows.annealing import Mix, Rescue, Stage
 from wsrp_plugins.search.windows.recreate import SHORTLIST, Reach
+from wsrp_plugins.search.windows.regions import NO_REGION, cut
 from wsrp_plugins.search.windows.survey import fallback_difference, typical_difference, unpriced_reach
 from wsrp_plugins.search.windows.walkers import Walkers
 
@@ -32,12 +33,17 @@ _SMALL, _FULL_EPISODES_FROM, _LARGE = 40, 200, 800
 _MOST_WORK_PER_PLACE = 400
 _WORK_TO_COOL = 300  # Per place. An episode with less starts cooler, since it could not mend what the heat undid.
 
+_STRETCH = 20
+_ROAM = 0.9
+_CHAIN, _STEPS, _CHEAT = 0.8, 30, 1.3
+_REGION, _MOST_TORN, _TRIAL_CUTS = 250, 0.2, 4
+
 _TRUSTED_BOUND = 0.9  # Of the plan's ordinary costs. Prices that account for less would only mislead.
 _PRICED_IF_SMALL = 3  # One episode in this many, since prices know nothing of links and teams' common starts.
 _PRICED_MIX = Mix(force=0.7, trade=0.05, splice=0.0, shake=0.01, nearest=0.02, delay=0.0, strings=2, longest=3)
 _PRICED_HOT, _PRICED_COLD = 0.85, 5.0  # Factors on `hot` and `cold`, since a regret is a finer unit than a journey.
 _PREMIUM, _IMPATIENCE = 1.5, 0.04  # Of a hole, in units of the first temperature.
-_SPLICE_SHARE, _NEAREST_SHARE, _DELAY_SHARE, _MOST_SHAKES = 0.1, 0.05, 0.15, 0.2
+_SPLICE_SHARE, _NEAREST_SHARE, _DELAY_SHARE, _MOST_SHAKES = 0.4, 0.05, 0.15, 0.2
 _SWING_IN_UNIT = 0.5
 
 _PRICED_RESCUE = Rescue(HOLE_FIRST, beside=0.0, force=0.0, heat=0.0, stamina=math.inf)
@@ -89,7 +95,7 @@ def string_removal(
         top, bottom = _PRICED_HOT * hot * unit, _PRICED_COLD * cold * unit
     else:
         shakes = min(_MOST_SHAKES, 1 / slots)
-        mix = Mix(force_share, trade_share, _SPLICE_SHARE, shakes, _NEAREST_SHARE, 0.0, strings, string_length)
+        mix = Mix(force_share, trade_share, _SPLICE_SHARE, shakes, _NEAREST_SHARE, 0.0, strings, string_length, _ROAM)
         top = hot * search.unit * min(1, episodes.generations * insertions / slots / _WORK_TO_COOL)
         bottom = cold * search.unit
     mix = mix._replace(delay=_DELAY_SHARE * context.shared(Decoder).can_hold)
@@ -134,10 +140,12 @@ class _Search:
         if self.is_priced:
             return _PRICED_RESCUE
         share = _RESCUE_PER_HOLE * self.walkers.unfilled_share
-        rescue = _RESCUE._replace(stamina=_STAMINA * _IMPATIENCE * top)
+        rescue = _RESCUE._replace(
+            stamina=_STAMINA * _IMPATIENCE * top, chain=float(_CHAIN), steps=_STEPS, chain_heat=float(_CHEAT)
+        )
         if position >= _RESCUE_ENDS or share == 0:
             return rescue._replace(share=min(max(share, HOLE_FIRST / 4), HOLE_FIRST), heat=0.0)
-        return rescue._replace(share=min(share, _RESCUE.share), heat=_RESCUE.heat * (1 - position / _RESCUE_ENDS))
+        return rescue._replace(share=min(share, _RESCUE.share), heat=_RESCUE.heat * min(1.0, 3 * (1 - position / _RESCUE_ENDS)))
 
     @property
     def is_priced(self) -> bool:
@@ -150,10 +158,19 @@ class _Search:
         ordinary = context.best_cost - (0.0 if self.day.rules.soft_windows else context.penalties)
         is_priced = bound >= _TRUSTED_BOUND * ordinary and not (is_small and episodes.count % _PRICED_IF_SMALL != 1)
         # Without prices, a large day takes too long to rebuild from nothing.
-        episodes.begin(1, _GROWTH, longest, restarts=is_priced or is_small)
+        restarts = is_priced or is_small
+        episodes.begin(1, _GROWTH, longest, restarts, 1.7 if restarts or episodes.count < 2 else _STRETCH)
         heat = self.steering.heat if is_priced and episodes.count > 2 else 0.0
         if is_small and not is_priced:  # It has time for many episodes, and some must be hot enough to pass a penalty.
             heat = self.unit * max(1.0, self.day.rules.unassigned / self.unit) ** rng.random()
         context.memory[_KEY + "is_priced"], context.memory[_KEY + "heat"] = bool(is_priced), heat
         plan = Schedule(*schedule_of(context, best))
-        self.walkers.place([None if is_fresh else plan for is_fresh in episodes.fresh(walkers)], not self.is_priced)
+        fresh, regions = episodes.fresh(walkers), min(walkers, len(self.day.slot_visit) // _REGION)
+        if regions > 1 and not (restarts or fresh.any()) and self._is_divisible(plan, regions, rng):
+            self.walkers.place([plan], True, regions)
+        else:
+            self.walkers.place([None if is_fresh else plan for is_fresh in fresh], not self.is_priced)
+
+    def _is_divisible(self, plan: Schedule, regions: int, rng: np.random.Generator) -> bool:
+        torn = [np.mean(cut(self.day, plan.workers, regions, rng).visits == NO_REGION) for _ in range(_TRIAL_CUTS)]
+        return bool(np.mean(torn) <= _MOST_TORN)

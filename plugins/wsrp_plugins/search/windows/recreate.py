@@ -101,7 +101,8 @@ def _drop_strays(day: Day, guide: Guide, table: Timetable, bench: Bench, reach: 
     for entry in bench.loose[:count]:
         stray = first_stray(day, table, wide(day.slot_visit[entry.slot]))
         while stray != END:
-            loosen(day, table, bench, stray, wide(NOBODY))
+            if not loosen(day, table, bench, stray, wide(NOBODY)):
+                return math.inf
             cost += hole_cost(day, guide.prices, bench.holes, stray, reach.premium)
             stray = first_stray(day, table, wide(day.slot_visit[entry.slot]))
     return cost if count == bench.size[0] or retime(day, table) else math.inf
@@ -145,15 +146,16 @@ def insert_somewhere(
 def _nearby(day: Day, table: Timetable, bench: Bench, number: int, shortlist: Records, reach: Reach) -> Candidates:
     """Beside the nearest visits, and with the shortlist's workers. Where routes are long, only with idle ones."""
     stops = idle = 0
-    for other in bench.nearest[number, 1 : 1 + reach.neighbours]:
+    for other in bench.adjacent[number, 1 : 1 + reach.neighbours]:
         visit = day.visits[other]
         for slot in range(visit.first_slot, visit.first_slot + visit.team):
             bench.stops[stops] = slot
-            stops += worker_of(table, slot) != NOBODY
+            stops += (worker_of(table, slot) != NOBODY) & (bench.is_ours[slot] != 0)
     if not reach.has_long_routes:
         return Candidates(bench.stops[:stops], shortlist, truth(False), reach.patience)
     for candidate in shortlist:
-        if idle < len(bench.idle) and first_stop(day, table, wide(candidate.worker)) == END:
+        is_ours = bench.is_ours[len(day.slot_visit) + candidate.worker]
+        if idle < len(bench.idle) and is_ours and first_stop(day, table, wide(candidate.worker)) == END:
             bench.idle[idle] = candidate
             idle += 1
     return Candidates(bench.stops[:stops], bench.idle[:idle], truth(False), reach.patience)

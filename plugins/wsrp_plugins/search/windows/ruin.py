@@ -36,7 +36,7 @@ def remove_strings(day: Day, table: Timetable, bench: Bench, seed: int, strings:
         visit = day.visits[number]
         slot = wide(visit.first_slot + below(dice, visit.team))
         worker = worker_of(table, slot)
-        if worker == NOBODY or is_changed(day, table, worker):
+        if worker == NOBODY or not bench.is_ours[slot] or is_changed(day, table, worker):
             continue
         length = 1 + below(dice, longest)
         kept = 1 + below(dice, longest) if length > 1 and share(dice) < _SPLIT_STRINGS else 0

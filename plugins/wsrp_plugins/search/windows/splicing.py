@@ -22,7 +22,7 @@ from wsrp_framework.compiled import (
     wide,
     worker_of,
 )
-from wsrp_plugins.search.windows.bench import AFTER_THE_LAST, Bench, direct, loosen
+from wsrp_plugins.search.windows.bench import AFTER_THE_LAST, Bench, direct, draw_slot, loosen
 
 _TRIES = 12
 _NEAR = 24
@@ -34,13 +34,18 @@ def splice(day: Day, table: Timetable, bench: Bench, slack: float) -> None:
     """Loosen the slots of a promising move, if one is found. `slack` is how much dearer it may be."""
     dice = bench.dice
     for _ in range(_TRIES):
-        first = below(dice, len(day.slot_visit))
-        near = bench.nearest[day.slot_visit[first]]
+        first = draw_slot(bench)
+        near = bench.adjacent[day.slot_visit[first]]
         second = wide(
             day.visits[near[below(dice, min(_NEAR, len(near)) if share(dice) < 0.7 else len(near))]].first_slot
         )
         ours, theirs = worker_of(table, first), worker_of(table, second)
-        if ours == NOBODY or theirs == NOBODY or day.slot_visit[first] == day.slot_visit[second]:
+        if (
+            ours == NOBODY
+            or theirs == NOBODY
+            or not bench.is_ours[second]
+            or day.slot_visit[first] == day.slot_visit[second]
+        ):
             continue
         if next_stop(table, first) == second or not _may_follow(day, table, first, second):
             continue
@@ -108,9 +113,9 @@ def _reverse(day: Day, table: Timetable, bench: Bench, first: int, second: int, 
     slot, after = second, first
     while slot != first:
         taken, slot = slot, previous_stop(day, table, slot)
-        loosen(day, table, bench, taken, worker)
-        direct(bench, after)
-        after = wide(AFTER_THE_LAST)
+        if loosen(day, table, bench, taken, worker):
+            direct(bench, after)
+            after = wide(AFTER_THE_LAST)
     return True
 
 
@@ -118,9 +123,9 @@ def _reverse(day: Day, table: Timetable, bench: Bench, first: int, second: int, 
 def _carry(day: Day, table: Timetable, bench: Bench, slot: int, length: int, target: int, after: int) -> None:
     while length and slot != END:
         taken, slot, length = slot, next_stop(table, slot), length - 1
-        loosen(day, table, bench, taken, target)
-        direct(bench, after)
-        after = wide(AFTER_THE_LAST)
+        if loosen(day, table, bench, taken, target):
+            direct(bench, after)
+            after = wide(AFTER_THE_LAST)
 
 
 @inline

@@ -24,7 +24,7 @@ from wsrp_plugins.search.windows.recreate import EVERYONE, NEARBY, Reach
 # time to spare, and not one that is near.
 _WHOLE_SCAN, _WHOLE_SCAN_IF_SOFT = 150, 1000
 _LONG_ROUTE = 3  # Places for each worker, idle ones included.
-_NEIGHBOURS, _NEIGHBOURS_BESIDE_A_SHORTLIST = 24, 8
+_NEIGHBOURS, _NEIGHBOURS_BESIDE_A_SHORTLIST = 40, 8
 _NEARBY_ADDRESSES = 12
 
 

@@ -1,21 +1,31 @@
 """The plans that are being annealed, one for each thread."""
 
-import math
 from typing import Any
 
 import numpy as np
 
 from wsrp_framework import Context
-from wsrp_framework.compiled import NOBODY, Decoder, build_day, build_ranking, nearest_visits, new_dice, typical_swing
+from wsrp_framework.compiled import (
+    NOBODY,
+    Decoder,
+    Floats,
+    Integers,
+    Timetable,
+    adjacent_visits,
+    build_day,
+    build_ranking,
+    confine,
+    nearest_visits,
+    new_dice,
+    typical_swing,
+)
 from wsrp_plugins.search.guide import Guide
-from wsrp_plugins.search.holes import closing_premiums, fade
 from wsrp_plugins.search.partition import Schedule
-from wsrp_plugins.search.windows.annealing import Best, Stage, anneal
-from wsrp_plugins.search.windows.bench import new_bench
+from wsrp_plugins.search.windows.annealing import Best, Stage
+from wsrp_plugins.search.windows.regions import NO_REGION, cut
+from wsrp_plugins.search.windows.walking import Walk, walk
 
 _SWING_GAIN = 0.2
-_HOLES_PER_CALL = 2000
-_CLOSING_WORK_PER_SLOT = 20
 
 
 class Walkers:
@@ -24,7 +34,9 @@ class Walkers:
     def __init__(self, context: Context, key: str) -> None:
         self._context, self._memory, self._key = context, context.memory, key
         self._day, self._ranking = context.shared(build_day), context.shared(build_ranking)
-        self._decoder, self._nearest = context.shared(Decoder), context.shared(nearest_visits)
+        self._decoder = context.shared(Decoder)
+        context.shared(adjacent_visits)
+        context.shared(nearest_visits)  # Before any thread asks.
 
     @property
     def are_placed(self) -> bool:
@@ -32,17 +44,24 @@ class Walkers:
 
     @property
     def count(self) -> int:
-        return len(self._memory[self._key + "workers"])
+        return max(len(self._memory[self._key + "workers"]), self._regions)
 
-    def place(self, plans: list[Schedule | None], greedily: bool) -> None:
-        """None is the empty plan. If `greedily`, the holes are filled one by one before the annealing begins."""
+    @property
+    def _regions(self) -> int:
+        return int(self._memory.get(self._key + "regions", 1))
+
+    def place(self, plans: list[Schedule | None], greedily: bool, regions: int = 1) -> None:
+        """None is the empty plan. If `greedily`, the holes are filled one by one before the annealing begins.
+
+        With several `regions` there is one plan, of which each thread improves a part.
+        """
         day = self._day
         empty = Schedule(np.full(len(day.slot_visit), NOBODY, np.int32), day.visits["earliest"])
         for name, rows in zip(Schedule._fields, zip(*(plan or empty for plan in plans), strict=True), strict=True):
             self._memory[self._key + name], self._memory[f"{self._key}best_{name}"] = np.array(rows), np.array(rows)
         self._memory[self._key + "best_costs"] = np.full(len(plans), np.inf)
         self._memory[self._key + "surcharges"] = np.zeros((len(plans), len(day.visits)))
-        self._memory[self._key + "greedily"] = greedily
+        self._memory[self._key + "greedily"], self._memory[self._key + "regions"] = greedily, regions
 
     @property
     def swing(self) -> float:
@@ -65,42 +84,62 @@ class Walkers:
 
     def advance(self, guide: Guide, stages: list[Stage], rng: np.random.Generator, closing: bool) -> bool:
         """Run every walker through the stages. Returns whether any beat its best of the episode."""
-        context, decoder, day = self._context, self._decoder, self._day
+        before = self._memory[self._key + "best_costs"].copy()
+        greedily, no_holes = self._memory.pop(self._key + "greedily", False), np.zeros(0, np.int64)
+        dice = [new_dice(rng) for _ in range(self.count)]
+        walks = [Walk(guide, stages, closing, one, self._greedy_order(rng) if greedily else no_holes) for one in dice]
+        swing = float(np.mean(self._side_by_side(walks) if self._regions == 1 else self._by_region(walks, rng)))
+        self._memory[self._key + "swing"] = self.swing + (swing - self.swing) * (_SWING_GAIN if self.swing else 1)
+        return bool((self._memory[self._key + "best_costs"] < before).any())
+
+    def _side_by_side(self, walks: list[Walk]) -> list[float]:
+        """Returns the terms' swing in each walk."""
         workers, starts, surcharges = self._kept("workers", "starts", "surcharges")
         best_costs, best_workers, best_starts = self._kept("best_costs", "best_workers", "best_starts")
-        dice, before, slots = [new_dice(rng) for _ in workers], best_costs.copy(), len(day.slot_visit)
-        greedily, no_holes = self._memory.pop(self._key + "greedily", False), np.zeros(0, np.int64)
-        orders = [self._greedy_order(rng) if greedily else no_holes for _ in workers]
+        everything = np.ones(len(self._day.slot_visit) + len(self._day.workers), np.uint8)
 
-        def walk(number: int) -> float:
-            # Decoding afresh sheds rounding drift, and makes a resumed run the same as an unbroken one.
-            table = decoder.timetable(*decoder.genes(workers[number], starts[number]))
-            bench = new_bench(day, self._nearest, dice[number], surcharges[number])
+        def advance(number: int) -> float:
+            table = self._timetable(workers[number], starts[number])
             best = Best(best_costs[number : number + 1].copy(), best_workers[number], best_starts[number])
-
-            def run(stage: Stage, holes: Any = no_holes) -> None:
-                anneal(day, self._ranking, guide, table, bench, best, stage, holes)
-
-            for first in range(0, len(orders[number]), _HOLES_PER_CALL):
-                if not context.should_stop():
-                    run(stages[0]._replace(work=0), orders[number][first : first + _HOLES_PER_CALL])
-            for stage in stages:
-                if not context.should_stop():
-                    run(stage)
-                    fade(bench.holes, stage.work / 3)
-            last = stages[-1]
-            if last.reach.premium < math.inf and (closing or context.should_stop()):
-                work = min(last.work // 2, _CLOSING_WORK_PER_SLOT * slots)
-                for premium in closing_premiums(last.reach.premium):
-                    reach = last.reach._replace(premium=premium)
-                    holes = np.arange(slots) if premium == math.inf else no_holes
-                    run(last._replace(work=work, temperature=last.temperature / 3, reach=reach), holes)
-            (workers[number], starts[number]), best_costs[number] = decoder.read(table), best.cost[0]
+            walk(self._context, walks[number], table, everything, surcharges[number], best)
+            (workers[number], starts[number]), best_costs[number] = self._decoder.read(table), best.cost[0]
             return typical_swing(table.ledger)
 
-        swing = float(np.mean(context.map(walk, range(len(workers)))))
-        self._memory[self._key + "swing"] = self.swing + (swing - self.swing) * (_SWING_GAIN if self.swing else 1)
-        return bool((best_costs < before).any())
+        return self._context.map(advance, range(len(walks)))
+
+    def _by_region(self, walks: list[Walk], rng: np.random.Generator) -> list[float]:
+        day, (workers, starts, surcharges) = self._day, self._kept("workers", "starts", "surcharges")
+        regions = cut(day, workers[0], len(walks), rng)
+
+        def advance(number: int) -> tuple[Schedule, Floats, float, float, float]:
+            is_ours = regions.visits == number
+            if not is_ours.any():
+                return Schedule(workers[0], starts[0]), surcharges[0] * is_ours, np.inf, 0.0, self.swing
+            table = self._timetable(workers[0], starts[0])
+            confine(day, table, regions.workers == number, regions.visits == NO_REGION)
+            flags = np.concatenate([is_ours[day.slot_visit], regions.workers == number]).astype(np.uint8)
+            # The plan is so large that its cost hardly wavers, so its end is as good as its best moment.
+            unrecorded = Best(np.full(1, -np.inf), workers[0], starts[0])
+            own = surcharges[0] * is_ours
+            before, after = walk(self._context, walks[number], table, flags, own, unrecorded)
+            return (
+                Schedule(*self._decoder.read(table)),
+                own,
+                before,
+                after - before if after != before else 0.0,
+                typical_swing(table.ledger),
+            )
+
+        plans, raised, costs, changes, swings = zip(*self._context.map(advance, range(len(walks))), strict=True)
+        (workers[0], starts[0]), surcharges[0] = regions.joined(day, list(plans)), sum(raised)
+        best_costs, best_workers, best_starts = self._kept("best_costs", "best_workers", "best_starts")
+        if (cost := min(costs) + sum(changes)) < best_costs[0]:
+            best_costs[0], best_workers[0], best_starts[0] = cost, workers[0], starts[0]
+        return list(swings)
+
+    def _timetable(self, workers: Integers, starts: Floats) -> Timetable:
+        """Decoding afresh sheds rounding drift, and makes a resumed run the same as an unbroken one."""
+        return self._decoder.timetable(*self._decoder.genes(workers, starts))
 
     def _greedy_order(self, rng: np.random.Generator) -> Any:
         """Pinned places first, then teams, then the narrowest windows. Among equals, random order spreads best."""

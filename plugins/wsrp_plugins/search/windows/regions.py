@@ -1,0 +1,92 @@
+"""Cutting a plan into regions that can be improved side by side.
+
+A region is some workers' routes, and the unfilled places near them. A visit whose team, links or group reach into two
+regions belongs to neither and keeps its start, so whatever the regions become, they fit together again.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from wsrp_framework.compiled import NOBODY, OWN_TRAVEL, Day, Floats, Integers, journey, kernel
+from wsrp_plugins.search.partition import Schedule
+
+NO_REGION = -1
+_FAR = 1e6  # Minutes, in place of a missing route.
+
+
+class Regions(NamedTuple):
+    """Each one's region."""
+
+    workers: Integers
+    visits: Integers
+
+    def joined(self, day: Day, plans: list[Schedule]) -> Schedule:
+        """Each region from its own plan. They all agree on what is in none."""
+        owners = self.visits.clip(0)
+        workers, starts = map(np.array, zip(*plans, strict=True))
+        return Schedule(
+            workers[owners[day.slot_visit], np.arange(len(day.slot_visit))], starts[owners, np.arange(len(owners))]
+        )
+
+
+def cut(day: Day, plan: Integers, count: int, rng: np.random.Generator) -> Regions:
+    """At random, into regions with about as many places each. `plan` has each slot's worker."""
+    staff, is_hole = len(day.workers), plan == NOBODY
+    # Workers, then the visits that nobody makes, are the pieces. A hole in a team goes with the rest of the team.
+    leaders = np.maximum.reduceat(plan, day.visits["first_slot"])
+    pieces = np.where(
+        is_hole, np.where(leaders == NOBODY, staff + np.arange(len(leaders)), leaders)[day.slot_visit], plan
+    )
+    sizes = np.bincount(pieces, minlength=staff + len(leaders))
+    owners, spans = np.zeros(len(sizes), np.int32), [(0, count)]
+    while spans:
+        first, end = spans.pop()
+        if end - first > 1:
+            middle, inside = (first + end) // 2, owners == first
+            owners[inside & _far_side(day, pieces, sizes * inside, (middle - first) / (end - first), rng)] = middle
+            spans += [(first, middle), (middle, end)]
+    return Regions(owners[:staff], _untied(day, owners[pieces]))
+
+
+def _far_side(day: Day, pieces: Integers, sizes: Integers, near: float, rng: np.random.Generator) -> NDArray[np.bool_]:
+    """The pieces beyond a line between two random stops, which leaves the share `near` on the other side."""
+    places, staff = day.visits["place"][day.slot_visit], len(day.workers)
+    candidates = places[sizes[pieces] > 0]
+    if len(candidates) == 0:
+        return np.zeros(len(sizes), np.bool_)
+    leans = np.empty(len(places) + staff)
+    _lean(day, np.concatenate([places, day.workers["home"]]), *rng.choice(candidates, 2).tolist(), leans)
+    positions = np.bincount(pieces, leans[: len(places)], len(sizes)) / sizes.clip(1)
+    positions[:staff] = np.where(sizes[:staff] > 0, positions[:staff], leans[len(places) :])
+    order = np.lexsort((rng.random(len(sizes)), positions))
+    is_far = np.empty(len(sizes), np.bool_)
+    is_far[order] = np.cumsum(sizes[order]) - sizes[order] / 2 > near * sizes.sum()
+    # Idle workers who set out from one depot are as useful on either side.
+    _, homes, counts = np.unique(day.workers["home"], return_inverse=True, return_counts=True)
+    is_spare = np.flatnonzero((sizes[:staff] == 0) & (counts[homes] > 1))
+    is_far[is_spare] = rng.random(len(is_spare)) > near
+    return is_far
+
+
+@kernel
+def _lean(day: Day, places: Integers, first: int, second: int, leans: Floats) -> None:
+    """How far along the line from the first place to the second each one lies, in some unit."""
+    for position in range(len(places)):
+        to_first = min(journey(day, OWN_TRAVEL, first, places[position])[0], _FAR)
+        to_second = min(journey(day, OWN_TRAVEL, second, places[position])[0], _FAR)
+        leans[position] = to_first**2 - to_second**2
+
+
+def _untied(day: Day, by_slot: Integers) -> Integers:
+    visits, numbers = day.visits, np.arange(len(day.visits))
+    lowest, highest = (extreme.reduceat(by_slot, visits["first_slot"]) for extreme in (np.minimum, np.maximum))
+    is_torn = lowest != highest
+    linked, others = np.repeat(numbers, visits["end_link"] - visits["first_link"]), day.links["other"]
+    fellows = np.where(visits["bundle"] > 0, visits["fellow"], numbers)
+    is_torn[linked[(lowest[linked] != lowest[others]) | (highest[linked] != highest[others])]] = True
+    is_torn |= lowest != lowest[fellows]
+    while (is_torn[fellows] & ~is_torn).any():
+        is_torn |= is_torn[fellows]
+    return np.where(is_torn, NO_REGION, lowest)
