@@ -50,7 +50,9 @@ def _measure(day: Day, first: int, waiting: float, clash: float, distances: Floa
             other = day.visits[number]
             minutes = journey(day, OWN_TRAVEL, visit.place, other.place)[0]
             apart = max(other.earliest - visit.latest - visit.duration, visit.earliest - other.latest - other.duration)
-            late = minutes + min(visit.earliest + visit.duration - other.latest, other.earliest + other.duration - visit.latest)
+            late = minutes + min(
+                visit.earliest + visit.duration - other.latest, other.earliest + other.duration - visit.latest
+            )
             idle = apart - minutes if clash else apart
             distances[row, number] = 1 + minutes + waiting * max(idle, 0.0) + clash * min(max(late, 0.0), 1e6)
         distances[row, first + row] = 0.0

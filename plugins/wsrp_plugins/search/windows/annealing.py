@@ -15,7 +15,6 @@ from wsrp_framework.compiled import (
     assess,
     begin_trial,
     below,
-    book_terms,
     conclude,
     effort,
     filled_cost,
@@ -36,7 +35,7 @@ from wsrp_framework.compiled import (
 )
 from wsrp_plugins.search.guide import Guide, draw_worker
 from wsrp_plugins.search.holes import hole_count, list_hole, strike_hole
-from wsrp_plugins.search.windows.bench import Bench, draw_slot, is_loose, loosen
+from wsrp_plugins.search.windows.bench import Bench, draw_slot, is_loose, loosen, roam
 from wsrp_plugins.search.windows.delaying import delay, hold_in_advance, let_go
 from wsrp_plugins.search.windows.ejecting import eject
 from wsrp_plugins.search.windows.recreate import SHORTLIST, Reach, recreate
@@ -70,20 +69,17 @@ class Mix(NamedTuple):
     delay: float  # This comes off the top, and the others share the rest.
     strings: int
     longest: int
-    roam: float = 0.0
 
 
 class Rescue(NamedTuple):
     """The moves that try to fill a hole. Making room is worth far more than an ordinary move's gain."""
 
     share: float
-    beside: float  # The share of them that begin at one of the hole's neighbours,
+    chain: float  # The share of them that are chains of ejections;
+    beside: float  # of the others, the share that begin at one of the hole's neighbours,
     force: float  # and that are forced moves whatever the mix.
     heat: float  # Their least temperature, as a share of the hole's penalty.
     stamina: float  # A hole with this surcharge gets half its turns, so that a hopeless one takes little time.
-    chain: float = 0.0  # The share of them that are chains of ejections,
-    steps: int = 0  # of up to this many.
-    chain_heat: float = 1.0
 
 
 class Stage(NamedTuple):
@@ -118,47 +114,17 @@ def anneal(
             list_hole(bench.holes, slot)
     work, recorded, tried, idle = 0, 0, 0, effort(table)
     while tried < len(holes) or work + (effort(table) - idle) // _RETIMINGS_PER_INSERTION < stage.work:
-        hole = _draw_hole(day, table, bench, stage) if tried == len(holes) else END
+        is_greedy, bench.size[0] = tried < len(holes), 0
+        hole = holes[tried] if is_greedy else _draw_hole(day, table, bench, stage)
+        tried += is_greedy
         heat = 0.0 if hole == END else stage.rescue.heat * day.visits[day.slot_visit[hole]].penalty
-        cost, slack = filled_cost(day, table), allowance(bench.dice, max(stage.temperature, heat))
-        terms, bench.size[0] = ledger_cost(table.ledger), 0
-        if hole != END and share(bench.dice) < stage.rescue.chain:
-            slack = allowance(bench.dice, max(stage.temperature, heat * stage.rescue.chain_heat))
-            book_terms(day, table, table.ledger)
-            loosen(day, table, bench, hole, wide(NOBODY))
-            remove_fellows(day, table, bench)
-            accept = eject(
-                day, ranking, guide, table, bench, stage.reach, total_cost(day, table) + slack, stage.rescue.steps
-            )
-            work += 1 + 2 * bench.size[0]
-            conclude(table, accept)
-            for entry in bench.loose[: bench.size[0] * accept]:
-                if worker_of(table, entry.slot) == NOBODY:
-                    list_hole(bench.holes, entry.slot)
-            if accept and work >= recorded + len(day.slot_visit) // 50 and _record(day, table, best):
-                recorded = work
-            continue
-        postpone_terms(table.ledger)
-        begin_trial(table)
-        is_delay = tried == len(holes) and hole == END and stage.mix.delay > 0 and share(bench.dice) < stage.mix.delay
-        if is_delay:
-            delay(day, table, bench, day.slot_visit[draw_slot(bench)])
-        elif tried == len(holes):
-            _ruin(day, ranking, guide, table, bench, stage, hole, slack)
+        slack = 0.0 if is_greedy else allowance(bench.dice, max(stage.temperature, heat))
+        if hole != END and not is_greedy and share(bench.dice) < stage.rescue.chain:
+            accept = eject(day, ranking, guide, table, bench, stage.reach, hole, slack)
+            work += bench.size[0]  # Choosing whom to eject takes as long again.
         else:
-            if worker_of(table, holes[tried]) == NOBODY:
-                loosen(day, table, bench, holes[tried], wide(NOBODY))
-            tried, slack = tried + 1, 0.0
-        if day.rules.has_bundles:
-            remove_fellows(day, table, bench)
-        if stage.mix.delay > 0 and share(bench.dice) < _LET_GO:
-            let_go(day, table, bench, 0)
-        if stage.mix.delay > 0:
-            hold_in_advance(day, table, bench)
+            accept = _move(day, ranking, guide, table, bench, stage, hole, slack, is_greedy)
         work += 1 + bench.size[0]
-        if bench.size[0] == 0 and not is_delay:
-            continue
-        accept = retime(day, table) and recreate(day, ranking, guide, table, bench, stage.reach, cost + slack, terms)
         conclude(table, accept)
         for entry in bench.loose[: bench.size[0] * accept]:
             if worker_of(table, entry.slot) == NOBODY:
@@ -168,6 +134,40 @@ def anneal(
             recorded = work
     _record(day, table, best)
     return before, total_cost(day, table)
+
+
+@inline
+def _move(
+    day: Day,
+    ranking: Ranking,
+    guide: Guide,
+    table: Timetable,
+    bench: Bench,
+    stage: Stage,
+    hole: int,
+    slack: float,
+    is_greedy: bool,
+) -> bool:
+    """Ruin and recreate, at a hole or anywhere for END. Returns whether the result should be accepted."""
+    cost, terms, can_hold = filled_cost(day, table), ledger_cost(table.ledger), stage.mix.delay > 0
+    postpone_terms(table.ledger)
+    begin_trial(table)
+    is_delay = hole == END and can_hold and share(bench.dice) < stage.mix.delay
+    if is_delay:
+        delay(day, table, bench, day.slot_visit[draw_slot(bench)])
+    elif not is_greedy:
+        _ruin(day, ranking, guide, table, bench, stage, hole, slack)
+    elif worker_of(table, hole) == NOBODY:
+        loosen(day, table, bench, hole, wide(NOBODY))
+    if bench.size[0] == 0 and not is_delay:
+        return False
+    if day.rules.has_bundles:
+        remove_fellows(day, table, bench)
+    if can_hold and share(bench.dice) < _LET_GO:
+        let_go(day, table, bench, 0)
+    if can_hold:
+        hold_in_advance(day, table, bench)
+    return retime(day, table) and recreate(day, ranking, guide, table, bench, stage.reach, cost + slack, terms)
 
 
 @subroutine
@@ -186,13 +186,7 @@ def _ruin(
     day: Day, ranking: Ranking, guide: Guide, table: Timetable, bench: Bench, stage: Stage, hole: int, slack: float
 ) -> None:
     dice, mix = bench.dice, stage.mix
-    slot, kind = draw_slot(bench) if hole == END else hole, share(dice)
-    if hole == END:
-        if share(dice) < mix.roam:
-            beside = day.visits[bench.nearest[bench.size[1], below(dice, bench.nearest.shape[1] // 2)]]
-            beside_slot = wide(beside.first_slot + below(dice, beside.team))
-            slot = beside_slot if bench.is_ours[beside_slot] else wide(day.visits[bench.size[1]].first_slot)
-        bench.size[1] = day.slot_visit[slot]
+    slot, kind = roam(day, bench) if hole == END else hole, share(dice)
     if hole != END and share(dice) < stage.rescue.beside:
         near = bench.nearest[day.slot_visit[hole]]
         visit = day.visits[near[below(dice, min(_BESIDE, len(near)))]]

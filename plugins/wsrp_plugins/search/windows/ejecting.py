@@ -17,6 +17,7 @@ from wsrp_framework.compiled import (
     assess,
     begin_trial,
     below,
+    book_terms,
     first_stop,
     first_stray,
     inline,
@@ -36,7 +37,9 @@ from wsrp_plugins.search.guide import Guide
 from wsrp_plugins.search.windows.bench import Bench, draw_slot, loosen
 from wsrp_plugins.search.windows.delaying import let_go
 from wsrp_plugins.search.windows.recreate import Reach, insert_somewhere
+from wsrp_plugins.search.windows.ruin import remove_fellows
 
+_MOST_STEPS = 30
 _MOST_WAITING = 5  # Slots. A chain with more has gone astray.
 _ASK_EVERYONE = 0.15  # The share of slots that look further than their neighbours.
 _STRANGERS = 16  # Stops drawn from anywhere, beside the neighbours.
@@ -45,15 +48,19 @@ _FRESH, _FAILED, _PLACED = range(3)  # What has become of a loose slot, as its `
 
 @subroutine
 def eject(
-    day: Day, ranking: Ranking, guide: Guide, table: Timetable, bench: Bench, reach: Reach, ceiling: float, steps: int
+    day: Day, ranking: Ranking, guide: Guide, table: Timetable, bench: Bench, reach: Reach, hole: int, slack: float
 ) -> bool:
-    """Place the loose slots, or others in their stead, until the whole plan costs less than the ceiling."""
+    """Go on until the plan costs at most `slack` more than it did. False if it never does."""
+    book_terms(day, table, table.ledger)  # The last move may have postponed them.
+    ceiling = total_cost(day, table) + slack
+    loosen(day, table, bench, hole, NOBODY)
+    remove_fellows(day, table, bench)
     seen = oldest = wide(0)
-    for step in range(steps + 1):
+    for step in range(_MOST_STEPS + 1):
         for entry in bench.loose[seen : bench.size[0]]:
             number = day.slot_visit[entry.slot]
             stakes, entry.key = guide.floors[number] + reach.cliff, _PLACED
-            budget = stakes * (1 + (share(bench.dice) < _ASK_EVERYONE) / 1000)
+            budget = stakes + (share(bench.dice) < _ASK_EVERYONE)  # Everyone is asked only for more than the stakes.
             if not insert_somewhere(day, ranking, guide, table, bench, reach, entry.slot, NOBODY, budget, budget):
                 entry.key = _FAILED
                 bench.failures[number] += 1
@@ -64,7 +71,7 @@ def eject(
             oldest += waiting == 0
         if (step or not waiting) and total_cost(day, table) < ceiling and not _has_strays(day, table, bench):
             return True
-        if step == steps or not 0 < waiting <= _MOST_WAITING or seen + 2 > len(bench.loose):
+        if step == _MOST_STEPS or not 0 < waiting <= _MOST_WAITING or seen + 2 > len(bench.loose):
             break
         slot = wide(bench.loose[last].slot)
         worker, after, count = _cheapest_ejection(day, table, bench, slot)
@@ -169,7 +176,9 @@ def _is_in_time(day: Day, table: Timetable, slot: int, worker: int, place: int, 
         arrival = free + journey(day, day.workers[worker].mode, place, visit.place)[0]
         if arrival <= start_of(table, number) + TOLERANCE:
             break
-        if arrival > visit.latest + TOLERANCE or (visit.team > 1 and arrival > _last_start(day, table, number, slot) + TOLERANCE):
+        if arrival > visit.latest + TOLERANCE or (
+            visit.team > 1 and arrival > _last_start(day, table, number, slot) + TOLERANCE
+        ):
             return False
         slot, place, free = next_stop(table, slot), wide(visit.place), arrival + visit.duration
     return True

@@ -19,7 +19,7 @@ from wsrp_plugins.search.partition import Schedule
 from wsrp_plugins.search.steering import Steering
 from wsrp_plugins.search.windows.annealing import Mix, Rescue, Stage
 from wsrp_plugins.search.windows.recreate import SHORTLIST, Reach
-from wsrp_plugins.search.windows.regions import NO_REGION, cut
+from wsrp_plugins.search.windows.regions import worthwhile_regions
 from wsrp_plugins.search.windows.survey import fallback_difference, typical_difference, unpriced_reach
 from wsrp_plugins.search.windows.walkers import Walkers
 
@@ -33,22 +33,19 @@ _SMALL, _FULL_EPISODES_FROM, _LARGE = 40, 200, 800
 _MOST_WORK_PER_PLACE = 400
 _WORK_TO_COOL = 300  # Per place. An episode with less starts cooler, since it could not mend what the heat undid.
 
-_STRETCH = 20
-_ROAM = 0.9
-_CHAIN, _STEPS, _CHEAT = 0.8, 30, 1.3
-_REGION, _MOST_TORN, _TRIAL_CUTS = 250, 0.2, 4
+_STRETCH = 20  # Where each episode only reheats the last one's plan, those before the final one are kept short.
 
 _TRUSTED_BOUND = 0.9  # Of the plan's ordinary costs. Prices that account for less would only mislead.
 _PRICED_IF_SMALL = 3  # One episode in this many, since prices know nothing of links and teams' common starts.
 _PRICED_MIX = Mix(force=0.7, trade=0.05, splice=0.0, shake=0.01, nearest=0.02, delay=0.0, strings=2, longest=3)
 _PRICED_HOT, _PRICED_COLD = 0.85, 5.0  # Factors on `hot` and `cold`, since a regret is a finer unit than a journey.
 _PREMIUM, _IMPATIENCE = 1.5, 0.04  # Of a hole, in units of the first temperature.
-_SPLICE_SHARE, _NEAREST_SHARE, _DELAY_SHARE, _MOST_SHAKES = 0.4, 0.05, 0.15, 0.2
+_SPLICE_SHARE, _NEAREST_SHARE, _DELAY_SHARE, _MOST_SHAKES = 0.2, 0.05, 0.15, 0.2
 _SWING_IN_UNIT = 0.5
 
-_PRICED_RESCUE = Rescue(HOLE_FIRST, beside=0.0, force=0.0, heat=0.0, stamina=math.inf)
-_RESCUE = Rescue(0.7, beside=0.4, force=0.5, heat=0.2, stamina=math.inf)  # At most.
-_RESCUE_ENDS = 0.75  # It cools, and ends at this part of an episode.
+_PRICED_RESCUE = Rescue(HOLE_FIRST, chain=0.0, beside=0.0, force=0.0, heat=0.0, stamina=math.inf)
+_RESCUE = Rescue(0.7, chain=0.8, beside=0.4, force=0.5, heat=0.25, stamina=math.inf)  # At most.
+_RESCUE_COOLS, _RESCUE_ENDS = 0.5, 0.75  # Parts of an episode.
 _STAMINA = 300  # Tries.
 _RESCUE_PER_HOLE = 40  # A place that should be filled gets this many times a filled one's share of the moves.
 
@@ -95,7 +92,7 @@ def string_removal(
         top, bottom = _PRICED_HOT * hot * unit, _PRICED_COLD * cold * unit
     else:
         shakes = min(_MOST_SHAKES, 1 / slots)
-        mix = Mix(force_share, trade_share, _SPLICE_SHARE, shakes, _NEAREST_SHARE, 0.0, strings, string_length, _ROAM)
+        mix = Mix(force_share, trade_share, _SPLICE_SHARE, shakes, _NEAREST_SHARE, 0.0, strings, string_length)
         top = hot * search.unit * min(1, episodes.generations * insertions / slots / _WORK_TO_COOL)
         bottom = cold * search.unit
     mix = mix._replace(delay=_DELAY_SHARE * context.shared(Decoder).can_hold)
@@ -140,12 +137,11 @@ class _Search:
         if self.is_priced:
             return _PRICED_RESCUE
         share = _RESCUE_PER_HOLE * self.walkers.unfilled_share
-        rescue = _RESCUE._replace(
-            stamina=_STAMINA * _IMPATIENCE * top, chain=float(_CHAIN), steps=_STEPS, chain_heat=float(_CHEAT)
-        )
+        rescue = _RESCUE._replace(stamina=_STAMINA * _IMPATIENCE * top)
         if position >= _RESCUE_ENDS or share == 0:
             return rescue._replace(share=min(max(share, HOLE_FIRST / 4), HOLE_FIRST), heat=0.0)
-        return rescue._replace(share=min(share, _RESCUE.share), heat=_RESCUE.heat * min(1.0, 3 * (1 - position / _RESCUE_ENDS)))
+        warmth = min(1.0, (_RESCUE_ENDS - position) / (_RESCUE_ENDS - _RESCUE_COOLS))
+        return rescue._replace(share=min(share, _RESCUE.share), heat=_RESCUE.heat * warmth)
 
     @property
     def is_priced(self) -> bool:
@@ -165,12 +161,7 @@ class _Search:
             heat = self.unit * max(1.0, self.day.rules.unassigned / self.unit) ** rng.random()
         context.memory[_KEY + "is_priced"], context.memory[_KEY + "heat"] = bool(is_priced), heat
         plan = Schedule(*schedule_of(context, best))
-        fresh, regions = episodes.fresh(walkers), min(walkers, len(self.day.slot_visit) // _REGION)
-        if regions > 1 and not (restarts or fresh.any()) and self._is_divisible(plan, regions, rng):
-            self.walkers.place([plan], True, regions)
-        else:
-            self.walkers.place([None if is_fresh else plan for is_fresh in fresh], not self.is_priced)
-
-    def _is_divisible(self, plan: Schedule, regions: int, rng: np.random.Generator) -> bool:
-        torn = [np.mean(cut(self.day, plan.workers, regions, rng).visits == NO_REGION) for _ in range(_TRIAL_CUTS)]
-        return bool(np.mean(torn) <= _MOST_TORN)
+        fresh = episodes.fresh(walkers)
+        regions = 1 if restarts or fresh.any() else worthwhile_regions(context, plan.workers, walkers, rng)
+        plans = [plan] if regions > 1 else [None if is_fresh else plan for is_fresh in fresh]
+        self.walkers.place(plans, not self.is_priced, regions)

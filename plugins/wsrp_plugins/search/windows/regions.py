@@ -9,10 +9,25 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from wsrp_framework.compiled import NOBODY, OWN_TRAVEL, Day, Floats, Integers, journey, kernel
+from wsrp_framework import Context
+from wsrp_framework.compiled import (
+    NOBODY,
+    OWN_TRAVEL,
+    Day,
+    Decoder,
+    Floats,
+    Integers,
+    build_day,
+    journey,
+    kernel,
+    nearest_visits,
+)
 from wsrp_plugins.search.partition import Schedule
 
 NO_REGION = -1
+# The fewest places in a region, and the least share of the nearest visits that it must keep together.
+_IF_SLOW, _OTHERWISE = (150, 0.5), (250, 0.75)
+_NEAR, _TRIALS = 13, 6
 _FAR = 1e6  # Minutes, in place of a missing route.
 
 
@@ -29,6 +44,23 @@ class Regions(NamedTuple):
         return Schedule(
             workers[owners[day.slot_visit], np.arange(len(day.slot_visit))], starts[owners, np.arange(len(owners))]
         )
+
+
+def worthwhile_regions(context: Context, plan: Integers, walkers: int, rng: np.random.Generator) -> int:
+    """How many regions would gain more than as many separate walkers; 1 if none would.
+
+    A visit's choices end at its region's border, so that must leave it most of its neighbours. Where terms time every
+    route, moves are so slow that sharing the work pays for a ragged border too.
+    """
+    day, is_slow = context.shared(build_day), context.shared(Decoder).can_hold
+    smallest, least_kept = _IF_SLOW if is_slow else _OTHERWISE
+    near, count = context.shared(nearest_visits)[:, 1:_NEAR], min(walkers, len(plan) // smallest)
+    while count > 1:
+        cuts = [cut(day, plan, count, rng).visits for _ in range(_TRIALS)]
+        if np.mean([(own[near] == own[:, np.newaxis]) & (own[near] != NO_REGION) for own in cuts]) >= least_kept:
+            return count
+        count //= 2
+    return 1
 
 
 def cut(day: Day, plan: Integers, count: int, rng: np.random.Generator) -> Regions:

@@ -4,7 +4,16 @@ import math
 from typing import NamedTuple
 
 from wsrp_framework import Context
-from wsrp_framework.compiled import Dice, Floats, Integers, Timetable, adjacent_visits, build_day, build_ranking, nearest_visits
+from wsrp_framework.compiled import (
+    Dice,
+    Floats,
+    Integers,
+    Timetable,
+    adjacent_visits,
+    build_day,
+    build_ranking,
+    nearest_visits,
+)
 from wsrp_plugins.search.guide import Guide
 from wsrp_plugins.search.holes import closing_premiums, fade
 from wsrp_plugins.search.windows.annealing import Best, Stage, anneal
@@ -27,7 +36,9 @@ def walk(
 ) -> tuple[float, float]:
     """Returns the timetable's cost before and after."""
     day, ranking = context.shared(build_day), context.shared(build_ranking)
-    bench = new_bench(day, context.shared(nearest_visits), context.shared(adjacent_visits), plan.dice, surcharges, is_ours)
+    bench = new_bench(
+        day, context.shared(nearest_visits), context.shared(adjacent_visits), plan.dice, surcharges, is_ours
+    )
     no_holes, last, slots = plan.holes[:0], plan.stages[-1], len(bench.slots)
     costs: list[float] = []
 
