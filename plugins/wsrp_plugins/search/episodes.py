@@ -54,14 +54,22 @@ class Episodes:
             self._context.converge()
 
     def begin(
-        self, first_length: int, growth: float, longest: float, restarts: bool = True, stretch: float = 1.7
+        self,
+        first_length: int,
+        growth: float,
+        longest: float,
+        restarts: bool = True,
+        stretch: float = 1.7,
+        reserve: float = 0.0,
     ) -> None:
         """Lengths are in generations. Without `restarts`, only the first two and full ones have fresh walkers.
 
         An episode that is not yet full takes all the rest of the run, if that is at most `stretch` times as long.
+        It ends in time to leave the share `reserve` of the run, unless that is all there is.
         """
         state = self._state
         length = min(max(first_length, math.ceil(state["length"] * growth)), longest)
+        state["reserve"] = reserve * (state["progress"] < 1 - 2 * reserve)
         left = self._generations_left()
         # Rather one long episode than a full one and a stub.
         state["length"], state["last"] = length, left < min(stretch * length, 1.7 * longest)
@@ -87,7 +95,7 @@ class Episodes:
     def _generations_left(self) -> float:
         """Counting this one. It errs low, since an episode cut off while hot is wasted."""
         pace = self._state["pace"]
-        return (1 - self._state["progress"]) / pace * 0.98 if pace > 0 else math.inf
+        return (1 - self._state.get("reserve", 0.0) - self._state["progress"]) / pace * 0.98 if pace > 0 else math.inf
 
 
 def has_stepped_aside(context: Context, episodes: Episodes) -> bool:

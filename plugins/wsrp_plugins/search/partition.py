@@ -64,12 +64,16 @@ def best_mixture(
 def _visit_costs(day: Day, plan: Schedule) -> Floats:
     """What belongs to no one route: unfilled places and lateness."""
     missing = np.bincount(day.slot_visit, plan.workers == NOBODY)
+    costs: Floats = day.visits["penalty"] * missing + lateness_costs(day, plan.starts) * (missing < day.visits["team"])
+    return costs
+
+
+def lateness_costs(day: Day, starts: Floats) -> Floats:
     latest = day.visits["latest"].copy()
     for number in np.flatnonzero(day.visits["first_window"] < day.visits["end_window"]):
         windows = day.spans[day.visits["first_window"][number] : day.visits["end_window"][number]]
-        latest[number] = windows["closes"][np.count_nonzero(windows["opens"][1:] <= plan.starts[number] + TOLERANCE)]
-    lateness = np.maximum(plan.starts - latest, 0) * (missing < day.visits["team"])
-    costs: Floats = day.visits["penalty"] * missing + day.rules.lateness * lateness
+        latest[number] = windows["closes"][np.count_nonzero(windows["opens"][1:] <= starts[number] + TOLERANCE)]
+    costs: Floats = day.rules.lateness * np.maximum(starts - latest, 0)
     return costs
 
 

@@ -10,11 +10,15 @@ from wsrp_framework import Context
 from wsrp_framework.compiled import Records, build_day, build_ranking
 from wsrp_plugins.search.bound.pricing import Pricing
 from wsrp_plugins.search.episodes import Episodes
+from wsrp_plugins.search.focus import Focus
 from wsrp_plugins.search.guide import Guide, build_guide
+from wsrp_plugins.search.partition import Schedule
+from wsrp_plugins.search.pool import Pool
 
 _HEAT_PER_GAP = 15
 _PRICING_SHARE = 0.3  # Of the time left, the most that one round of pricing may take.
 _PRICING_ITERATIONS = 900
+_POOL_SHARE = 0.12  # Of the time so far, the most that one recombination may take.
 
 
 class Steering:
@@ -25,7 +29,7 @@ class Steering:
     ) -> None:
         self._context, self._memory, self._key, self._episodes = context, context.memory, key, episodes
         self._day, self._ranking = context.shared(build_day), context.shared(build_ranking)
-        self._pricing = Pricing(context, context.memory)
+        self._pricing, self.pool = Pricing(context, context.memory), Pool(context, key)
         self._tally: dict[str, Any] = context.memory.setdefault(key + "tally", {"moves": 0, "idle_rounds": 0})
         if key + "first" not in context.memory:
             self._keep_guide(first_offers(context))
@@ -33,6 +37,33 @@ class Steering:
     @property
     def guide(self) -> Guide:
         return Guide(*(self._memory[self._key + name] for name in Guide._fields))
+
+    @property
+    def focus(self) -> Focus | None:
+        """None until the day is priced."""
+        values = self._memory.get(self._key + "values")
+        return None if values is None else Focus(self.guide.prices[self._day.slot_visit], values)
+
+    @property
+    def is_pooling(self) -> bool:
+        """Whether this episode's routes are kept, to be recombined at its end."""
+        return bool(self._memory.get(self._key + "is_pooling"))
+
+    def plan_pooling(self) -> float:
+        """Before an episode. Returns the share of the run to keep back for recombining."""
+        is_pooling = self.focus is not None and not self.unavoidable and self.pool.is_useful(self.bound)
+        self._memory[self._key + "is_pooling"] = bool(is_pooling)
+        return _POOL_SHARE * (is_pooling and self._context.is_timed)
+
+    def recombined(self, best: Schedule) -> Schedule:
+        context, focus, seconds = self._context, self.focus, None
+        if focus is None or not self.is_pooling or context.should_stop():
+            return best
+        if context.is_timed:
+            spent = context.progress or 0.0
+            seconds = min(_POOL_SHARE * context.seconds_left * spent / max(1 - spent, 1e-9), context.seconds_left / 1.2)
+        self._memory[self._key + "priced"] = True  # This generation's time is not typical either.
+        return self.pool.recombined(best, focus, seconds)
 
     @property
     def bound(self) -> float:
@@ -77,6 +108,7 @@ class Steering:
         tally["idle_rounds"] = 0 if gained else tally["idle_rounds"] + 1
         if (offers := pricing.relaxation.regrets(pricing.prices, 2 * pricing.scale)) is not None:
             self._keep_guide(offers, self.heat if self._episodes.count > 1 else 0.0)
+            self._memory[self._key + "values"] = pricing.relaxation.values
         self._memory[self._key + "priced"] = True
 
     def _keep_guide(self, offers: Records, reach: float = 0.0) -> None:

@@ -68,6 +68,12 @@ class Relaxation:
         return is_too_large or is_too_hard_to_begin or self.failures >= _MOST_FAILURES
 
     @property
+    def values(self) -> Floats:
+        """What each worker's best route cost at the last prices, less those prices."""
+        values: Floats = self._bidders["value"].copy()
+        return values
+
+    @property
     def rents(self) -> Floats:
         """What a minute of each worker's hours is worth. Setting them before a leap in the prices saves work."""
         rents: Floats = self._bidders["rent"].copy()

@@ -75,14 +75,14 @@ def new_walker(day: Day, routes: Routes, dice: Dice, surcharges: Floats) -> Walk
 
 
 @kernel
-def anneal(day: Day, ranking: Ranking, guide: Guide, walker: Walker, stage: Stage) -> None:
+def anneal(day: Day, ranking: Ranking, guide: Guide, walker: Walker, stage: Stage, draws: Integers) -> None:
     routes, dice, totals = walker.routes, walker.dice, walker.routes.totals[0]
     holes = walker.holes
     for slot in range(len(day.slot_visit)):
         if routes.nodes[slot].worker == NOBODY:
             list_hole(holes, slot)
     for _ in range(stage.moves):
-        slot = below(dice, len(day.slot_visit))
+        slot = wide(draws[below(dice, len(draws))])
         if hole_count(holes) and share(dice) < HOLE_FIRST:
             drawn = below(dice, hole_count(holes))
             slot = wide(holes.slots[drawn])

@@ -1,5 +1,7 @@
 """The improvement operator for fixed-time days: it prices the day, then anneals under those prices."""
 
+import math
+
 import numpy as np
 
 from wsrp_framework import ConfigError, Context, Costs, Genes
@@ -20,13 +22,17 @@ from wsrp_plugins.search.guide import cheapest_offers
 from wsrp_plugins.search.harvest import harvest
 from wsrp_plugins.search.holes import closing_premiums, fade
 from wsrp_plugins.search.partition import Schedule
+from wsrp_plugins.search.pool import glances
 from wsrp_plugins.search.steering import Steering
 
 _KEY = "ruin_recreate."
 _MOVES_PER_SLOT = 300  # Per generation, at most, so that a small day gets short ones.
+_FIRST_MOVES_PER_SLOT = 20
+_MOVES_BETWEEN_AIMS = 20  # For each slot. Aiming takes about as long as one.
 _STAGES = 5  # Per generation. The clock is looked at between them.
 _GROWTH_IF_SHORT, _LONGER_IF_SHORT = 6, 100  # Of episodes, since levelling gains most from one long one.
 _EXCHANGES_PER_MOVE = 1.5  # These take about as long.
+_STRETCH = 4.0
 _WORK_PER_MOVE = 60  # Steps of the relaxation that take as long as one annealing move.
 
 
@@ -56,11 +62,14 @@ def ruin_recreate(
         return genes.copy()
     slots, starts = len(search.day.slot_visit), search.day.visits["earliest"]
     moves = slowed(context, min(moves, _MOVES_PER_SLOT * slots))
+    if search.episodes.count == 0:  # The first plan is wanted at once, to price the day.
+        moves = min(moves, _FIRST_MOVES_PER_SLOT * slots)
     search.steering.begin_generation()
     if search.episodes.is_over:
         search.steering.price_if_worthwhile(_WORK_PER_MOVE)
-        growth, stretch = (_GROWTH_IF_SHORT, _LONGER_IF_SHORT) if search.steering.unavoidable else (2, 1)
-        search.episodes.begin(1, growth, max(1, stretch * longest * slots / moves))
+        reserve = search.steering.plan_pooling()
+        growth, longer = (_GROWTH_IF_SHORT, _LONGER_IF_SHORT) if search.steering.unavoidable else (2, 1)
+        search.episodes.begin(1, growth, max(1, longer * longest * slots / moves), stretch=_STRETCH, reserve=reserve)
         search.place_walkers(schedule_of(context, genes[costs.argmin()])[0], walker_count(context, walkers))
 
     unit, (start, end) = search.steering.guide.unit, search.episodes.next_slice()
@@ -77,7 +86,7 @@ def ruin_recreate(
     plans = search.advance(stages, (start, end), rng)
     if not (search.episodes.is_over or context.should_stop()):
         return genes.copy()
-    return harvest(context, search.episodes, genes, costs, [Schedule(plan, starts) for plan in plans])
+    return harvest(context, search.episodes, search.steering, genes, costs, [Schedule(plan, starts) for plan in plans])
 
 
 class _Search:
@@ -107,7 +116,10 @@ class _Search:
         slots, closing = plans.shape[1], self.episodes.is_over
         dice = [new_dice(rng) for _ in plans]
 
-        def walk(number: int) -> None:
+        looks = glances(part, len(stages)) if self.steering.is_pooling else set()
+
+        def walk(number: int) -> list[Schedule]:
+            seen: list[Schedule] = []
             routes = self._routes[number]._replace(ledger=context.shared(Decoder).new_ledger())
             walker = new_walker(day, routes, dice[number], surcharges[number])
             load(day, walker.routes, plans[number])
@@ -117,22 +129,34 @@ class _Search:
                 self._levelling.advance(number, walker, moves, part)
                 plan = self._levelling.outcome(number, plan) if closing or context.should_stop() else plan
             else:
-                self._anneal(walker, stages, closing)
+                seen = self._anneal(walker, stages, looks, closing)
             plans[number] = plan
+            return seen
 
-        context.map(walk, range(len(plans)))
+        self.steering.pool.add([plan for seen in context.map(walk, range(len(plans))) for plan in seen])
         self.steering.count_moves(len(plans) * sum(stage.moves for stage in stages))
         return plans  # type: ignore[no-any-return]
 
-    def _anneal(self, walker: Walker, stages: list[Stage], closing: bool) -> None:
+    def _anneal(self, walker: Walker, stages: list[Stage], looks: set[int], closing: bool) -> list[Schedule]:
+        """Returns its plan after each of the stages in `looks`."""
         day, ranking, guide, context = self.day, self._ranking, self.steering.guide, self._context
-        for stage in stages:
-            if not context.should_stop():
-                anneal(day, ranking, guide, walker, stage)
-                fade(walker.holes, stage.moves)
+        nodes, slots, seen = walker.routes.nodes, len(day.slot_visit), []
+        draws, focus, unaimed = np.arange(slots), self.steering.focus, math.inf
+        for number, stage in enumerate(stages):
+            if context.should_stop():
+                break
+            if focus is not None and unaimed >= _MOVES_BETWEEN_AIMS * slots:
+                costs = np.bincount(nodes["worker"] - NOBODY, nodes["flat"] + nodes["money"])[1:]
+                draws, unaimed = focus.draws(nodes["worker"][:slots], costs), 0
+            anneal(day, ranking, guide, walker, stage, draws)
+            fade(walker.holes, stage.moves)
+            unaimed += stage.moves
+            if number in looks:
+                seen.append(Schedule(nodes["worker"][:slots].copy(), day.visits["earliest"]))
         if closing or context.should_stop():
-            moves = min(stages[-1].moves // 2, 10 * len(day.slot_visit))
+            moves = min(stages[-1].moves // 2, 10 * slots)
             last = stages[-1]._replace(moves=moves, temperature=stages[-1].temperature / 3)
             for premium in closing_premiums(last.premium):
-                anneal(day, ranking, guide, walker, last._replace(premium=premium))
+                anneal(day, ranking, guide, walker, last._replace(premium=premium), draws)
             fill_holes(day, ranking, walker.routes)
+        return seen

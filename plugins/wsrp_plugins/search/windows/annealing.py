@@ -186,7 +186,8 @@ def _ruin(
     day: Day, ranking: Ranking, guide: Guide, table: Timetable, bench: Bench, stage: Stage, hole: int, slack: float
 ) -> None:
     dice, mix = bench.dice, stage.mix
-    slot, kind = roam(day, bench) if hole == END else hole, share(dice)
+    slot = hole if hole != END else draw_slot(bench) if stage.reach.scope == SHORTLIST else roam(day, bench)
+    kind = share(dice)
     if hole != END and share(dice) < stage.rescue.beside:
         near = bench.nearest[day.slot_visit[hole]]
         visit = day.visits[near[below(dice, min(_BESIDE, len(near)))]]

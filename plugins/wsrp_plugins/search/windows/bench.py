@@ -40,7 +40,7 @@ class Bench(NamedTuple):
     size: Integers  # How many are loose, and the slot at which the last move began.
     holes: Holes
     failures: Floats  # For each visit, how often it has found no place in a chain of ejections.
-    slots: Integers  # Those that the walker may move,
+    slots: Integers  # Those that the walker may move, each as often as it is to be drawn,
     is_ours: Integers  # and the same as a flag for each slot, and then for each worker.
     nearest: Integers  # Whom to take out with a visit,
     adjacent: Integers  # and whom to put it beside.

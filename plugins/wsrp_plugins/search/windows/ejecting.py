@@ -126,10 +126,10 @@ def _cheapest_ejection(day: Day, table: Timetable, bench: Bench, slot: int) -> t
         for count in range(3):
             if weight >= least:
                 break
-            if _is_in_time(day, table, following, worker, visit.place, start + visit.duration):
-                if _may_take(day, table, number, worker, start, freed):
-                    least, found = weight, (worker, after, count)
-                    break
+            is_in_time = _is_in_time(day, table, following, worker, visit.place, start + visit.duration)
+            if is_in_time and _may_take(day, table, number, worker, start, freed):
+                least, found = weight, (worker, after, count)
+                break
             if following == END or not bench.is_ours[following] or day.visits[day.slot_visit[following]].pins:
                 break
             weight += 1 + bench.failures[day.slot_visit[following]]

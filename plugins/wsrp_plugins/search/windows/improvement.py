@@ -16,12 +16,14 @@ from wsrp_plugins.search.guide import solo_offers
 from wsrp_plugins.search.harvest import harvest
 from wsrp_plugins.search.holes import HOLE_FIRST
 from wsrp_plugins.search.partition import Schedule
+from wsrp_plugins.search.pool import glances
 from wsrp_plugins.search.steering import Steering
 from wsrp_plugins.search.windows.annealing import Mix, Rescue, Stage
 from wsrp_plugins.search.windows.recreate import SHORTLIST, Reach
 from wsrp_plugins.search.windows.regions import worthwhile_regions
 from wsrp_plugins.search.windows.survey import fallback_difference, typical_difference, unpriced_reach
 from wsrp_plugins.search.windows.walkers import Walkers
+from wsrp_plugins.search.windows.walking import Course
 
 _KEY = "string_removal."
 _STAGES = 6  # Per generation. The clock is looked at between them.
@@ -33,9 +35,11 @@ _SMALL, _FULL_EPISODES_FROM, _LARGE = 40, 200, 800
 _MOST_WORK_PER_PLACE = 400
 _WORK_TO_COOL = 300  # Per place. An episode with less starts cooler, since it could not mend what the heat undid.
 
-_STRETCH = 20  # Where each episode only reheats the last one's plan, those before the final one are kept short.
+# An episode that only reheats the last one's plan keeps little of it, so those before the final one are short.
+_STRETCH, _STRETCH_IF_REHEATED = 3.0, 20.0
 
 _TRUSTED_BOUND = 0.9  # Of the plan's ordinary costs. Prices that account for less would only mislead.
+_PRICED_SCALE = 4  # Of a generation's insertions, which are that much quicker with a shortlist.
 _PRICED_IF_SMALL = 3  # One episode in this many, since prices know nothing of links and teams' common starts.
 _PRICED_MIX = Mix(force=0.7, trade=0.05, splice=0.0, shake=0.01, nearest=0.02, delay=0.0, strings=2, longest=3)
 _PRICED_HOT, _PRICED_COLD = 0.85, 5.0  # Factors on `hot` and `cold`, since a regret is a finer unit than a journey.
@@ -79,7 +83,7 @@ def string_removal(
     if has_stepped_aside(context, episodes):
         return genes.copy()
     # The first, greedy plan is wanted at once, for its own sake and to price the day.
-    scale = max(1, slots / _LARGE / (1 if episodes.count else 10))
+    scale = max(_PRICED_SCALE if search.is_priced else 1, slots / _LARGE / (1 if episodes.count else 10))
     insertions = slowed(context, min(int(insertions * scale), _MOST_WORK_PER_PLACE * slots))
     steering.begin_generation()
     if episodes.is_over or not search.walkers.are_placed:  # An older checkpoint keeps its walkers in another form.
@@ -97,16 +101,22 @@ def string_removal(
         bottom = cold * search.unit
     mix = mix._replace(delay=_DELAY_SHARE * context.shared(Decoder).can_hold)
     top, stages = max(top, bottom, context.memory[_KEY + "heat"]), []
-    for position in np.linspace(*episodes.next_slice(), _STAGES + 1)[1:].tolist():
+    part = episodes.next_slice()
+    for position in np.linspace(*part, _STAGES + 1)[1:].tolist():
         work, temperature = -(-insertions // _STAGES), top * (bottom / top) ** position
         stages.append(
             Stage(work, temperature, _IMPATIENCE * top, mix, search.rescue(position, top), search.reach(position, top))
         )
-    gained = search.walkers.advance(steering.guide, stages, rng, closing=episodes.is_over)
+    focus, looks = (
+        steering.focus if search.is_priced else None,
+        glances(part, _STAGES) if steering.is_pooling else set(),
+    )
+    gained, seen = search.walkers.advance(Course(steering.guide, focus, stages, looks, episodes.is_over), rng)
+    steering.pool.add(seen)
     steering.count_moves(search.walkers.count * insertions)
 
     if episodes.is_over or context.should_stop():
-        return harvest(context, episodes, genes, costs, search.walkers.bests())
+        return harvest(context, episodes, steering, genes, costs, search.walkers.bests())
     # While it is hot, a walker's plans would only push better ones out of the population.
     newcomers = [individual_of(context, *search.walkers.best())] if gained else []
     better = [newcomer for newcomer in newcomers if context.evaluate(newcomer[np.newaxis])[0] < costs.min()]
@@ -146,7 +156,7 @@ class _Search:
     @property
     def is_priced(self) -> bool:
         """Whether this episode is steered by prices."""
-        return bool(self._context.memory[_KEY + "is_priced"])
+        return bool(self._context.memory.get(_KEY + "is_priced"))
 
     def begin_episode(self, best: Genes, walkers: int, longest: float, rng: np.random.Generator) -> None:
         context, episodes = self._context, self.episodes
@@ -154,8 +164,10 @@ class _Search:
         ordinary = context.best_cost - (0.0 if self.day.rules.soft_windows else context.penalties)
         is_priced = bound >= _TRUSTED_BOUND * ordinary and not (is_small and episodes.count % _PRICED_IF_SMALL != 1)
         # Without prices, a large day takes too long to rebuild from nothing.
-        restarts = is_priced or is_small
-        episodes.begin(1, _GROWTH, longest, restarts, 1.7 if restarts or episodes.count < 2 else _STRETCH)
+        restarts, reserve = is_priced or is_small, self.steering.plan_pooling()
+        episodes.begin(
+            1, _GROWTH, longest, restarts, _STRETCH if restarts or episodes.count < 2 else _STRETCH_IF_REHEATED, reserve
+        )
         heat = self.steering.heat if is_priced and episodes.count > 2 else 0.0
         if is_small and not is_priced:  # It has time for many episodes, and some must be hot enough to pass a penalty.
             heat = self.unit * max(1.0, self.day.rules.unassigned / self.unit) ** rng.random()

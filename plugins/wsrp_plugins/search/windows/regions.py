@@ -37,13 +37,13 @@ class Regions(NamedTuple):
     workers: Integers
     visits: Integers
 
-    def joined(self, day: Day, plans: list[Schedule]) -> Schedule:
-        """Each region from its own plan. They all agree on what is in none."""
-        owners = self.visits.clip(0)
-        workers, starts = map(np.array, zip(*plans, strict=True))
-        return Schedule(
-            workers[owners[day.slot_visit], np.arange(len(day.slot_visit))], starts[owners, np.arange(len(owners))]
-        )
+    def joined(self, day: Day, plan: Schedule, parts: dict[int, Schedule]) -> Schedule:
+        """The plan, with these regions taken from plans of their own."""
+        workers, starts = plan
+        for number, part in parts.items():
+            workers = np.where(self.visits[day.slot_visit] == number, part.workers, workers)
+            starts = np.where(np.isin(self.visits, (number, NO_REGION)), part.starts, starts)
+        return Schedule(workers, starts)
 
 
 def worthwhile_regions(context: Context, plan: Integers, walkers: int, rng: np.random.Generator) -> int:

@@ -8,6 +8,7 @@ from wsrp_framework import Context
 from wsrp_framework.compiled import (
     NOBODY,
     Decoder,
+    Dice,
     Floats,
     Integers,
     Timetable,
@@ -17,13 +18,11 @@ from wsrp_framework.compiled import (
     confine,
     nearest_visits,
     new_dice,
-    typical_swing,
 )
-from wsrp_plugins.search.guide import Guide
 from wsrp_plugins.search.partition import Schedule
-from wsrp_plugins.search.windows.annealing import Best, Stage
-from wsrp_plugins.search.windows.regions import NO_REGION, cut
-from wsrp_plugins.search.windows.walking import Walk, walk
+from wsrp_plugins.search.windows.annealing import Best
+from wsrp_plugins.search.windows.regions import NO_REGION, Regions, cut
+from wsrp_plugins.search.windows.walking import Course, Walk
 
 _SWING_GAIN = 0.2
 
@@ -82,60 +81,66 @@ class Walkers:
     def best(self) -> Schedule:
         return self.bests()[int(self._memory[self._key + "best_costs"].argmin())]
 
-    def advance(self, guide: Guide, stages: list[Stage], rng: np.random.Generator, closing: bool) -> bool:
-        """Run every walker through the stages. Returns whether any beat its best of the episode."""
-        before = self._memory[self._key + "best_costs"].copy()
-        greedily, no_holes = self._memory.pop(self._key + "greedily", False), np.zeros(0, np.int64)
+    def advance(self, course: Course, rng: np.random.Generator) -> tuple[bool, list[Schedule]]:
+        """Returns whether any walker beat its best of the episode, and the plans that the course asks for."""
+        before, greedily = (
+            self._memory[self._key + "best_costs"].copy(),
+            self._memory.pop(self._key + "greedily", False),
+        )
         dice = [new_dice(rng) for _ in range(self.count)]
-        walks = [Walk(guide, stages, closing, one, self._greedy_order(rng) if greedily else no_holes) for one in dice]
-        swing = float(np.mean(self._side_by_side(walks) if self._regions == 1 else self._by_region(walks, rng)))
-        self._memory[self._key + "swing"] = self.swing + (swing - self.swing) * (_SWING_GAIN if self.swing else 1)
-        return bool((self._memory[self._key + "best_costs"] < before).any())
+        orders = [self._greedy_order(rng) if greedily else np.zeros(0, np.int64) for _ in dice]
+        if self._regions == 1:
+            walks = self._side_by_side(course, dice, orders)
+        else:
+            walks = self._by_region(
+                course, dice, orders, cut(self._day, self._kept("workers")[0][0], self._regions, rng)
+            )
+        if walks:
+            rise = float(np.mean([walk.swing for walk in walks])) - self.swing
+            self._memory[self._key + "swing"] = self.swing + rise * (_SWING_GAIN if self.swing else 1)
+        gained = bool((self._memory[self._key + "best_costs"] < before).any())
+        return gained, [plan for walk in walks for plan in walk.seen]
 
-    def _side_by_side(self, walks: list[Walk]) -> list[float]:
-        """Returns the terms' swing in each walk."""
+    def _side_by_side(self, course: Course, dice: list[Dice], orders: list[Integers]) -> list[Walk]:
         workers, starts, surcharges = self._kept("workers", "starts", "surcharges")
         best_costs, best_workers, best_starts = self._kept("best_costs", "best_workers", "best_starts")
         everything = np.ones(len(self._day.slot_visit) + len(self._day.workers), np.uint8)
 
-        def advance(number: int) -> float:
+        def advance(number: int) -> Walk:
             table = self._timetable(workers[number], starts[number])
             best = Best(best_costs[number : number + 1].copy(), best_workers[number], best_starts[number])
-            walk(self._context, walks[number], table, everything, surcharges[number], best)
-            (workers[number], starts[number]), best_costs[number] = self._decoder.read(table), best.cost[0]
-            return typical_swing(table.ledger)
+            walk = Walk(self._context, table, dice[number], everything, surcharges[number], best)
+            walk.follow(course, orders[number])
+            (workers[number], starts[number]), best_costs[number] = walk.plan, best.cost[0]
+            return walk
 
-        return self._context.map(advance, range(len(walks)))
+        return self._context.map(advance, range(len(dice)))
 
-    def _by_region(self, walks: list[Walk], rng: np.random.Generator) -> list[float]:
+    def _by_region(self, course: Course, dice: list[Dice], orders: list[Integers], regions: Regions) -> list[Walk]:
         day, (workers, starts, surcharges) = self._day, self._kept("workers", "starts", "surcharges")
-        regions = cut(day, workers[0], len(walks), rng)
+        best_costs, best_workers, best_starts = self._kept("best_costs", "best_workers", "best_starts")
+        # The plan is so large that its cost hardly wavers, so the end of a generation is as good as its best moment.
+        plan, unrecorded = Schedule(workers[0], starts[0]), Best(np.full(1, -np.inf), workers[0], starts[0])
 
-        def advance(number: int) -> tuple[Schedule, Floats, float, float, float]:
-            is_ours = regions.visits == number
-            if not is_ours.any():
-                return Schedule(workers[0], starts[0]), surcharges[0] * is_ours, np.inf, 0.0, self.swing
-            table = self._timetable(workers[0], starts[0])
+        def advance(number: int) -> Walk:
+            table, is_ours = self._timetable(*plan), regions.visits == number
             confine(day, table, regions.workers == number, regions.visits == NO_REGION)
             flags = np.concatenate([is_ours[day.slot_visit], regions.workers == number]).astype(np.uint8)
-            # The plan is so large that its cost hardly wavers, so its end is as good as its best moment.
-            unrecorded = Best(np.full(1, -np.inf), workers[0], starts[0])
-            own = surcharges[0] * is_ours
-            before, after = walk(self._context, walks[number], table, flags, own, unrecorded)
-            return (
-                Schedule(*self._decoder.read(table)),
-                own,
-                before,
-                after - before if after != before else 0.0,
-                typical_swing(table.ledger),
-            )
+            walk = Walk(self._context, table, dice[number], flags, own[number], unrecorded)
+            walk.follow(course, orders[number])
+            return walk
 
-        plans, raised, costs, changes, swings = zip(*self._context.map(advance, range(len(walks))), strict=True)
-        (workers[0], starts[0]), surcharges[0] = regions.joined(day, list(plans)), sum(raised)
-        best_costs, best_workers, best_starts = self._kept("best_costs", "best_workers", "best_starts")
-        if (cost := min(costs) + sum(changes)) < best_costs[0]:
-            best_costs[0], best_workers[0], best_starts[0] = cost, workers[0], starts[0]
-        return list(swings)
+        own, numbers = np.tile(surcharges, (len(dice), 1)), np.setdiff1d(regions.visits, [NO_REGION]).tolist()
+        walks = self._context.map(advance, numbers)
+        workers[0], starts[0] = regions.joined(
+            day, plan, {n: walk.plan for n, walk in zip(numbers, walks, strict=True)}
+        )
+        surcharges[0] = own[regions.visits, np.arange(len(day.visits))]
+        if costs := [walk.costs for walk in walks if walk.costs]:
+            cost = costs[0][0] + sum(each[-1] - each[0] for each in costs)
+            if cost < best_costs[0]:
+                best_costs[0], best_workers[0], best_starts[0] = cost, workers[0], starts[0]
+        return walks
 
     def _timetable(self, workers: Integers, starts: Floats) -> Timetable:
         """Decoding afresh sheds rounding drift, and makes a resumed run the same as an unbroken one."""
