@@ -16,6 +16,7 @@ from wsrp_framework.compiled import Decoder
 
 _SHARE_UNDER_OWN_EVALUATION = 0.1
 _PYTHON_SLOWDOWN = 50
+_BRIEF = 4  # Generations.
 _REPEATS = 4  # In a row, after which a search has plainly converged.
 
 
@@ -38,6 +39,11 @@ class Episodes:
         return float(self._state["length"])
 
     @property
+    def is_brief(self) -> bool:
+        """Whether this episode is only a step on the way to a longer one."""
+        return bool(self._state["length"] < _BRIEF and not (self._state["last"] or self._state["is_full"]))
+
+    @property
     def is_over(self) -> bool:
         return bool(self._state["position"] >= 1)
 
@@ -53,22 +59,14 @@ class Episodes:
         if state["repeats"] >= _REPEATS and state.get("is_full", False):
             self._context.converge()
 
-    def begin(
-        self,
-        first_length: int,
-        growth: float,
-        longest: float,
-        restarts: bool = True,
-        stretch: float = 1.7,
-        reserve: float = 0.0,
-    ) -> None:
+    def begin(self, growth: float, longest: float, restarts: bool, stretch: float, reserve: float) -> None:
         """Lengths are in generations. Without `restarts`, only the first two and full ones have fresh walkers.
 
-        An episode that is not yet full takes all the rest of the run, if that is at most `stretch` times as long.
-        It ends in time to leave the share `reserve` of the run, unless that is all there is.
+        The first two take one generation each: for a first plan, and to learn the pace. One that is not yet full takes
+        the rest of the run if that is under `stretch` times as long, but for the share `reserve` of the run.
         """
         state = self._state
-        length = min(max(first_length, math.ceil(state["length"] * growth)), longest)
+        length = min(math.ceil(state["length"] * growth) if state["count"] > 1 else 1, longest)
         state["reserve"] = reserve * (state["progress"] < 1 - 2 * reserve)
         left = self._generations_left()
         # Rather one long episode than a full one and a stub.
@@ -84,10 +82,14 @@ class Episodes:
         state["position"] = 1.0 if start + step > 1 - 1e-9 else start + step
         return start, state["position"]
 
-    def note_progress(self, typical: bool = True) -> None:
-        """Call once per generation, first. `typical` is False if the last generation did other work too."""
+    def set_aside(self, progress: float) -> None:
+        """Leave work that is not annealing, which began at this progress, out of the pace."""
+        self._state["progress"] += ((self._context.progress or 0.0) - progress) * self._context.is_timed
+
+    def note_progress(self) -> None:
+        """Call once per generation, first."""
         state, progress = self._state, self._context.progress or 0.0
-        if typical and state["count"]:
+        if state["count"] > 1:
             spent = progress - state["progress"]
             state["pace"] += (spent - state["pace"]) * (0.3 if state["pace"] else 1.0)
         state["progress"] = progress

@@ -16,8 +16,10 @@ from wsrp_plugins.search.partition import Schedule
 from wsrp_plugins.search.pool import Pool
 
 _HEAT_PER_GAP = 15
-_PRICING_SHARE = 0.3  # Of the time left, the most that one round of pricing may take.
+_PRICING_SHARE = 0.3  # Of the search's work, beyond which pricing waits.
+_PRICING_TIME = 0.45  # Of the time left, the most that one round may take. Half-finished prices mislead.
 _PRICING_ITERATIONS = 900
+_SHORTEST_POOLED_RUN = 2.0  # Seconds. In less, annealing makes better use of the time.
 _POOL_SHARE = 0.12  # Of the time so far, the most that one recombination may take.
 
 
@@ -51,19 +53,22 @@ class Steering:
 
     def plan_pooling(self) -> float:
         """Before an episode. Returns the share of the run to keep back for recombining."""
+        context = self._context
         is_pooling = self.focus is not None and not self.unavoidable and self.pool.is_useful(self.bound)
+        if context.is_timed:
+            is_pooling &= context.seconds_left >= _SHORTEST_POOLED_RUN * (1 - (context.progress or 0.0))
         self._memory[self._key + "is_pooling"] = bool(is_pooling)
-        return _POOL_SHARE * (is_pooling and self._context.is_timed)
+        return _POOL_SHARE * (is_pooling and context.is_timed)
 
     def recombined(self, best: Schedule) -> Schedule:
-        context, focus, seconds = self._context, self.focus, None
-        if focus is None or not self.is_pooling or context.should_stop():
+        context, focus, seconds, spent = self._context, self.focus, None, self._context.progress or 0.0
+        if focus is None or self._episodes.is_brief or context.should_stop():
             return best
         if context.is_timed:
-            spent = context.progress or 0.0
-            seconds = min(_POOL_SHARE * context.seconds_left * spent / max(1 - spent, 1e-9), context.seconds_left / 1.2)
-        self._memory[self._key + "priced"] = True  # This generation's time is not typical either.
-        return self.pool.recombined(best, focus, seconds)
+            seconds = context.seconds_left * min(_POOL_SHARE * spent / max(1 - spent, 1e-9), 0.9)
+        best = self.pool.recombined(best, focus, seconds)
+        self._episodes.set_aside(spent)
+        return best
 
     @property
     def bound(self) -> float:
@@ -82,9 +87,6 @@ class Steering:
         gap = self._context.best_cost - self._pricing.bound
         return _HEAT_PER_GAP * gap / len(self._day.slot_visit) if math.isfinite(gap) else 0.0
 
-    def begin_generation(self) -> None:
-        self._episodes.note_progress(typical=not self._memory.pop(self._key + "priced", False))
-
     def count_moves(self, moves: int) -> None:
         self._tally["moves"] += moves
 
@@ -97,7 +99,7 @@ class Steering:
         overdue = pricing.relaxation.work <= _PRICING_SHARE * work_per_move * tally["moves"]
         if self._episodes.count == 0 or tally["idle_rounds"] >= 2 or not overdue:
             return
-        before, reserve = pricing.bound, (1 - _PRICING_SHARE) * context.seconds_left
+        before, reserve, spent = pricing.bound, (1 - _PRICING_TIME) * context.seconds_left, context.progress or 0.0
         pricing.ascend(
             context.best_cost,
             _PRICING_ITERATIONS,
@@ -109,7 +111,7 @@ class Steering:
         if (offers := pricing.relaxation.regrets(pricing.prices, 2 * pricing.scale)) is not None:
             self._keep_guide(offers, self.heat if self._episodes.count > 1 else 0.0)
             self._memory[self._key + "values"] = pricing.relaxation.values
-        self._memory[self._key + "priced"] = True
+        self._episodes.set_aside(spent)
 
     def _keep_guide(self, offers: Records, reach: float = 0.0) -> None:
         guide = build_guide(self._day, self._ranking, offers, self._pricing.prices, self._pricing.scale, reach)

@@ -32,7 +32,7 @@ _MOVES_BETWEEN_AIMS = 20  # For each slot. Aiming takes about as long as one.
 _STAGES = 5  # Per generation. The clock is looked at between them.
 _GROWTH_IF_SHORT, _LONGER_IF_SHORT = 6, 100  # Of episodes, since levelling gains most from one long one.
 _EXCHANGES_PER_MOVE = 1.5  # These take about as long.
-_STRETCH = 4.0
+_STRETCH = 6.0  # The last episode may be this many times as long as it would have been.
 _WORK_PER_MOVE = 60  # Steps of the relaxation that take as long as one annealing move.
 
 
@@ -64,12 +64,12 @@ def ruin_recreate(
     moves = slowed(context, min(moves, _MOVES_PER_SLOT * slots))
     if search.episodes.count == 0:  # The first plan is wanted at once, to price the day.
         moves = min(moves, _FIRST_MOVES_PER_SLOT * slots)
-    search.steering.begin_generation()
+    search.episodes.note_progress()
     if search.episodes.is_over:
         search.steering.price_if_worthwhile(_WORK_PER_MOVE)
         reserve = search.steering.plan_pooling()
         growth, longer = (_GROWTH_IF_SHORT, _LONGER_IF_SHORT) if search.steering.unavoidable else (2, 1)
-        search.episodes.begin(1, growth, max(1, longer * longest * slots / moves), stretch=_STRETCH, reserve=reserve)
+        search.episodes.begin(growth, max(1, longer * longest * slots / moves), True, _STRETCH, reserve)
         search.place_walkers(schedule_of(context, genes[costs.argmin()])[0], walker_count(context, walkers))
 
     unit, (start, end) = search.steering.guide.unit, search.episodes.next_slice()

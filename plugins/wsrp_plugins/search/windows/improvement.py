@@ -85,7 +85,7 @@ def string_removal(
     # The first, greedy plan is wanted at once, for its own sake and to price the day.
     scale = max(_PRICED_SCALE if search.is_priced else 1, slots / _LARGE / (1 if episodes.count else 10))
     insertions = slowed(context, min(int(insertions * scale), _MOST_WORK_PER_PLACE * slots))
-    steering.begin_generation()
+    episodes.note_progress()
     if episodes.is_over or not search.walkers.are_placed:  # An older checkpoint keeps its walkers in another form.
         steering.price_if_worthwhile(_WORK_PER_INSERTION)
         generations = longest * min(1, slots / _FULL_EPISODES_FROM) * slots / insertions
@@ -165,9 +165,8 @@ class _Search:
         is_priced = bound >= _TRUSTED_BOUND * ordinary and not (is_small and episodes.count % _PRICED_IF_SMALL != 1)
         # Without prices, a large day takes too long to rebuild from nothing.
         restarts, reserve = is_priced or is_small, self.steering.plan_pooling()
-        episodes.begin(
-            1, _GROWTH, longest, restarts, _STRETCH if restarts or episodes.count < 2 else _STRETCH_IF_REHEATED, reserve
-        )
+        stretch = _STRETCH if restarts else _STRETCH_IF_REHEATED
+        episodes.begin(_GROWTH, longest, restarts, stretch, reserve)
         heat = self.steering.heat if is_priced and episodes.count > 2 else 0.0
         if is_small and not is_priced:  # It has time for many episodes, and some must be hot enough to pass a penalty.
             heat = self.unit * max(1.0, self.day.rules.unassigned / self.unit) ** rng.random()
