@@ -80,6 +80,23 @@ def test_an_old_checkpoint_keeps_its_plan_though_spans_that_touch_are_now_joined
     assert costs.min() == pytest.approx(score(instance, best).objective)
 
 
+@pytest.mark.parametrize("name", ["unversioned", "pinned"])
+def test_an_old_checkpoint_keeps_its_plan_though_the_day_now_has_more_rules(tmp_path, name):
+    folder, settings = ROOT / "tests" / "samples" / "former-1", {"population_size": 12, "bound": False}
+    day, start = load_instance(folder / "day"), None
+    if name == "pinned":
+        day, settings = load_instance(folder.parent / "sheets-1"), settings | {"pin": ["Carver am"]}
+        start = load_plan(folder / "unversioned.json", day)
+    shutil.copy(folder / f"{name}.npz", tmp_path / "run.npz")
+    options = {"generations": 30, "start": start, "settings": settings}
+    with pytest.raises(InputError, match="unfinished run with another"):
+        solve(day, "ga", seed=2, checkpoint=tmp_path / "run.npz", **options)
+    resumed, fresh = solve(day, "ga", checkpoint=tmp_path / "run.npz", **options), solve(day, "ga", **options)
+    stored = solve(day, "ga", **options | {"start": load_plan(folder / f"{name}.json", day), "generations": 1})
+    assert resumed.trace[0].best == pytest.approx(stored.trace[0].best)
+    assert resumed.trace[0].best < fresh.trace[0].best
+
+
 def test_a_checkpoint_keeps_its_plan_when_the_encoding_changes(tmp_path):
     class Mirrored(Direct):
         def plan(self, individual):
@@ -104,7 +121,7 @@ def test_a_checkpoint_keeps_its_plan_when_the_encoding_changes(tmp_path):
 
 
 def test_after_kill_9(wsrp, tmp_path):
-    arguments = ["variant=rcagadp", "instance=D01", "stop.generations=3000", "bound=false", "checkpoint_seconds=0.05"]
+    arguments = ["variant=rcagadp", "instance=D01", "stop.generations=500", "bound=false", "checkpoint_seconds=0.02"]
     with subprocess.Popen([*WSRP, *arguments, "hydra.run.dir=killed"], stdout=subprocess.DEVNULL) as process:
         wait_for(tmp_path / "killed" / "checkpoint.npz", process)
         process.kill()

@@ -14,7 +14,7 @@ from tests.planned_days import day, visit
 from tests.random_days import RULES, random_day
 from tests.sample_terms import with_random_terms
 from wsrp_framework import ConfigError, Link, Travel, Weights, Worker, load_instance, score, solve
-from wsrp_framework.compiled import Decoder, nearest_visits, new_dice
+from wsrp_framework.compiled import Decoder, adjacent_visits, nearest_visits, new_dice
 from wsrp_framework.testing import operator_context
 from wsrp_plugins.search.fixed_time import annealing as fixed_annealing
 from wsrp_plugins.search.fixed_time.exchanges import Round, exchange
@@ -42,7 +42,8 @@ def check_timetable(instance, seed):
     with operator_context(instance, {"encoding": "order"}) as context:
         arrays, ranking, decoder = context.encoding.day, context.encoding.ranking, context.shared(Decoder)
         table, visits = decoder.timetable(decoder.eligible), len(arrays.visits)
-        bench = new_bench(arrays, nearest_visits(context), new_dice(np.random.default_rng(seed)), np.zeros(visits))
+        neighbours, dice = (nearest_visits(context), adjacent_visits(context)), new_dice(np.random.default_rng(seed))
+        bench = new_bench(arrays, *neighbours, dice, np.zeros(visits), np.ones(len(table.nodes), np.uint8))
         guide = build_guide(arrays, ranking, solo_offers(context), np.full(visits, 50.0), 5.0, 0.0)
         best = annealing.Best(np.full(1, np.inf), *decoder.read(table))
         for temperature, scope, premium in (
@@ -55,7 +56,7 @@ def check_timetable(instance, seed):
                 temperature,
                 1.0,
                 annealing.Mix(0.2, 0.15, 0.25, 0.1, 0.1, 0.2 * decoder.can_hold, 4, 6),
-                annealing.Rescue(0.3, 0.4, 0.5, 0.1, 50.0),
+                annealing.Rescue(0.3, 0.5, 0.4, 0.5, 0.1, 50.0),
                 Reach(scope, 5, seed % 2 == 0, 100.0, premium, np.inf if seed % 3 else 5.0),
             )
             annealing.anneal(arrays, ranking, guide, table, bench, best, stage, np.arange(len(arrays.slot_visit)))
@@ -72,7 +73,8 @@ def check_routes(instance, seed):
         walker = fixed_annealing.new_walker(arrays, routes, dice, np.zeros(len(arrays.visits)))
         guide = build_guide(arrays, ranking, cheapest_offers(context), np.full(len(arrays.visits), 50.0), 5.0, 0.0)
         for temperature in (500.0, 5.0):
-            fixed_annealing.anneal(arrays, ranking, guide, walker, fixed_annealing.Stage(1000, temperature, 300.0, 1.0))
+            stage = fixed_annealing.Stage(1000, temperature, 300.0, 1.0)
+            fixed_annealing.anneal(arrays, ranking, guide, walker, stage, np.arange(len(arrays.slot_visit)))
             strict = Round(500, temperature, np.full(len(arrays.workers), 1e15), arrays.rules.unassigned)
             exchange(arrays, ranking, guide, walker, strict)
             fixed_annealing.fill_holes(arrays, ranking, routes)

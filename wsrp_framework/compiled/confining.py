@@ -3,13 +3,16 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from wsrp_framework.compiled.day import Day
+from wsrp_framework.compiled.day import Day, Floats
 from wsrp_framework.compiled.timetable import Timetable
 
 
-def confine(day: Day, table: Timetable, workers: NDArray[np.bool_], fixed: NDArray[np.bool_]) -> None:
-    """From now on only these workers may take a visit, and the `fixed` visits keep their starts."""
-    starts = table.timings["start"][np.flatnonzero(fixed)]
+def confine(day: Day, table: Timetable, workers: NDArray[np.bool_], fixed: Floats) -> None:
+    """From now on only these workers may take a visit, and each visit keeps the start in `fixed` unless that is NaN.
+
+    They must be the starts that the timetable was decoded from. `shed_holds` must come next.
+    """
+    visits = np.flatnonzero(~np.isnan(fixed))
     for nodes, timings in ((table.nodes, table.timings), (table.kept_nodes, table.kept_timings)):
         nodes["minutes"][len(day.slot_visit) + np.flatnonzero(~workers)] = np.nan
-        timings["hold"][np.flatnonzero(fixed)] = timings["until"][np.flatnonzero(fixed)] = starts
+        timings["hold"][visits] = timings["until"][visits] = np.maximum(fixed[visits], table.timings["start"][visits])

@@ -17,6 +17,7 @@ from wsrp_framework.compiled.timetable import END, Timetable, changed_count, cha
 from wsrp_framework.compiled.timing import begin_trial, enlist, retime_within
 
 _EQUAL = 1e-7  # Costs this close differ only by rounding.
+_ANY = 1e300
 _WORTH_A_TRY = 1e-3  # Minutes.
 
 
@@ -26,9 +27,9 @@ def hold(day: Day, table: Timetable, number: int, start: float) -> None:
 
     A visit loses its hold with its last worker. It may be given one before it is placed again.
     """
-    if table.timings[number].until < math.inf:
-        return
     enlist(table, number)
+    if table.timings[number].until < math.inf:  # It is fixed.
+        return
     visit, start = day.visits[number], np.floor(start)
     table.timings[number].hold = start
     for link in day.links[visit.first_link : visit.end_link]:
@@ -65,7 +66,8 @@ def shed_holds(day: Day, table: Timetable) -> None:
     book_terms(day, table, table.ledger)  # The last move may have postponed them.
     for number in range(len(day.visits)):
         if is_held(table, number):
-            _try_hold(day, table, number, -math.inf, _EQUAL)
+            # A fixed visit is put at its very start, which genes give only to the minute.
+            _try_hold(day, table, number, -math.inf, _EQUAL if table.timings[number].until == math.inf else _ANY)
 
 
 @subroutine

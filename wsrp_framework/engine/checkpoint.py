@@ -25,7 +25,7 @@ from wsrp_framework.model.plan_json import plan_from_json, plan_to_json
 from wsrp_framework.result import Snapshot
 
 FORMAT = "wsrp-checkpoint-2"
-_FIRST_FORMAT = "wsrp-checkpoint-1"  # It has genes only: no plan, and no standing.
+FIRST_FORMAT = "wsrp-checkpoint-1"  # It has genes only: no plan, and no standing.
 _SCALARS = ("mean_mutation_rate", "waited", "diversity", "max_diversity")
 _MEMORY = "memory:"
 
@@ -41,6 +41,7 @@ class Checkpoint:
         self._identity = identity
         self._due = interval
         self._has_warned = False
+        self.is_superseded = False  # The file's best plan has been taken, and the rest of it cannot be used.
 
     def save_if_due(self, state: State) -> None:
         search = self._search
@@ -79,18 +80,11 @@ class Checkpoint:
             np.savez(file, **arrays)  # type: ignore[arg-type]
 
     def load(self) -> State | None:
-        if self._path is None or not self._path.is_file():
+        if self._path is None or self.is_superseded or not self._path.is_file():
             return None
-        try:
-            with np.load(self._path) as archive:
-                arrays = dict(archive)
-            header = json.loads(arrays["header"].tobytes())
-            if not (isinstance(header, dict) and header.get("format") == _FIRST_FORMAT):
-                check_format(header, FORMAT)
-        except (OSError, ValueError, KeyError, EOFError, zipfile.BadZipFile, InputError) as error:
-            raise CheckpointError(f"{self._path}: cannot be resumed ({error}); delete it to start afresh") from error
+        header, arrays = read_checkpoint(self._path)
         # Only what the checkpoint recorded is compared, so settings added in later releases do not matter.
-        if differing := _differences(header["identity"], self._identity):
+        if differing := differences(header["identity"], self._identity):
             names = dict.fromkeys("plugin" if name == "term_versions" else name for name in differing)
             raise CheckpointError(
                 f"{self._path}: belongs to an unfinished run with another {', '.join(names)}. "
@@ -124,6 +118,19 @@ class Checkpoint:
         )
 
 
+def read_checkpoint(path: Path) -> tuple[dict[str, Any], dict[str, Any]]:
+    """Its header and its arrays."""
+    try:
+        with np.load(path) as archive:
+            arrays = dict(archive)
+        header = json.loads(arrays["header"].tobytes())
+        if not (isinstance(header, dict) and header.get("format") == FIRST_FORMAT):
+            check_format(header, FORMAT)
+    except (OSError, ValueError, KeyError, EOFError, zipfile.BadZipFile, InputError) as error:
+        raise CheckpointError(f"{path}: cannot be resumed ({error}); delete it to start afresh") from error
+    return header, arrays
+
+
 def discard_checkpoint(path: Path) -> bool:
     is_gone = discard(path)
     if not is_gone:
@@ -131,9 +138,9 @@ def discard_checkpoint(path: Path) -> bool:
     return is_gone
 
 
-def _differences(stored: Any, current: Any, path: str = "") -> list[str]:
+def differences(stored: Any, current: Any, path: str = "") -> list[str]:
     if isinstance(stored, dict) and isinstance(current, dict):
-        return [found for name in stored for found in _differences(stored[name], current.get(name), path or name)]
+        return [found for name in stored for found in differences(stored[name], current.get(name), path or name)]
     return [] if stored == current else [path]
 
 

@@ -38,7 +38,7 @@ def from_first_format(context: Context, genes: Genes, best: Genes) -> Population
     judge, search = context._judge, context._search
     if context.has_own_evaluation:  # Its trace and its bound were of the objective.
         search.trace, search.tally.lower_bound = [], None
-    if plans := _first_format_plans(context, np.vstack([best, genes])):
+    if plans := first_format_plans(context, np.vstack([best, genes])):
         return _afresh(context, np.concatenate(list(map(judge.encode, plans[1:]))), plans[0])
     return _costed(context, genes, best[np.newaxis])
 
@@ -75,7 +75,7 @@ class _FirstFormatWorker(Worker):
         return None if self.available is None else tuple(sorted(self.available))
 
 
-def _first_format_plans(context: Context, genes: Genes) -> list[Plan] | None:
+def first_format_plans(context: Context, genes: Genes) -> list[Plan] | None:
     """What the genes of a `wsrp-checkpoint-1` file stood for; None if that run saw the day as this one does."""
     today = context.instance.workers
     then = tuple(

@@ -44,7 +44,7 @@ class Run:
         self.is_adjusted = self.instance != instance
         self.settings = settings
         self.registry = registry
-        self._earlier = start
+        self._given, self._earlier = instance, start
         self._start = None if start is None else salvage(self.instance, start)
         self._recipe = Recipe(settings, self.instance, registry)
         self.evaluation = self._recipe.parts["evaluation"].name if self._recipe.has_own_evaluation else None
@@ -93,6 +93,7 @@ class Run:
 
     def _search(self, context: Context, path: Path | None) -> None:
         from wsrp_framework.engine.checkpoint import Checkpoint
+        from wsrp_framework.engine.former_days import former_best
         from wsrp_framework.engine.genetic import GeneticAlgorithm
 
         search = self.search
@@ -112,8 +113,13 @@ class Run:
             code = {name: self.registry.packages[name].code for name in self.packages if name != PROJECT}
             identity = {**self.identity, "plugin": code}
             checkpoint = Checkpoint(path, self.settings.checkpoint_seconds, identity, context)
+            start = self._start
+            if path is not None and path.is_file():
+                best = former_best(path, identity, self._given, self._earlier, self.settings, self.registry)
+                if best is not None:
+                    start, checkpoint.is_superseded = salvage(self.instance, best), True
             search.clock.resume()
-            algorithm.run(self._start, checkpoint)
+            algorithm.run(start, checkpoint)
 
     def _bound(self, context: Context) -> None:
         search, bounder = self.search, self._recipe.parts.get("bounder")

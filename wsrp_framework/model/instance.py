@@ -203,6 +203,8 @@ class Instance:
     origin: str = field(default="", compare=False)
     # The penalties that the day's file left out, as they were settled. A run that changes a weight settles them again.
     open_weights: Mapping[str, Weight] = field(default_factory=dict, compare=False, repr=False)
+    # Reads the day's file as the first release did, if that differs. It is for that release's checkpoints.
+    first_reading: Callable[[], "Instance | None"] | None = field(default=None, compare=False, repr=False)
     # Filled in from the plugins when the day is loaded, solved or scored.
     term_builders: Mapping[str, Callable[["Instance"], Term]] = field(default_factory=dict, compare=False, repr=False)
 

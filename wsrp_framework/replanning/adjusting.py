@@ -21,7 +21,9 @@ from wsrp_framework.terms import with_terms, without_terms
 _MINUTES_IN_A_CHANGE = 15  # Moving a visit this far is as unwelcome as sending someone else.
 
 
-def adjusted(instance: Instance, start: Plan | None, settings: Settings, registry: Registry) -> Instance:
+def adjusted(
+    instance: Instance, start: Plan | None, settings: Settings, registry: Registry, pins_times: bool = True
+) -> Instance:
     """The instance that the run solves: with the run's terms, weights, absences, pins and change cost."""
     if start is None and (settings.pin or settings.change_cost):
         raise ConfigError("pin and change_cost refer to an earlier plan; name one with start=")
@@ -36,7 +38,7 @@ def adjusted(instance: Instance, start: Plan | None, settings: Settings, registr
         instance = _steadied(_remembering(instance, start, settings), start)
     if settings.now is not None:
         instance = with_terms(under_way(validate(instance), planned, start or Plan(), settings.now), registry)
-    if start is not None:
+    if start is not None and pins_times:
         instance = with_pinned_times(with_terms(validate(instance), registry), start, _pinned_visits(start, settings))
     instance = with_slips(validate(instance))
     check_pins(instance)

@@ -50,7 +50,8 @@ class Pool:
         others = others[np.argsort(excesses.flat[others], kind="stable")]
         others = others[np.sort(np.unique(keys.flat[others], return_index=True)[1])]
         most = _FEWEST_ROUTES + _ROUTES_PER_SECOND * (seconds or 0.0)
-        others = others[~np.isin(keys.flat[others], keys[0])][: int(min(most, _MOST_ROUTES))]
+        is_new = (keys != keys[0]) | (excesses < excesses[0] - TOLERANCE)
+        others = others[is_new.flat[others]][: int(min(most, _MOST_ROUTES))]
         chosen = np.append(np.arange(staff), others)
         stops = [day.slot_visit[plans[number // staff].workers == number % staff] for number in chosen.tolist()]
         columns = Columns(excesses.flat[chosen], chosen % staff, stops, self._hole_excesses(focus), self._holes(best))
@@ -68,7 +69,7 @@ class Pool:
     def _routes(self, plan: Schedule, best: Schedule, focus: Focus) -> tuple[Any, Any]:
         """Each worker's excess, and a number that stands for the worker and their visits.
 
-        Teams and links hold among routes in which such visits start as in the best plan. Any other's excess is infinite.
+        Teams and links hold among the routes where they start as in the best plan. Any other's excess is infinite.
         """
         day, visits = self._day, self._day.visits
 

@@ -4,6 +4,7 @@ import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import partial
+from pathlib import Path
 
 from wsrp_framework import Instance, Link, Source, Travel, Visit
 from wsrp_framework.toolkit import check_size, condensed, faults, unknown, with_outranking_weights
@@ -31,12 +32,16 @@ _GROUP_OF_WORKERS = re.compile(
 
 
 def read(source: Source) -> Instance | None:
-    findings = Findings(source.path)
-    sources = find_sources(source.path, findings)
+    return _read(source.path, False)
+
+
+def _read(path: Path, as_first_format: bool) -> Instance | None:
+    findings = Findings(path)
+    sources = find_sources(path, findings)
     if sources is None:
         return None
-    day = _Day(sources, findings)
-    path = source.path.resolve() if source.path.is_dir() else source.path
+    day = _Day(sources, findings, as_first_format or is_first_format(sources.settings(), path))
+    path = path.resolve() if path.is_dir() else path
     instance = day.instance(path.name if path.is_dir() else path.stem)
     day.place_faults(instance)
     findings.raise_errors()
@@ -44,15 +49,15 @@ def read(source: Source) -> Instance | None:
     instance = with_outranking_weights(replace(instance, notes=tuple(condensed(findings.notes))), day.settings.values)
     if not day.settings.is_first_format:
         instance = with_default_rules(instance, day.settings.values)
+        instance = replace(instance, first_reading=partial(_read, path.resolve(), True))
     return slips.with_placed_slips(instance, day.visits, day.workers, day.places, day.settings)
 
 
 class _Day:
     """The tables of one day. A wrong cell is recorded and given a stand-in value, so reading carries on."""
 
-    def __init__(self, sources: Sources, findings: Findings) -> None:
-        self.findings = findings
-        self.is_first_format = is_first_format(sources.settings(), findings.path)
+    def __init__(self, sources: Sources, findings: Findings, is_first_format: bool) -> None:
+        self.findings, self.is_first_format = findings, is_first_format
         sheets = sources.tables(self.is_first_format)
         self._open(sheets, sources.has_travel)
         self.settings = read_settings(sheets.get("settings"), self.is_first_format, findings)

@@ -42,7 +42,7 @@ class Regions(NamedTuple):
         workers, starts = plan
         for number, part in parts.items():
             workers = np.where(self.visits[day.slot_visit] == number, part.workers, workers)
-            starts = np.where(np.isin(self.visits, (number, NO_REGION)), part.starts, starts)
+            starts = np.where(self.visits == number, part.starts, starts)
         return Schedule(workers, starts)
 
 

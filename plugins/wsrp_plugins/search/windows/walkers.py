@@ -124,7 +124,7 @@ class Walkers:
 
         def advance(number: int) -> Walk:
             table, is_ours = self._timetable(*plan), regions.visits == number
-            confine(day, table, regions.workers == number, regions.visits == NO_REGION)
+            confine(day, table, regions.workers == number, np.where(regions.visits == NO_REGION, plan.starts, np.nan))
             flags = np.concatenate([is_ours[day.slot_visit], regions.workers == number]).astype(np.uint8)
             walk = Walk(self._context, table, dice[number], flags, own[number], unrecorded)
             walk.follow(course, orders[number])
