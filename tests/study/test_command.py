@@ -26,7 +26,10 @@ def write_run(folder, instance, variant, cost, *, seed=1, generations=3, **field
         "settings": {"stop": {"seconds": 1.0, "generations": None}},
     }
     (folder / "result.json").write_text(json.dumps(document | fields))
-    rows = [f"{row},{row / 100},0,{cost + generations - row},0,0.5,0.5,0.1,100,ux" for row in range(generations + 1)]
+    rows = [
+        f"{row},{row / 100},{10 * row + 10},{cost + generations - row},0,0.5,0.5,0.1,100,ux"
+        for row in range(generations + 1)
+    ]
     (folder / "trace.csv").write_text("\n".join([",".join(Snapshot._fields), *rows]))
 
 
@@ -46,7 +49,7 @@ def test_the_papers_own_figures(wsrp):
     assert line(printed, "aga")[1:4] == ["42", "289.00", "696.68"]
     assert line(printed, "rcagadp")[1:4] == ["42", "287.97", "691.86"]
     assert line(printed, "ga")[2] == "288.26"
-    assert line(printed, "aga", "rcagadp")[5:9] == ["aga", "-2.26", "0.0237", "no"]
+    assert line(printed, "aga", "rcagadp")[5:8] == ["-2.26", "0.0237", "no"]
     assert "vns has no result on 14 of 42 instances" in printed
 
 
@@ -71,9 +74,37 @@ def test_a_sweep_gives_every_table_and_figure(wsrp):
     assert float(table("out/table3_friedman.csv")[0]["chi-square"]) == pytest.approx(4)
     assert float(table("out/table5_gap.csv")[0]["vns"]) == pytest.approx(100 * 21 / 80)
     page = Path("out/compare.html").read_text(encoding="utf-8")
-    assert len(list(Path("out").glob("*.pdf"))) == page.count('src="data:image/svg+xml') == 7
+    assert len(list(Path("out").glob("*.pdf"))) == page.count('src="data:image/svg+xml') == 8
     assert not re.search(r'(src|href)="(?!data:|#)', page)
     assert line(wsrp("compare", "out/records.csv")[1], "aga") == line(wsrp("compare", "sweep")[1], "aga")
+
+
+def test_only_a_significant_difference_names_a_better_method(wsrp):
+    rows = [f"day{n},{100 + n},{110 + 2 * n},{100 + n + (-1) ** n * (n + 1)}" for n in range(10)]
+    Path("costs.csv").write_text("\n".join(["instance,good,bad,erratic", *rows]))
+    assert wsrp("compare", "costs.csv", "--out", "out")[0] == 0
+    assert [row["better"] for row in table("out/table4.csv")] == ["good", "", "erratic"]
+    clear, unclear, _ = table("out/table4_effects.csv")
+    assert 10 < -float(clear["high%"]) < -float(clear["shift%"]) < -float(clear["low%"]) < 100 * 19 / 109
+    assert float(clear["r"]) == -1 and float(unclear["low%"]) < 0 < float(unclear["high%"])
+
+
+def test_methods_can_have_short_labels(wsrp):
+    write_run("runs/a", "A01", "ga", 10, overrides={"crossover": "hux"})
+    write_run("runs/b", "A01", "aga", 20)
+    label = "--label", "ga crossover=hux", "=HUX"
+    code, printed = wsrp("compare", "runs", *label, "--methods", "ga*,aga", "--out", "out")
+    assert code == 0 and "Labels: =HUX is ga crossover=hux." in printed
+    assert [(row["method"], row["mean"]) for row in table("out/table3.csv")] == [("'=HUX", "10"), ("aga", "20")]
+    assert "crossover=hux" not in Path("out/convergence.svg").read_text(encoding="utf-8")
+    for more, fault in (
+        (("--label", "aga", "=HUX"), "would both be called"),
+        (("--label", "ga crossover=hux", "other"), "two labels"),
+        (("--label", "agga", "A"), "agga"),
+        (("--label", "aga", " "), "is empty"),
+    ):
+        code, printed = wsrp("compare", "runs", *label, *more)
+        assert code == 2 and fault in printed
 
 
 def test_a_real_run_is_read(wsrp):

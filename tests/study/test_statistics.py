@@ -3,6 +3,7 @@ import pytest
 from scipy import stats
 
 from wsrp_plugins.study import statistics
+from wsrp_plugins.study.effects import effect
 from wsrp_plugins.study.figures import cliques
 
 COSTS = np.array([[1.0, 2.0, 3.0], [2.0, 2.0, 1.0], [0.1 + 0.2, 0.3, 0.6]])
@@ -47,3 +48,16 @@ def test_critical_difference_of_two_methods_is_the_normal_quantile():
 
 def test_only_the_longest_cliques_are_drawn():
     assert cliques(np.array([1.0, 1.5, 1.9, 2.6, 5.0]), 1.0) == [(0, 2), (2, 3)]
+
+
+@pytest.mark.parametrize("count", [6, 9, 25])
+def test_an_effects_interval_holds_the_shifts_that_wilcoxons_test_accepts(count):
+    differences = np.random.default_rng(count).normal(1, 2, count).round(4)
+    found = effect(np.append(differences, np.nan))
+    ends = found.low - 1e-5, found.low + 1e-5, found.high - 1e-5, found.high + 1e-5
+    accepted = [stats.wilcoxon(differences - end, method="exact").pvalue > 0.05 for end in ends]
+    assert accepted == [False, True, True, False] and found.low < found.shift < found.high
+
+
+def test_five_instances_give_an_effect_but_no_interval():
+    np.testing.assert_allclose(effect(np.array([1.0, 2, 3, -4, 0])), [1, np.nan, np.nan, 0.2])

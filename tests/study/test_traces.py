@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from wsrp_framework import InputError, Snapshot
-from wsrp_plugins.study.traces import mean_by_generation, read_trace
+from wsrp_plugins.study.traces import mean_by_generation, quartiles, read_trace
 
 
 @pytest.mark.parametrize("length", [1, 401, 402, 403, 10_000])
@@ -26,3 +26,11 @@ def test_a_damaged_trace_is_named(tmp_path):
 def test_a_mean_ends_when_fewer_than_half_of_the_runs_are_left():
     traces = [{"generation": np.arange(length), "best": np.full(length, 2.0 * length)} for length in (1, 2, 3)]
     np.testing.assert_allclose(mean_by_generation(traces, "best", np.arange(3)), [4, 5, np.nan])
+
+
+def test_a_band_shows_how_seeds_differ_and_not_how_instances_do():
+    def runs(*costs):
+        return [{"evaluations": np.array([10.0, 20]), "best": np.array([cost + 1, cost])} for cost in costs]
+
+    found = quartiles([runs(0, 2, 4), runs(100, 100, 100)], "evaluations", "best", np.array([5.0, 10, 30]))
+    np.testing.assert_allclose(found.T, [[np.nan] * 3, [51.5, 52, 52.5], [50.5, 51, 51.5]])

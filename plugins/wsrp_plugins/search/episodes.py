@@ -41,7 +41,12 @@ class Episodes:
     @property
     def is_brief(self) -> bool:
         """Whether this episode is only a step on the way to a longer one."""
-        return bool(self._state["length"] < _BRIEF and not (self._state["last"] or self._state["is_full"]))
+        return bool(self._state["length"] < _BRIEF and not (self._state.get("last") or self._state.get("is_full")))
+
+    @property
+    def has_tried(self) -> bool:
+        """Whether one that was not brief has ended, so that the best plan says something about the day."""
+        return bool(self._state.get("has_tried"))
 
     @property
     def is_over(self) -> bool:
@@ -80,6 +85,7 @@ class Episodes:
         fitted = (1 - start) / max(self._generations_left() - 0.5, 1)
         step = fitted if state["last"] else max(1 / state["length"], fitted)
         state["position"] = 1.0 if start + step > 1 - 1e-9 else start + step
+        state["has_tried"] = self.has_tried or (self.is_over and not self.is_brief)
         return start, state["position"]
 
     def set_aside(self, progress: float) -> None:

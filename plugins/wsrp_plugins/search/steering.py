@@ -15,9 +15,9 @@ from wsrp_plugins.search.guide import Guide, build_guide
 from wsrp_plugins.search.partition import Schedule
 from wsrp_plugins.search.pool import Pool
 
-_HEAT_PER_GAP = 15
+_HEAT_PER_GAP, _EARLY_HEAT_PER_GAP = 15, 10  # A gap after only brief episodes is partly their own fault.
 _PRICING_SHARE = 0.3  # Of the search's work, beyond which pricing waits.
-_PRICING_TIME = 0.45  # Of the time left, the most that one round may take. Half-finished prices mislead.
+_PRICING_TIME = 0.4  # Of the time left, the most that one round may take. Half-finished prices mislead.
 _PRICING_ITERATIONS = 900
 _SHORTEST_POOLED_RUN = 2.0  # Seconds. In less, annealing makes better use of the time.
 _POOL_SHARE = 0.12  # Of the time so far, the most that one recombination may take.
@@ -85,7 +85,8 @@ class Steering:
     def heat(self) -> float:
         """A plan that stays far from its bound needs more heat than the regrets suggest."""
         gap = self._context.best_cost - self._pricing.bound
-        return _HEAT_PER_GAP * gap / len(self._day.slot_visit) if math.isfinite(gap) else 0.0
+        factor = _HEAT_PER_GAP if self._episodes.has_tried else _EARLY_HEAT_PER_GAP * (self._episodes.count > 1)
+        return factor * gap / len(self._day.slot_visit) if math.isfinite(gap) else 0.0
 
     def count_moves(self, moves: int) -> None:
         self._tally["moves"] += moves
@@ -109,7 +110,7 @@ class Steering:
         gained = pricing.bound - before > 0.03 * (context.best_cost - before) or before == -math.inf
         tally["idle_rounds"] = 0 if gained else tally["idle_rounds"] + 1
         if (offers := pricing.relaxation.regrets(pricing.prices, 2 * pricing.scale)) is not None:
-            self._keep_guide(offers, self.heat if self._episodes.count > 1 else 0.0)
+            self._keep_guide(offers, self.heat)
             self._memory[self._key + "values"] = pricing.relaxation.values
         self._episodes.set_aside(spent)
 

@@ -9,6 +9,7 @@ from wsrp_framework import ConfigError, InputError
 from wsrp_framework.toolkit import atomic_path, operators, say, unknown, user_path
 from wsrp_plugins.study.comparison import AGGREGATES, Comparison, arrange, select
 from wsrp_plugins.study.formats import as_text
+from wsrp_plugins.study.labels import labelled
 from wsrp_plugins.study.sources import Group, gather
 
 _LINE = 110
@@ -41,6 +42,14 @@ def _parser() -> argparse.ArgumentParser:
     add("--out", metavar="DIR", help="where to write the tables, the figures and the HTML page")
     for name, example in (("methods", "ga,aga,rc*"), ("instances", "A*,B01")):
         add(f"--{name}", type=_patterns, default=[], metavar="LIST", help=f"only these, such as '{example}'")
+    add(
+        "--label",
+        nargs=2,
+        action="append",
+        default=[],
+        metavar=("METHOD", "LABEL"),
+        help="a short name for a method, as in --label 'ga crossover=hux' HUX",
+    )
     add("--aggregate", choices=list(AGGREGATES), default="mean", help="of a method's runs on one instance")
     add("--plugin", action="append", default=[], metavar="FILE", help="load a local .py plugin")
     return parser
@@ -61,7 +70,8 @@ def _arranged(groups: list[Group], options: argparse.Namespace) -> list[Comparis
     chosen = [arrange(group, options.aggregate, options.methods, options.instances) for group in groups]
     if not any(chosen):
         raise InputError("there is nothing to compare: no method has a result on these instances")
-    return [comparison for comparison in chosen if comparison]
+    known = {method for comparison in everything for method in comparison.methods}
+    return labelled([comparison for comparison in chosen if comparison], options.label, known)
 
 
 def _show(comparisons: list[Comparison]) -> None:

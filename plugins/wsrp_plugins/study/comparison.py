@@ -3,7 +3,7 @@
 import re
 from collections import Counter, defaultdict
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from fnmatch import fnmatchcase
 from functools import cached_property
 from statistics import fmean, median
@@ -28,6 +28,7 @@ class Comparison:
     methods: list[str]
     # Each instance's records by its label, those of references and of methods left out included.
     instances: dict[str, list[Record]]
+    labels: dict[str, str] = field(default_factory=dict)  # The full name behind each short one.
 
     @cached_property
     def cells(self) -> list[list[list[Record]]]:

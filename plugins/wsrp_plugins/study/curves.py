@@ -4,20 +4,34 @@ import re
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
+from itertools import chain
+from typing import NamedTuple
 
 import numpy as np
 
 from wsrp_framework import InputError
 from wsrp_plugins.study.comparison import Comparison, Floats
 from wsrp_plugins.study.runs import Run
-from wsrp_plugins.study.traces import LAST_GENERATION_IN_FULL, Trace, held, mean_by_generation, read_trace
+from wsrp_plugins.study.traces import LAST_GENERATION_IN_FULL, Trace, held, mean_by_generation, quartiles, read_trace
 
-Curves = dict[str, tuple[Floats, Floats]]  # By method.
-Panel = dict[str, list[Trace]]  # By method.
+
+class Curve(NamedTuple):
+    x: Floats
+    y: Floats
+    band: tuple[Floats, Floats] | None = None
+
+
+Curves = dict[str, Curve]  # By method.
+Panel = dict[str, dict[int, list[Trace]]]  # By method, then by instance.
 
 _MOST_PANELS = 9
 _POINTS = 200
 _MEAN = "Each curve is the mean over a method's runs, drawn as far as half of them reach."
+_SPREAD = (
+    "The best cost so far, from when all runs have a plan. A line is the median of a method's seeds and its band "
+    "holds the middle half of them, each averaged over the panel's instances."
+)
+_UNCOUNTED = " An improvement operator's moves are not evaluations."
 
 
 @dataclass(frozen=True)
@@ -43,9 +57,13 @@ def make_charts(comparison: Comparison) -> tuple[list[Chart], list[str]]:
         curves = each(partial(_by_generation, series="diversity", grid=np.arange(first, last + 1.0)))
         title = f"Figure {number}: diversity in generations {first} to {last}"
         charts.append(Chart(f"figure{number}_diversity", title, _MEAN, ("Generation", "Diversity"), curves))
-    caption = "The mean over a method's runs of the best cost so far, from when all of them have a plan."
-    labels = "Search time (s)", "Above best known (%)"
-    charts.append(Chart("convergence", "Convergence", caption, labels, each(_convergence), True, True))
+    for name, axis, label, remark in (
+        ("convergence", "seconds", "Search time (s)", ""),
+        ("convergence_evaluations", "evaluations", "Evaluations", _UNCOUNTED),
+    ):
+        curves, labels = each(partial(_convergence, axis=axis)), (label, "Above best known (%)")
+        title = f"Convergence against {'time' if axis == 'seconds' else axis}"
+        charts.append(Chart(name, title, _SPREAD + remark, labels, curves, True, True))
     for series, title in (
         ("crossover_rate", "Crossover rate Pc"),
         ("mutation_rate", "Mutation rate Pm"),
@@ -62,7 +80,7 @@ def _read_panels(comparison: Comparison) -> tuple[dict[str, Panel], list[str]]:
     panels: dict[str, Panel] = {}
     faults = []
     titles = _panel_titles(list(comparison.instances))
-    for title, row, best in zip(titles, comparison.cells, comparison.best_known, strict=True):
+    for number, (title, row, best) in enumerate(zip(titles, comparison.cells, comparison.best_known, strict=True)):
         for run in (record for cell in row for record in cell if isinstance(record, Run)):
             try:
                 trace = read_trace(run.folder / "trace.csv")
@@ -72,7 +90,7 @@ def _read_panels(comparison: Comparison) -> tuple[dict[str, Panel], list[str]]:
             if trace is not None:
                 if best > 0:
                     trace["excess"] = np.maximum(100 * (trace["best"] / best - 1), 0)
-                panels.setdefault(title, {}).setdefault(run.method, []).append(trace)
+                panels.setdefault(title, {}).setdefault(run.method, {}).setdefault(number, []).append(trace)
     if faults:
         return panels, [f"Traces left out of the figures: {len(faults)}, such as {faults[0]}."]
     return panels, [] if panels else ["There are no traces, so no diversity, convergence or rate figures."]
@@ -89,26 +107,25 @@ def _panel_titles(labels: list[str]) -> list[str]:
 
 
 def _by_generation(panel: Panel, series: str, grid: Floats) -> Curves:
-    return _drawable(grid, {method: mean_by_generation(found, series, grid) for method, found in panel.items()})
+    means = {method: mean_by_generation([*chain(*found.values())], series, grid) for method, found in panel.items()}
+    return {method: Curve(grid, values) for method, values in means.items() if np.isfinite(values).any()}
 
 
 def _whole_run(panel: Panel, series: str) -> Curves:
-    last = max(trace["generation"][-1] for traces in panel.values() for trace in traces)
+    last = max(trace["generation"][-1] for found in panel.values() for trace in chain(*found.values()))
     return _by_generation(panel, series, np.unique(np.geomspace(1, max(last, 1), _POINTS).round()))
 
 
-def _convergence(panel: Panel) -> Curves:
-    usable = {method: found for method in panel if (found := [t for t in panel[method] if "excess" in t])}
-    if not usable:
-        return {}
-    last = max(1e-3, *(trace["seconds"][-1] for traces in usable.values() for trace in traces))
-    grid = np.geomspace(last / 1000, last, _POINTS)
-    means = {
-        method: np.mean([held(trace["seconds"], trace["excess"], grid) for trace in traces], axis=0)
-        for method, traces in usable.items()
-    }
-    return _drawable(grid, means)
-
-
-def _drawable(grid: Floats, curves: dict[str, Floats]) -> Curves:
-    return {method: (grid, values) for method, values in curves.items() if np.isfinite(values).any()}
+def _convergence(panel: Panel, axis: str) -> Curves:
+    usable = {method: [runs for runs in found.values() if "excess" in runs[0]] for method, found in panel.items()}
+    ends = {method: max(trace[axis][-1] for trace in chain(*found)) for method, found in usable.items() if found}
+    if axis == "seconds":  # A run that has ended keeps its plan for the rest of the time.
+        ends = dict.fromkeys(ends, max([1e-3, *ends.values()]))
+    curves = {}
+    for method, end in ends.items():
+        if end > 0:
+            grid = np.geomspace(end / 1000 if axis == "seconds" else 1, end, _POINTS)
+            low, middle, high = quartiles(usable[method], axis, "excess", grid)
+            if np.isfinite(middle).any():
+                curves[method] = Curve(grid, middle, (low, high) if max(map(len, usable[method])) > 1 else None)
+    return curves

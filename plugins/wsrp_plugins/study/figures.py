@@ -111,17 +111,19 @@ def _panel(axes: Axes, chart: Chart, curves: Curves, methods: list[str]) -> None
     plain = ticker.StrMethodFormatter("{x:,.10g}")
     if chart.log_x:
         axes.set_xscale("log")
-        axes.xaxis.set_major_formatter(plain)
+        axes.xaxis.set_major_formatter(ticker.FuncFormatter(_abridged))
     else:
         axes.xaxis.set_major_locator(ticker.MaxNLocator(6, integer=True, steps=[1, 2, 5, 10]))
     if chart.log_y:
         axes.set_yscale("symlog", linthresh=0.1, linscale=0.6)  # Linear near 0, which runs do reach.
         axes.yaxis.set_major_formatter(plain)
-    for method, (x, y) in curves.items():
+    for method, (x, y, band) in curves.items():
         number = methods.index(method)
         points = np.flatnonzero(np.isfinite(y))
         step = max(1, len(points) // 4)
         marked = points[step * number // len(methods) :: step]  # Staggered, to show curves that coincide.
+        if band is not None:
+            axes.fill_between(x, *band, color=_look(number)["color"], alpha=0.18, linewidth=0)
         axes.plot(x, y, markevery=marked.tolist(), **_look(number))
     if chart.log_y:
         axes.set_ylim(bottom=max(axes.get_ylim()[0], -0.02), top=max(axes.get_ylim()[1], 0.1))
@@ -131,6 +133,12 @@ def _panel(axes: Axes, chart: Chart, curves: Curves, methods: list[str]) -> None
             axis.set_major_locator(ticker.MaxNLocator(4))
     axes.minorticks_off()
     axes.grid()
+
+
+def _abridged(value: float, position: int) -> str:
+    """Six digits at each power of ten would run into each other."""
+    size, letter = (1e6, "M") if value >= 1e6 else (1e3, "k") if value >= 1e3 else (1, "")
+    return f"{value / size:.10g}{letter}"
 
 
 def _look(number: int) -> dict[str, Any]:

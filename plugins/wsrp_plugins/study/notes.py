@@ -34,7 +34,7 @@ def kept_apart(comparisons: list[Comparison]) -> str:
 
 def make_notes(comparison: Comparison) -> list[str]:
     ranking = (_code, _missing, _repeats, _budgets, _too_little, _references) if comparison.group.is_ranked else ()
-    return [note for check in (_evaluation, _failures, _identity, *ranking) for note in check(comparison)]
+    return [note for check in (_labels, _evaluation, _failures, _identity, *ranking) for note in check(comparison)]
 
 
 def _runs(comparison: Comparison) -> list[Run]:
@@ -45,6 +45,11 @@ def _some(items: Iterable[str], separator: str = ", ", shown: int = _SHOWN) -> s
     names = list(items)
     rest = f" and {len(names) - shown} more" if len(names) > shown else ""
     return separator.join(names[:shown]) + rest
+
+
+def _labels(comparison: Comparison) -> Iterator[str]:
+    if comparison.labels:
+        yield f"Labels: {'; '.join(f'{label} is {method}' for label, method in comparison.labels.items())}."
 
 
 def _evaluation(comparison: Comparison) -> Iterator[str]:

@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass, field, replace
 from functools import partial
+from itertools import combinations
 from typing import NamedTuple
 
 import numpy as np
@@ -10,6 +11,7 @@ import numpy as np
 from wsrp_framework import Record
 from wsrp_plugins.study import statistics
 from wsrp_plugins.study.comparison import Comparison, Floats, reduced
+from wsrp_plugins.study.effects import effect
 from wsrp_plugins.study.runs import Run, typed
 from wsrp_plugins.study.statistics import ALPHA, DECIMALS
 
@@ -50,7 +52,7 @@ class Table:
 
 
 def make_tables(comparison: Comparison) -> list[Table]:
-    ranking = (_summary, _friedman, _wilcoxon, _costs, _seconds, _gaps)
+    ranking = (_summary, _friedman, _wilcoxon, _effects, _costs, _seconds, _gaps)
     makers = (*(ranking if comparison.group.is_ranked else [_unranked]), _terms)
     return [table for make in makers if (table := make(comparison))]
 
@@ -115,7 +117,8 @@ def _wilcoxon(comparison: Comparison) -> Table | None:
     level = ALPHA / len(methods)
     rows: list[list[Value]] = []
     for test, adjusted in zip(tests, statistics.holm(np.array([test.p for test in tests])), strict=True):
-        leader = "" if test.leader is None else methods[test.leader]
+        is_shown = test.p < level or adjusted < ALPHA
+        leader = methods[test.leader] if is_shown and test.leader is not None else ""
         counts = [test.wins, test.ties, test.losses]
         verdicts: list[Value] = [test.p, _verdict(test.p, level), float(adjusted), _verdict(adjusted, ALPHA)]
         rows.append([methods[test.first], methods[test.second], *counts, leader, test.z, *verdicts])
@@ -129,9 +132,27 @@ def _wilcoxon(comparison: Comparison) -> Table | None:
     caption = (
         "Two-sided, on the instances where both methods have a result; wins are the first method's, and "
         f"ties are dropped. The paper's level is {ALPHA} / {len(methods)} = {level:.4f}; Holm's adjusted p "
-        f"is held to {ALPHA}. With fewer than {statistics.FEWEST_FOR_NORMAL} differing instances, p is exact."
+        f"is held to {ALPHA}. With fewer than {statistics.FEWEST_FOR_NORMAL} differing instances, p is exact. "
+        "A method is named better only if one of the two rules finds the difference significant."
     )
     return Table("table4", "Table IV: Wilcoxon signed-rank tests", caption, columns, rows)
+
+
+def _effects(comparison: Comparison) -> Table | None:
+    methods, above = comparison.methods, statistics.percent_above(comparison.costs, comparison.best_known)
+    rows: list[list[Value]] = [
+        [methods[first], methods[second], *effect(above[:, first] - above[:, second])]
+        for first, second in combinations(range(len(methods)), 2)
+    ]
+    if not rows:
+        return None
+    caption = (
+        "The first method's cost less the second's, in percent of each instance's best known cost. The shift is the "
+        f"Hodges-Lehmann estimate, with a {1 - ALPHA:.0%} interval that needs 6 instances and does not allow for the "
+        "number of pairs. r is the rank-biserial correlation: -1 if the first is always cheaper, and 1 if never."
+    )
+    columns = [Column("first"), Column("second"), *(Column(name, 3) for name in ("shift%", "low%", "high%"))]
+    return Table("table4_effects", "Table IV: effect sizes", caption, [*columns, Column("r", 2)], rows)
 
 
 def _costs(comparison: Comparison) -> Table:

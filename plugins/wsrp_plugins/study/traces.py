@@ -10,7 +10,16 @@ from wsrp_plugins.study.comparison import Floats
 
 Trace = dict[str, Floats]  # By column; NaN where a method has no such series.
 
-SERIES = ("generation", "seconds", "best", "diversity", "crossover_rate", "mutation_rate", "population_size")
+SERIES = (
+    "generation",
+    "seconds",
+    "evaluations",
+    "best",
+    "diversity",
+    "crossover_rate",
+    "mutation_rate",
+    "population_size",
+)
 LAST_GENERATION_IN_FULL = 400  # Where the paper's Figure 2 ends.
 _LATER_ROWS = 150
 
@@ -59,3 +68,15 @@ def mean_by_generation(traces: list[Trace], series: str, grid: Floats) -> Floats
     )
     counts = np.isfinite(values).sum(axis=0)
     return np.where(2 * counts >= len(traces), np.nansum(values, axis=0) / np.maximum(counts, 1), np.nan)
+
+
+def quartiles(instances: list[list[Trace]], axis: str, series: str, grid: Floats) -> Floats:
+    """Three rows: the lower quartile, median and upper quartile of each instance's runs, averaged over the instances.
+
+    Pooling the runs instead would show how instances differ, and not how seeds do.
+    """
+    each = [
+        np.quantile([held(trace[axis], trace[series], grid) for trace in traces], (0.25, 0.5, 0.75), axis=0)
+        for traces in instances
+    ]
+    return np.asarray(np.mean(each, axis=0))

@@ -32,7 +32,7 @@ _MOVES_BETWEEN_AIMS = 20  # For each slot. Aiming takes about as long as one.
 _STAGES = 5  # Per generation. The clock is looked at between them.
 _GROWTH_IF_SHORT, _LONGER_IF_SHORT = 6, 100  # Of episodes, since levelling gains most from one long one.
 _EXCHANGES_PER_MOVE = 1.5  # These take about as long.
-_STRETCH = 6.0  # The last episode may be this many times as long as it would have been.
+_STRETCH = 8.0  # The last episode may be this many times as long as it would have been.
 _WORK_PER_MOVE = 60  # Steps of the relaxation that take as long as one annealing move.
 
 
