@@ -2,7 +2,7 @@ import argparse
 import json
 from pathlib import Path
 
-from tests.benchmarks import fixed_time, roads, rules, speed, terms, windows
+from tests.benchmarks import fixed_time, population, roads, rules, speed, terms, windows
 
 SUITES = {
     suite.__name__: suite
@@ -11,8 +11,14 @@ SUITES = {
         *(fixed_time.days, fixed_time.rivals, fixed_time.ablation, fixed_time.baselines),
         *(fixed_time.stand_ins, fixed_time.stress, fixed_time.scale),
         *(terms.terms, terms.term_speed),
-        *(windows.window_days, windows.wide_windows, windows.window_scale, windows.tiny_days),
-        *(windows.hhcrsp, windows.vrptw),
+        *(
+            windows.window_days,
+            windows.wide_windows,
+            windows.repeated_addresses,
+            windows.window_scale,
+            windows.tiny_days,
+        ),
+        *(windows.hhcrsp, windows.vrptw, population.population),
         *(rules.uhhc, rules.agency, rules.large_rules, rules.agency_workbook),
         roads.roads,
     )

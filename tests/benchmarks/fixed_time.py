@@ -88,7 +88,7 @@ def stand_ins(out):
 
 @needs_data
 def stress(out):
-    """Days d and g with other weights, odd durations and fewer staff, for 10 s, one seed: proven gaps."""
+    """Days d and g with other weights, odd durations and fewer staff, for 10 s, one seed; day h with three."""
     d, g, dice = shared_day("d"), shared_day("g"), Random(1)
     odd = tuple(replace(visit, duration=visit.duration + dice.uniform(-7, 5)) for visit in g.visits)
     cases = {
@@ -100,7 +100,9 @@ def stress(out):
         **{f"g, {count} of its 112 workers": _with_workers(g, count) for count in (95, 75, 60)},
     }
     for label, day in (cases | {"h, 30 s": shared_day("h")}).items():
-        result = solve(day, seconds=10 if label in cases else 30, threads=THREADS)
+        seconds, seeds = (10, SEEDS[:1]) if label in cases else (30, SEEDS)
+        results = [solve(day, seconds=seconds, seed=seed, threads=THREADS) for seed in seeds]
+        result = sorted(results, key=lambda result: result.objective)[len(results) // 2]
         yield {
             "day": label,
             "objective above bound": percent(above(result.objective, result.lower_bound)),

@@ -93,6 +93,13 @@ def wide_windows(out):
         }
 
 
+@needs_data
+def repeated_addresses(out):
+    """A day with many visits at each address, after 1 s, with five seeds."""
+    day = load_instance(data("cases", "repeated-addresses.json"))
+    yield {f"seed {n}": f"{solve(day, seconds=1, seed=n, threads=THREADS).objective:.2f}" for n in range(1, 6)}
+
+
 def _nearest_neighbour(day):
     """Each worker in turn goes on to the nearest visit left, for as long as that is in time."""
     left, routes = list(day.visits), []

@@ -49,7 +49,7 @@ def test_the_papers_own_figures(wsrp):
     assert line(printed, "aga")[1:4] == ["42", "289.00", "696.68"]
     assert line(printed, "rcagadp")[1:4] == ["42", "287.97", "691.86"]
     assert line(printed, "ga")[2] == "288.26"
-    assert line(printed, "aga", "rcagadp")[5:8] == ["-2.26", "0.0237", "no"]
+    assert line(printed, "aga", "rcagadp")[5:9] == ["aga", "-2.26", "0.0237", "no"]
     assert "vns has no result on 14 of 42 instances" in printed
 
 

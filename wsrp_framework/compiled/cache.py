@@ -30,7 +30,7 @@ from numba.core.runtime import rtsys
 from wsrp_framework.compiled.ingredients import Ingredients
 from wsrp_framework.files import atomic_path
 
-_LAYOUT = 4  # Of a file's content, and of the code that linking.py, lowering.py and references.py put in it.
+_LAYOUT = 4  # Of a file's content, and of the code that linking.py and the modules it uses put in it.
 _CHECKSUM_BYTES = 32
 
 

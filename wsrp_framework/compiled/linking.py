@@ -30,6 +30,8 @@ class _Library(JITCodeLibrary):  # type: ignore[misc]
 
 
 class _KernelLibrary(_Library):
+    _linking_libraries: list[Any]
+
     def add_ir_module(self, module: Any) -> None:
         for function in _defined(module):
             # The wrapper for Python is often most of the code, and spends its time in calls to the interpreter.

@@ -12,7 +12,7 @@ import numpy as np
 from wsrp_framework import InputError
 from wsrp_plugins.study.comparison import Comparison, Floats
 from wsrp_plugins.study.runs import Run
-from wsrp_plugins.study.traces import LAST_GENERATION_IN_FULL, Trace, held, mean_by_generation, quartiles, read_trace
+from wsrp_plugins.study.traces import LAST_GENERATION_IN_FULL, Trace, mean_by_generation, quartiles, read_trace
 
 
 class Curve(NamedTuple):

@@ -146,7 +146,7 @@ class _Search:
             if context.should_stop():
                 break
             if focus is not None and unaimed >= _MOVES_BETWEEN_AIMS * slots:
-                costs = np.bincount(nodes["worker"] - NOBODY, nodes["flat"] + nodes["money"])[1:]
+                costs = np.bincount(nodes["worker"] - NOBODY, nodes["flat"] + nodes["money"])[1:].astype(np.float64)
                 draws, unaimed = focus.draws(nodes["worker"][:slots], costs), 0
             anneal(day, ranking, guide, walker, stage, draws)
             fade(walker.holes, stage.moves)

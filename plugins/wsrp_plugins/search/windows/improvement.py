@@ -174,5 +174,5 @@ class _Search:
         plan = Schedule(*schedule_of(context, best))
         fresh = episodes.fresh(walkers)
         regions = 1 if restarts or fresh.any() else worthwhile_regions(context, plan.workers, walkers, rng)
-        plans = [plan] if regions > 1 else [None if is_fresh else plan for is_fresh in fresh]
+        plans = [None if is_fresh else plan for is_fresh in fresh[: 1 if regions > 1 else None]]
         self.walkers.place(plans, not self.is_priced, regions)

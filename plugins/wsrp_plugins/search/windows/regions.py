@@ -89,7 +89,8 @@ def _far_side(day: Day, pieces: Integers, sizes: Integers, near: float, rng: np.
     if len(candidates) == 0:
         return np.zeros(len(sizes), np.bool_)
     leans = np.empty(len(places) + staff)
-    _lean(day, np.concatenate([places, day.workers["home"]]), *rng.choice(candidates, 2).tolist(), leans)
+    first, second = rng.choice(candidates, 2).tolist()
+    _lean(day, np.concatenate([places, day.workers["home"]]), first, second, leans)
     positions = np.bincount(pieces, leans[: len(places)], len(sizes)) / sizes.clip(1)
     positions[:staff] = np.where(sizes[:staff] > 0, positions[:staff], leans[len(places) :])
     order = np.lexsort((rng.random(len(sizes)), positions))
