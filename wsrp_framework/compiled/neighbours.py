@@ -10,8 +10,8 @@ from wsrp_framework.engine.context import Context
 
 _KEPT = 64
 _CHUNK = 128
-_WAITING_BETWEEN, _CLASH = 0.1, 100.0
 _WAITING = 0.2  # A minute between two visits' windows counts as this much of a minute's journey.
+_WAITING_BETWEEN, _CLASH = 0.1, 100.0  # The same for a minute idle, and one late, if one follows the other.
 
 
 def nearest_visits(context: Context) -> Integers:

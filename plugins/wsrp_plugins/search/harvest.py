@@ -14,17 +14,18 @@ from wsrp_plugins.search.steering import Steering
 def harvest(
     context: Context, episodes: Episodes, steering: Steering, genes: Genes, costs: Costs, plans: Sequence[Schedule]
 ) -> Genes:
-    """The walkers' plans, and their best mixtures with the best individual, replace the worst individuals."""
+    """The walkers' plans, and their best mixture with the best individual, replace the worst individuals."""
     best = Schedule(*schedule_of(context, genes[costs.argmin()]))
     for plan in plans:
         best = best_mixture(context, best, plan)[0]
-    mixtures = [best]
+    before, newcomers = context.best_cost, np.array([individual_of(context, *plan) for plan in (best, *plans)])
     if steering.is_pooling:
         steering.pool.add(list(plans))
-        mixtures.append(steering.recombined(best))
-    newcomers = np.array([individual_of(context, *plan) for plan in (*mixtures, *plans)])
-    fresh = newcomers[len(mixtures) :][episodes.fresh(len(plans))]
+        if (recombined := steering.recombined(best)) is not best:
+            # It may be dearer, since a route's cost does not show every rule.
+            rivals = np.array([newcomers[0], individual_of(context, *recombined)])
+            newcomers[0] = rivals[context.evaluate(rivals).argmin()]
+    fresh = newcomers[1:][episodes.fresh(len(plans))]
     if len(fresh) and not context.has_own_evaluation and not context.should_stop():
-        before = context.best_cost
         episodes.note_repeat(abs(context.evaluate(fresh).min() - before) <= context.tolerance)
     return with_worst_replaced(genes, costs, newcomers)

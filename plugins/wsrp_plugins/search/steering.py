@@ -100,7 +100,8 @@ class Steering:
         overdue = pricing.relaxation.work <= _PRICING_SHARE * work_per_move * tally["moves"]
         if self._episodes.count == 0 or tally["idle_rounds"] >= 2 or not overdue:
             return
-        before, reserve, spent = pricing.bound, (1 - _PRICING_TIME) * context.seconds_left, context.progress or 0.0
+        before, spent = pricing.bound, context.progress or 0.0
+        reserve = (1 - _PRICING_TIME) * context.seconds_left
         pricing.ascend(
             context.best_cost,
             _PRICING_ITERATIONS,

@@ -107,10 +107,8 @@ def string_removal(
         stages.append(
             Stage(work, temperature, _IMPATIENCE * top, mix, search.rescue(position, top), search.reach(position, top))
         )
-    focus, looks = (
-        steering.focus if search.is_priced else None,
-        glances(part, _STAGES) if steering.is_pooling else set(),
-    )
+    focus = steering.focus if search.is_priced else None
+    looks = glances(part, _STAGES) if steering.is_pooling else set()
     gained, seen = search.walkers.advance(Course(steering.guide, focus, stages, looks, episodes.is_over), rng)
     steering.pool.add(seen)
     steering.count_moves(search.walkers.count * insertions)
