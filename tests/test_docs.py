@@ -44,6 +44,13 @@ def test_the_short_terms(tmp_path, page, name):
     assert (result.score.terms[name], result.score.is_valid) == (0, True)
 
 
+def test_the_references_mutation(tmp_path):
+    (tmp_path / "lower.py").write_text(BLOCK.findall((ROOT / "docs" / "plugins.md").read_text())[0][2])
+    options = {"settings": {"mutation": "lower", "crossover_rate": 0}, "plugins": [tmp_path / "lower.py"]}
+    trace = solve("B03", "ga", generations=10, **options).trace
+    assert trace[-1].best < trace[0].best
+
+
 def test_the_compiled_solver(tmp_path):
     [(_, _, source)] = BLOCK.findall((ROOT / "docs" / "compiled.md").read_text())
     (tmp_path / "mine.py").write_text(source)
