@@ -17,7 +17,6 @@ _TEMPERATURES = 0.75, 0.22
 _OVERTIME = 3.5, 7.0  # For as many minutes as a typical visit has.
 _QUENCH_FROM, _QUENCH = 0.92, 10.0  # From this part of the episode on, both change by this factor more.
 _RISE, _FADE = 0.05, 0.01  # Of a worker's markup in a round, when they are over and when they are not.
-_AS_GOOD = 0.005  # Of the avoidable costs, which mixing may have taken off a plan.
 _MOVES_PER_SLOT = 36  # In a round.
 
 
@@ -29,27 +28,20 @@ class Levelling:
         self._day, self._ranking = context.shared(build_day), context.shared(build_ranking)
 
     def begin_episode(self, walkers: int) -> None:
-        """Every other walker levels, if the day is short of hours; all of them, if that found the best plan."""
-        memory, best, unavoidable = self._context.memory, self._context.best_cost, self._steering.unavoidable
-        has_won = min(memory.get(self._key + "costs", ()), default=np.inf) <= best + _AS_GOOD * (best - unavoidable)
-        memory[self._key + "stride"] = stride = 1 if has_won else 2
-        count = -(-walkers // stride) if unavoidable else 0
+        """Every other walker levels, if the day is short of hours. Which kind does better is not known beforehand."""
+        count, memory = (walkers + 1) // 2 if self._steering.unavoidable else 0, self._context.memory
         memory[self._key + "markups"] = np.zeros((count, len(self._day.workers)))
         memory[self._key + "plans"] = np.zeros((count, len(self._day.slot_visit)), np.int32)
         memory[self._key + "costs"] = np.full(count, np.inf)
 
     def has(self, number: int) -> bool:
-        return number % self._stride == 0 and len(self._context.memory.get(self._key + "costs", ())) > 0
-
-    @property
-    def _stride(self) -> int:
-        return int(self._context.memory.get(self._key + "stride", 2))
+        return number % 2 == 0 and len(self._context.memory.get(self._key + "costs", ())) > 0
 
     def advance(self, number: int, walker: Walker, moves: int, part: tuple[float, float]) -> None:
         """Through this part of the episode, keeping the best plan in which nobody is over."""
         day, steering, routes = self._day, self._steering, walker.routes
         markups, plans, costs = (self._context.memory[self._key + name] for name in ("markups", "plans", "costs"))
-        row = number // self._stride
+        row = number // 2
         slots, penalties = len(day.slot_visit), day.visits["penalty"][day.slot_visit]
         unit = max(steering.bound - steering.unavoidable, steering.guide.unit * slots) / slots
         per_minute, rounds = unit / float(np.median(day.visits["duration"])), 1 + moves // (_MOVES_PER_SLOT * slots)
@@ -70,5 +62,5 @@ class Levelling:
 
     def outcome(self, number: int, last: Integers) -> Integers:
         """If someone was always over, it is the last plan, which the decoder will cut back."""
-        plans, costs = (self._context.memory[self._key + name][number // self._stride] for name in ("plans", "costs"))
+        plans, costs = (self._context.memory[self._key + name][number // 2] for name in ("plans", "costs"))
         return plans if costs < np.inf else last
