@@ -105,6 +105,7 @@ def test_any_prices_give_a_bound(seed, gaps):
         for scale in (30, 300, 10_000):
             prices = np.minimum(rng.random(len(instance.visits)) * scale, instance.weights.unassigned)
             assert relaxation.solve(prices)[0] <= best + 1e-7
+            assert relaxation.solve(prices, is_rough=True)[0] <= best + 1e-7
 
 
 def test_it_holds_when_odd_durations_overflow_the_labels():

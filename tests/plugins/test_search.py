@@ -75,7 +75,8 @@ def check_routes(instance, seed):
         for temperature in (500.0, 5.0):
             stage = fixed_annealing.Stage(1000, temperature, 300.0, 1.0)
             fixed_annealing.anneal(arrays, ranking, guide, walker, stage, np.arange(len(arrays.slot_visit)))
-            strict = Round(500, temperature, np.full(len(arrays.workers), 1e15), arrays.rules.unassigned)
+            prices, aim = np.full(len(arrays.workers) + 1, 1e15), (np.arange(len(arrays.slot_visit)), np.arange(0))
+            strict = Round(500, temperature, prices, arrays.rules.unassigned, 0.0, *aim)
             exchange(arrays, ranking, guide, walker, strict)
             fixed_annealing.fill_holes(arrays, ranking, routes)
             workers, running = routes.nodes["worker"][: len(arrays.slot_visit)].copy(), terms_cost(routes.ledger)
@@ -141,6 +142,20 @@ def test_a_day_with_more_work_than_hours_is_packed_exactly():
     staff = [Worker(id=f"w{n}", start=(n, 0), max_minutes=150, hourly_rate=10 + n) for n in range(6)]
     result = solve(day(staff, calls, travel=Travel(speed_kmh=60, cost_per_km=1)), generations=12)
     assert result.score.is_valid and result.score.terms["unassigned"] == 1
+
+
+@pytest.mark.parametrize(("surplus", "left_out"), [(0.0, 45), (60.0, 60)])
+def test_levelling_leaves_out_enough_minutes_even_if_a_shorter_hole_is_cheaper(surplus, left_out):
+    calls = [visit("long", 480, duration=60), visit("far", 480, duration=45, location=(50, 0))]
+    instance = day([Worker(id="w", start=(0, 0), max_minutes=600)], calls, travel=Travel(cost_per_km=1))
+    with operator_context(instance, {"encoding": "rank"}) as context:
+        arrays, ranking = context.encoding.day, context.encoding.ranking
+        routes, dice = new_routes(arrays, None), new_dice(np.random.default_rng(1))
+        walker = fixed_annealing.new_walker(arrays, routes, dice, np.zeros(2))
+        guide = build_guide(arrays, ranking, cheapest_offers(context), np.zeros(2), 5.0, 0.0)
+        stage = Round(200, 0.01, np.array([0.0, 10.0]), arrays.rules.unassigned, surplus, np.arange(2), np.arange(1))
+        exchange(arrays, ranking, guide, walker, stage)
+    assert arrays.visits["duration"] @ (routes.nodes["worker"][:2] < 0) == left_out
 
 
 def test_vns_comes_near_the_bound():

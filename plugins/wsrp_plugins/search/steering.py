@@ -17,7 +17,6 @@ from wsrp_plugins.search.pool import Pool
 
 _HEAT_PER_GAP, _EARLY_HEAT_PER_GAP = 15, 10  # A gap after only brief episodes is partly their own fault.
 _PRICING_SHARE = 0.3  # Of the search's work, beyond which pricing waits.
-_PRICING_TIME = 0.4  # Of the time left, the most that one round may take. Half-finished prices mislead.
 _PRICING_ITERATIONS = 900
 _SHORTEST_POOLED_RUN = 2.0  # Seconds. In less, annealing makes better use of the time.
 _POOL_SHARE = 0.12  # Of the time so far, the most that one recombination may take.
@@ -82,7 +81,12 @@ class Steering:
         return float(np.sort(self._day.visits["penalty"][self._day.slot_visit])[:places].sum())
 
     @property
-    def heat(self) -> float:
+    def episode_heat(self) -> float:
+        """The least first temperature of the episode just begun. The first two are too short to cool from it."""
+        return self._heat if self._episodes.count > 2 else 0.0
+
+    @property
+    def _heat(self) -> float:
         """A plan that stays far from its bound needs more heat than the regrets suggest."""
         gap = self._context.best_cost - self._pricing.bound
         factor = _HEAT_PER_GAP if self._episodes.has_tried else _EARLY_HEAT_PER_GAP * (self._episodes.count > 1)
@@ -91,17 +95,18 @@ class Steering:
     def count_moves(self, moves: int) -> None:
         self._tally["moves"] += moves
 
-    def price_if_worthwhile(self, work_per_move: float) -> None:
+    def price_if_worthwhile(self, work_per_move: float, most_time: float) -> None:
         """Price after the first short episode, and again while that raises the bound and takes little of the work.
 
         `work_per_move` is the number of the relaxation's steps that take as long as one of the search's moves.
+        `most_time` is the share of the time left that it may take. Half-finished prices mislead.
         """
         context, pricing, tally = self._context, self._pricing, self._tally
         overdue = pricing.relaxation.work <= _PRICING_SHARE * work_per_move * tally["moves"]
         if self._episodes.count == 0 or tally["idle_rounds"] >= 2 or not overdue:
             return
         before, spent = pricing.bound, context.progress or 0.0
-        reserve = (1 - _PRICING_TIME) * context.seconds_left
+        reserve = (1 - most_time) * context.seconds_left
         pricing.ascend(
             context.best_cost,
             _PRICING_ITERATIONS,
@@ -111,7 +116,7 @@ class Steering:
         gained = pricing.bound - before > 0.03 * (context.best_cost - before) or before == -math.inf
         tally["idle_rounds"] = 0 if gained else tally["idle_rounds"] + 1
         if (offers := pricing.relaxation.regrets(pricing.prices, 2 * pricing.scale)) is not None:
-            self._keep_guide(offers, self.heat)
+            self._keep_guide(offers, self._heat)
             self._memory[self._key + "values"] = pricing.relaxation.values
         self._episodes.set_aside(spent)
 

@@ -125,7 +125,7 @@ def _route_taker(router: Router) -> Callable[[Day, Market, Any, Any, Any, int], 
         # Labels are few under a ceiling close to the answer, so raise one until a route appears.
         known, most_work = min(short.cost, 0.0), bidder.work + _HOURS_EFFORT * pass_work + _LEAST_EFFORT
         reach = _FIRST_REACH * bidder.shortfall + _LEAST_REACH * max(known - floor, TOLERANCE)
-        length, ceiling = NO_ROUTE, -math.inf
+        length, ceiling = TOO_HARD if market.is_rough else NO_ROUTE, -math.inf
         while length == NO_ROUTE and ceiling < known:
             ceiling = min(floor + reach, known)
             value, length = within_hours(day, worker, bidder, scratch, count, ceiling, most_work)

@@ -19,6 +19,7 @@ class Market(NamedTuple):
     margins: Floats  # A visit is offered to those whose flat cost is within this of its price.
     flat_weight: float  # 1, or 0 to count places alone.
     pin_reward: float  # For keeping a pin. It must be paid back, and any reward up to the rules' own gives a bound.
+    is_rough: bool  # Whether a rent stands in for each worker's hours. It is quicker, and gives a lower bound.
     offers: Records
     bidders: Records
 

@@ -68,9 +68,16 @@ class Pricing:
             best_cost = self._penalty * len(self._day.slot_visit)
         if self._value == -math.inf and not self.is_hopeless:
             self._begin()
+            if self._context.instance.is_fixed_time and math.isfinite(self._value):
+                # While prices are far out, a rent for each worker's hours points the same way as the hours do.
+                iterations -= self._climb(best_cost, iterations // 2, should_stop, is_rough=True)
+                self._solve(self.prices)
+                if (gap := best_cost - self.bound) <= self._context.tolerance or should_stop():
+                    return
+                self._look_for_shortage(gap)
         while iterations > 0 and math.isfinite(self._value) and not (should_stop() or self.is_hopeless):
             before, failures = self._value, self.relaxation.failures
-            iterations -= self._climb(best_cost, iterations, should_stop)
+            iterations -= self._climb(best_cost, iterations, should_stop, is_rough=False)
             gap = best_cost - self.bound
             if gap <= self._context.tolerance or should_stop() or self.is_hopeless:
                 break
@@ -109,14 +116,14 @@ class Pricing:
             is_unfilled = np.array([len(teams.get(v.id, ())) < v.workers for v in self._context.instance.visits])
             self._solve(np.where(is_unfilled[self._day.visits["position"]], self._penalty, self._base))
 
-    def _climb(self, best_cost: float, iterations: int, should_stop: Callable[[], bool]) -> int:
+    def _climb(self, best_cost: float, iterations: int, should_stop: Callable[[], bool], is_rough: bool) -> int:
         """One round: until the steps are too small to matter, or prices run away. Returns the iterations used."""
         ceilings = np.minimum(self._penalties, self._ceiling)
         terrain = Terrain(self._base, np.minimum(self._floor, ceilings), ceilings, self.scale, _AMPLE * self._dear)
         climb = Climb(self.prices, terrain, best_cost - self._value, _CAUTION**self.relaxation.failures)
         alarm = max(_AMPLE * self._dear, _RUNAWAY * self._top(self.prices))
         for iteration in range(1, iterations + 1):
-            answer = None if should_stop() else self._solve(climb.prices)
+            answer = None if should_stop() else self._solve(climb.prices, is_rough)
             gap = best_cost - self.bound
             if answer is None or gap <= self._context.tolerance:
                 return iteration
@@ -129,9 +136,9 @@ class Pricing:
                     return iteration
         return iterations
 
-    def _solve(self, prices: Floats) -> tuple[float, Floats] | None:
+    def _solve(self, prices: Floats, is_rough: bool = False) -> tuple[float, Floats] | None:
         prices = np.minimum(prices, self._penalties)
-        memory, answer = self._memory, self.relaxation.solve(prices)
+        memory, answer = self._memory, self.relaxation.solve(prices, is_rough)
         if answer is not None and memory["pricing.unfilled"]:
             rest, wanted = charge_the_dearest(self._day, prices, answer[1], memory["pricing.unfilled"])
             answer = answer[0] + rest, wanted

@@ -83,12 +83,12 @@ class Relaxation:
     def rents(self, rents: Floats) -> None:
         self._bidders["rent"] = np.where(np.isfinite(self._day.workers["max_minutes"]), rents, 0.0)
 
-    def solve(self, prices: Floats) -> tuple[float, Floats] | None:
+    def solve(self, prices: Floats, is_rough: bool = False) -> tuple[float, Floats] | None:
         """The bound at these prices, and how many more workers each visit needs than took it.
 
         None if the run must stop first, if the offers would not fit in memory, or if the routes are too hard to find.
         """
-        offers = self._bid(prices, self._savings, rate=False)
+        offers = self._bid(prices, self._savings, rate=False, is_rough=is_rough)
         if offers is None:
             return None
         wanted = self._teams.copy()
@@ -102,10 +102,10 @@ class Relaxation:
         """The offers whose flat cost is within a margin of the price, each with its regret."""
         return self._bid(prices, np.full(len(prices), margin), rate=True)
 
-    def _bid(self, prices: Floats, margins: Floats, rate: bool) -> Records | None:
+    def _bid(self, prices: Floats, margins: Floats, rate: bool, is_rough: bool = False) -> Records | None:
         if self.is_too_hard:
             return None
-        market = Market(prices, margins, self._flat_weight, self._pin_reward, self._offers, self._bidders)
+        market = Market(prices, margins, self._flat_weight, self._pin_reward, is_rough, self._offers, self._bidders)
         while (count := make_offers(self._day, self._ranking, market)) == len(self._offers):
             if count > _MOST_OFFERS or self._context.should_stop():
                 return None

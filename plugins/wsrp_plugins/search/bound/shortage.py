@@ -20,13 +20,19 @@ class Shortage(NamedTuple):
     rents: Floats  # and a minute of each worker's hours.
 
 
+def usable_minutes(day: Day) -> Floats:
+    """Each worker's hours can only be used in multiples of what divides all the durations."""
+    durations, limits = day.visits["duration"], day.workers["max_minutes"] + SLACK
+    if (durations == np.round(durations)).all():
+        unit = np.gcd.reduce(durations.astype(np.int64))
+        limits = np.floor(limits / unit) * unit
+    return limits  # type: ignore[no-any-return]
+
+
 def shortage_of_hours(context: Context) -> Shortage:
     """Too few eligible workers, and then too few minutes even if the longest visits are left out."""
     day, eligible = context.shared(build_day), context.shared(build_ranking).counts
-    durations, teams, limits = day.visits["duration"], day.visits["team"], day.workers["max_minutes"] + SLACK
-    if (durations == np.round(durations)).all():  # Hours can only be used in multiples of what divides them all.
-        unit = np.gcd.reduce(durations.astype(np.int64))
-        limits = np.floor(limits / unit) * unit
+    durations, teams, limits = day.visits["duration"], day.visits["team"], usable_minutes(day)
     minutes = np.sort(np.repeat(durations, np.minimum(teams, eligible)))
     left_out = minutes[minutes.cumsum() > limits.sum() + _NOISE]
     rent = 1 / left_out[0] if len(left_out) else 0.0

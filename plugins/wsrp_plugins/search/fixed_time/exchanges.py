@@ -8,6 +8,7 @@ from wsrp_framework.compiled import (
     NOBODY,
     Day,
     Floats,
+    Integers,
     Ranking,
     allowance,
     assess,
@@ -37,7 +38,7 @@ from wsrp_plugins.search.fixed_time.routes import (
 from wsrp_plugins.search.guide import Guide, draw_worker
 from wsrp_plugins.search.holes import hole_count, list_hole, strike_hole
 
-_FROM_A_HOLE, _GUIDED = 0.05, 0.9  # Shares of the moves.
+_FROM_A_HOLE, _TO_ROOMY, _TO_ANYONE = 0.05, 0.25, 0.1  # Shares of the moves. The others go by the guide.
 _STRETCHES = 0.3  # The share of moves that exchange a stretch of the day,
 _LONGEST_STRETCH = 6.0  # of up to this many durations of its first visit.
 _GIVE_BACK = 0.6  # The share in which the other worker gives up one more visit, which need not clash.
@@ -46,19 +47,23 @@ _GIVE_BACK = 0.6  # The share in which the other worker gives up one more visit,
 class Round(NamedTuple):
     moves: int
     temperature: float
-    overtime: Floats  # For each worker, the price of a minute over their hours.
+    overtime: Floats  # For each worker, the price of a minute over their hours. Last, that of a minute of `surplus`.
     forgiven: float  # The penalties that no plan can avoid.
+    surplus: float  # The minutes of work beyond all workers' hours. The holes must take them off.
+    draws: Integers  # The slots that a move may begin at, each as often as it should be drawn.
+    roomy: Integers  # The workers with hours to spare.
 
 
 @kernel
 def exchange(day: Day, ranking: Ranking, guide: Guide, walker: Walker, stage: Round) -> None:
-    routes, dice, holes, owed = walker.routes, walker.dice, walker.holes, 0.0
+    routes, dice, holes, owed, surplus = walker.routes, walker.dice, walker.holes, 0.0, stage.surplus
     for slot in range(len(day.slot_visit)):
         if routes.nodes[slot].worker == NOBODY:
             list_hole(holes, slot)
             owed += day.visits[day.slot_visit[slot]].penalty
+            surplus -= routes.nodes[slot].minutes
     for _ in range(stage.moves):
-        slot = below(dice, len(day.slot_visit))
+        slot = wide(stage.draws[below(dice, len(stage.draws))])
         if hole_count(holes) and share(dice) < _FROM_A_HOLE:
             drawn = below(dice, hole_count(holes))
             slot = wide(holes.slots[drawn])
@@ -68,17 +73,24 @@ def exchange(day: Day, ranking: Ranking, guide: Guide, walker: Walker, stage: Ro
         number, holder = day.slot_visit[slot], wide(routes.nodes[slot].worker)
         if ranking.counts[number] == 0:
             continue
-        if share(dice) < _GUIDED:
+        kind = share(dice)
+        if kind < _TO_ROOMY and len(stage.roomy):
+            other = wide(stage.roomy[below(dice, len(stage.roomy))])
+        elif kind < 1 - _TO_ANYONE:
             other = draw_worker(day, ranking, guide, dice, number)[0]
         else:
             other = ranked(day, ranking, number, int(ranking.counts[number] * share(dice) ** 2)).worker
         other = wide(NOBODY) if other == holder else other  # Then ask instead whether it is better as a hole.
         count = _choose(day, walker, slot, other)
         slack = allowance(dice, stage.temperature)
-        rise, more, least = _weigh(day, walker, count, holder, other, stage.overtime)
+        minutes, more, least = _weigh(day, walker, count, holder, other)
+        taken_on = minutes * (int(holder == NOBODY) - int(other == NOBODY))
+        rise = _overtime(day, walker, stage.overtime, other, minutes)
+        rise += _overtime(day, walker, stage.overtime, holder, -minutes)
+        rise += stage.overtime[-1] * (max(surplus + taken_on, 0.0) - max(surplus, 0.0))
         rise += max(owed + more, stage.forgiven) - max(owed, stage.forgiven)
         if rise + least < slack and _make(day, walker, count, holder, other, slack - rise):
-            owed += more
+            owed, surplus = owed + more, surplus + taken_on
 
 
 @inline
@@ -113,10 +125,8 @@ def _choose(day: Day, walker: Walker, slot: int, other: int) -> int:
 
 
 @inline
-def _weigh(
-    day: Day, walker: Walker, count: int, holder: int, other: int, overtime: Floats
-) -> tuple[float, float, float]:
-    """The exchange's rise in the price of overtime, its rise in penalties, and a bound on the rest of its cost."""
+def _weigh(day: Day, walker: Walker, count: int, holder: int, other: int) -> tuple[float, float, float]:
+    """The minutes that the other worker gains, the rise in penalties, and a bound on the rest of the cost."""
     nodes, minutes, more, least = walker.routes.nodes, 0.0, 0.0, 0.0
     for position in range(count):
         slot = walker.loose[position]
@@ -126,11 +136,7 @@ def _weigh(
         more += visit.penalty * (int(target == NOBODY) - int(node.worker == NOBODY))
         least += 0.0 if target == NOBODY else assess(day, visit, target).flat
         least -= 0.0 if node.worker == NOBODY else node.flat + node.money + nodes[node.previous].money
-    return (
-        _overtime(day, walker, overtime, other, minutes) + _overtime(day, walker, overtime, holder, -minutes),
-        more,
-        least,
-    )
+    return minutes, more, least
 
 
 @inline

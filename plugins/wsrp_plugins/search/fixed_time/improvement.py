@@ -34,6 +34,7 @@ _GROWTH_IF_SHORT, _LONGER_IF_SHORT = 6, 100  # Of episodes, since levelling gain
 _EXCHANGES_PER_MOVE = 1.5  # These take about as long.
 _STRETCH = 8.0  # The last episode may be this many times as long as it would have been.
 _WORK_PER_MOVE = 60  # Steps of the relaxation that take as long as one annealing move.
+_PRICING_TIME = 0.3
 
 
 def ruin_recreate(
@@ -66,7 +67,7 @@ def ruin_recreate(
         moves = min(moves, _FIRST_MOVES_PER_SLOT * slots)
     search.episodes.note_progress()
     if search.episodes.is_over:
-        search.steering.price_if_worthwhile(_WORK_PER_MOVE)
+        search.steering.price_if_worthwhile(_WORK_PER_MOVE, _PRICING_TIME)
         reserve = search.steering.plan_pooling()
         growth, longer = (_GROWTH_IF_SHORT, _LONGER_IF_SHORT) if search.steering.unavoidable else (2, 1)
         search.episodes.begin(growth, max(1, longer * longest * slots / moves), True, _STRETCH, reserve)
@@ -105,7 +106,7 @@ class _Search:
         plans[self.episodes.fresh(count)] = NOBODY
         self._memory[_KEY + "plans"] = plans
         self._memory[_KEY + "surcharges"] = np.zeros((count, len(self.day.visits)))
-        self._memory[_KEY + "heat"] = self.steering.heat if self.episodes.count > 2 else 0.0
+        self._memory[_KEY + "heat"] = self.steering.episode_heat
         self._levelling.begin_episode(count)
 
     def advance(self, stages: list[Stage], part: tuple[float, float], rng: np.random.Generator) -> Integers:

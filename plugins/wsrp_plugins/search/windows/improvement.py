@@ -29,6 +29,7 @@ _KEY = "string_removal."
 _STAGES = 6  # Per generation. The clock is looked at between them.
 _GROWTH = 4
 _WORK_PER_INSERTION = 150  # Steps of the relaxation that take as long.
+_PRICING_TIME = 0.4
 
 # Sizes, in places. A large day gets long generations, so that they outweigh the GA's work, and a small one short ones.
 _SMALL, _FULL_EPISODES_FROM, _LARGE = 40, 200, 800
@@ -87,7 +88,7 @@ def string_removal(
     insertions = slowed(context, min(int(insertions * scale), _MOST_WORK_PER_PLACE * slots))
     episodes.note_progress()
     if episodes.is_over or not search.walkers.are_placed:  # An older checkpoint keeps its walkers in another form.
-        steering.price_if_worthwhile(_WORK_PER_INSERTION)
+        steering.price_if_worthwhile(_WORK_PER_INSERTION, _PRICING_TIME)
         generations = longest * min(1, slots / _FULL_EPISODES_FROM) * slots / insertions
         search.begin_episode(genes[costs.argmin()], walker_count(context, walkers), max(1, generations), rng)
 
@@ -165,7 +166,7 @@ class _Search:
         restarts, reserve = is_priced or is_small, self.steering.plan_pooling()
         stretch = _STRETCH if restarts else _STRETCH_IF_REHEATED
         episodes.begin(_GROWTH, longest, restarts, stretch, reserve)
-        heat = self.steering.heat if is_priced and episodes.count > 2 else 0.0
+        heat = self.steering.episode_heat if is_priced else 0.0
         if is_small and not is_priced:  # It has time for many episodes, and some must be hot enough to pass a penalty.
             heat = self.unit * max(1.0, self.day.rules.unassigned / self.unit) ** rng.random()
         context.memory[_KEY + "is_priced"], context.memory[_KEY + "heat"] = bool(is_priced), heat
