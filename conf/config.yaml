@@ -23,7 +23,7 @@ instance: null # A bundled name or a path.
 seed: 1
 threads: null # Every core; one per job under a parallel launcher.
 stop: # The first limit reached ends the run. With none, it is 10 seconds.
-  seconds: null
+  seconds: null # Or auto, by the day's size.
   generations: null
   evaluations: null
   stagnation: null

@@ -24,6 +24,7 @@ from wsrp_framework.replanning.adjusting import reweighted
 from wsrp_framework.settings.compose import LIST_ROLES, compose
 from wsrp_framework.settings.recipe import Recipe
 from wsrp_framework.settings.schema import parse_settings
+from wsrp_framework.settings.sets import with_seconds
 from wsrp_framework.standins.generator import generate_day
 
 __all__ = ["check_operator", "operator_context"]
@@ -55,6 +56,7 @@ def operator_context(
     parsed = parse_settings(compose(None, plain | dict(settings or {})))
     threads, registry = parsed.threads or 1, Registry(plugins)
     instance = reweighted(instance, parsed, registry)
+    parsed = with_seconds(parsed, instance)
     recipe = Recipe(parsed, instance, registry)
     with closing(Pool(threads)) as pool:
         yield Context(instance, Search(parsed.stop, instance.weights.present()), pool, parsed.seed, threads, recipe)

@@ -3,13 +3,14 @@ encoding: {fixed_time: rank, flexible: order}
 
 # Start values from section V of the paper, with each set's mean size from Table II.
 # It prints Pc = 0.1 for D and E, which we read as 1.0, and gives no rates for F, so F has D's.
+# `seconds` is ours, for `stop.seconds=auto`: about where a GA on one thread stops improving.
 sets:
-  A: {visits: 26, workers: 21, population_size: 500, crossover_rate: 0.5, mutation_rate: 0.5, crossover: cgx}
-  B: {visits: 46, workers: 30, population_size: 500, crossover_rate: 0.5, mutation_rate: 0.5, crossover: cgx}
-  C: {visits: 80, workers: 813, population_size: 500, crossover_rate: 0.5, mutation_rate: 0.3, crossover: pmgreedyx}
-  D: {visits: 543, workers: 171, population_size: 100, crossover_rate: 1.0, mutation_rate: 0.1, crossover: fcx}
-  E: {visits: 416, workers: 268, population_size: 100, crossover_rate: 1.0, mutation_rate: 0.1, crossover: fcx}
-  F: {visits: 1470, workers: 901, population_size: 100, crossover_rate: 1.0, mutation_rate: 0.1, crossover: fcx}
+  A: {visits: 26, workers: 21, seconds: 1, population_size: 500, crossover_rate: 0.5, mutation_rate: 0.5, crossover: cgx}
+  B: {visits: 46, workers: 30, seconds: 1, population_size: 500, crossover_rate: 0.5, mutation_rate: 0.5, crossover: cgx}
+  C: {visits: 80, workers: 813, seconds: 2, population_size: 500, crossover_rate: 0.5, mutation_rate: 0.3, crossover: pmgreedyx}
+  D: {visits: 543, workers: 171, seconds: 10, population_size: 100, crossover_rate: 1.0, mutation_rate: 0.1, crossover: fcx}
+  E: {visits: 416, workers: 268, seconds: 3, population_size: 100, crossover_rate: 1.0, mutation_rate: 0.1, crossover: fcx}
+  F: {visits: 1470, workers: 901, seconds: 15, population_size: 100, crossover_rate: 1.0, mutation_rate: 0.1, crossover: fcx}
 
 by_encoding:
   rank:

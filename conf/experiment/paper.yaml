@@ -2,7 +2,7 @@
 # The paper's protocol: 7 variants x 42 instances x 8 seeds, in equal time. A seed gives every variant the same
 # first population. Any of these can be replaced on the command line.
 stop:
-  seconds: 1
+  seconds: auto # Each set's own, from automatic/paper.yaml.
 threads: 1
 bound: false # It would be the same for all 56 runs on a day. One sweep of the default variant supplies it.
 hydra:

@@ -38,21 +38,26 @@ from wsrp_framework.standins.generator import generate_day
 
 @needs_data
 def hhcrsp(out):
-    """The default variant on the public home-care instances for 60 s, one seed."""
+    """The default variant on the public home-care instances for 60 s: three seeds above 100 patients, else one."""
     for row in read_rows(data("hhcrsp", "best_known.csv")):
         path = data("hhcrsp", "instances", row["file"])
-        day = load_instance(path)
-        result = solve(day, seconds=60, threads=THREADS)
-        result.save(out / "hhcrsp" / day.name, report=False)
-        cost = checked_cost(path, out / "hhcrsp" / day.name / "solution.json")
-        assert abs(cost - result.objective) < 1e-4
+        seeds = SEEDS if int(row["patients"]) > 100 else SEEDS[:1]
+        cost = median(_checked_run(path, seed, out / "hhcrsp") for seed in seeds)
         yield {
-            "instance": day.name,
+            "instance": path.stem,
             "patients": row["patients"],
             "best known": f"{float(row['best_known']):.3f}",
             "ours": f"{cost:.3f}",
             "gap": f"{round(above(cost, row['best_known']), 2) + 0:+.2f}%",
         }
+
+
+def _checked_run(path, seed, out):
+    result, folder = solve(path, seconds=60, seed=seed, threads=THREADS), out / f"{path.stem}-seed{seed}"
+    result.save(folder, report=False)
+    cost = checked_cost(path, folder / "solution.json")
+    assert abs(cost - result.objective) < 1e-4
+    return cost
 
 
 @needs_data

@@ -31,6 +31,14 @@ def test_the_papers_protocol_can_be_narrowed(wsrp, tmp_path):
     assert len(plans(tmp_path / "sweep")) == 7
 
 
+def test_the_papers_protocol_gives_each_set_its_own_time(wsrp, tmp_path):
+    words = ("experiment=paper", "instance=A05,C02", "seed=1", "variant=ga", "stop.generations=1")
+    assert wsrp(*words, "hydra.sweep.dir=sweep")[0] == 0
+    results = [read(path) for path in sorted(tmp_path.glob("sweep/*/result.json"))]
+    assert [result["settings"]["stop"]["seconds"] for result in results] == [1, 2]
+    assert wsrp(*words, "hydra.sweep.dir=sweep")[1].count("already finished") == 2
+
+
 def test_failures_are_all_listed_and_lose_no_other_job(wsrp, tmp_path):
     code, printed = wsrp(*SWEEP, "instance=gone.json,A05", "mutation.ratio=7,0.5")
     assert code == 1

@@ -135,3 +135,12 @@ def test_bad_settings_are_refused(settings, message):
 def test_weights_can_be_replaced():
     result = solve("A01", generations=3, settings={"weights.preference": 0})
     assert result.objective == pytest.approx(result.score.terms["cost"] + 200 * result.score.terms["availability"])
+
+
+def test_automatic_seconds_go_by_the_nearest_set():
+    day = replace(load_instance("D01"), name="monday", origin="")
+    options = {"generations": 0, "settings": {"stop.seconds": "auto", "bound": False}}
+    assert solve(day, "ga", **options).settings["stop"]["seconds"] == 10
+    options["settings"]["automatic.sets.D.seconds"] = None
+    with pytest.raises(ConfigError, match="needs `seconds` for each"):
+        solve(day, "ga", **options)

@@ -22,7 +22,8 @@ from wsrp_framework.cli.sweep import Refusal
 from wsrp_framework.errors import ConfigError, InputError, unknown
 from wsrp_framework.registry import Registry
 from wsrp_framework.settings.compose import CONF, LIST_ROLES, SINGLE_ROLES, Variant, choice
-from wsrp_framework.settings.recipe import AUTO, NONE, OPTIONAL_ROLES
+from wsrp_framework.settings.recipe import NONE, OPTIONAL_ROLES
+from wsrp_framework.settings.schema import AUTO
 
 _EXTRAS = {"joblib": "joblib", "submitit_local": "slurm", "submitit_slurm": "slurm", "optuna": "optuna"}
 

@@ -33,6 +33,7 @@ from wsrp_framework.replanning.salvaging import salvage
 from wsrp_framework.result import Evaluation, Result, Snapshot
 from wsrp_framework.settings.recipe import Recipe
 from wsrp_framework.settings.schema import Settings
+from wsrp_framework.settings.sets import with_seconds
 
 _VERSION = version(PROJECT)
 _BOUND_SLACK = 1e-5  # Of the ordinary costs: how far a solver's own tolerances may lift its bound above a plan.
@@ -42,7 +43,7 @@ class Run:
     def __init__(self, instance: Instance, start: Plan | None, settings: Settings, registry: Registry) -> None:
         self.instance = adjusted(instance, start, settings, registry)
         self.is_adjusted = self.instance != instance
-        self.settings = settings
+        self.settings = settings = with_seconds(settings, self.instance)
         self.registry = registry
         self._given, self._earlier = instance, start
         self._start = None if start is None else salvage(self.instance, start)

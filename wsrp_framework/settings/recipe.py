@@ -1,21 +1,20 @@
 """The parts of one run: `auto` resolved for the instance, names looked up, options checked."""
 
 import logging
-import math
 from collections.abc import Mapping
 from typing import Any
 
-from wsrp_framework import standins
 from wsrp_framework.errors import ConfigError
 from wsrp_framework.hookspecs import PROJECT, Operator
 from wsrp_framework.model.instance import Instance
 from wsrp_framework.parts import Part
 from wsrp_framework.registry import Registry
 from wsrp_framework.settings.compose import Config, merged
-from wsrp_framework.settings.schema import MAX_POPULATION, START_VALUES, Settings, number, selected
+from wsrp_framework.settings.schema import AUTO, MAX_POPULATION, START_VALUES, Settings, number, selected
+from wsrp_framework.settings.sets import set_of
 from wsrp_framework.terms import Builder
 
-AUTO, NONE = "auto", "none"
+NONE = "none"
 _GENETIC_ROLES = ("selection", "crossover", "mutation", "improvement")
 OPTIONAL_ROLES = ("solver", "improvement", "bounder")
 
@@ -96,7 +95,7 @@ class Recipe:
     def _choose_genetic(self, instance: Instance) -> None:
         tables = self._method["automatic"]
         own = tables["by_encoding"].get(self._encoding, tables.get("other_encodings", {}))
-        self._automatic = merged(_start_set(tables["sets"], instance), own)
+        self._automatic = merged(set_of(tables, instance), own)
         for role in _GENETIC_ROLES:
             self._choose(role)
         self._warn_of_improvement()
@@ -159,18 +158,6 @@ class Recipe:
     def _fits(self, operator: Operator) -> bool:
         named = operator.encodings is None or self._encoding in operator.encodings
         return named and self._encoding not in operator.not_for
-
-
-def _start_set(sets: Config, instance: Instance) -> Config:
-    """A stand-in's own set; for any other instance, the set nearest in visits and workers."""
-    if instance.origin == standins.ORIGIN and instance.name[:1] in sets:
-        return dict(sets[instance.name[0]])
-
-    def distance(values: Config) -> float:
-        sizes = (len(instance.visits), values["visits"]), (len(instance.workers), values["workers"])
-        return math.hypot(*(math.log(max(ours, 1) / theirs) for ours, theirs in sizes))
-
-    return dict(min(sets.values(), key=distance))
 
 
 def _is_plain(instance: Instance) -> bool:

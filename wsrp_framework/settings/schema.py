@@ -15,6 +15,7 @@ from wsrp_framework.model.term import HARD, Weight
 from wsrp_framework.model.validation import NEVER_HARD
 from wsrp_framework.settings.compose import LIST_ROLES, SINGLE_ROLES, Config, Variant, compose, flattened, variants
 
+AUTO = "auto"
 MAX_POPULATION = 100_000
 START_VALUES = ("population_size", "crossover_rate", "mutation_rate")
 # Terms, like weights, are part of the day and not of the method.
@@ -29,6 +30,7 @@ class Settings:
     threads: int | None
     stop: Limits
     has_limit: bool  # Whether the user gave one.
+    has_automatic_seconds: bool  # Whether `stop.seconds` is still to be looked up for the day.
     bound: bool
     report: bool | None
     checkpoint_seconds: float
@@ -52,9 +54,10 @@ def parse_settings(config: Config, variant: Variant | None = None) -> Settings:
     _known("stop limit", config["stop"], [field.name for field in dataclasses.fields(Limits)])
     if not isinstance(config["weights"], Mapping):  # The names are checked later, since the day may have terms.
         _known("weight", config["weights"], list(WEIGHT_NAMES))
+    is_automatic = config["stop"].get("seconds") == AUTO
     limits: dict[str, Any] = {
         name: number(f"stop.{name}", value, whole=name != "seconds")
-        for name, value in config["stop"].items()
+        for name, value in (config["stop"] | {"seconds": DEFAULT_SECONDS} if is_automatic else config["stop"]).items()
         if value is not None
     }
     weights = {name: value for name, value in config["weights"].items() if value is not None}
@@ -64,6 +67,7 @@ def parse_settings(config: Config, variant: Variant | None = None) -> Settings:
         threads=None if config["threads"] is None else number("threads", config["threads"], True, 1, 1024),
         stop=Limits(**limits) if limits else Limits(seconds=DEFAULT_SECONDS),
         has_limit=bool(limits),
+        has_automatic_seconds=is_automatic,
         bound=_flag("bound", config["bound"]),
         report=None if config["report"] is None else _flag("report", config["report"]),
         checkpoint_seconds=number("checkpoint_seconds", config["checkpoint_seconds"]),
