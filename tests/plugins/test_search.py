@@ -158,6 +158,14 @@ def test_levelling_leaves_out_enough_minutes_even_if_a_shorter_hole_is_cheaper(s
     assert arrays.visits["duration"] @ (routes.nodes["worker"][:2] < 0) == left_out
 
 
+@pytest.mark.parametrize(("number", "optimum"), [(312, 628.325), (948, 30871.2083)])
+def test_a_small_fixed_time_day_gets_past_a_rival_link_and_a_hole_that_needs_a_way_round(number, optimum):
+    instance = random_day(number, visits=9, workers=4, fixed=True)  # The optima are the MIP's.
+    assert [solve(instance, generations=60, seed=n).objective for n in range(4)] == pytest.approx(
+        [optimum] * 4, abs=1e-3
+    )
+
+
 def test_vns_comes_near_the_bound():
     assert solve("B03", "vns", generations=40).gap < 0.02
 

@@ -12,8 +12,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from wsrp_framework import ConfigError, Context, Costs, Genes
-from wsrp_framework.compiled import Decoder
+from wsrp_framework.compiled import Day, Decoder
 
+SMALL = 40  # Places. Such a day has time for many episodes.
 _SHARE_UNDER_OWN_EVALUATION = 0.1
 _PYTHON_SLOWDOWN = 50
 _BRIEF = 4  # Generations.
@@ -104,6 +105,11 @@ class Episodes:
         """Counting this one. It errs low, since an episode cut off while hot is wasted."""
         pace = self._state["pace"]
         return (1 - self._state.get("reserve", 0.0) - self._state["progress"]) / pace * 0.98 if pace > 0 else math.inf
+
+
+def random_heat(day: Day, unit: float, rng: np.random.Generator) -> float:
+    """A first temperature for one of a small day's episodes, some of which must be hot enough to pass a penalty."""
+    return float(unit * max(1.0, day.rules.unassigned / unit) ** rng.random())
 
 
 def has_stepped_aside(context: Context, episodes: Episodes) -> bool:

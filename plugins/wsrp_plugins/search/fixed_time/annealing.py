@@ -34,6 +34,7 @@ from wsrp_framework.compiled import (
     unsigned,
     wide,
 )
+from wsrp_plugins.search.episodes import SMALL
 from wsrp_plugins.search.fixed_time.booking import book_all, book_removal, book_route
 from wsrp_plugins.search.fixed_time.routes import (
     Offer,
@@ -46,6 +47,7 @@ from wsrp_plugins.search.fixed_time.routes import (
     fare,
     head_of,
     is_sound,
+    keeps_gap,
     links_allow,
     position_in,
     take_offer,
@@ -101,6 +103,8 @@ def anneal(day: Day, ranking: Ranking, guide: Guide, walker: Walker, stage: Stag
             book_removal(day, routes.nodes, routes.ledger, worker)
         else:
             loose = _force(day, walker, slot, worker, flat)
+        if len(day.slot_visit) <= SMALL and loose >= 0 and hole_count(holes) and share(dice) < 0.5:
+            loose = _add_hole(day, guide, walker, stage, loose)
         ceiling = before + terms_before + allowance(dice, stage.temperature)
         if loose >= 0 and _recreate(day, ranking, guide, walker, loose, stage, ceiling) and is_sound(day, routes):
             accept(routes)
@@ -143,6 +147,7 @@ def _force(day: Day, walker: Walker, slot: int, worker: int, flat: float) -> int
             if share(dice) < extra:
                 loose = _loosen(day, walker, taken, loose)
         book_removal(day, nodes, routes.ledger, wide(holder))
+    loose = _loosen_rivals(day, walker, slot, loose)
     current, kept = head.next, 0
     while current != END:
         taken, other, current = current, nodes[current], nodes[current].next
@@ -175,6 +180,34 @@ def _force(day: Day, walker: Walker, slot: int, worker: int, flat: float) -> int
 
 
 @inline
+def _loosen_rivals(day: Day, walker: Walker, slot: int, loose: int) -> int:
+    """Of two visits whose times break their link, only one can be made."""
+    visit, nodes = day.visits[day.slot_visit[slot]], walker.routes.nodes
+    for position in range(visit.first_link, visit.end_link):
+        link = day.links[position]
+        other = day.visits[link.other]
+        for member in range(other.first_slot, other.first_slot + other.team):
+            holder = wide(nodes[member].worker)
+            if holder != NOBODY and not keeps_gap(link, visit, other):
+                loose = _loosen(day, walker, wide(member), loose)
+                book_removal(day, nodes, walker.routes.ledger, holder)
+    return loose
+
+
+@inline
+def _add_hole(day: Day, guide: Guide, walker: Walker, stage: Stage, loose: int) -> int:
+    """Try a random hole again with the loose slots, since the move may have opened a way to it."""
+    slot = wide(walker.holes.slots[below(walker.dice, hole_count(walker.holes))])
+    for taken in walker.loose[:loose]:
+        if taken == slot:
+            return loose
+    if walker.routes.nodes[slot].worker != NOBODY:
+        return loose
+    walker.routes.totals[0].cost -= hole_cost(day, guide.prices, walker.holes, slot, stage.premium)
+    return _list_loose(walker, slot, loose)
+
+
+@inline
 def _meet_terms(day: Day, walker: Walker, ledger: Ledger | None, slot: int, others: int, loose: int) -> int:
     """Book the route that the slot was forced on to. While its terms are up, take out others at random."""
     if ledger is None:
@@ -200,7 +233,12 @@ def _meet_terms(day: Day, walker: Walker, ledger: Ledger | None, slot: int, othe
 @inline
 def _loosen(day: Day, walker: Walker, slot: int, loose: int) -> int:
     detach(day, walker.routes, slot)
-    # Placing each at a random position leaves the list shuffled.
+    return _list_loose(walker, slot, loose)
+
+
+@inline
+def _list_loose(walker: Walker, slot: int, loose: int) -> int:
+    """Placing each at a random position leaves the list shuffled."""
     position = below(walker.dice, loose + 1)
     walker.loose[loose] = walker.loose[position]
     walker.loose[position] = slot

@@ -14,7 +14,7 @@ from wsrp_framework.compiled import (
     new_dice,
     schedule_of,
 )
-from wsrp_plugins.search.episodes import Episodes, has_stepped_aside, slowed, walker_count
+from wsrp_plugins.search.episodes import SMALL, Episodes, has_stepped_aside, random_heat, slowed, walker_count
 from wsrp_plugins.search.fixed_time.annealing import Stage, Walker, anneal, fill_holes, new_walker
 from wsrp_plugins.search.fixed_time.levelling import Levelling
 from wsrp_plugins.search.fixed_time.routes import Routes, load, new_routes
@@ -32,6 +32,7 @@ _MOVES_BETWEEN_AIMS = 20  # For each slot. Aiming takes about as long as one.
 _STAGES = 5  # Per generation. The clock is looked at between them.
 _GROWTH_IF_SHORT, _LONGER_IF_SHORT = 6, 100  # Of episodes, since levelling gains most from one long one.
 _EXCHANGES_PER_MOVE = 1.5  # These take about as long.
+_HOT_IF_SMALL = 0.5  # The share of a small day's episodes with a random heat, which also makes holes dear.
 _STRETCH = 8.0  # The last episode may be this many times as long as it would have been.
 _WORK_PER_MOVE = 60  # Steps of the relaxation that take as long as one annealing move.
 _PRICING_TIME = 0.3
@@ -69,9 +70,10 @@ def ruin_recreate(
     if search.episodes.is_over:
         search.steering.price_if_worthwhile(_WORK_PER_MOVE, _PRICING_TIME)
         reserve = search.steering.plan_pooling()
-        growth, longer = (_GROWTH_IF_SHORT, _LONGER_IF_SHORT) if search.steering.unavoidable else (2, 1)
+        is_short = search.steering.unavoidable and slots > SMALL
+        growth, longer = (_GROWTH_IF_SHORT, _LONGER_IF_SHORT) if is_short else (2, min(1, slots / SMALL))
         search.episodes.begin(growth, max(1, longer * longest * slots / moves), True, _STRETCH, reserve)
-        search.place_walkers(schedule_of(context, genes[costs.argmin()])[0], walker_count(context, walkers))
+        search.place_walkers(schedule_of(context, genes[costs.argmin()])[0], walker_count(context, walkers), rng)
 
     unit, (start, end) = search.steering.guide.unit, search.episodes.next_slice()
     top = max(hot * unit, context.memory[_KEY + "heat"])
@@ -101,12 +103,14 @@ class _Search:
         self._levelling = Levelling(context, _KEY, self.steering)
         self._routes: list[Routes] = []
 
-    def place_walkers(self, best: Integers, count: int) -> None:
+    def place_walkers(self, best: Integers, count: int, rng: np.random.Generator) -> None:
         plans = np.tile(best, (count, 1))
         plans[self.episodes.fresh(count)] = NOBODY
         self._memory[_KEY + "plans"] = plans
         self._memory[_KEY + "surcharges"] = np.zeros((count, len(self.day.visits)))
         self._memory[_KEY + "heat"] = self.steering.episode_heat
+        if len(best) <= SMALL and self.episodes.count > 2 and rng.random() < _HOT_IF_SMALL:
+            self._memory[_KEY + "heat"] = random_heat(self.day, self.steering.guide.unit, rng)
         self._levelling.begin_episode(count)
 
     def advance(self, stages: list[Stage], part: tuple[float, float], rng: np.random.Generator) -> Integers:

@@ -4,7 +4,7 @@ Nodes are the slots, then one head for each worker. A hole is a slot without a w
 """
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -150,12 +150,17 @@ def better_offer(day: Day, routes: Routes, slot: int, worker: int, flat: float, 
 
 
 @inline
+def keeps_gap(link: Any, visit: Any, other: Any) -> bool:
+    return bool(link.least - TOLERANCE <= other.earliest - visit.earliest <= link.most + TOLERANCE)
+
+
+@inline
 def links_allow(day: Day, routes: Routes, slot: int, worker: int) -> bool:
     visit = day.visits[day.slot_visit[slot]]
     for position in range(visit.first_link, visit.end_link):
         link = day.links[position]
         other = day.visits[link.other]
-        kept = link.least - TOLERANCE <= other.earliest - visit.earliest <= link.most + TOLERANCE
+        kept = keeps_gap(link, visit, other)
         for member in range(other.first_slot, other.first_slot + other.team):
             holder = routes.nodes[member].worker
             if holder != NOBODY and (not kept or (link.different and holder == worker)):

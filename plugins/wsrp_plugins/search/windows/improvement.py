@@ -11,7 +11,15 @@ from wsrp_framework.compiled import (
     individual_of,
     schedule_of,
 )
-from wsrp_plugins.search.episodes import Episodes, has_stepped_aside, slowed, walker_count, with_worst_replaced
+from wsrp_plugins.search.episodes import (
+    SMALL,
+    Episodes,
+    has_stepped_aside,
+    random_heat,
+    slowed,
+    walker_count,
+    with_worst_replaced,
+)
 from wsrp_plugins.search.guide import solo_offers
 from wsrp_plugins.search.harvest import harvest
 from wsrp_plugins.search.holes import HOLE_FIRST
@@ -32,7 +40,7 @@ _WORK_PER_INSERTION = 150  # Steps of the relaxation that take as long.
 _PRICING_TIME = 0.4
 
 # Sizes, in places. A large day gets long generations, so that they outweigh the GA's work, and a small one short ones.
-_SMALL, _FULL_EPISODES_FROM, _LARGE = 40, 200, 800
+_FULL_EPISODES_FROM, _LARGE = 200, 800
 _MOST_WORK_PER_PLACE = 400
 _WORK_TO_COOL = 300  # Per place. An episode with less starts cooler, since it could not mend what the heat undid.
 
@@ -138,7 +146,7 @@ class _Search:
 
     def reach(self, position: float, top: float) -> Reach:
         """At this part of an episode that began at the temperature `top`."""
-        is_small = len(self.day.slot_visit) <= _SMALL
+        is_small = len(self.day.slot_visit) <= SMALL
         reach = self._reach._replace(patience=math.inf if is_small else self.walkers.swing or math.inf)
         return reach._replace(scope=SHORTLIST, premium=_PREMIUM * top * 2**position) if self.is_priced else reach
 
@@ -159,7 +167,7 @@ class _Search:
 
     def begin_episode(self, best: Genes, walkers: int, longest: float, rng: np.random.Generator) -> None:
         context, episodes = self._context, self.episodes
-        is_small, bound = len(self.day.slot_visit) <= _SMALL, self.steering.bound
+        is_small, bound = len(self.day.slot_visit) <= SMALL, self.steering.bound
         ordinary = context.best_cost - (0.0 if self.day.rules.soft_windows else context.penalties)
         is_priced = bound >= _TRUSTED_BOUND * ordinary and not (is_small and episodes.count % _PRICED_IF_SMALL != 1)
         # Without prices, a large day takes too long to rebuild from nothing.
@@ -167,8 +175,8 @@ class _Search:
         stretch = _STRETCH if restarts else _STRETCH_IF_REHEATED
         episodes.begin(_GROWTH, longest, restarts, stretch, reserve)
         heat = self.steering.episode_heat if is_priced else 0.0
-        if is_small and not is_priced:  # It has time for many episodes, and some must be hot enough to pass a penalty.
-            heat = self.unit * max(1.0, self.day.rules.unassigned / self.unit) ** rng.random()
+        if is_small and not is_priced:
+            heat = random_heat(self.day, self.unit, rng)
         context.memory[_KEY + "is_priced"], context.memory[_KEY + "heat"] = bool(is_priced), heat
         plan = Schedule(*schedule_of(context, best))
         fresh = episodes.fresh(walkers)
