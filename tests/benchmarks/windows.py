@@ -46,7 +46,7 @@ def hhcrsp(out):
         yield {
             "instance": path.stem,
             "patients": row["patients"],
-            "best known": f"{float(row['best_known']):.3f}",
+            "listed": f"{float(row['best_known']):.3f}",
             "ours": f"{cost:.3f}",
             "gap": f"{round(above(cost, row['best_known']), 2) + 0:+.2f}%",
         }
