@@ -40,6 +40,11 @@ class Episodes:
         return float(self._state["length"])
 
     @property
+    def is_opening(self) -> bool:
+        """Whether this is one of the first two, which are too short to cool from any extra heat."""
+        return self.count <= 2
+
+    @property
     def is_brief(self) -> bool:
         """Whether this episode is only a step on the way to a longer one."""
         return bool(self._state["length"] < _BRIEF and not (self._state.get("last") or self._state.get("is_full")))
@@ -78,7 +83,7 @@ class Episodes:
         # Rather one long episode than a full one and a stub.
         state["length"], state["last"] = length, left < min(stretch * length, 1.7 * longest)
         state["count"], state["position"], state["is_full"] = state["count"] + 1, 0.0, length == longest
-        state["restarts"] = restarts or state["count"] <= 2 or (state["is_full"] and not state["last"])
+        state["restarts"] = restarts or self.is_opening or (state["is_full"] and not state["last"])
 
     def next_slice(self) -> tuple[float, float]:
         """The part of the episode, from 0 to 1, that this generation must cover."""

@@ -82,8 +82,8 @@ class Steering:
 
     @property
     def episode_heat(self) -> float:
-        """The least first temperature of the episode just begun. The first two are too short to cool from it."""
-        return self._heat if self._episodes.count > 2 else 0.0
+        """The least first temperature of the episode just begun."""
+        return 0.0 if self._episodes.is_opening else self._heat
 
     @property
     def _heat(self) -> float:

@@ -66,24 +66,23 @@ class Pricing:
         """Climb in rounds, each from the best prices so far, while they gain and the plan is not known to be close."""
         if best_cost == math.inf:
             best_cost = self._penalty * len(self._day.slot_visit)
+        is_rough = False
         if self._value == -math.inf and not self.is_hopeless:
             self._begin()
-            if self._context.instance.is_fixed_time and math.isfinite(self._value):
-                # While prices are far out, a rent for each worker's hours points the same way as the hours do.
-                iterations -= self._climb(best_cost, iterations // 2, should_stop, is_rough=True)
-                self._solve(self.prices)
-                if (gap := best_cost - self.bound) <= self._context.tolerance or should_stop():
-                    return
-                self._look_for_shortage(gap)
+            # While prices are far out, a rent for each worker's hours points the same way as the hours do.
+            is_rough = self._context.instance.is_fixed_time
         while iterations > 0 and math.isfinite(self._value) and not (should_stop() or self.is_hopeless):
             before, failures = self._value, self.relaxation.failures
-            iterations -= self._climb(best_cost, iterations, should_stop, is_rough=False)
+            iterations -= self._climb(best_cost, iterations // 2 if is_rough else iterations, should_stop, is_rough)
+            if is_rough:
+                self._solve(self.prices)
             gap = best_cost - self.bound
             if gap <= self._context.tolerance or should_stop() or self.is_hopeless:
                 break
-            is_stalled = min(self._value - before, gap) <= _WORTH_ANOTHER_ROUND * self._stake
+            is_stalled = not is_rough and min(self._value - before, gap) <= _WORTH_ANOTHER_ROUND * self._stake
             if not self._look_for_shortage(gap) and is_stalled and failures == self.relaxation.failures:
                 break
+            is_rough = False
 
     @property
     def _value(self) -> float:

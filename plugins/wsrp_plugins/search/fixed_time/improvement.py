@@ -109,7 +109,7 @@ class _Search:
         self._memory[_KEY + "plans"] = plans
         self._memory[_KEY + "surcharges"] = np.zeros((count, len(self.day.visits)))
         self._memory[_KEY + "heat"] = self.steering.episode_heat
-        if len(best) <= SMALL and self.episodes.count > 2 and rng.random() < _HOT_IF_SMALL:
+        if len(best) <= SMALL and not self.episodes.is_opening and rng.random() < _HOT_IF_SMALL:
             self._memory[_KEY + "heat"] = random_heat(self.day, self.steering.guide.unit, rng)
         self._levelling.begin_episode(count)
 

@@ -55,6 +55,7 @@ _PRICED_HOT, _PRICED_COLD = 0.85, 5.0  # Factors on `hot` and `cold`, since a re
 _PREMIUM, _IMPATIENCE = 1.5, 0.04  # Of a hole, in units of the first temperature.
 _SPLICE_SHARE, _NEAREST_SHARE, _DELAY_SHARE, _MOST_SHAKES = 0.2, 0.05, 0.15, 0.2
 _SWING_IN_UNIT = 0.5
+_HOTTER_IF_LATE = 1.75  # Where visits may be late, a move also makes later ones later, which a journey's cost omits.
 
 _PRICED_RESCUE = Rescue(HOLE_FIRST, chain=0.0, beside=0.0, force=0.0, heat=0.0, stamina=math.inf)
 _RESCUE = Rescue(0.7, chain=0.8, beside=0.4, force=0.5, heat=0.25, stamina=math.inf)  # At most.
@@ -100,15 +101,17 @@ def string_removal(
         generations = longest * min(1, slots / _FULL_EPISODES_FROM) * slots / insertions
         search.begin_episode(genes[costs.argmin()], walker_count(context, walkers), max(1, generations), rng)
 
+    can_hold = context.shared(Decoder).can_hold
     if search.is_priced:
         mix, unit = _PRICED_MIX, steering.guide.unit
         top, bottom = _PRICED_HOT * hot * unit, _PRICED_COLD * cold * unit
     else:
         shakes = min(_MOST_SHAKES, 1 / slots)
         mix = Mix(force_share, trade_share, _SPLICE_SHARE, shakes, _NEAREST_SHARE, 0.0, strings, string_length)
-        top = hot * search.unit * min(1, episodes.generations * insertions / slots / _WORK_TO_COOL)
-        bottom = cold * search.unit
-    mix = mix._replace(delay=_DELAY_SHARE * context.shared(Decoder).can_hold)
+        may_be_late = search.day.rules.soft_windows and not can_hold and slots > SMALL  # A small day draws its heat.
+        unit = search.unit * (_HOTTER_IF_LATE if may_be_late else 1)
+        top, bottom = hot * unit * min(1, episodes.generations * insertions / slots / _WORK_TO_COOL), cold * unit
+    mix = mix._replace(delay=_DELAY_SHARE * can_hold)
     top, stages = max(top, bottom, context.memory[_KEY + "heat"]), []
     part = episodes.next_slice()
     for position in np.linspace(*part, _STAGES + 1)[1:].tolist():
