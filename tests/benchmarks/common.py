@@ -4,7 +4,9 @@ import os
 import subprocess
 import sys
 import time
+from dataclasses import replace
 from pathlib import Path
+from random import Random
 
 from wsrp_framework import load_instance
 
@@ -38,6 +40,16 @@ def reference(name):
 
 def shared_day(name):
     return load_instance(data("days", f"{name}.json"))
+
+
+def with_leeway(day):
+    """Up to 30 minutes either way."""
+    dice = Random(1)
+    leeways = [dice.choice([0, 15, 15, 30, 30]) for _ in day.visits]
+    visits = (
+        replace(v, earliest=v.earliest - n, latest=v.latest + n) for v, n in zip(day.visits, leeways, strict=True)
+    )
+    return replace(day, visits=tuple(visits))
 
 
 def above(cost, base):

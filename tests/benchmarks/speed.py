@@ -1,12 +1,11 @@
 import json
 import tempfile
 from dataclasses import replace
-from random import Random
 from statistics import median
 
-from tests.benchmarks.common import SEEDS, THREADS, percent, process
+from tests.benchmarks.common import SEEDS, THREADS, percent, process, with_leeway
 from tests.programs import ROOT
-from wsrp_framework import load_instance, solve
+from wsrp_framework import load_instance, save_instance, solve
 
 
 def throughput(out):
@@ -35,7 +34,9 @@ def overheads(out):
         return seconds - json.loads((folder / "result.json").read_text())["seconds"], megabytes
 
     jobs = {"rcagadp on F03": ["variant=rcagadp", "instance=F03"], "memetic on F07": ["instance=F07"]}
-    jobs["memetic on the example day, which has windows"] = [f"instance={ROOT / 'docs' / 'example-day.xlsx'}"]
+    save_instance(with_leeway(load_instance("F07")), folder / "windows.json")
+    jobs["memetic on F07 with windows"] = [f"instance={folder / 'windows.json'}"]
+    jobs["memetic on the example day, with windows and rules"] = [f"instance={ROOT / 'docs' / 'example-day.xlsx'}"]
     for job, arguments in jobs.items():
         arguments += ["stop.seconds=2"]
         with tempfile.TemporaryDirectory() as cache:
@@ -59,12 +60,8 @@ def overheads(out):
 
 def replanning(out):
     """F07 with a change cost of 20 and a 2 s limit, as it is and with up to 30 minutes of leeway either way."""
-    fixed, dice = load_instance("F07"), Random(1)
-    leeways = [dice.choice([0, 15, 15, 30, 30]) for _ in fixed.visits]
-    visits = (
-        replace(v, earliest=v.earliest - n, latest=v.latest + n) for v, n in zip(fixed.visits, leeways, strict=True)
-    )
-    for kind, day in (("fixed", fixed), ("windows", replace(fixed, visits=tuple(visits)))):
+    fixed = load_instance("F07")
+    for kind, day in (("fixed", fixed), ("windows", with_leeway(fixed))):
         start = solve(day, seconds=10, threads=THREADS).plan
         busiest = max(start.routes, key=lambda route: len(route.stops))
         longer = replace(day, visits=(*day.visits, replace(day.visits[0], id="added")))

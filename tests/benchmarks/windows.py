@@ -16,6 +16,7 @@ from tests.benchmarks.common import (
     read_rows,
     reference,
     shared_day,
+    with_leeway,
 )
 from tests.benchmarks.hhcrsp_check import checked_cost
 from tests.programs import ROOT
@@ -123,13 +124,9 @@ def _nearest_neighbour(day):
 
 def window_scale(out):
     """Ten times F07, with up to 30 minutes of leeway either way, for 100 s as a whole process."""
-    day, dice = generate_day("ten times F07", visits=17_260, workers=10_110, areas=640), Random(1)
-    leeways = [dice.choice([0, 15, 15, 30, 30]) for _ in day.visits]
-    visits = (
-        replace(v, earliest=v.earliest - n, latest=v.latest + n) for v, n in zip(day.visits, leeways, strict=True)
-    )
+    day = with_leeway(generate_day("ten times F07", visits=17_260, workers=10_110, areas=640))
     folder = out / "window-scale"
-    save_instance(replace(day, visits=tuple(visits)), folder / "day.json")
+    save_instance(day, folder / "day.json")
     _, megabytes = process(
         f"instance={folder}/day.json", "stop.seconds=100", f"threads={THREADS}", f"hydra.run.dir={folder}"
     )

@@ -56,6 +56,8 @@ from wsrp_plugins.search.fixed_time.routes import (
 from wsrp_plugins.search.guide import Guide, draw_worker, random_share
 from wsrp_plugins.search.holes import HOLE_FIRST, Holes, hole_cost, hole_count, list_hole, new_holes, strike_hole
 
+_HOLE_TOO = 0.5  # The share of a small day's moves that also try a hole.
+
 
 @by_reference
 class Walker(NamedTuple):
@@ -103,7 +105,7 @@ def anneal(day: Day, ranking: Ranking, guide: Guide, walker: Walker, stage: Stag
             book_removal(day, routes.nodes, routes.ledger, worker)
         else:
             loose = _force(day, walker, slot, worker, flat)
-        if len(day.slot_visit) <= SMALL and loose >= 0 and hole_count(holes) and share(dice) < 0.5:
+        if len(day.slot_visit) <= SMALL and loose >= 0 and hole_count(holes) and share(dice) < _HOLE_TOO:
             loose = _add_hole(day, guide, walker, stage, loose)
         ceiling = before + terms_before + allowance(dice, stage.temperature)
         if loose >= 0 and _recreate(day, ranking, guide, walker, loose, stage, ceiling) and is_sound(day, routes):
@@ -186,9 +188,11 @@ def _loosen_rivals(day: Day, walker: Walker, slot: int, loose: int) -> int:
     for position in range(visit.first_link, visit.end_link):
         link = day.links[position]
         other = day.visits[link.other]
+        if keeps_gap(link, visit, other):
+            continue
         for member in range(other.first_slot, other.first_slot + other.team):
             holder = wide(nodes[member].worker)
-            if holder != NOBODY and not keeps_gap(link, visit, other):
+            if holder != NOBODY:
                 loose = _loosen(day, walker, wide(member), loose)
                 book_removal(day, nodes, walker.routes.ledger, holder)
     return loose
