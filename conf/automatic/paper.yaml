@@ -8,7 +8,7 @@ sets:
   A: {visits: 26, workers: 21, seconds: 1, population_size: 500, crossover_rate: 0.5, mutation_rate: 0.5, crossover: cgx}
   B: {visits: 46, workers: 30, seconds: 1, population_size: 500, crossover_rate: 0.5, mutation_rate: 0.5, crossover: cgx}
   C: {visits: 80, workers: 813, seconds: 2, population_size: 500, crossover_rate: 0.5, mutation_rate: 0.3, crossover: pmgreedyx}
-  D: {visits: 543, workers: 171, seconds: 10, population_size: 100, crossover_rate: 1.0, mutation_rate: 0.1, crossover: fcx}
+  D: {visits: 543, workers: 171, seconds: 20, population_size: 100, crossover_rate: 1.0, mutation_rate: 0.1, crossover: fcx}
   E: {visits: 416, workers: 268, seconds: 3, population_size: 100, crossover_rate: 1.0, mutation_rate: 0.1, crossover: fcx}
   F: {visits: 1470, workers: 901, seconds: 15, population_size: 100, crossover_rate: 1.0, mutation_rate: 0.1, crossover: fcx}
 
