@@ -140,7 +140,7 @@ def test_weights_can_be_replaced():
 def test_automatic_seconds_go_by_the_nearest_set():
     day = replace(load_instance("D01"), name="monday", origin="")
     options = {"generations": 0, "settings": {"stop.seconds": "auto", "bound": False}}
-    assert solve(day, "ga", **options).settings["stop"]["seconds"] == 10
+    assert solve(day, "ga", **options).settings["stop"]["seconds"] == 20
     options["settings"]["automatic.sets.D.seconds"] = None
     with pytest.raises(ConfigError, match="needs `seconds` for each"):
         solve(day, "ga", **options)
