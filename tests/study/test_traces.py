@@ -25,7 +25,14 @@ def test_a_damaged_trace_is_named(tmp_path):
 
 def test_a_mean_ends_when_fewer_than_half_of_the_runs_are_left():
     traces = [{"generation": np.arange(length), "best": np.full(length, 2.0 * length)} for length in (1, 2, 3)]
-    np.testing.assert_allclose(mean_by_generation(traces, "best", np.arange(3)), [4, 5, np.nan])
+    np.testing.assert_allclose(mean_by_generation([traces], "best", np.arange(3)), [4, 5, np.nan])
+
+
+def test_an_instance_whose_runs_end_early_does_not_bend_the_mean():
+    short = {"generation": np.arange(2.0), "diversity": np.full(2, 0.1)}
+    long = {"generation": np.arange(4.0), "diversity": np.full(4, 0.4)}
+    means = mean_by_generation([[short], [long], [long]], "diversity", np.arange(4))
+    np.testing.assert_allclose(means, [0.3, 0.3, np.nan, np.nan])
 
 
 def test_a_band_shows_how_seeds_differ_and_not_how_instances_do():

@@ -26,7 +26,7 @@ Panel = dict[str, dict[int, list[Trace]]]  # By method, then by instance.
 
 _MOST_PANELS = 9
 _POINTS = 200
-_MEAN = "Each curve is the mean over a method's runs, drawn as far as half of them reach."
+_MEAN = "Each curve is the mean over a method's runs, drawn as far as half of those on each instance reach."
 _SPREAD = (
     "The best cost so far, from when all runs have a plan. A line is the median of a method's seeds and its band "
     "holds the middle half of them, each averaged over the panel's instances."
@@ -107,7 +107,7 @@ def _panel_titles(labels: list[str]) -> list[str]:
 
 
 def _by_generation(panel: Panel, series: str, grid: Floats) -> Curves:
-    means = {method: mean_by_generation([*chain(*found.values())], series, grid) for method, found in panel.items()}
+    means = {method: mean_by_generation([*found.values()], series, grid) for method, found in panel.items()}
     return {method: Curve(grid, values) for method, values in means.items() if np.isfinite(values).any()}
 
 

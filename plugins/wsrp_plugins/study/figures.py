@@ -23,6 +23,7 @@ _STYLE = {
     "font.size": 8,
     "axes.titlesize": 9,
     "figure.labelsize": 9,
+    "axes.axisbelow": True,  # Or the grid would cut through the bands.
     "axes.spines.top": False,
     "axes.spines.right": False,
     "axes.formatter.useoffset": False,

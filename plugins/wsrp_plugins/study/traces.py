@@ -58,7 +58,12 @@ def held(positions: Floats, values: Floats, grid: Floats) -> Floats:
     return np.where(latest >= 0, values[latest], np.nan)
 
 
-def mean_by_generation(traces: list[Trace], series: str, grid: Floats) -> Floats:
+def mean_by_generation(instances: list[list[Trace]], series: str, grid: Floats) -> Floats:
+    """It ends with the first instance to end, since losing one would look like a change in the series."""
+    return np.asarray(np.mean([_mean_of_runs(traces, series, grid) for traces in instances], axis=0))
+
+
+def _mean_of_runs(traces: list[Trace], series: str, grid: Floats) -> Floats:
     """The mean over the runs that reach each generation, as long as half of them do."""
     values = np.array(
         [
