@@ -27,5 +27,5 @@ def harvest(
             newcomers[0] = rivals[context.evaluate(rivals).argmin()]
     fresh = newcomers[1:][episodes.fresh(len(plans))]
     if len(fresh) and not context.has_own_evaluation and not context.should_stop():
-        episodes.note_repeat(abs(context.evaluate(fresh).min() - before) <= context.tolerance)
+        episodes.note_repeat(bool(abs(context.evaluate(fresh).min() - before) <= context.tolerance))
     return with_worst_replaced(genes, costs, newcomers)
