@@ -8,6 +8,7 @@ from pathlib import Path
 
 ROOT = Path(__file__).parents[1]
 WSRP = [sys.executable, "-m", "wsrp_framework"]
+PAPER_VARIANTS = ("ga", "aga", "gadp", "agadp", "rcaga", "rcgadp", "rcagadp")
 
 
 def run(*arguments, folder, **environment):

@@ -2,7 +2,7 @@ import argparse
 import json
 from pathlib import Path
 
-from tests.benchmarks import budgets, fixed_time, population, roads, rules, speed, terms, windows
+from tests.benchmarks import budgets, fixed_time, population, roads, rules, speed, study, terms, windows
 
 SUITES = {
     suite.__name__: suite
@@ -20,14 +20,15 @@ SUITES = {
         ),
         *(windows.hhcrsp, windows.vrptw, population.population),
         *(rules.uhhc, rules.agency, rules.large_rules, rules.agency_workbook),
-        *(budgets.budgets, roads.roads),
+        *(budgets.budgets, study.study_controllers, study.study_diversity, study.study_progress),
+        roads.roads,
     )
 }
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(
         prog="python -m tests.benchmarks",
-        epilog="\n".join(f"{name:<15} {suite.__doc__}" for name, suite in SUITES.items()),
+        epilog="\n".join(f"{name:<18} {suite.__doc__}" for name, suite in SUITES.items()),
         formatter_class=argparse.RawDescriptionHelpFormatter,
     )
     parser.add_argument("suites", nargs="+", choices=[*SUITES, "all"], metavar="SUITE", help="any below, or all")

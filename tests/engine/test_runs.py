@@ -4,10 +4,10 @@ from itertools import pairwise
 import pytest
 
 from tests.planned_days import day, visit
+from tests.programs import PAPER_VARIANTS
 from tests.random_days import random_day
 from wsrp_framework import ConfigError, Operator, Worker, hookimpl, load_instance, solve
 
-PAPER = ("ga", "aga", "gadp", "agadp", "rcaga", "rcgadp", "rcagadp")
 QUICK = {"bound": False}
 
 
@@ -16,7 +16,7 @@ def widened(name):
     return replace(instance, visits=tuple(replace(call, latest=call.latest + 45) for call in instance.visits))
 
 
-@pytest.mark.parametrize("variant", PAPER)
+@pytest.mark.parametrize("variant", PAPER_VARIANTS)
 def test_a_variant_adapts_what_its_name_says_and_nothing_else(variant):
     trace = solve("B03", variant, generations=150, settings=QUICK).trace
     varied = [
@@ -28,7 +28,7 @@ def test_a_variant_adapts_what_its_name_says_and_nothing_else(variant):
 
 
 def test_every_variant_starts_from_the_same_population():
-    firsts = [solve("D01", variant, generations=0, settings=QUICK).trace[0] for variant in PAPER]
+    firsts = [solve("D01", variant, generations=0, settings=QUICK).trace[0] for variant in PAPER_VARIANTS]
     assert len({(row.best, row.mean, row.diversity) for row in firsts}) == 1
     assert solve("D01", "ga", generations=0, seed=2, settings=QUICK).trace[0].mean != firsts[0].mean
 

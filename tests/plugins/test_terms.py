@@ -11,6 +11,7 @@ from numba import njit
 
 from tests.brute_force import optimum
 from tests.planned_days import day, plan_of, visit
+from tests.programs import PAPER_VARIANTS
 from tests.random_days import random_day
 from tests.sample_terms import PLUGIN, having, with_random_terms
 from wsrp_framework import (
@@ -29,7 +30,7 @@ from wsrp_framework import (
 from wsrp_framework.model.explain import shortfalls
 from wsrp_framework.testing import operator_context
 
-METHODS = ["memetic", "vns", "ga", "aga", "gadp", "agadp", "rcaga", "rcgadp", "rcagadp"]
+METHODS = ["memetic", "vns", *PAPER_VARIANTS]
 
 
 def cheap_and_dear(leeway=0):

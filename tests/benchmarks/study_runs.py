@@ -1,0 +1,76 @@
+"""Condenses a sweep, whose traces are too large to keep, to a row for each run. `wsrp compare` reads the table."""
+
+import argparse
+import csv
+import json
+from collections import defaultdict
+from pathlib import Path
+
+import numpy as np
+
+from tests.programs import PAPER_VARIANTS
+from wsrp_plugins.study.comparison import arrange
+from wsrp_plugins.study.sources import gather
+from wsrp_plugins.study.traces import SERIES, held
+
+_LATE = slice(100, 401)  # The generations of the paper's Figure 2.
+_FROM_TRACES = (
+    *("cost_at_half_time", "cost_at_equal_evaluations"),
+    *("first_diversity", "early_diversity", "late_diversity", "late_mutation_rate", "largest_population"),
+)
+
+
+def rows(sweep):
+    [group] = gather([sweep], [])
+    if group.failures:
+        raise SystemExit(f"A job failed: {group.failures[0]}")
+    comparison = arrange(group)
+    for runs, yardstick in zip(comparison.instances.values(), comparison.yardsticks, strict=True):
+        results = {run.folder: json.loads((run.folder / "result.json").read_text()) for run in runs}
+        counts = defaultdict(list)
+        for run in runs:
+            if run.method in PAPER_VARIANTS:
+                counts[run.seed].append(results[run.folder]["evaluations"])
+        for run in sorted(runs, key=lambda run: (run.method, run.seed)):
+            result = results[run.folder]
+            traced = _traced(run.folder, result, min(counts[run.seed])) if run.method in PAPER_VARIANTS else {}
+            yield {
+                **{name: getattr(run, name) for name in ("instance", "fingerprint", "method", "seed")},
+                "cost": round(run.cost, 6),
+                "seconds": round(run.seconds, 3),
+                "lower_bound": run.lower_bound,
+                "unavoidable_penalties": round(yardstick.penalties(run), 6) or None,
+                **{name: result[name] for name in ("generations", "evaluations")},
+                **dict.fromkeys(_FROM_TRACES),
+                **traced,
+            }
+
+
+def _traced(folder, result, evaluations):
+    """Read in full, since `wsrp compare` only samples the later generations."""
+    with (folder / "trace.csv").open() as file:
+        names = file.readline().strip().split(",")
+        columns = np.loadtxt(file, delimiter=",", usecols=[names.index(name) for name in SERIES], unpack=True)
+    trace = dict(zip(SERIES, columns, strict=True))
+    figures = (
+        held(trace["seconds"], trace["best"], result["settings"]["stop"]["seconds"] / 2),
+        held(trace["evaluations"], trace["best"], evaluations),
+        trace["diversity"][0],
+        trace["diversity"][10],
+        trace["diversity"][_LATE].mean(),
+        trace["mutation_rate"][_LATE].mean(),
+        trace["population_size"].max(),
+    )
+    return {name: f"{round(float(figure), 6):.15g}" for name, figure in zip(_FROM_TRACES, figures, strict=True)}
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(prog="python -m tests.benchmarks.study_runs", description=__doc__)
+    parser.add_argument("sweep", type=Path)
+    parser.add_argument("table", type=Path)
+    options = parser.parse_args()
+    found = list(rows(options.sweep))
+    with options.table.open("w", newline="") as table:
+        writer = csv.DictWriter(table, found[0], lineterminator="\n")
+        writer.writeheader()
+        writer.writerows(found)
