@@ -20,8 +20,7 @@ SUITES = {
         ),
         *(windows.hhcrsp, windows.vrptw, population.population),
         *(rules.uhhc, rules.agency, rules.large_rules, rules.agency_workbook),
-        *(budgets.budgets, study.study_controllers, study.study_diversity, study.study_progress),
-        roads.roads,
+        *(budgets.budgets, *study.SUITES, roads.roads),
     )
 }
 

@@ -1,6 +1,5 @@
-"""The tables of docs/study.md that `wsrp compare` does not make, from the runs kept beside that page."""
+"""The tables of docs/study.md, from the runs kept beside that page. Nothing is timed here."""
 
-from collections import defaultdict
 from functools import cache
 from statistics import fmean, median
 
@@ -8,8 +7,12 @@ import numpy as np
 
 from tests.benchmarks.common import above, read_rows
 from tests.programs import PAPER_VARIANTS, ROOT
+from wsrp_framework.toolkit import operators
+from wsrp_plugins.study.comparison import arrange
 from wsrp_plugins.study.effects import effect
+from wsrp_plugins.study.sources import gather
 from wsrp_plugins.study.statistics import percent_above, wilcoxon_tests
+from wsrp_plugins.study.tables import make_tables
 
 RUNS = ROOT / "docs" / "study-runs.csv"
 _SETS = "ABCDEF"
@@ -22,19 +25,52 @@ _PAIRS = {
 _WITH_RATES = ("aga", "agadp", "rcaga", "rcagadp")
 
 
+def study_ranks(out):
+    """The paper's Table III, of the study's runs."""
+    for row in _table("table3"):
+        yield {
+            "Method": f"`{row['method']}`",
+            **{name.capitalize(): f"{row[name]:,.0f}" for name in ("mean", "std")},
+            **{name.capitalize(): f"{row[name]:.2f}" for name in ("mean rank", "Gap%", "Dev%", "Best", "Score")},
+        }
+
+
+def study_pairs(out):
+    """The paper's Table IV, with the size of each difference."""
+    for test, size in zip(_table("table4"), _table("table4_effects"), strict=True):
+        yield {
+            "First": f"`{test['first']}`",
+            "Second": f"`{test['second']}`",
+            "Wins, ties, losses": "{wins}, {ties}, {losses}".format(**test),
+            "Shift": _interval(size["shift%"], size["low%"], size["high%"]),
+            "r": f"{size['r']:z.2f}",
+            "p": _probability(test["p"]),
+            "Holm's p": _probability(test["Holm p"]),
+            "Better": test["better"] and f"`{test['better']}`",
+        }
+
+
+def study_gaps(out):
+    """The paper's Table V by set: each method's mean percent above the proven bounds."""
+    others = [method for method in _comparison().methods if method not in PAPER_VARIANTS]
+    comparison = _comparison(*PAPER_VARIANTS, *others)
+    for method, gaps in zip(comparison.methods, comparison.gaps.T, strict=True):
+        yield {"Method": f"`{method}`", **{letter: f"{gaps[_among(letter)].mean():.2f}" for letter in _SETS}}
+
+
 def study_controllers(out):
     """What each of the paper's controllers adds to the cost, over all instances and by set."""
     cases = [
-        ("All 42", "cost", _SETS),
+        ("All", "cost", _SETS),
         *((f"Set {letter}", "cost", letter) for letter in _SETS),
-        ("All 42, at half the time", "cost_at_half_time", _SETS),
+        ("All, at half the time", "cost_at_half_time", _SETS),
         ("Set D, at half the time", "cost_at_half_time", "D"),
-        ("All 42, at equal evaluations", "cost_at_equal_evaluations", _SETS),
+        ("All, at equal evaluations", "cost_at_equal_evaluations", _SETS),
     ]
     for label, column, sets in cases:
-        excess = _excesses(column, sets)
+        excess = _excesses(column)
         added = {name: np.mean([excess[on] - excess[off] for on, off in pairs], 0) for name, pairs in _PAIRS.items()}
-        yield {"Instances": label, **{name: _described(differences) for name, differences in added.items()}}
+        yield {"Instances": label, **{name: _described(values[_among(sets)]) for name, values in added.items()}}
 
 
 def study_diversity(out):
@@ -43,55 +79,71 @@ def study_diversity(out):
     for letter in _SETS:
         yield {
             "Set": letter,
-            "D at generation 0": f"{_mean('first_diversity', letter, PAPER_VARIANTS):.3f}",
-            "At 10": f"{_mean('early_diversity', letter, PAPER_VARIANTS):.3f}",
-            "At 100 to 400, fixed rates": f"{_mean('late_diversity', letter, without):.4f}",
-            "Adaptive rates": f"{_mean('late_diversity', letter, _WITH_RATES):.4f}",
-            "Pm then, fixed": f"{_mean('late_mutation_rate', letter, without):.2f}",
-            "Adaptive": f"{_mean('late_mutation_rate', letter, _WITH_RATES):.2f}",
+            "Diversity at generation 0": f"{fmean(_values('first_diversity', letter)):.3f}",
+            "At 10": f"{fmean(_values('early_diversity', letter)):.3f}",
+            "At 100 to 400, fixed rates": f"{fmean(_values('late_diversity', letter, without)):.4f}",
+            "Adaptive rates": f"{fmean(_values('late_diversity', letter, _WITH_RATES)):.4f}",
+            "Mutation rate then, fixed": f"{fmean(_values('late_mutation_rate', letter, without)):.2f}",
+            "Adaptive": f"{fmean(_values('late_mutation_rate', letter, _WITH_RATES)):.2f}",
         }
 
 
 def study_progress(out):
     """How much the paper's variants searched, and what the second half of their time gained."""
     for letter in _SETS:
-        runs = _chosen(letter, PAPER_VARIANTS)
-        gains = [above(float(run["cost_at_half_time"]), run["cost"]) for run in runs]
+        gains = map(above, _values("cost_at_half_time", letter), _values("cost", letter))
         yield {
             "Set": letter,
-            "Generations": f"{median(int(run['generations']) for run in runs):,.0f}",
-            "Evaluations": f"{median(int(run['evaluations']) for run in runs):,.0f}",
+            "Generations": f"{median(_values('generations', letter)):,.0f}",
+            "Evaluations": f"{median(_values('evaluations', letter)):,.0f}",
             "Above the final cost at half time": f"{fmean(gains):.2f}%",
         }
 
 
+SUITES = (study_ranks, study_pairs, study_gaps, study_controllers, study_diversity, study_progress)
+
+
 @cache
-def _by_instance():
-    runs = defaultdict(list)
-    for run in read_rows(RUNS):
-        runs[run["instance"]].append(run)
-    return runs
+def _comparison(*methods):
+    [group] = gather([RUNS], operators("importer"))
+    return arrange(group, methods=methods)
 
 
-def _chosen(letter, methods):
-    days = (runs for name, runs in _by_instance().items() if name[0] == letter)
-    return [run for runs in days for run in runs if run["method"] in methods]
+def _table(name):
+    [table] = [table for table in make_tables(_comparison(*PAPER_VARIANTS)) if table.name == name]
+    return [dict(zip((column.heading for column in table.columns), row, strict=True)) for row in table.rows]
 
 
-def _mean(column, letter, methods):
-    return fmean(float(run[column]) for run in _chosen(letter, methods))
+def _among(sets):
+    return np.array([name[0] in sets for name in _comparison().instances])
 
 
-def _excesses(column, sets):
+@cache
+def _runs():
+    return read_rows(RUNS)
+
+
+def _values(column, start, methods=PAPER_VARIANTS):
+    """Of the runs whose instance's name has this start."""
+    return [float(run[column]) for run in _runs() if run["instance"].startswith(start) and run["method"] in methods]
+
+
+@cache
+def _excesses(column):
     """By variant, its mean cost on each instance, in percent above the best known."""
-    days = [runs for name, runs in _by_instance().items() if name[0] in sets]
-    best = np.array([min(float(run["cost"]) for run in runs) for runs in days])
-    costs = [[fmean(float(run[column]) for run in runs if run["method"] == v) for v in PAPER_VARIANTS] for runs in days]
-    return dict(zip(PAPER_VARIANTS, percent_above(np.array(costs), best).T, strict=True))
+    comparison = _comparison()
+    costs = [[fmean(_values(column, name, [variant])) for variant in PAPER_VARIANTS] for name in comparison.instances]
+    return dict(zip(PAPER_VARIANTS, percent_above(np.array(costs), comparison.best_known).T, strict=True))
 
 
 def _described(differences):
-    size = effect(differences)
     [test] = wilcoxon_tests(np.column_stack([differences, np.zeros_like(differences)]))
-    p = "p < 0.001" if test.p < 0.001 else f"p = {test.p:.2g}"
-    return f"{size.shift:+z.2f} [{size.low:z.2f}, {size.high:z.2f}], {p}"
+    return f"{_interval(*effect(differences)[:3])}; {_probability(test.p)}"
+
+
+def _interval(shift, low, high):
+    return f"{shift:z.2f} [{low:z.2f}, {high:z.2f}]"
+
+
+def _probability(p):
+    return "<0.001" if p < 0.001 else f"{p:.2g}"
