@@ -41,21 +41,24 @@ def study_pairs(out):
         yield {
             "First": f"`{test['first']}`",
             "Second": f"`{test['second']}`",
-            "Wins, ties, losses": "{wins}, {ties}, {losses}".format(**test),
-            "Shift": _interval(size["shift%"], size["low%"], size["high%"]),
-            "r": f"{size['r']:z.2f}",
-            "p": _probability(test["p"]),
+            **_difference(test, size),
             "Holm's p": _probability(test["Holm p"]),
             "Better": test["better"] and f"`{test['better']}`",
         }
 
 
 def study_gaps(out):
-    """The paper's Table V by set: each method's mean percent above the proven bounds."""
-    others = [method for method in _comparison().methods if method not in PAPER_VARIANTS]
-    comparison = _comparison(*PAPER_VARIANTS, *others)
-    for method, gaps in zip(comparison.methods, comparison.gaps.T, strict=True):
-        yield {"Method": f"`{method}`", **{letter: f"{gaps[_among(letter)].mean():.2f}" for letter in _SETS}}
+    """The paper's Table V by set: each variant's mean percent above the proven bounds."""
+    for variant in PAPER_VARIANTS:
+        yield {"Method": f"`{variant}`", **_gaps(variant)}
+
+
+def study_others(out):
+    """The same for the other methods, and how each differs from the variant that the paper ranks first."""
+    for method in _comparison().methods:
+        if method not in PAPER_VARIANTS:
+            [test], [size] = (_table(name, (method, "aga")) for name in ("table4", "table4_effects"))
+            yield {"Method": f"`{method}`", **_gaps(method), **_difference(test, size)}
 
 
 def study_controllers(out):
@@ -100,7 +103,7 @@ def study_progress(out):
         }
 
 
-SUITES = (study_ranks, study_pairs, study_gaps, study_controllers, study_diversity, study_progress)
+SUITES = (study_ranks, study_pairs, study_gaps, study_others, study_controllers, study_diversity, study_progress)
 
 
 @cache
@@ -109,9 +112,24 @@ def _comparison(*methods):
     return arrange(group, methods=methods)
 
 
-def _table(name):
-    [table] = [table for table in make_tables(_comparison(*PAPER_VARIANTS)) if table.name == name]
+def _table(name, methods=PAPER_VARIANTS):
+    [table] = [table for table in make_tables(_comparison(*methods)) if table.name == name]
     return [dict(zip((column.heading for column in table.columns), row, strict=True)) for row in table.rows]
+
+
+def _difference(test, size):
+    return {
+        "Wins, ties, losses": "{wins}, {ties}, {losses}".format(**test),
+        "Shift": _interval(size["shift%"], size["low%"], size["high%"]),
+        "r": f"{size['r']:z.2f}",
+        "p": _probability(test["p"]),
+    }
+
+
+def _gaps(method):
+    comparison = _comparison()
+    gaps = comparison.gaps[:, comparison.methods.index(method)]
+    return {letter: f"{gaps[_among(letter)].mean():.2f}" for letter in _SETS}
 
 
 def _among(sets):
