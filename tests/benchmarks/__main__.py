@@ -27,7 +27,7 @@ SUITES = {
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(
         prog="python -m tests.benchmarks",
-        epilog="\n".join(f"{name:<18} {suite.__doc__}" for name, suite in SUITES.items()),
+        epilog="\n".join(f"{name:<20} {suite.__doc__}" for name, suite in SUITES.items()),
         formatter_class=argparse.RawDescriptionHelpFormatter,
     )
     parser.add_argument("suites", nargs="+", choices=[*SUITES, "all"], metavar="SUITE", help="any below, or all")

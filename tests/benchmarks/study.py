@@ -1,5 +1,6 @@
 """The tables of docs/study.md, from the runs kept beside that page. Nothing is timed here."""
 
+from collections import defaultdict
 from functools import cache
 from statistics import fmean, median
 
@@ -11,10 +12,11 @@ from wsrp_framework.toolkit import operators
 from wsrp_plugins.study.comparison import arrange
 from wsrp_plugins.study.effects import effect
 from wsrp_plugins.study.sources import gather
-from wsrp_plugins.study.statistics import percent_above, wilcoxon_tests
+from wsrp_plugins.study.statistics import friedman, percent_above, ranks, wilcoxon_tests
 from wsrp_plugins.study.tables import make_tables
 
 RUNS = ROOT / "docs" / "study-runs.csv"
+READINGS = ROOT / "docs" / "study-readings.csv"
 _SETS = "ABCDEF"
 # The variants that differ in one controller alone: the first has it.
 _PAIRS = {
@@ -23,6 +25,13 @@ _PAIRS = {
     "Random crossover": (("rcaga", "aga"), ("rcgadp", "gadp"), ("rcagadp", "agadp")),
 }
 _WITH_RATES = ("aga", "agadp", "rcaga", "rcagadp")
+# Each reading's override, and the variants that it changes. The others keep their default runs.
+_READINGS = {
+    "Default": ("", ()),
+    "`as_printed`": ("adaptation.adaptive_rates.as_printed=true", _WITH_RATES),
+    "Ratio 0.5": ("mutation.ratio=0.5", PAPER_VARIANTS),
+    "Ratio 0.9": ("mutation.ratio=0.9", PAPER_VARIANTS),
+}
 
 
 def study_ranks(out):
@@ -54,11 +63,10 @@ def study_gaps(out):
 
 
 def study_others(out):
-    """The same for the other methods, and how each differs from the variant that the paper ranks first."""
-    for method in _comparison().methods:
-        if method not in PAPER_VARIANTS:
-            [test], [size] = (_table(name, (method, "aga")) for name in ("table4", "table4_effects"))
-            yield {"Method": f"`{method}`", **_gaps(method), **_difference(test, size)}
+    """The same for the other methods, and how each differs from the paper's best variant, or the one it is built on."""
+    for method, rival in (("memetic", "aga"), ("bandit", "rcaga"), ("vns", "aga"), ("decomposition", "aga")):
+        [test], [size] = (_table(name, (method, rival)) for name in ("table4", "table4_effects"))
+        yield {"Method": f"`{method}`", **_gaps(method), "Against": f"`{rival}`", **_difference(test, size)}
 
 
 def study_controllers(out):
@@ -71,9 +79,31 @@ def study_controllers(out):
         ("All, at equal evaluations", "cost_at_equal_evaluations", _SETS),
     ]
     for label, column, sets in cases:
-        excess = _excesses(column)
-        added = {name: np.mean([excess[on] - excess[off] for on, off in pairs], 0) for name, pairs in _PAIRS.items()}
-        yield {"Instances": label, **{name: _described(values[_among(sets)]) for name, values in added.items()}}
+        yield {"Instances": label, **_added(_excesses(_means(_runs(RUNS), column, PAPER_VARIANTS)), sets)}
+
+
+def study_readings(out):
+    """What each controller adds under the other readings of the paper."""
+    for label, sets in (("All", _SETS), ("Sets D to F", "DEF")):
+        for reading in _READINGS:
+            yield {"Instances": label, "Reading": reading, **_added(_excesses(_under(reading)), sets)}
+
+
+def study_reading_ranks(out):
+    """The variants' mean ranks under each reading, and what the reading itself adds to the cost."""
+    default = _excesses(_under("Default"))
+    for reading, (_, changed) in _READINGS.items():
+        costs = _under(reading)
+        excess = _excesses(costs)
+        added = [excess[variant] - default[variant] for variant in changed]
+        work = _under(reading, "evaluations") / _under("Default", "evaluations")
+        yield {
+            "Reading": reading,
+            **{f"`{name}`": f"{rank:.2f}" for name, rank in zip(PAPER_VARIANTS, ranks(costs).mean(0), strict=True)},
+            "Friedman's p": _probability(friedman(costs).p),
+            "Against the default": _described(np.mean(added, 0)) if added else "",
+            "Evaluations": f"{np.median(work[:, np.isin(PAPER_VARIANTS, changed)]):.0%}" if changed else "",
+        }
 
 
 def study_diversity(out):
@@ -103,7 +133,10 @@ def study_progress(out):
         }
 
 
-SUITES = (study_ranks, study_pairs, study_gaps, study_others, study_controllers, study_diversity, study_progress)
+SUITES = (
+    *(study_controllers, study_readings, study_reading_ranks),
+    *(study_ranks, study_pairs, study_gaps, study_others, study_diversity, study_progress),
+)
 
 
 @cache
@@ -137,21 +170,38 @@ def _among(sets):
 
 
 @cache
-def _runs():
-    return read_rows(RUNS)
+def _runs(path):
+    return read_rows(path)
 
 
-def _values(column, start, methods=PAPER_VARIANTS):
-    """Of the runs whose instance's name has this start."""
-    return [float(run[column]) for run in _runs() if run["instance"].startswith(start) and run["method"] in methods]
+def _values(column, letter, methods=PAPER_VARIANTS):
+    return [float(run[column]) for run in _runs(RUNS) if run["instance"][0] == letter and run["method"] in methods]
 
 
-@cache
-def _excesses(column):
-    """By variant, its mean cost on each instance, in percent above the best known."""
-    comparison = _comparison()
-    costs = [[fmean(_values(column, name, [variant])) for variant in PAPER_VARIANTS] for name in comparison.instances]
-    return dict(zip(PAPER_VARIANTS, percent_above(np.array(costs), comparison.best_known).T, strict=True))
+def _means(runs, column, methods):
+    """Over the seeds, with a row for each instance and a column for each method."""
+    values = defaultdict(list)
+    for run in runs:
+        values[run["instance"], run["method"]].append(run[column])
+    return np.array([[fmean(map(float, values[day, name])) for name in methods] for day in _comparison().instances])
+
+
+def _under(reading, column="cost"):
+    """The default runs are cut to the readings' seeds, so that all start from the same populations."""
+    override, changed = _READINGS[reading]
+    seeds = {run["seed"] for run in _runs(READINGS)}
+    runs = [run for run in _runs(RUNS) + _runs(READINGS) if run["seed"] in seeds]
+    return _means(runs, column, [f"{name} {override}" if name in changed else name for name in PAPER_VARIANTS])
+
+
+def _excesses(costs):
+    """By variant, in percent above each instance's best known cost."""
+    return dict(zip(PAPER_VARIANTS, percent_above(costs, _comparison().best_known).T, strict=True))
+
+
+def _added(excess, sets):
+    added = {name: np.mean([excess[on] - excess[off] for on, off in pairs], 0) for name, pairs in _PAIRS.items()}
+    return {name: _described(values[_among(sets)]) for name, values in added.items()}
 
 
 def _described(differences):
