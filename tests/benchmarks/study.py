@@ -25,7 +25,7 @@ _PAIRS = {
     "Random crossover": (("rcaga", "aga"), ("rcgadp", "gadp"), ("rcagadp", "agadp")),
 }
 _WITH_RATES = ("aga", "agadp", "rcaga", "rcagadp")
-# Each reading's override, and the variants that it changes. The others keep their default runs.
+# Each reading's override, and the variants that it changes. The others ran beside those, under their plain names.
 _READINGS = {
     "Default": ("", ()),
     "`as_printed`": ("adaptation.adaptive_rates.as_printed=true", _WITH_RATES),
@@ -190,7 +190,7 @@ def _under(reading, column="cost"):
     """The default runs are cut to the readings' seeds, so that all start from the same populations."""
     override, changed = _READINGS[reading]
     seeds = {run["seed"] for run in _runs(READINGS)}
-    runs = [run for run in _runs(RUNS) + _runs(READINGS) if run["seed"] in seeds]
+    runs = [run for run in _runs(READINGS if override else RUNS) if run["seed"] in seeds]
     return _means(runs, column, [f"{name} {override}" if name in changed else name for name in PAPER_VARIANTS])
 
 

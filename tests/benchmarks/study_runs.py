@@ -33,7 +33,9 @@ def rows(sweep):
                 counts[run.seed].append(results[run.folder]["evaluations"])
         for run in sorted(runs, key=lambda run: (run.method, run.seed)):
             result = results[run.folder]
-            traced = _traced(run.folder, result, min(counts[run.seed])) if run.method in PAPER_VARIANTS else {}
+            # Equal evaluations need all seven, which the sweep of another reading lacks.
+            is_traced = run.method in PAPER_VARIANTS and len(counts[run.seed]) == len(PAPER_VARIANTS)
+            traced = _traced(run.folder, result, min(counts[run.seed])) if is_traced else {}
             yield {
                 **{name: getattr(run, name) for name in ("instance", "fingerprint", "method", "seed")},
                 "cost": round(run.cost, 6),
