@@ -32,6 +32,8 @@ _READINGS = {
     "Ratio 0.5": ("mutation.ratio=0.5", PAPER_VARIANTS),
     "Ratio 0.9": ("mutation.ratio=0.9", PAPER_VARIANTS),
 }
+_READING_SETS = {"All": _SETS, "Sets D to F": "DEF"}
+_MIDDLE_RATE = "mutation_rate=0.35"  # Halfway through the range in which it adapts.
 
 
 def study_ranks(out):
@@ -84,7 +86,7 @@ def study_controllers(out):
 
 def study_readings(out):
     """What each controller adds under the other readings of the paper."""
-    for label, sets in (("All", _SETS), ("Sets D to F", "DEF")):
+    for label, sets in _READING_SETS.items():
         for reading in _READINGS:
             yield {"Instances": label, "Reading": reading, **_added(_excesses(_under(reading)), sets)}
 
@@ -104,6 +106,20 @@ def study_reading_ranks(out):
             "Against the default": _described(np.mean(added, 0)) if added else "",
             "Evaluations": f"{np.median(work[:, np.isin(PAPER_VARIANTS, changed)]):.0%}" if changed else "",
         }
+
+
+def study_middle_rate(out):
+    """Whether adapting the rates gains more than a better fixed mutation rate does."""
+    costs = _means(_runs(READINGS), "cost", ("ga", f"ga {_MIDDLE_RATE}", f"aga {_MIDDLE_RATE}"))
+    fixed, middle, adapted = percent_above(costs, _comparison().best_known).T
+    default = _excesses(_under("Default"))
+    contrasts = {
+        "`aga` against `ga`": default["aga"] - default["ga"],
+        "`ga` at 0.35 against `ga`": middle - fixed,
+        "`aga` against `ga`, both from 0.35": adapted - middle,
+    }
+    for label, sets in _READING_SETS.items():
+        yield {"Instances": label, **{name: _described(values[_among(sets)]) for name, values in contrasts.items()}}
 
 
 def study_diversity(out):
@@ -134,7 +150,7 @@ def study_progress(out):
 
 
 SUITES = (
-    *(study_controllers, study_readings, study_reading_ranks),
+    *(study_controllers, study_readings, study_reading_ranks, study_middle_rate),
     *(study_ranks, study_pairs, study_gaps, study_others, study_diversity, study_progress),
 )
 
