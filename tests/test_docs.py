@@ -1,4 +1,4 @@
-"""The examples in the docs are run."""
+"""The examples in the docs are run, and the study's tables checked."""
 
 import os
 import re
@@ -8,6 +8,7 @@ import sys
 
 import pytest
 
+from tests.benchmarks import study
 from tests.programs import ROOT, install, run
 from wsrp_framework import solve
 
@@ -66,6 +67,14 @@ def test_the_python_examples(tmp_path, monkeypatch):
             exec(text, names)
     assert names["result"].score.is_valid
     assert (tmp_path / "out" / "plan.json").is_file()
+
+
+@pytest.mark.parametrize("suite", study.SUITES, ids=lambda suite: suite.__name__)
+def test_the_studys_tables_are_those_of_its_runs(suite, tmp_path):
+    rows = list(suite(tmp_path))
+    assert rows
+    table = "".join(f"| {' | '.join(row.values())} |\n" for row in rows)
+    assert table in (ROOT / "docs" / "study.md").read_text(encoding="utf-8")
 
 
 @pytest.mark.parametrize(
