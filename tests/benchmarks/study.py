@@ -110,8 +110,8 @@ def study_reading_ranks(out):
 
 def study_middle_rate(out):
     """Whether adapting the rates gains more than a better fixed mutation rate does."""
-    costs = _means(_runs(READINGS), "cost", ("ga", f"ga {_MIDDLE_RATE}", f"aga {_MIDDLE_RATE}"))
-    fixed, middle, adapted = percent_above(costs, _comparison().best_known).T
+    methods = ("ga", f"ga {_MIDDLE_RATE}", f"aga {_MIDDLE_RATE}")
+    fixed, middle, adapted = _excesses(_means(_runs(READINGS), "cost", methods), methods).values()
     default = _excesses(_under("Default"))
     contrasts = {
         "`aga` against `ga`": default["aga"] - default["ga"],
@@ -119,7 +119,7 @@ def study_middle_rate(out):
         "`aga` against `ga`, both from 0.35": adapted - middle,
     }
     for label, sets in _READING_SETS.items():
-        yield {"Instances": label, **{name: _described(values[_among(sets)]) for name, values in contrasts.items()}}
+        yield {"Instances": label, **_each_described(contrasts, sets)}
 
 
 def study_diversity(out):
@@ -210,14 +210,18 @@ def _under(reading, column="cost"):
     return _means(runs, column, [f"{name} {override}" if name in changed else name for name in PAPER_VARIANTS])
 
 
-def _excesses(costs):
-    """By variant, in percent above each instance's best known cost."""
-    return dict(zip(PAPER_VARIANTS, percent_above(costs, _comparison().best_known).T, strict=True))
+def _excesses(costs, methods=PAPER_VARIANTS):
+    """By method, in percent above each instance's best known cost."""
+    return dict(zip(methods, percent_above(costs, _comparison().best_known).T, strict=True))
 
 
 def _added(excess, sets):
     added = {name: np.mean([excess[on] - excess[off] for on, off in pairs], 0) for name, pairs in _PAIRS.items()}
-    return {name: _described(values[_among(sets)]) for name, values in added.items()}
+    return _each_described(added, sets)
+
+
+def _each_described(contrasts, sets):
+    return {name: _described(values[_among(sets)]) for name, values in contrasts.items()}
 
 
 def _described(differences):
