@@ -1,4 +1,11 @@
-"""Runs the study of docs/study.md, a set of instances at a time. Run it again to carry on after a stop."""
+"""Runs the study of docs/study.md, a set of instances at a time. Run it again to carry on after a stop.
+
+Its comparisons are paired by instance, on costs averaged over the seeds, and judged by Wilcoxon's test:
+- Each controller: the three pairs of variants that differ in it alone.
+- Each reading: the same for adaptive rates, and the four variants that have them against their default runs.
+- Tuning, on the test days alone: `tuned` against `ga`, `aga` and `rcagadp`. Then against another use of the
+  tuning's time, which is the best of four seeds (1 to 4, and 5 to 8) of each of those.
+"""
 
 import argparse
 import subprocess
