@@ -1,4 +1,7 @@
-"""Condenses a sweep, whose traces are too large to keep, to a row for each run. `wsrp compare` reads the table."""
+"""Condenses a sweep, whose traces are too large to keep, to a row for each run. `wsrp compare` reads the table.
+
+The table keeps its rows of other instances, so a study can be made a set at a time.
+"""
 
 import argparse
 import csv
@@ -8,6 +11,7 @@ from pathlib import Path
 
 import numpy as np
 
+from tests.benchmarks.common import read_rows
 from tests.programs import PAPER_VARIANTS
 from wsrp_plugins.study.comparison import arrange
 from wsrp_plugins.study.sources import gather
@@ -17,6 +21,7 @@ _LATE = slice(100, 401)  # The generations of the paper's Figure 2.
 _FROM_TRACES = (
     *("cost_at_half_time", "cost_at_equal_evaluations"),
     *("first_diversity", "early_diversity", "late_diversity", "late_mutation_rate", "largest_population"),
+    *("second_half_crossover_rate", "second_half_mutation_rate"),
 )
 
 
@@ -33,8 +38,8 @@ def rows(sweep):
                 counts[run.seed].append(results[run.folder]["evaluations"])
         for run in sorted(runs, key=lambda run: (run.method, run.seed)):
             result = results[run.folder]
-            # Equal evaluations need all seven, which the sweep of another reading lacks.
-            is_traced = run.method in PAPER_VARIANTS and len(counts[run.seed]) == len(PAPER_VARIANTS)
+            # Equal evaluations need all seven. A reading of one of them is named like `aga-peak`.
+            is_traced = run.method.split("-")[0] in PAPER_VARIANTS and len(counts[run.seed]) == len(PAPER_VARIANTS)
             traced = _traced(run.folder, result, min(counts[run.seed])) if is_traced else {}
             yield {
                 **{name: getattr(run, name) for name in ("instance", "fingerprint", "method", "seed")},
@@ -54,16 +59,28 @@ def _traced(folder, result, evaluations):
         names = file.readline().strip().split(",")
         columns = np.loadtxt(file, delimiter=",", usecols=[names.index(name) for name in SERIES], unpack=True)
     trace = dict(zip(SERIES, columns, strict=True))
+    half_time = result["settings"]["stop"]["seconds"] / 2
     figures = (
-        held(trace["seconds"], trace["best"], result["settings"]["stop"]["seconds"] / 2),
+        held(trace["seconds"], trace["best"], half_time),
         held(trace["evaluations"], trace["best"], evaluations),
         trace["diversity"][0],
         trace["diversity"][10],
         trace["diversity"][_LATE].mean(),
         trace["mutation_rate"][_LATE].mean(),
         trace["population_size"].max(),
+        *(trace[rate][trace["seconds"] >= half_time].mean() for rate in ("crossover_rate", "mutation_rate")),
     )
     return {name: f"{round(float(figure), 6):.15g}" for name, figure in zip(_FROM_TRACES, figures, strict=True)}
+
+
+def condense(sweep, table):
+    found = list(rows(sweep))
+    new = {row["instance"] for row in found}
+    kept = [row for row in read_rows(table) if row["instance"] not in new] if table.exists() else []
+    with table.open("w", newline="") as file:
+        writer = csv.DictWriter(file, found[0], lineterminator="\n")
+        writer.writeheader()
+        writer.writerows(sorted(kept + found, key=lambda row: row["instance"]))
 
 
 if __name__ == "__main__":
@@ -71,8 +88,4 @@ if __name__ == "__main__":
     parser.add_argument("sweep", type=Path)
     parser.add_argument("table", type=Path)
     options = parser.parse_args()
-    found = list(rows(options.sweep))
-    with options.table.open("w", newline="") as table:
-        writer = csv.DictWriter(table, found[0], lineterminator="\n")
-        writer.writeheader()
-        writer.writerows(found)
+    condense(options.sweep, options.table)
