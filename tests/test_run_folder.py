@@ -106,7 +106,9 @@ def test_a_kill_at_any_move_leaves_one_runs_files_and_the_next_reader_finishes_t
 
 
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
-def test_a_signal_waits_until_the_files_are_written(out, number):
+def test_a_signal_waits_until_the_files_are_written(out, number, request):
+    inherited = signal.signal(signal.SIGINT, signal.default_int_handler)  # A shell's background job ignores it.
+    request.addfinalizer(lambda: signal.signal(signal.SIGINT, inherited))
     striker = plugin(output=Operator("strike", lambda result, folder: signal.raise_signal(number)))
     with pytest.raises(KeyboardInterrupt):
         result_of(day_of("Benedict")).save(out, plugins=[striker])
