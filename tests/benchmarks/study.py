@@ -7,6 +7,7 @@ from statistics import fmean, median
 import numpy as np
 
 from tests.benchmarks.common import above, read_rows
+from tests.benchmarks.study_design import SETS, WITH_RATES
 from tests.programs import PAPER_VARIANTS, ROOT
 from wsrp_framework.toolkit import operators
 from wsrp_plugins.study.comparison import arrange
@@ -17,22 +18,20 @@ from wsrp_plugins.study.tables import make_tables
 
 RUNS = ROOT / "docs" / "study-runs.csv"
 READINGS = ROOT / "docs" / "study-readings.csv"
-_SETS = "ABCDEF"
 # The variants that differ in one controller alone: the first has it.
 _PAIRS = {
     "Adaptive rates": (("aga", "ga"), ("agadp", "gadp"), ("rcagadp", "rcgadp")),
     "Resizing": (("gadp", "ga"), ("agadp", "aga"), ("rcagadp", "rcaga")),
     "Random crossover": (("rcaga", "aga"), ("rcgadp", "gadp"), ("rcagadp", "agadp")),
 }
-_WITH_RATES = ("aga", "agadp", "rcaga", "rcagadp")
 # Each reading's override, and the variants that it changes. The others ran beside those, under their plain names.
 _READINGS = {
     "Default": ("", ()),
-    "`as_printed`": ("adaptation.adaptive_rates.as_printed=true", _WITH_RATES),
+    "`as_printed`": ("adaptation.adaptive_rates.as_printed=true", WITH_RATES),
     "Ratio 0.5": ("mutation.ratio=0.5", PAPER_VARIANTS),
     "Ratio 0.9": ("mutation.ratio=0.9", PAPER_VARIANTS),
 }
-_READING_SETS = {"All": _SETS, "Sets D to F": "DEF"}
+_READING_SETS = {"All": SETS, "Sets D to F": "DEF"}
 _MIDDLE_RATE = "mutation_rate=0.35"  # Halfway through the range in which it adapts.
 
 
@@ -74,11 +73,11 @@ def study_others(out):
 def study_controllers(out):
     """What each of the paper's controllers adds to the cost, over all instances and by set."""
     cases = [
-        ("All", "cost", _SETS),
-        *((f"Set {letter}", "cost", letter) for letter in _SETS),
-        ("All, at half the time", "cost_at_half_time", _SETS),
+        ("All", "cost", SETS),
+        *((f"Set {letter}", "cost", letter) for letter in SETS),
+        ("All, at half the time", "cost_at_half_time", SETS),
         ("Set D, at half the time", "cost_at_half_time", "D"),
-        ("All, at equal evaluations", "cost_at_equal_evaluations", _SETS),
+        ("All, at equal evaluations", "cost_at_equal_evaluations", SETS),
     ]
     for label, column, sets in cases:
         yield {"Instances": label, **_added(_excesses(_means(_runs(RUNS), column, PAPER_VARIANTS)), sets)}
@@ -124,22 +123,22 @@ def study_middle_rate(out):
 
 def study_diversity(out):
     """Mean diversity by set, and the mutation rate behind it."""
-    without = [variant for variant in PAPER_VARIANTS if variant not in _WITH_RATES]
-    for letter in _SETS:
+    without = [variant for variant in PAPER_VARIANTS if variant not in WITH_RATES]
+    for letter in SETS:
         yield {
             "Set": letter,
             "Diversity at generation 0": f"{fmean(_values('first_diversity', letter)):.3f}",
             "At 10": f"{fmean(_values('early_diversity', letter)):.3f}",
             "At 100 to 400, fixed rates": f"{fmean(_values('late_diversity', letter, without)):.4f}",
-            "Adaptive rates": f"{fmean(_values('late_diversity', letter, _WITH_RATES)):.4f}",
+            "Adaptive rates": f"{fmean(_values('late_diversity', letter, WITH_RATES)):.4f}",
             "Mutation rate then, fixed": f"{fmean(_values('late_mutation_rate', letter, without)):.2f}",
-            "Adaptive": f"{fmean(_values('late_mutation_rate', letter, _WITH_RATES)):.2f}",
+            "Adaptive": f"{fmean(_values('late_mutation_rate', letter, WITH_RATES)):.2f}",
         }
 
 
 def study_progress(out):
     """How much the paper's variants searched, and what the second half of their time gained."""
-    for letter in _SETS:
+    for letter in SETS:
         gains = map(above, _values("cost_at_half_time", letter), _values("cost", letter))
         yield {
             "Set": letter,
@@ -178,7 +177,7 @@ def _difference(test, size):
 def _gaps(method):
     comparison = _comparison()
     gaps = comparison.gaps[:, comparison.methods.index(method)]
-    return {letter: f"{gaps[_among(letter)].mean():.2f}" for letter in _SETS}
+    return {letter: f"{gaps[_among(letter)].mean():.2f}" for letter in SETS}
 
 
 def _among(sets):
