@@ -62,7 +62,7 @@ hydra:
     subdir: ${job_folder:}
   callbacks:
     sweep:
-      _target_: wsrp_framework.cli.sweep.SweepCallback
+      _target_: wsrp_framework.cli.hydra.sweep.SweepCallback
   help:
     template: |
       wsrp: plan a day of home-care visits.

@@ -4,7 +4,7 @@ import math
 from itertools import combinations, pairwise, permutations, product
 
 from wsrp_framework import Plan, Route, Stop, score
-from wsrp_framework.terms import joined
+from wsrp_framework.loading.terms import joined
 
 
 def optimum(day):

@@ -23,8 +23,8 @@ from wsrp_framework import (
     score,
     solve,
 )
-from wsrp_framework.model.validation import validate
-from wsrp_framework.terms import joined
+from wsrp_framework.loading.terms import joined
+from wsrp_framework.model.validation.faults import validate
 
 TICK = 7.5  # Every time is a multiple of it, so there are half minutes, and few starts for brute force to try.
 _MORNING = 64  # 08:00, in ticks.

@@ -3,8 +3,8 @@
 from dataclasses import replace
 
 from wsrp_framework import Instance, Link, Plan, Result, Route, Stop, Travel, Visit, Worker, score
-from wsrp_framework.registry import Registry
-from wsrp_framework.terms import with_terms
+from wsrp_framework.loading.registry import Registry
+from wsrp_framework.loading.terms import with_terms
 
 AWKWARD_NAMES = (
     *("007", "7", "=1+1", "'=x", "-a", "@a", "a;b", "a:0.5", "Smith, Ann", 'say "hi"', '"q"', "back\\slash"),

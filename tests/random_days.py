@@ -6,9 +6,9 @@ from random import Random
 
 from tests import planned_days
 from wsrp_framework import Break, Instance, Link, Plan, Route, Stop, Travel, Visit, Weights, Worker, score
-from wsrp_framework.model.links import contradiction
-from wsrp_framework.model.validation import validate
-from wsrp_framework.terms import joined
+from wsrp_framework.loading.terms import joined
+from wsrp_framework.model.validation.faults import validate
+from wsrp_framework.model.validation.links import contradiction
 from wsrp_plugins.baselines.mip.rules import sends_part_of_a_whole
 
 

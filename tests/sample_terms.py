@@ -7,8 +7,8 @@ from random import Random
 import numpy as np
 
 from wsrp_framework import Operator, Term, hookimpl
-from wsrp_framework.registry import Registry
-from wsrp_framework.terms import with_terms
+from wsrp_framework.loading.registry import Registry
+from wsrp_framework.loading.terms import with_terms
 
 PLUGIN = sys.modules[__name__]
 

@@ -8,7 +8,7 @@ import pytest
 
 from tests.planned_days import day, plan_of, result_of, visit
 from wsrp_framework import Break, InputError, Worker, load_instance, load_plan, save_instance, score, solve
-from wsrp_framework.model.instance_json import instance_to_json
+from wsrp_framework.model.formats.instance_json import instance_to_json
 from wsrp_framework.toolkit import real_minutes, wall_minutes
 
 SPRING, AUTUMN = "2026-03-28", "2026-10-24"  # In London the clocks change in the night after each.

@@ -8,7 +8,7 @@ import pytest
 from tests.programs import read
 from tests.test_registry import supplying
 from wsrp_framework import ConfigError, Instance, PluginError, Travel, Visit, Worker, solve
-from wsrp_framework.registry import Registry
+from wsrp_framework.loading.registry import Registry
 
 PLUGIN = """
 from wsrp_framework import Operator, hookimpl

@@ -5,7 +5,7 @@ import pytest
 
 from tests.programs import run
 from wsrp_framework import Encoding, Operator, Plan, PluginError, Route, Stop, hookimpl, solve
-from wsrp_framework.registry import Registry
+from wsrp_framework.loading.registry import Registry
 from wsrp_framework.testing import check_operator
 
 

@@ -15,8 +15,8 @@ from tests.engine.strangers import plugin
 from tests.planned_days import day, result_of, visit
 from tests.programs import ROOT, WSRP, read, run
 from wsrp_framework import InputError, Operator, Worker, load_instance, load_plan, save_instance, score
-from wsrp_framework.folders.manifest import edited_files
-from wsrp_framework.folders.transaction import claimed
+from wsrp_framework.io.folders.manifest import edited_files
+from wsrp_framework.io.folders.transaction import claimed
 
 QUICK = ("variant=ga", "stop.generations=1", "bound=false", "hydra.run.dir=out")
 NAMING_THE_WORKER = ("plan.json", "result.json", "roster.csv", "report.html")

@@ -1,8 +1,9 @@
 import pytest
 
-from wsrp_framework import load_instance, solve, standins
-from wsrp_framework.model.instance_json import fingerprint
-from wsrp_framework.model.validation import faults
+from wsrp_framework import load_instance, solve
+from wsrp_framework.io import standins
+from wsrp_framework.model.formats.instance_json import fingerprint
+from wsrp_framework.model.validation.faults import faults
 
 # Stored results refer to these, so they must never change.
 FINGERPRINTS = {

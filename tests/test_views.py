@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 from tests.planned_days import day, plan_of, result_of, visit
 from tests.random_days import random_day
 from wsrp_framework import Break, ConfigError, InputError, Plan, Travel, Worker, load_instance
-from wsrp_framework.result import Evaluation
+from wsrp_framework.results.result import Evaluation
 
 FORMULA = "_$\\nonsense{$ <b>&"
 

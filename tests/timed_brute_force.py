@@ -9,9 +9,9 @@ from collections import Counter, defaultdict
 from itertools import product
 
 from wsrp_framework import Plan, Route, Stop, score
-from wsrp_framework.model.assignments import assignment_terms
-from wsrp_framework.model.measuring import measured, route_view
-from wsrp_framework.model.rules import route_violations
+from wsrp_framework.model.scoring.assignments import assignment_terms
+from wsrp_framework.model.scoring.measuring import measured, route_view
+from wsrp_framework.model.scoring.rules import route_violations
 
 _MOST_LATE = 6  # Ticks.
 

@@ -2,26 +2,28 @@
 
 from wsrp_framework import events
 from wsrp_framework.api import review, solve
-from wsrp_framework.engine.context import Context
-from wsrp_framework.engine.problem import Problem
-from wsrp_framework.engine.types import Controls, Costs, Decoded, Encoding, Feedback, Genes, Offspring
-from wsrp_framework.errors import ConfigError, InputError, PluginError, WsrpError
-from wsrp_framework.files import Source
-from wsrp_framework.hookspecs import Operator, hookimpl
+from wsrp_framework.base.arrays import Costs, Genes
+from wsrp_framework.base.errors import ConfigError, InputError, PluginError, WsrpError
+from wsrp_framework.base.files import Source
+from wsrp_framework.contract.context import Context
+from wsrp_framework.contract.hookspecs import Operator, hookimpl
+from wsrp_framework.contract.problem import Problem
+from wsrp_framework.contract.records import Record
+from wsrp_framework.contract.snapshot import Snapshot
+from wsrp_framework.contract.types import Controls, Decoded, Encoding, Feedback, Offspring
+from wsrp_framework.io.storage import load_instance, load_plan, save_instance, save_plan
+from wsrp_framework.loading.terms import score
 from wsrp_framework.model.changes import Change
 from wsrp_framework.model.instance import Cancellation, Instance, Link, Visit, Weights, Worker
 from wsrp_framework.model.plan import Plan, Route, Stop
-from wsrp_framework.model.rules import Violation
-from wsrp_framework.model.scoring import Score
+from wsrp_framework.model.scoring.rules import Violation
+from wsrp_framework.model.scoring.scorer import Score
 from wsrp_framework.model.term import Break, RouteView, Term, Timing
 from wsrp_framework.model.travel import Travel
-from wsrp_framework.records import Record
 from wsrp_framework.replanning.handouts import Booking, Handout
 from wsrp_framework.replanning.record import DayRecord
 from wsrp_framework.replanning.record_files import load_record, save_record
-from wsrp_framework.result import Evaluation, Result, Snapshot
-from wsrp_framework.storage import load_instance, load_plan, save_instance, save_plan
-from wsrp_framework.terms import score
+from wsrp_framework.results.result import Evaluation, Result
 
 __all__ = [
     "Booking",

@@ -7,23 +7,24 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
+from wsrp_framework.base import PROJECT
+from wsrp_framework.base.errors import InputError
+from wsrp_framework.base.files import user_path
+from wsrp_framework.base.numpy_values import plain_model
+from wsrp_framework.contract.snapshot import Snapshot
 from wsrp_framework.engine.run import Run
-from wsrp_framework.errors import InputError
-from wsrp_framework.files import user_path
-from wsrp_framework.hookspecs import PROJECT
+from wsrp_framework.io.migrations import recorded_terms
+from wsrp_framework.io.storage import load_for_run
+from wsrp_framework.loading.registry import PluginSource, Registry
 from wsrp_framework.model.instance import Instance
 from wsrp_framework.model.plan import Plan
-from wsrp_framework.numpy_values import plain_model
-from wsrp_framework.recorded_terms import recorded_terms
-from wsrp_framework.registry import PluginSource, Registry
 from wsrp_framework.replanning.opening import Start
 from wsrp_framework.replanning.record import DayRecord
 from wsrp_framework.replanning.record_files import RECORD, joined_record, stored_record
 from wsrp_framework.replanning.reviewing import reviewed
-from wsrp_framework.result import Result, Snapshot
+from wsrp_framework.results.result import Result
 from wsrp_framework.settings.schema import Settings, selected
 from wsrp_framework.settings.variants import settings_of
-from wsrp_framework.storage import load_for_run
 
 COMPILING = "Compiling for this machine. It happens once, and does not count as search time."
 
@@ -75,7 +76,7 @@ def solve(
     path = None if checkpoint is None else Path(checkpoint)
     result = run.execute([observer] if observer else [], _announce, path)
     if path and result.stop_reason != "interrupted":
-        from wsrp_framework.engine.checkpoint import discard_checkpoint
+        from wsrp_framework.engine.checkpoint.archive import discard_checkpoint
 
         discard_checkpoint(path)
     return result

@@ -7,25 +7,26 @@ from typing import Any
 
 import numpy as np
 
-from wsrp_framework.engine.context import Context
-from wsrp_framework.engine.operators import Operators
-from wsrp_framework.engine.population import Population, breed
-from wsrp_framework.engine.search import Search
-from wsrp_framework.engine.threads import Pool
-from wsrp_framework.engine.types import Controls, Feedback, Genes, frozen
-from wsrp_framework.errors import ConfigError, PluginError, unknown
-from wsrp_framework.hookspecs import Operator, hookimpl
+from wsrp_framework.base.arrays import Genes, frozen
+from wsrp_framework.base.errors import ConfigError, PluginError, unknown
+from wsrp_framework.base.threads import Pool
+from wsrp_framework.contract.hookspecs import Operator, hookimpl
+from wsrp_framework.contract.search import Search
+from wsrp_framework.contract.types import Controls, Feedback
+from wsrp_framework.engine.context import RunContext
+from wsrp_framework.engine.genetic.operators import Operators
+from wsrp_framework.engine.genetic.population import Population, breed
+from wsrp_framework.io.standins.generator import generate_day
+from wsrp_framework.loading.registry import PluginSource, Registry
 from wsrp_framework.model.instance import Instance
 from wsrp_framework.model.plan import Plan
-from wsrp_framework.model.scoring import score
+from wsrp_framework.model.scoring.scorer import score
 from wsrp_framework.model.term import Timing
-from wsrp_framework.registry import PluginSource, Registry
 from wsrp_framework.replanning.adjusting import reweighted
 from wsrp_framework.settings.compose import LIST_ROLES, compose
 from wsrp_framework.settings.recipe import Recipe
 from wsrp_framework.settings.schema import parse_settings
 from wsrp_framework.settings.sets import with_seconds
-from wsrp_framework.standins.generator import generate_day
 
 __all__ = ["check_operator", "operator_context"]
 
@@ -50,7 +51,7 @@ class _Bystanders:
 @contextmanager
 def operator_context(
     instance: Instance, settings: Mapping[str, Any] | None = None, plugins: Iterable[PluginSource] = ()
-) -> Iterator[Context]:
+) -> Iterator[RunContext]:
     """The context that an operator would get in a plain GA with these settings, for calling it directly."""
     plain = {"stop.generations": 10, "bound": False, "improvement": "none", "adaptation": []}
     parsed = parse_settings(compose(None, plain | dict(settings or {})))
@@ -59,7 +60,7 @@ def operator_context(
     parsed = with_seconds(parsed, instance)
     recipe = Recipe(parsed, instance, registry)
     with closing(Pool(threads)) as pool:
-        yield Context(instance, Search(parsed.stop, instance.weights.present()), pool, parsed.seed, threads, recipe)
+        yield RunContext(instance, Search(parsed.stop, instance.weights.present()), pool, parsed.seed, threads, recipe)
 
 
 def check_operator(
@@ -98,7 +99,7 @@ def _trial(
     role: str, name: str, day: Instance, settings: dict[str, Any], plugins: list[PluginSource], batch: int
 ) -> list[Any]:
     with operator_context(day, settings, plugins) as context:
-        operators, rng = Operators(context._run_recipe(), context), np.random.default_rng(batch)
+        operators, rng = Operators(context._recipe, context), np.random.default_rng(batch)
         genes = operators.random(2 * batch, rng)
         before = genes.copy()
         answer = _CALLS[role](operators, context, name, genes, rng)
@@ -107,7 +108,7 @@ def _trial(
         return answer
 
 
-def _encoding(operators: Operators, context: Context, name: str, genes: Genes, rng: Any) -> list[Any]:
+def _encoding(operators: Operators, context: RunContext, name: str, genes: Genes, rng: Any) -> list[Any]:
     terms, weights = context.encoding.decode(frozen(genes)), context.instance.weights.present()
     for row, individual in enumerate(frozen(genes)):
         plan = context.encoding.plan(individual)
@@ -121,10 +122,10 @@ def _encoding(operators: Operators, context: Context, name: str, genes: Genes, r
     return [genes, *terms.values()]
 
 
-def _term(operators: Operators, context: Context, name: str, genes: Genes, rng: Any) -> list[Any]:
-    from wsrp_framework.compiled.callbacks import measure_callback
-    from wsrp_framework.compiled.ledger import VISITS_ONLY
-    from wsrp_framework.compiled.measures import Measures
+def _term(operators: Operators, context: RunContext, name: str, genes: Genes, rng: Any) -> list[Any]:
+    from wsrp_framework.compiled.terms.measures import Measures
+    from wsrp_framework.jit.callbacks import measure_callback
+    from wsrp_framework.jit.pointers import VISITS_ONLY
 
     problem, instance = context.problem, context.instance
     score(instance, Plan())  # Plain Python words a fault better than numba does.
@@ -150,7 +151,7 @@ def _term(operators: Operators, context: Context, name: str, genes: Genes, rng: 
     return [*values, repr(term.timing)]
 
 
-def _adaptation(operators: Operators, context: Context, name: str, genes: Genes, rng: Any) -> list[Any]:
+def _adaptation(operators: Operators, context: RunContext, name: str, genes: Genes, rng: Any) -> list[Any]:
     start = Controls(operators.first_crossover, 0.5, 0.5, 100)
     feedback = Feedback(start, tuple(rng.random(len(genes)).tolist()), 1.0, 0.5, frozen(operators.costs(genes)))
     old = Population(frozen(genes), feedback.costs)
@@ -158,7 +159,7 @@ def _adaptation(operators: Operators, context: Context, name: str, genes: Genes,
     return [repr(operators.adapt(start, told, rng)) for told in (feedback, watched)]
 
 
-_CALLS: dict[str, Callable[[Operators, Context, str, Genes, Any], list[Any]]] = {
+_CALLS: dict[str, Callable[[Operators, RunContext, str, Genes, Any], list[Any]]] = {
     "term": _term,
     "encoding": _encoding,
     "evaluation": lambda operators, _, name, genes, rng: [operators.costs(genes)],

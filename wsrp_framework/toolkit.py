@@ -5,11 +5,9 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from typing import Any
 
-from wsrp_framework import expect
-from wsrp_framework.cli.summary import show_findings, show_terms
-from wsrp_framework.cli.terminal import printable, say
-from wsrp_framework.errors import ConfigError, unknown
-from wsrp_framework.files import (
+from wsrp_framework.base import PROJECT
+from wsrp_framework.base.errors import ConfigError, unknown
+from wsrp_framework.base.files import (
     MAX_FILE_BYTES,
     atomic_path,
     make_folder,
@@ -20,30 +18,34 @@ from wsrp_framework.files import (
     write_json,
     write_text,
 )
-from wsrp_framework.hookspecs import PROJECT, ROLES
-from wsrp_framework.model import explain, measuring
-from wsrp_framework.model.assignments import assignment_terms
+from wsrp_framework.base.wording import condensed
+from wsrp_framework.cli.summary import show_findings, show_terms
+from wsrp_framework.cli.terminal import printable, say
+from wsrp_framework.contract.hookspecs import ROLES
+from wsrp_framework.io.storage import naming
+from wsrp_framework.loading.parts import Entry
+from wsrp_framework.loading.registry import PluginSource, Registry
+from wsrp_framework.loading.terms import joined
 from wsrp_framework.model.breaks import break_times, break_windows
-from wsrp_framework.model.disclosure import shown_extras
-from wsrp_framework.model.explain import Shortfall, breaches, described
+from wsrp_framework.model.explain import reasons
+from wsrp_framework.model.explain.reasons import Shortfall, breaches, described
+from wsrp_framework.model.formats import expect
+from wsrp_framework.model.formats.disclosure import shown_extras
+from wsrp_framework.model.formats.instance_json import fingerprint
 from wsrp_framework.model.instance import TOLERANCE, Instance
-from wsrp_framework.model.instance_json import fingerprint
-from wsrp_framework.model.links import fits_windows
 from wsrp_framework.model.notes import Assumption
-from wsrp_framework.model.penalties import with_outranking_weights
 from wsrp_framework.model.plan import Plan, clock
-from wsrp_framework.model.proof import tolerance as proof_tolerance
-from wsrp_framework.model.proof import unavoidable as unavoidable_penalties
-from wsrp_framework.model.slips import with_slips
+from wsrp_framework.model.scoring import measuring
+from wsrp_framework.model.scoring.assignments import assignment_terms
+from wsrp_framework.model.scoring.proof import tolerance as proof_tolerance
+from wsrp_framework.model.scoring.proof import unavoidable as unavoidable_penalties
 from wsrp_framework.model.travel import METRICS, Journey, Matrix, Place
-from wsrp_framework.model.validation import MAX_VISITS, MAX_WORKERS, check_size, faults
+from wsrp_framework.model.validation.doubts import with_slips
+from wsrp_framework.model.validation.faults import MAX_VISITS, MAX_WORKERS, check_size, faults
+from wsrp_framework.model.validation.links import fits_windows
+from wsrp_framework.model.validation.penalties import with_outranking_weights
 from wsrp_framework.model.wall_clock import real_minutes, wall_minutes
-from wsrp_framework.model.wording import condensed
-from wsrp_framework.parts import Entry
-from wsrp_framework.registry import PluginSource, Registry
-from wsrp_framework.result import Result
-from wsrp_framework.storage import naming
-from wsrp_framework.terms import joined
+from wsrp_framework.results.result import Result
 
 __all__ = [
     "MAX_FILE_BYTES",
@@ -118,7 +120,7 @@ def operators(role: str, plugins: Iterable[PluginSource] = ()) -> list[Callable[
 
 def shortfalls(instance: Instance, plan: Plan) -> Iterator[Shortfall]:
     """Explain each unfilled place, the most urgent first. The work is done as the answers are taken."""
-    return explain.shortfalls(joined(instance), plan)
+    return reasons.shortfalls(joined(instance), plan)
 
 
 def route_values(instance: Instance, plan: Plan) -> dict[str, measuring.Values]:

@@ -5,8 +5,8 @@ from statistics import mean
 from tests.benchmarks.common import THREADS, above
 from tests.programs import PAPER_VARIANTS
 from wsrp_framework import solve
+from wsrp_framework.io.standins import SIZES
 from wsrp_framework.settings.compose import compose
-from wsrp_framework.standins import SIZES
 
 _MULTIPLES = (0.25, 0.5, 1, 2)
 _LONGER = 4

@@ -11,8 +11,9 @@ import numpy as np
 
 from tests.benchmarks.common import SEEDS
 from tests.engine.strangers import plugin
-from wsrp_framework import Operator, load_instance, solve, standins
-from wsrp_framework.engine.diversity import Diversity
+from wsrp_framework import Operator, load_instance, solve
+from wsrp_framework.engine.genetic.diversity import Diversity
+from wsrp_framework.io import standins
 from wsrp_plugins.genetic.mutation.flat_cost_flip import fcf
 
 # About as many as a set's budget allows, but a third as many on D.

@@ -6,8 +6,9 @@ from statistics import mean, median
 
 from tests.benchmarks import peers
 from tests.benchmarks.common import SEEDS, THREADS, above, needs_data, percent, process, reference, shared_day
-from wsrp_framework import ConfigError, Weights, save_instance, solve, standins
-from wsrp_framework.standins.generator import generate_day
+from wsrp_framework import ConfigError, Weights, save_instance, solve
+from wsrp_framework.io import standins
+from wsrp_framework.io.standins.generator import generate_day
 
 METHODS = {
     "paper's GA": ("rcagadp", {"bound": False}),

@@ -13,7 +13,7 @@ from concurrent.futures import ProcessPoolExecutor
 import numpy as np
 
 from wsrp_framework import Plan, Route, Stop, score
-from wsrp_framework.model.assignments import assignment_terms
+from wsrp_framework.model.scoring.assignments import assignment_terms
 
 SCALE = 1000  # Both want whole numbers.
 FORBIDDEN = 10**8

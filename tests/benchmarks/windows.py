@@ -34,7 +34,7 @@ from wsrp_framework import (
     score,
     solve,
 )
-from wsrp_framework.standins.generator import generate_day
+from wsrp_framework.io.standins.generator import generate_day
 
 
 @needs_data

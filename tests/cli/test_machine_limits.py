@@ -22,7 +22,7 @@ def test_a_table_that_memory_cannot_hold_is_refused_before_it_is_parsed(tmp_path
 
 
 @pytest.mark.parametrize(
-    "place", ["wsrp_framework.storage.validate", "wsrp_plugins.genetic.selection.tournament.tournament"]
+    "place", ["wsrp_framework.io.storage.validate", "wsrp_plugins.genetic.selection.tournament.tournament"]
 )
 def test_memory_that_runs_out_anywhere_is_one_line(wsrp, monkeypatch, place):
     def exhausted(*arguments):

@@ -11,8 +11,8 @@ from tests.engine.strangers import plugin
 from tests.engine.test_runs import widened
 from tests.programs import ROOT, read, run
 from wsrp_framework import Operator, load_instance, save_instance, solve
-from wsrp_framework.engine.checkpoint import read_checkpoint
-from wsrp_framework.model.plan_json import plan_from_json
+from wsrp_framework.engine.checkpoint.archive import read_checkpoint
+from wsrp_framework.model.formats.plan_json import plan_from_json
 
 SAMPLES = ROOT / "tests" / "samples"
 PLUGINS = """

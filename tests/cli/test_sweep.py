@@ -4,9 +4,10 @@ import pytest
 import yaml
 
 from tests.programs import ROOT, install, read, run
-from wsrp_framework import load_instance, save_instance, standins
-from wsrp_framework.cli.overrides import rewritten
-from wsrp_framework.engine.threads import available_cores
+from wsrp_framework import load_instance, save_instance
+from wsrp_framework.base.threads import available_cores
+from wsrp_framework.cli.hydra.overrides import rewritten
+from wsrp_framework.io import standins
 
 SWEEP = ("-m", "variant=ga", "stop.generations=3", "bound=false", "hydra.sweep.dir=sweep")
 

@@ -4,11 +4,11 @@ import subprocess
 import sys
 
 from tests.programs import ROOT
-from wsrp_framework.compiled.ingredients import Ingredients
+from wsrp_framework.jit.ingredients import Ingredients
 
 CALLER = """
 from callee import STEP, helper
-from wsrp_framework.compiled.jit import kernel
+from wsrp_framework.jit.decorators import kernel
 
 @kernel
 def total(number):
@@ -18,7 +18,7 @@ if __name__ == "__main__":
     print(total(1), sum(total.stats.cache_hits.values()))
 """
 CALLEE = """
-from wsrp_framework.compiled.jit import inline
+from wsrp_framework.jit.decorators import inline
 STEP = {step}
 
 @inline
@@ -53,7 +53,7 @@ import sys
 from typing import NamedTuple
 import numba
 import numpy as np
-from wsrp_framework.compiled.jit import inline, kernel, subroutine
+from wsrp_framework.jit.decorators import inline, kernel, subroutine
 N = int(sys.argv[1])
 def show(function, *arguments):
     print(function(*arguments), sum(function.stats.cache_hits.values()))
@@ -83,7 +83,7 @@ show(total, 1)
 def test_every_way_to_reach_a_value_is_followed(tmp_path):
     (tmp_path / "face.py").write_text("import inner\nfrom inner import helper")
     (tmp_path / "inner.py").write_text(
-        "import sys\nfrom wsrp_framework.compiled.jit import inline\nN = int(sys.argv[1])\nhelper = inline(lambda: N)"
+        "import sys\nfrom wsrp_framework.compiled import inline\nN = int(sys.argv[1])\nhelper = inline(lambda: N)"
     )
     source = """
 import face

@@ -7,10 +7,9 @@ import numpy as np
 import pytest
 from numba.core import event
 
-from wsrp_framework.compiled import callbacks
-from wsrp_framework.compiled.ledger import VISITS_ONLY, WITH_JOURNEYS, WITH_KM, WITH_STARTS
-from wsrp_framework.compiled.pointers import Prototype
-from wsrp_framework.model.term_checks import checked_data
+from wsrp_framework.jit import callbacks
+from wsrp_framework.jit.pointers import VISITS_ONLY, WITH_JOURNEYS, WITH_KM, WITH_STARTS, Prototype
+from wsrp_framework.model.validation.term_checks import checked_data
 
 FEE = 1.0
 VISITS, FIGURES = np.array([2, 0]), np.arange(20.0).reshape(5, 4)

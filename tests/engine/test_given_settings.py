@@ -10,7 +10,7 @@ import yaml
 from tests.engine.strangers import CAP, plugin
 from tests.planned_days import day, plan_of, visit
 from wsrp_framework import ConfigError, Operator, Term, Worker, score, solve
-from wsrp_framework.plugin_data import data_digest
+from wsrp_framework.loading.plugin_data import data_digest
 from wsrp_framework.testing import check_operator
 
 DAY = day([Worker(id="Ann")], [visit("a", 480), visit("b", 600)])

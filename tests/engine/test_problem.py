@@ -11,7 +11,7 @@ from tests.engine.strangers import plugin
 from tests.planned_days import day, visit
 from tests.random_days import random_day
 from wsrp_framework import InputError, Operator, Plan, Term, Travel, Worker, load_instance, score, solve
-from wsrp_framework.model.assignments import assignment_terms
+from wsrp_framework.model.scoring.assignments import assignment_terms
 from wsrp_framework.testing import operator_context
 
 ISLAND = Travel(metric="matrix", minutes=((0, 5, None), (7, 0, 2), (1, 3, 0)), cost_per_minute=2)

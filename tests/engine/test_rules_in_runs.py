@@ -27,9 +27,9 @@ from wsrp_framework import (
     score,
     solve,
 )
-from wsrp_framework.model.instance_json import instance_to_json
+from wsrp_framework.loading.terms import joined
+from wsrp_framework.model.formats.instance_json import instance_to_json
 from wsrp_framework.replanning.salvaging import salvage
-from wsrp_framework.terms import joined
 from wsrp_framework.testing import operator_context
 
 ANN, BEN = Worker(id="ann"), Worker(id="ben")

@@ -7,9 +7,9 @@ import numpy as np
 import pytest
 
 from wsrp_framework import Break, Operator, PluginError, Term, Timing, hookimpl
-from wsrp_framework.registry import Registry
-from wsrp_framework.standins.generator import generate_day
-from wsrp_framework.terms import with_terms
+from wsrp_framework.io.standins.generator import generate_day
+from wsrp_framework.loading.registry import Registry
+from wsrp_framework.loading.terms import with_terms
 from wsrp_framework.testing import check_operator
 
 DAY = generate_day("data", visits=6, workers=3, areas=1)

@@ -8,7 +8,7 @@ import pytest
 from tests.planned_days import day, plan_of, rough_plan, visit
 from tests.random_days import crowded_day, on_the_road, random_day
 from wsrp_framework import Break, Route, Worker, score
-from wsrp_framework.terms import joined
+from wsrp_framework.loading.terms import joined
 from wsrp_framework.toolkit import break_times, break_windows, route_values
 
 

@@ -7,8 +7,8 @@ import pytest
 
 from wsrp_framework import InputError, Instance, Travel, Visit, Worker, load_instance, save_instance, solve
 from wsrp_framework.cli.summary import show_summary
-from wsrp_framework.model.instance_json import fingerprint, instance_to_json
-from wsrp_framework.model.validation import validate
+from wsrp_framework.model.formats.instance_json import fingerprint, instance_to_json
+from wsrp_framework.model.validation.faults import validate
 
 PLAIN = Instance(
     name="day",

@@ -6,7 +6,7 @@ from tests.planned_days import day, plan_of, rough_plan, visit
 from tests.random_days import random_day
 from wsrp_framework import Link, Plan, Route, Stop, Travel, Weights, Worker, score
 from wsrp_framework.cli.summary import show_findings
-from wsrp_framework.model.explain import breaches, shortfalls
+from wsrp_framework.model.explain.reasons import breaches, shortfalls
 
 
 @pytest.mark.parametrize(

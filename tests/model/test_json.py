@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 from tests.random_days import random_day
 from wsrp_framework import InputError, load_instance, save_instance
-from wsrp_framework.model.instance_json import fingerprint, instance_from_json, instance_to_json
+from wsrp_framework.model.formats.instance_json import fingerprint, instance_from_json, instance_to_json
 
 
 def document():

@@ -9,8 +9,8 @@ from tests.planned_days import day, plan_of, rough_plan, visit
 from tests.random_days import random_day
 from wsrp_framework import Break, Link, Plan, Travel, Weights, Worker, score
 from wsrp_framework.cli.summary import show_findings
-from wsrp_framework.model.trimming import trimmed
-from wsrp_framework.terms import joined
+from wsrp_framework.loading.terms import joined
+from wsrp_framework.model.scoring.trimming import trimmed
 from wsrp_framework.toolkit import described, fits_windows, shortfalls, with_slips
 
 MODES = {"foot": Travel(speed_kmh=5)}

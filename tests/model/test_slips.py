@@ -8,10 +8,10 @@ import pytest
 
 from tests.planned_days import day, visit
 from wsrp_framework import InputError, Operator, Travel, Weights, Worker, hookimpl, load_instance, save_instance, solve
-from wsrp_framework.model.instance_json import instance_to_json
-from wsrp_framework.model.slips import with_slips
-from wsrp_framework.model.validation import validate
-from wsrp_framework.model.wording import condensed
+from wsrp_framework.base.wording import condensed
+from wsrp_framework.model.formats.instance_json import instance_to_json
+from wsrp_framework.model.validation.doubts import with_slips
+from wsrp_framework.model.validation.faults import validate
 
 ANN = Worker(id="Ann", skills=("hoist",), available=((420, 1200),), areas={"north": 1})
 

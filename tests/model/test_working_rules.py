@@ -10,11 +10,11 @@ import pytest
 from tests.planned_days import day, plan_of, visit
 from tests.random_days import RULES, random_day
 from wsrp_framework import Break, InputError, Link, Plan, Travel, Weights, Worker, load_instance, load_plan, score
-from wsrp_framework.compiled.measures import Measures
+from wsrp_framework.compiled.terms.measures import Measures
+from wsrp_framework.loading.terms import joined
+from wsrp_framework.model.formats.instance_json import fingerprint, instance_from_json, instance_to_json
 from wsrp_framework.model.instance import RULE_TERMS
-from wsrp_framework.model.instance_json import fingerprint, instance_from_json, instance_to_json
-from wsrp_framework.model.validation import validate
-from wsrp_framework.terms import joined
+from wsrp_framework.model.validation.faults import validate
 from wsrp_framework.testing import operator_context
 
 

@@ -7,9 +7,9 @@ import numpy as np
 import pytest
 
 from wsrp_framework import ConfigError, Controls, Feedback, solve
-from wsrp_framework.engine.diversity import Diversity
+from wsrp_framework.base.threads import Pool
+from wsrp_framework.engine.genetic.diversity import Diversity
 from wsrp_framework.engine.kernels import cast_lots
-from wsrp_framework.engine.threads import Pool
 from wsrp_plugins.genetic.adaptation import adaptive_rates, dynamic_population
 
 START = Controls("ux", 0.5, 0.3, 200)

@@ -17,7 +17,7 @@ from tests.random_days import grown_plan, random_day
 from tests.timed_brute_force import best_on_grid
 from wsrp_framework import Break, Operator, Term, Timing, Weights, Worker, hookimpl, score, solve
 from wsrp_framework.compiled import build_day
-from wsrp_framework.terms import joined
+from wsrp_framework.loading.terms import joined
 from wsrp_framework.testing import operator_context
 
 ANN, BEN = Worker(id="ann"), Worker(id="ben")

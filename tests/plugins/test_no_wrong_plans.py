@@ -10,8 +10,8 @@ from tests.brute_force import optimum
 from tests.planned_days import day, plan_of, visit
 from tests.random_days import random_day
 from wsrp_framework import InputError, Travel, Weights, Worker, load_instance, save_instance, score, solve
-from wsrp_framework.model.explain import shortfalls
-from wsrp_framework.standins.generator import generate_day
+from wsrp_framework.io.standins.generator import generate_day
+from wsrp_framework.model.explain.reasons import shortfalls
 
 METHODS = ["memetic", "rcagadp", "vns", "mip"]
 # Home is 0. The ferry to 1 goes one way, and 2 is the only way back. 3 is an island.

@@ -6,7 +6,7 @@ import pytest
 from tests.planned_days import day, visit
 from tests.random_days import random_day
 from wsrp_framework import Travel, Worker, load_instance
-from wsrp_framework.registry import Registry
+from wsrp_framework.loading.registry import Registry
 from wsrp_framework.testing import check_operator, operator_context
 from wsrp_plugins.genetic.crossover.flat_cost import fcx, pmfcx
 from wsrp_plugins.genetic.crossover.greedy import cgx, pmgreedyx

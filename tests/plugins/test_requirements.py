@@ -8,7 +8,7 @@ import pytest
 from tests.planned_days import day, visit
 from tests.random_days import random_day, with_requirements
 from wsrp_framework import InputError, Worker, solve
-from wsrp_framework.model.explain import shortfalls
+from wsrp_framework.model.explain.reasons import shortfalls
 from wsrp_framework.testing import operator_context
 from wsrp_plugins.baselines.mip.staff import admitted
 

@@ -27,7 +27,7 @@ from wsrp_framework import (
     score,
     solve,
 )
-from wsrp_framework.model.explain import shortfalls
+from wsrp_framework.model.explain.reasons import shortfalls
 from wsrp_framework.testing import operator_context
 
 METHODS = ["memetic", "vns", *PAPER_VARIANTS]

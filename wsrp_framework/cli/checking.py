@@ -5,18 +5,20 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from wsrp_framework.api import load_day, with_ids
-from wsrp_framework.cli import overrides
-from wsrp_framework.errors import ConfigError, InputError, unknown
-from wsrp_framework.files import Source, storable, user_path
-from wsrp_framework.folders.manifest import ADJUSTED
+from wsrp_framework.base.errors import ConfigError, InputError, unknown
+from wsrp_framework.base.files import Source, storable, user_path
+from wsrp_framework.cli.hydra import overrides
+from wsrp_framework.io.folders.manifest import ADJUSTED
+from wsrp_framework.io.migrations import RecordedTerm, recorded_terms
+from wsrp_framework.io.storage import naming
+from wsrp_framework.loading.registry import PluginSource, Registry
+from wsrp_framework.loading.terms import with_terms
 from wsrp_framework.model.cancellations import without_cancelled
 from wsrp_framework.model.instance import Instance
 from wsrp_framework.model.plan import Plan
-from wsrp_framework.model.scoring import Score, score
-from wsrp_framework.model.slips import without_outdated_slips
-from wsrp_framework.model.validation import validate
-from wsrp_framework.recorded_terms import RecordedTerm, recorded_terms
-from wsrp_framework.registry import PluginSource, Registry
+from wsrp_framework.model.scoring.scorer import Score, score
+from wsrp_framework.model.validation.doubts import without_outdated_slips
+from wsrp_framework.model.validation.faults import validate
 from wsrp_framework.replanning.adjusting import reweighted
 from wsrp_framework.replanning.recognising import recognised
 from wsrp_framework.replanning.record import DayRecord
@@ -25,8 +27,6 @@ from wsrp_framework.replanning.reviewing import reviewed
 from wsrp_framework.replanning.rules_in_force import missing_plugin
 from wsrp_framework.settings.schema import Settings, selected
 from wsrp_framework.settings.variants import settings_of
-from wsrp_framework.storage import naming
-from wsrp_framework.terms import with_terms
 
 _KEYS = ("columns", "plugins", "term", "weights", "variant", "now", "absent", "back", "made", "missed", "late_limit")
 

@@ -4,12 +4,12 @@ import argparse
 from collections.abc import Callable
 from pathlib import Path
 
+from wsrp_framework.base.errors import ConfigError, unknown
+from wsrp_framework.base.files import refuse_existing
 from wsrp_framework.cli.terminal import say
-from wsrp_framework.errors import ConfigError, unknown
-from wsrp_framework.files import refuse_existing
-from wsrp_framework.hookspecs import ROLES
-from wsrp_framework.registry import Registry
-from wsrp_framework.storage import load_instance, save_instance
+from wsrp_framework.contract.hookspecs import ROLES
+from wsrp_framework.io.storage import load_instance, save_instance
+from wsrp_framework.loading.registry import Registry
 
 
 def check(arguments: list[str]) -> int:

@@ -13,9 +13,9 @@ from rich.text import Text
 
 from wsrp_framework.api import COMPILING
 from wsrp_framework.cli.terminal import console, say
-from wsrp_framework.engine.compilation import Step
+from wsrp_framework.contract.snapshot import Snapshot
 from wsrp_framework.engine.run import Run
-from wsrp_framework.result import Snapshot
+from wsrp_framework.jit.compilation import Step
 
 _COMPILING_LINE_SECONDS = 2.0
 

@@ -8,10 +8,10 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, redirect_stderr, redirect_stdout
 from typing import TextIO, cast
 
+from wsrp_framework.base import PROJECT
+from wsrp_framework.base.errors import WsrpError, cause_of
 from wsrp_framework.cli import commands
 from wsrp_framework.cli.terminal import Tolerant, WarningHandler, printable
-from wsrp_framework.errors import WsrpError, cause_of
-from wsrp_framework.hookspecs import PROJECT
 
 BAD_INPUT = 2
 INTERRUPTED = 130
@@ -33,7 +33,7 @@ def _exit_code(words: list[str]) -> int:
     try:
         if words and "=" not in words[0] and words[0][:1] not in "-~":
             return commands.dispatch(words[0], words[1:])
-        from wsrp_framework.cli.application import run_application
+        from wsrp_framework.cli.hydra.application import run_application
 
         return run_application(words)
     except (WsrpError, MemoryError, RecursionError, OSError) as error:

@@ -4,12 +4,12 @@ from itertools import islice
 from pathlib import Path
 
 from wsrp_framework.cli.terminal import console, printable, say
-from wsrp_framework.model.explain import breaches, described, shortfalls
+from wsrp_framework.model.explain.reasons import breaches, described, shortfalls
 from wsrp_framework.model.instance import Instance
-from wsrp_framework.model.measuring import route_values, term_violations
 from wsrp_framework.model.plan import Plan, clock_of
-from wsrp_framework.model.scoring import Score
-from wsrp_framework.result import Result
+from wsrp_framework.model.scoring.measuring import route_values, term_violations
+from wsrp_framework.model.scoring.scorer import Score
+from wsrp_framework.results.result import Result
 
 _WIDE_GAP = 0.2
 _LINES = 10

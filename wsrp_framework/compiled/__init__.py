@@ -3,11 +3,9 @@
 Only the names exported here are public; the modules behind them may change. Importing this imports numba.
 """
 
-from wsrp_framework.compiled.booking import book_terms, planned_start, postpone_terms, write_starts
-from wsrp_framework.compiled.build import build_day
-from wsrp_framework.compiled.confining import confine
-from wsrp_framework.compiled.costs import assess, journey
-from wsrp_framework.compiled.day import (
+from wsrp_framework.compiled.data.build import build_day
+from wsrp_framework.compiled.data.costs import assess, journey
+from wsrp_framework.compiled.data.day import (
     CHANGED,
     NOBODY,
     OUTSIDE_AREA,
@@ -21,32 +19,19 @@ from wsrp_framework.compiled.day import (
     Records,
     record_type,
 )
-from wsrp_framework.compiled.decoder import Decoder, lanes
+from wsrp_framework.compiled.data.neighbours import adjacent_visits, nearest_visits
+from wsrp_framework.compiled.data.ranking import Ranking, build_ranking, flat_spread, ranked
+from wsrp_framework.compiled.decoding.decoder import Decoder, lanes
+from wsrp_framework.compiled.decoding.keeping_pins import valid_start
+from wsrp_framework.compiled.decoding.plans import individual_of, schedule_of
 from wsrp_framework.compiled.dice import Dice, allowance, below, bits, new_dice, share
-from wsrp_framework.compiled.editing import remove
-from wsrp_framework.compiled.holding import aim_of, grant_wishes, hold, is_held, shed_holds, tune_holds
-from wsrp_framework.compiled.jit import claim, inline, kernel, subroutine, truth, unsigned, wide
-from wsrp_framework.compiled.keeping_pins import valid_start
-from wsrp_framework.compiled.ledger import (
-    Ledger,
-    conclude_ledger,
-    is_dormant,
-    ledger_cost,
-    most_relief,
-    quote,
-    rebook,
-    relief,
-    tick_of,
-    typical_swing,
-    write_stop,
-)
-from wsrp_framework.compiled.neighbours import adjacent_visits, nearest_visits
-from wsrp_framework.compiled.placing import Candidates, place, place_among, put
-from wsrp_framework.compiled.plans import individual_of, schedule_of
-from wsrp_framework.compiled.ranking import Ranking, build_ranking, flat_spread, ranked
-from wsrp_framework.compiled.references import by_reference
-from wsrp_framework.compiled.strays import first_stray
-from wsrp_framework.compiled.timetable import (
+from wsrp_framework.compiled.solution.booking import book_terms, planned_start, postpone_terms, write_starts
+from wsrp_framework.compiled.solution.confining import confine
+from wsrp_framework.compiled.solution.editing import remove
+from wsrp_framework.compiled.solution.holding import aim_of, grant_wishes, hold, is_held, shed_holds, tune_holds
+from wsrp_framework.compiled.solution.placing import Candidates, place, place_among, put
+from wsrp_framework.compiled.solution.strays import first_stray
+from wsrp_framework.compiled.solution.timetable import (
     END,
     Timetable,
     conclude,
@@ -61,7 +46,22 @@ from wsrp_framework.compiled.timetable import (
     total_cost,
     worker_of,
 )
-from wsrp_framework.compiled.timing import begin_trial, retime
+from wsrp_framework.compiled.solution.timing import begin_trial, retime
+from wsrp_framework.compiled.terms.ledger import (
+    Ledger,
+    conclude_ledger,
+    is_dormant,
+    ledger_cost,
+    most_relief,
+    quote,
+    rebook,
+    relief,
+    tick_of,
+    typical_swing,
+    write_stop,
+)
+from wsrp_framework.jit.decorators import claim, inline, kernel, subroutine, truth, unsigned, wide
+from wsrp_framework.jit.references import by_reference
 from wsrp_framework.model.instance import TOLERANCE
 
 __all__ = [

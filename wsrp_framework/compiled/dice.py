@@ -5,7 +5,7 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from wsrp_framework.compiled.jit import inline
+from wsrp_framework.jit.decorators import inline
 
 Dice = NDArray[np.uint64]
 

@@ -5,9 +5,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from wsrp_framework.base.arrays import Genes, frozen
+from wsrp_framework.base.errors import PluginError
+from wsrp_framework.contract.types import Encoding
 from wsrp_framework.engine.kernels import within_limits
-from wsrp_framework.engine.types import Encoding, Genes, frozen
-from wsrp_framework.errors import PluginError
 
 
 class GeneCheck:

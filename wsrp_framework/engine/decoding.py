@@ -6,14 +6,15 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from wsrp_framework.base import PROJECT
+from wsrp_framework.base.arrays import Costs, Genes
+from wsrp_framework.base.errors import PluginError
+from wsrp_framework.contract.types import Encoding
 from wsrp_framework.engine.answers import array
-from wsrp_framework.engine.standing import missed_pins, vetted
-from wsrp_framework.engine.types import Costs, Encoding, Genes
-from wsrp_framework.errors import PluginError
-from wsrp_framework.hookspecs import PROJECT
+from wsrp_framework.loading.parts import Part
 from wsrp_framework.model.instance import TOLERANCE, Instance
-from wsrp_framework.model.rules import HARD_AT_A_STOP
-from wsrp_framework.parts import Part
+from wsrp_framework.model.scoring.rules import HARD_AT_A_STOP
+from wsrp_framework.model.scoring.standing import missed_pins, vetted
 
 # An encoding that reports this vouches for the day's own rules: it counts missed pins and priorities, and
 # makes no stop that `vetted` would take out.

@@ -6,14 +6,15 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from wsrp_framework.base.arrays import Costs, Genes, frozen
+from wsrp_framework.base.errors import PluginError
+from wsrp_framework.contract.context import Context
+from wsrp_framework.contract.types import Decoded, Encoding
 from wsrp_framework.engine.answers import GeneCheck, array
-from wsrp_framework.engine.context import Context
 from wsrp_framework.engine.decoding import Decoding
-from wsrp_framework.engine.standing import Standing, vetted
-from wsrp_framework.engine.types import Costs, Decoded, Encoding, Genes, frozen
-from wsrp_framework.errors import PluginError
+from wsrp_framework.loading.parts import Part
 from wsrp_framework.model.plan import Plan
-from wsrp_framework.parts import Part
+from wsrp_framework.model.scoring.standing import Standing, vetted
 
 BROKEN = 1e100  # Operators see at least this cost for an individual that misses a pin or a hard term, and less if not.
 _TIE_BREAK = 1e-8  # The share that the evaluation has in such a cost: too small to outweigh a breach.

@@ -3,8 +3,8 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from wsrp_framework.compiled.jit import kernel
-from wsrp_framework.engine.types import Costs, Genes
+from wsrp_framework.base.arrays import Costs, Genes
+from wsrp_framework.jit.decorators import kernel
 
 Rows = NDArray[np.intp]
 

@@ -10,29 +10,30 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
-from wsrp_framework.engine.context import Context
+from wsrp_framework.base import PROJECT
+from wsrp_framework.base.errors import InputError, PluginError
+from wsrp_framework.base.files import storable
+from wsrp_framework.base.threads import Pool, available_cores
+from wsrp_framework.contract.limits import Limits
+from wsrp_framework.contract.search import Search
+from wsrp_framework.contract.snapshot import Snapshot
+from wsrp_framework.engine.context import RunContext
 from wsrp_framework.engine.interrupts import stopping_on_signals
-from wsrp_framework.engine.limits import Limits
-from wsrp_framework.engine.search import Search
-from wsrp_framework.engine.standing import standing_of, vetted
-from wsrp_framework.engine.threads import Pool, available_cores
-from wsrp_framework.errors import InputError, PluginError
-from wsrp_framework.files import storable
-from wsrp_framework.hookspecs import PROJECT
-from wsrp_framework.model import proof
+from wsrp_framework.loading.plugin_data import data_digest, term_data
+from wsrp_framework.loading.registry import Registry
+from wsrp_framework.model.formats.instance_json import fingerprint
 from wsrp_framework.model.instance import Instance
-from wsrp_framework.model.instance_json import fingerprint
 from wsrp_framework.model.plan import Plan
-from wsrp_framework.model.scoring import Score, score
-from wsrp_framework.plugin_data import data_digest, term_data
-from wsrp_framework.registry import Registry
+from wsrp_framework.model.scoring import proof
+from wsrp_framework.model.scoring.scorer import Score, score
+from wsrp_framework.model.scoring.standing import standing_of, vetted
 from wsrp_framework.replanning.adjusting import situation, with_pins
 from wsrp_framework.replanning.opening import Start
 from wsrp_framework.replanning.past import has_hasty_past
 from wsrp_framework.replanning.restoring import restored
 from wsrp_framework.replanning.salvaging import salvage
 from wsrp_framework.replanning.yielding import yielded
-from wsrp_framework.result import Evaluation, Result, Snapshot
+from wsrp_framework.results.result import Evaluation, Result
 from wsrp_framework.settings.recipe import Recipe
 from wsrp_framework.settings.schema import Settings
 from wsrp_framework.settings.sets import with_seconds
@@ -92,7 +93,7 @@ class Run:
         reason = ""
         _ = self.data  # Hashed now, since the search may change what an operator holds.
         with closing(Pool(threads)) as pool, stopping_on_signals(search, self.stop_signals):
-            context = Context(self.instance, search, pool, self.settings.seed, threads, self._recipe)
+            context = RunContext(self.instance, search, pool, self.settings.seed, threads, self._recipe)
             with search.clock.ignoring_compilation(announce):
                 self._search(context, checkpoint)
                 reason = search.stop_reason() or "finished"
@@ -102,10 +103,10 @@ class Run:
             raise KeyboardInterrupt  # There is nothing to save, and an empty plan must not replace an earlier one.
         return self._result("interrupted" if search.interrupted else reason, threads)
 
-    def _search(self, context: Context, path: Path | None) -> None:
-        from wsrp_framework.engine.checkpoint import Checkpoint
-        from wsrp_framework.engine.former_days import former_best
-        from wsrp_framework.engine.genetic import GeneticAlgorithm
+    def _search(self, context: RunContext, path: Path | None) -> None:
+        from wsrp_framework.engine.checkpoint.archive import Checkpoint
+        from wsrp_framework.engine.checkpoint.former_days import former_best
+        from wsrp_framework.engine.genetic.algorithm import GeneticAlgorithm
 
         search = self.search
         if not (self.instance.visits and self.instance.workers):
@@ -134,9 +135,9 @@ class Run:
                 context.offer(Plan())  # The result of a solver that found nothing needs its figure too.
         elif algorithm:
             search.clock.resume()
-            algorithm.run(start, checkpoint)
+            algorithm.run(start, checkpoint.load(), checkpoint.save_if_due)
 
-    def _bound(self, context: Context) -> None:
+    def _bound(self, context: RunContext) -> None:
         search, bounder = self.search, self._recipe.parts.get("bounder")
         if bounder and search.wants_bound and search.tally.lower_bound is None and not search.interrupted:
             search.limits, search.converged = Limits(), False  # The bounder stops only for an interrupt.
@@ -146,9 +147,6 @@ class Run:
                     context.prove(bound)
 
     def _result(self, reason: str, threads: int) -> Result:
-        import numba
-        import numpy
-
         search, tally = self.search, self.search.tally
         instance, plan, scored = self._best()
         if self._earlier is not None and self.evaluation is None and not instance.is_fixed_time:
@@ -162,7 +160,7 @@ class Run:
         evaluation = None
         if self.evaluation and self.instance.visits and self.instance.workers:
             evaluation = Evaluation(self.evaluation, tally.best_cost)
-        tools = {"python": platform.python_version(), "numpy": numpy.__version__, "numba": numba.__version__}
+        tools = {"python": platform.python_version(), "numpy": version("numpy"), "numba": version("numba")}
         return Result(
             **self._situation.outcome(instance, with_pins(instance, plan)),
             score=scored,

@@ -1,6 +1,6 @@
 """Fitting a plan to a day from which some visits have since been removed."""
 
-from wsrp_framework.errors import InputError
+from wsrp_framework.base.errors import InputError
 from wsrp_framework.model.instance import Instance
 from wsrp_framework.model.plan import Plan, Route
 

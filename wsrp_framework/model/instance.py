@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
 from typing import Any, Literal
 
-from wsrp_framework.errors import PluginError
+from wsrp_framework.base.errors import PluginError
 from wsrp_framework.model.term import HARD, Break, Term, Weight
 from wsrp_framework.model.travel import Journey, Place, Travel
 

@@ -4,19 +4,20 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
-from wsrp_framework.errors import ConfigError, InputError, unknown
+from wsrp_framework.base.errors import ConfigError, InputError, unknown
+from wsrp_framework.base.wording import condensed
+from wsrp_framework.loading.registry import Registry
+from wsrp_framework.loading.terms import with_terms, without_terms
 from wsrp_framework.model.changes import changes
 from wsrp_framework.model.clock_changes import by_the_wall_clock
 from wsrp_framework.model.instance import WEIGHT_NAMES, Instance
-from wsrp_framework.model.links import fits_windows
 from wsrp_framework.model.notes import Assumption
-from wsrp_framework.model.penalties import with_weights
-from wsrp_framework.model.pins import check_pins
 from wsrp_framework.model.plan import Plan, Route, Stop
-from wsrp_framework.model.slips import with_slips, without_outdated_slips
-from wsrp_framework.model.validation import validate
-from wsrp_framework.model.wording import condensed
-from wsrp_framework.registry import Registry
+from wsrp_framework.model.validation.doubts import with_slips, without_outdated_slips
+from wsrp_framework.model.validation.faults import validate
+from wsrp_framework.model.validation.links import fits_windows
+from wsrp_framework.model.validation.penalties import with_weights
+from wsrp_framework.model.validation.pins import check_pins
 from wsrp_framework.replanning.absences import with_absences
 from wsrp_framework.replanning.facts import Facts, facts_of
 from wsrp_framework.replanning.handouts import changes_since
@@ -27,7 +28,6 @@ from wsrp_framework.replanning.pinned_times import with_pinned_times
 from wsrp_framework.replanning.record import DayRecord
 from wsrp_framework.replanning.rules_in_force import in_force
 from wsrp_framework.settings.schema import Settings, selected
-from wsrp_framework.terms import with_terms, without_terms
 
 _MINUTES_IN_A_CHANGE = 15  # Moving a visit this far is as unwelcome as sending someone else.
 

@@ -4,11 +4,11 @@ import math
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 
+from wsrp_framework.base.wording import condensed
 from wsrp_framework.model.breaks import break_times
 from wsrp_framework.model.instance import TOLERANCE, Cancellation, Instance, Visit, Worker
 from wsrp_framework.model.plan import Plan, Route, Stop
 from wsrp_framework.model.travel import Place
-from wsrp_framework.model.wording import condensed
 from wsrp_framework.replanning.progress import Attendance, Progress, Rests
 from wsrp_framework.replanning.recognising import places_of
 from wsrp_framework.replanning.record import DayRecord, Departure, KnownVisit, restaffed, stops_by_visit

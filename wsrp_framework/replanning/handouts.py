@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 from wsrp_framework.model.changes import Before, Change, Comparison
-from wsrp_framework.model.disclosure import shown_extras
+from wsrp_framework.model.formats.disclosure import shown_extras
 from wsrp_framework.model.instance import Instance, Visit
 from wsrp_framework.model.plan import Plan
 

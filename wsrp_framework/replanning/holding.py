@@ -5,12 +5,12 @@ from collections import defaultdict
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import replace
 
-from wsrp_framework.model.exclusions import Exclusions
+from wsrp_framework.base.wording import condensed
+from wsrp_framework.model.explain.exclusions import Exclusions
 from wsrp_framework.model.instance import TOLERANCE, Instance, Link, Visit
-from wsrp_framework.model.measuring import explained, measured, route_view
 from wsrp_framework.model.plan import Plan, Route, Stop, clock_of
-from wsrp_framework.model.rules import link_violations, route_violations
-from wsrp_framework.model.wording import condensed
+from wsrp_framework.model.scoring.measuring import explained, measured, route_view
+from wsrp_framework.model.scoring.rules import link_violations, route_violations
 
 _FURTHEST = 1440  # Minutes that are searched for another start.
 _NEVER_MENDED = ("overtime", "missed_breaks", "deviation")  # Hard terms that no further stop brings back to 0.

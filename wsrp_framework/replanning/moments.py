@@ -3,7 +3,7 @@
 from dataclasses import replace
 from numbers import Real
 
-from wsrp_framework.errors import ConfigError
+from wsrp_framework.base.errors import ConfigError
 from wsrp_framework.model.instance import Instance
 from wsrp_framework.model.plan import clock, clock_of
 from wsrp_framework.model.wall_clock import real_minutes

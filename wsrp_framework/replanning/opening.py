@@ -2,10 +2,10 @@
 
 from dataclasses import replace
 
-from wsrp_framework import events
-from wsrp_framework.errors import ConfigError, InputError
+from wsrp_framework.base.errors import ConfigError, InputError
 from wsrp_framework.model.instance import Instance
 from wsrp_framework.model.plan import Plan, Route, Stop
+from wsrp_framework.replanning import events
 from wsrp_framework.replanning.moments import advanced
 from wsrp_framework.replanning.recognising import recognised
 from wsrp_framework.replanning.record import DayRecord

@@ -3,15 +3,15 @@
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
 
-from wsrp_framework.model.assignments import assignment_terms
+from wsrp_framework.base.wording import condensed
 from wsrp_framework.model.breaks import break_times, break_windows
 from wsrp_framework.model.instance import TOLERANCE, Instance, Link, Visit, Worker
 from wsrp_framework.model.notes import Assumption
 from wsrp_framework.model.plan import Plan, Route, Stop, clock_of
-from wsrp_framework.model.rules import route_violations
-from wsrp_framework.model.scoring import score
+from wsrp_framework.model.scoring.assignments import assignment_terms
+from wsrp_framework.model.scoring.rules import route_violations
+from wsrp_framework.model.scoring.scorer import score
 from wsrp_framework.model.term import HARD, Break
-from wsrp_framework.model.wording import condensed
 from wsrp_framework.replanning.facts import Facts
 from wsrp_framework.replanning.record import RulesInForce
 from wsrp_framework.replanning.ways_home import with_ways_home

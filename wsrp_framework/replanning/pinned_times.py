@@ -3,11 +3,11 @@
 from collections.abc import Mapping
 from dataclasses import replace
 
+from wsrp_framework.base.wording import condensed
 from wsrp_framework.model.instance import TOLERANCE, Instance, Visit
 from wsrp_framework.model.plan import Plan, Route, Stop, clock_of
-from wsrp_framework.model.rules import Violation
-from wsrp_framework.model.scoring import score
-from wsrp_framework.model.wording import condensed
+from wsrp_framework.model.scoring.rules import Violation
+from wsrp_framework.model.scoring.scorer import score
 from wsrp_framework.replanning.precedence import Precedence
 
 _NOT_ABOUT_TIMES = {

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from typing import TypeVar
 
-from wsrp_framework.errors import InputError
+from wsrp_framework.base.errors import InputError
 from wsrp_framework.model.instance import Instance, Visit
 from wsrp_framework.model.plan import Plan, Route, clock_of
 from wsrp_framework.replanning.record import DayRecord, restaffed

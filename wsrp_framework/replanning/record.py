@@ -1,21 +1,25 @@
 """The day's record: what is known to have happened, what was decided by hand, and what was handed out."""
 
+from abc import ABC, abstractmethod
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field, replace
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
-from wsrp_framework.errors import InputError, unknown
-from wsrp_framework.model.disclosure import shown_extras
+from wsrp_framework.base.errors import InputError, unknown
+from wsrp_framework.model.formats.disclosure import shown_extras
 from wsrp_framework.model.instance import TOLERANCE, Instance
 from wsrp_framework.model.plan import Plan, Route, Stop
 from wsrp_framework.model.term import Weight
 from wsrp_framework.model.travel import Place
 from wsrp_framework.replanning.handouts import Booking, Handout, day_id, digest, entries, linked_starts, reissued
 
-if TYPE_CHECKING:
-    from wsrp_framework.events import Event
-
 _LATE_LIMIT = 45.0
+
+
+class Event(ABC):
+    @abstractmethod
+    def applied(self, record: "DayRecord", day: Instance, is_now: bool) -> "DayRecord":
+        """The record with this in it. `is_now` says that its `now` is the present, and not just the last time known."""
 
 
 class Absence(NamedTuple):
@@ -118,7 +122,7 @@ class DayRecord:
         workers = dict.fromkeys([*day.worker_by_id, *(route.worker for route in plan.routes)], "")
         return replace(record, handouts=reissued({}, workers, plan, gone | entries(day)))
 
-    def apply(self, day: Instance, *events: "Event", now: float | str | None = None) -> "DayRecord":
+    def apply(self, day: Instance, *events: Event, now: float | str | None = None) -> "DayRecord":
         """The record once it is `now` and these have happened. Nothing is replanned."""
         from wsrp_framework.replanning.moments import advanced
         from wsrp_framework.replanning.recognising import recognised

@@ -4,17 +4,17 @@ from collections.abc import Iterable
 from dataclasses import replace
 from pathlib import Path
 
-from wsrp_framework.errors import InputError
-from wsrp_framework.files import Source, read_json, user_path, write_json
-from wsrp_framework.folders.manifest import MANIFEST, PLAN, RESULT, TRACE, edited_files, read_manifest
-from wsrp_framework.folders.transaction import settle
+from wsrp_framework.base.errors import InputError
+from wsrp_framework.base.files import Source, read_json, user_path, write_json
+from wsrp_framework.io.folders.manifest import MANIFEST, PLAN, RESULT, TRACE, edited_files, read_manifest
+from wsrp_framework.io.folders.transaction import settle
+from wsrp_framework.io.storage import load_plan, naming, recognised_plan
+from wsrp_framework.loading.registry import PluginSource
 from wsrp_framework.model.instance import Instance
 from wsrp_framework.model.plan import Plan
-from wsrp_framework.registry import PluginSource
 from wsrp_framework.replanning.edits import edited, is_same_plan
 from wsrp_framework.replanning.record import DayRecord
 from wsrp_framework.replanning.record_json import FORMAT, record_from_json, record_to_json
-from wsrp_framework.storage import load_plan, naming, recognised_plan
 
 RECORD = "record.json"
 

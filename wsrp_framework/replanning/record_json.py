@@ -6,12 +6,12 @@ from contextlib import suppress
 from dataclasses import fields, is_dataclass
 from typing import Any
 
-from wsrp_framework.files import storable
-from wsrp_framework.model import json_fields as parse
-from wsrp_framework.model.complaints import LARGEST
-from wsrp_framework.model.instance_json import place_from_json, terms_from_json, weight_from_json
+from wsrp_framework.base.files import storable
+from wsrp_framework.model.formats import json_fields as parse
+from wsrp_framework.model.formats.instance_json import place_from_json, terms_from_json, weight_from_json
+from wsrp_framework.model.formats.plan_json import plan_from_json, plan_to_json
 from wsrp_framework.model.plan import Plan
-from wsrp_framework.model.plan_json import plan_from_json, plan_to_json
+from wsrp_framework.model.validation.values import LARGEST
 from wsrp_framework.replanning.handouts import Booking, Handout
 from wsrp_framework.replanning.record import Absence, DayRecord, Delay, Departure, KnownVisit, RulesInForce
 

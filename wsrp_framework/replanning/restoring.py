@@ -6,10 +6,10 @@ A search takes the earliest of equally cheap starts, and would so undo times tha
 from collections.abc import Collection, Mapping
 
 from wsrp_framework.model.instance import TOLERANCE, Instance
-from wsrp_framework.model.measuring import combined, measured, route_values, route_view
 from wsrp_framework.model.plan import Plan, Route, Stop
-from wsrp_framework.model.rules import route_violations
-from wsrp_framework.model.scoring import score
+from wsrp_framework.model.scoring.measuring import combined, measured, route_values, route_view
+from wsrp_framework.model.scoring.rules import route_violations
+from wsrp_framework.model.scoring.scorer import score
 from wsrp_framework.replanning.precedence import Precedence
 
 _EQUAL = 1e-9  # A smaller rise in cost is rounding.

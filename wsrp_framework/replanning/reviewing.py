@@ -3,12 +3,12 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
+from wsrp_framework.loading.registry import Registry
 from wsrp_framework.model.cancellations import without_cancelled
 from wsrp_framework.model.instance import Instance
 from wsrp_framework.model.plan import Plan, clock_of
-from wsrp_framework.model.rules import Violation
-from wsrp_framework.model.scoring import Score, score
-from wsrp_framework.registry import Registry
+from wsrp_framework.model.scoring.rules import Violation
+from wsrp_framework.model.scoring.scorer import Score, score
 from wsrp_framework.replanning.adjusting import Situation, as_it_stands
 from wsrp_framework.replanning.record import DayRecord
 from wsrp_framework.settings.schema import Settings

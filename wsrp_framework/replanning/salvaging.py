@@ -1,9 +1,9 @@
 """What is left of an earlier plan once the day has changed."""
 
 from wsrp_framework.model.instance import TOLERANCE, Instance
-from wsrp_framework.model.measuring import explained, measured, route_view
 from wsrp_framework.model.plan import Plan, Route, Stop
-from wsrp_framework.model.trimming import trimmed
+from wsrp_framework.model.scoring.measuring import explained, measured, route_view
+from wsrp_framework.model.scoring.trimming import trimmed
 from wsrp_framework.replanning.past import past_plan
 from wsrp_framework.replanning.record import restaffed, stops_by_visit
 

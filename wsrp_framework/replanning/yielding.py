@@ -3,10 +3,10 @@
 from collections.abc import Collection, Iterable
 from dataclasses import replace
 
+from wsrp_framework.base.wording import condensed
 from wsrp_framework.model.instance import Instance
 from wsrp_framework.model.plan import Plan
-from wsrp_framework.model.scoring import score
-from wsrp_framework.model.wording import condensed
+from wsrp_framework.model.scoring.scorer import score
 from wsrp_framework.replanning.past import past_plan, priced
 
 

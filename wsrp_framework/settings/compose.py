@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 
 import yaml
 
-from wsrp_framework.errors import ConfigError, unknown
-from wsrp_framework.numpy_values import plain
+from wsrp_framework.base.errors import ConfigError, unknown
+from wsrp_framework.base.numpy_values import plain
 
 _PACKAGE = Path(__file__).resolve().parents[1]
 # A wheel carries conf/ inside the package; a checkout has it alongside.

@@ -4,16 +4,17 @@ import logging
 from collections.abc import Mapping
 from typing import Any
 
-from wsrp_framework.errors import ConfigError
-from wsrp_framework.hookspecs import PROJECT, Operator
+from wsrp_framework.base import PROJECT
+from wsrp_framework.base.errors import ConfigError
+from wsrp_framework.contract.hookspecs import Operator
+from wsrp_framework.loading.parts import Part
+from wsrp_framework.loading.plugin_data import data_digest
+from wsrp_framework.loading.registry import Registry
+from wsrp_framework.loading.terms import Builder
 from wsrp_framework.model.instance import Instance
-from wsrp_framework.parts import Part
-from wsrp_framework.plugin_data import data_digest
-from wsrp_framework.registry import Registry
 from wsrp_framework.settings.compose import Config, merged
 from wsrp_framework.settings.schema import AUTO, MAX_POPULATION, START_VALUES, Settings, number, selected
 from wsrp_framework.settings.sets import set_of
-from wsrp_framework.terms import Builder
 
 NONE = "none"
 _GENETIC_ROLES = ("selection", "crossover", "mutation", "improvement")

@@ -5,12 +5,12 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from wsrp_framework.engine.limits import DEFAULT_SECONDS, Limits
-from wsrp_framework.errors import ConfigError, unknown
-from wsrp_framework.files import storable
+from wsrp_framework.base.errors import ConfigError, unknown
+from wsrp_framework.base.files import storable
+from wsrp_framework.contract.limits import DEFAULT_SECONDS, Limits
 from wsrp_framework.model.instance import WEIGHT_NAMES
 from wsrp_framework.model.term import HARD, Weight
-from wsrp_framework.model.validation import NEVER_HARD
+from wsrp_framework.model.validation.faults import NEVER_HARD
 from wsrp_framework.settings.compose import LIST_ROLES, SINGLE_ROLES, Config, Variant, compose, flattened, variants
 from wsrp_framework.settings.times import Reading, reading
 

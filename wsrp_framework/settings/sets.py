@@ -3,8 +3,8 @@
 import math
 from dataclasses import replace
 
-from wsrp_framework import standins
-from wsrp_framework.errors import ConfigError
+from wsrp_framework.base.errors import ConfigError
+from wsrp_framework.io import standins
 from wsrp_framework.model.instance import Instance
 from wsrp_framework.settings.compose import Config
 from wsrp_framework.settings.schema import Settings, number

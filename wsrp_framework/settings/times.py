@@ -4,7 +4,7 @@ import datetime
 import re
 from typing import Any, NamedTuple
 
-from wsrp_framework.errors import ConfigError
+from wsrp_framework.base.errors import ConfigError
 from wsrp_framework.model.plan import clock
 
 _LAST_HOUR = 24.6  # A smaller number, such as 11 or 11.30, is far more likely to mean the hour than minutes.

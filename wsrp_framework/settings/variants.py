@@ -7,11 +7,11 @@ from typing import Any
 
 import yaml
 
-from wsrp_framework.errors import ConfigError, unknown
-from wsrp_framework.files import user_path
-from wsrp_framework.hookspecs import PROJECT
-from wsrp_framework.plugin_code import import_folders
-from wsrp_framework.registry import installed
+from wsrp_framework.base import PROJECT
+from wsrp_framework.base.errors import ConfigError, unknown
+from wsrp_framework.base.files import user_path
+from wsrp_framework.loading.plugin_code import import_folders
+from wsrp_framework.loading.registry import installed
 from wsrp_framework.settings.compose import (
     CONF,
     LIST_ROLES,

@@ -31,7 +31,7 @@ from wsrp_framework import (
     score,
     solve,
 )
-from wsrp_framework.terms import joined
+from wsrp_framework.loading.terms import joined
 from wsrp_plugins.baselines.mip.diaries import Diaries
 from wsrp_plugins.baselines.mip.formulation import Formulation
 from wsrp_plugins.baselines.mip.network import Network

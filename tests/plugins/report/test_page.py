@@ -10,7 +10,7 @@ from tests.plugins.report.days import RULED_DAY, RULED_PLAN, printed, replanned
 from tests.sample_terms import having
 from wsrp_framework import Snapshot, Travel, Worker, events, load_instance
 from wsrp_framework.model.changes import changes
-from wsrp_framework.result import Evaluation
+from wsrp_framework.results.result import Evaluation
 from wsrp_framework.toolkit import Assumption
 from wsrp_plugins.planner.report.geography import projection
 from wsrp_plugins.planner.spreadsheet.example import example_day

@@ -14,7 +14,7 @@ from wsrp_framework import InputError, Worker, load_instance, load_plan, save_in
 from wsrp_framework.api import prepare
 from wsrp_framework.cli.checking import settings_from
 from wsrp_framework.model.changes import changes
-from wsrp_framework.result import Evaluation
+from wsrp_framework.results.result import Evaluation
 from wsrp_plugins.planner.report.handouts import write
 
 SAMPLES = Path(__file__).parents[2] / "samples"

@@ -20,8 +20,8 @@ from wsrp_framework import (
     load_instance,
     save_instance,
 )
+from wsrp_framework.model.formats.instance_json import fingerprint
 from wsrp_framework.model.instance import WEIGHT_NAMES
-from wsrp_framework.model.instance_json import fingerprint
 from wsrp_plugins.planner.spreadsheet.example import example_day
 
 ROOT = Path(__file__).parents[3]

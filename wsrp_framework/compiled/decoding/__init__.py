@@ -1,0 +1,1 @@
+"""Between genes, arrays and plans."""

@@ -1,0 +1,1 @@
+"""The terms' values and advice inside kernels."""

@@ -1,0 +1,1 @@
+"""Days, plans and runs' folders on disk, and the generated stand-ins."""

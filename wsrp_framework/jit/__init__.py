@@ -1,0 +1,1 @@
+"""Compiling kernels and keeping them on disk. No other folder touches numba's private parts."""

@@ -1,0 +1,1 @@
+"""Finding plugins, and joining their operators to a day."""

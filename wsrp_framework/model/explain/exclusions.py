@@ -1,0 +1,205 @@
+"""Who could never make a visit, in any plan, and who is nearest among the rest."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from itertools import islice
+
+from wsrp_framework.model.breaks import break_windows
+from wsrp_framework.model.instance import TOLERANCE, Instance, Visit, Worker
+from wsrp_framework.model.periods import Period, allowed_starts, common
+from wsrp_framework.model.plan import Plan, clock_of
+from wsrp_framework.model.scoring.assignments import assignment_terms
+from wsrp_framework.model.scoring.rules import requirements
+from wsrp_framework.model.term import HARD
+from wsrp_framework.model.travel import WALKING, Place
+
+_NAMED = 3  # More workers than this are only counted.
+
+
+def going(worker: Worker) -> str:
+    """The worker's mode as words to put after a journey, or nothing if they travel in the usual way."""
+    if worker.mode is None:
+        return ""
+    return " on foot" if worker.mode.casefold() in WALKING else f" by {worker.mode}"
+
+
+class Exclusions:
+    def __init__(self, instance: Instance, plan: Plan) -> None:
+        self.instance, self._clock = instance, clock_of(instance)
+        self._stops = {route.worker: route.stops for route in plan.routes}
+        self._skilled: dict[frozenset[str], tuple[list[Worker], list[Place | None]]] = {}
+        self._shortcuts: dict[tuple[Place, bool, str | None], float] = {}
+        self._reached: dict[tuple[Place, bool, str | None], set[Place]] = {}
+        self._minutes_so_far: dict[str, float] = defaultdict(float)
+        for visit in filter(instance.is_past, instance.visits):
+            for name in visit.pinned_workers:
+                self._minutes_so_far[name] += visit.duration
+        self._lacking: dict[str, str | None] = {}  # By group: a visit of it that can never be fully staffed.
+
+    def skilled_by_distance(self, visit: Visit) -> Iterator[Worker]:
+        skills = frozenset(visit.skills)
+        if skills not in self._skilled:
+            found = [worker for worker in self.instance.workers if skills.issubset(worker.skills)]
+            self._skilled[skills] = found, [self._base(worker) for worker in found]
+        workers, bases = self._skilled[skills]
+        distances = self._distances(bases, visit.location)
+        return (workers[index] for index in sorted(range(len(workers)), key=distances.__getitem__))
+
+    def able(self, visit: Visit) -> Iterator[Worker]:
+        """Those whom no rule excludes, the nearest first."""
+        return (worker for worker in self.skilled_by_distance(visit) if not self.exclusion(visit, worker))
+
+    def never_whole(self, visit: Visit) -> str | None:
+        """Why a visit that must be staffed in full, alone or with its group, never can be."""
+        if visit.is_all_or_none and not self._has_team(visit):
+            return f"its whole team of {visit.workers} can never be found"
+        if visit.group is None:
+            return None
+        if visit.group not in self._lacking:
+            short = (other.id for other in self.instance.groups[visit.group] if not self._has_team(other))
+            self._lacking[visit.group] = next(short, None)
+        other = self._lacking[visit.group]
+        return other and f"it is made only with all of the group {visit.group}, and {other} can never be fully staffed"
+
+    def _has_team(self, visit: Visit) -> bool:
+        return len(list(islice(self.able(visit), visit.workers))) == visit.workers
+
+    def _base(self, worker: Worker) -> Place | None:
+        stops = self._stops.get(worker.id)
+        if worker.start is None and stops:
+            return self.instance.visit_by_id[stops[0].visit].location
+        return worker.start
+
+    def _distances(self, bases: list[Place | None], place: Place) -> list[float]:
+        """Numbers that only rank the bases, so a flat earth will do and is far quicker."""
+        travel = self.instance.travel
+        if isinstance(place, int):
+            return [travel.journey(base, place).minutes for base in bases]
+        north, east = place
+        squeeze = math.cos(math.radians(north)) if travel.metric == "haversine" else 1.0
+        return [
+            math.hypot(base[0] - north, (base[1] - east) * squeeze) if isinstance(base, tuple) else 0.0
+            for base in bases
+        ]
+
+    def exclusion(self, visit: Visit, worker: Worker) -> str | None:
+        """The rule that keeps a worker who has the skills from this visit in every plan."""
+        if worker.max_minutes == 0:  # This is how a run records an absence.
+            return "absent"
+        if worker.is_off:
+            return "off today"
+        if self.instance.now is not None and worker.max_minutes == self._minutes_so_far.get(worker.id, -1):
+            return f"not working after {self._clock(self.instance.now)}"
+        if worker.id in visit.barred_workers:
+            return "barred from it"
+        if unmet := visit.unmet_by(worker):
+            return f"without the {requirements(visit, unmet)} that it requires"
+        if not self._connected(worker, visit.location, outward=False):
+            return f"without a route to it{going(worker)}"
+        if not self._connected(worker, visit.location, outward=True):
+            return f"without a route home from it{going(worker)}"
+        if worker.max_minutes is not None and visit.duration > worker.max_minutes + TOLERANCE:
+            return f"limited by max_minutes to under its {visit.duration:g} minutes"
+        if unsuited := self._unsuited(visit, worker):
+            return unsuited
+        starts = allowed_starts(self.instance, visit)
+        for rule, periods in self._limits(visit, worker):
+            if not (starts := common(starts, periods)):
+                return rule
+        return None
+
+    def _unsuited(self, visit: Visit, worker: Worker) -> str | None:
+        """The hard weight that the worker would break at any hour."""
+        weights = self.instance.weights
+        if weights.availability == HARD and not worker.covers(visit.area):
+            return f"not allowed to work in {visit.area}"
+        if weights.preference == HARD and assignment_terms(visit, worker, visit.earliest)["preference"] > TOLERANCE:
+            return "short of its preferences, which are hard"
+        if weights.change == HARD and assignment_terms(visit, worker, visit.earliest)["change"]:
+            return "not among its previous workers, and change is hard"
+        return None
+
+    def _limits(self, visit: Visit, worker: Worker) -> Iterator[tuple[str, Sequence[Period]]]:
+        """Each hard rule that limits when this worker can start the visit, and the starts that it leaves."""
+        weights = self.instance.weights
+        if (now := self.instance.now) is not None:
+            yield f"too late for it at {self._clock(now)}", [(now, math.inf)]
+        if weights.availability == HARD and worker.spans is not None:
+            yield (
+                "not on duty for the whole of it",
+                [(opens, closes - visit.duration) for opens, closes in worker.spans],
+            )
+        arrival, leaving = -math.inf, math.inf
+        if worker.earliest_departure is not None:
+            arrival = worker.earliest_departure + self._least_minutes(worker, visit.location, outward=False)
+            when = f"by {self._clock(visit.latest)}" if arrival > visit.latest else "in time"
+            yield f"kept by earliest_departure from arriving{going(worker)} {when}", [(arrival, math.inf)]
+        if weights.overtime == HARD and worker.latest_return is not None:
+            leaving = worker.latest_return - self._least_minutes(worker, visit.location, outward=True)
+            rule = f"unable to be back from it{going(worker)} by their latest return"
+            yield rule, [(-math.inf, leaving - visit.duration)]
+        if now is not None:  # Part of the journey may have been made during what the plan now has as a break.
+            arrival = -math.inf
+        for rest in worker.breaks if weights.missed_breaks == HARD else ():
+            if windows := break_windows(worker, rest):
+                before_it = -math.inf, min(windows[-1][1], leaving - rest.duration) - visit.duration
+                after_it = max(windows[0][0], arrival) + rest.duration, math.inf
+                yield "due a break that it leaves no time for", [before_it, after_it]
+        if weights.deviation == HARD and visit.preferred_start is not None:
+            rule = f"unable to start it at {self._clock(visit.preferred_start)}, and deviation is hard"
+            yield rule, [(visit.preferred_start, visit.preferred_start)]
+
+    def _minutes(self, worker: Worker, near: Place, far: Place | None, outward: bool) -> float:
+        return self.instance.travel_of(worker).journey(*((near, far) if outward else (far, near))).minutes
+
+    def _connected(self, worker: Worker, place: Place, outward: bool) -> bool:
+        """Whether any chain of journeys through visits leads from the place to their home, or from there to it."""
+
+        def joined(near: Place, far: Place | None) -> bool:
+            return self._minutes(worker, near, far, outward) < math.inf
+
+        home, key = worker.end if outward else worker.start, (place, outward, worker.mode)
+        if joined(place, home):
+            return True
+        if key not in self._reached:
+            reached, rest = [place], {visit.location for visit in self.instance.visits} - {place}
+            for near in reached:
+                found = [far for far in rest if joined(near, far)]
+                reached += found
+                rest.difference_update(found)
+            self._reached[key] = set(reached)
+        return any(joined(near, home) for near in self._reached[key])
+
+    def _least_minutes(self, worker: Worker, place: Place, outward: bool) -> float:
+        """Between the place and their home. In a matrix, going by way of another visit can beat going straight."""
+        direct = self._minutes(worker, place, worker.end if outward else worker.start, outward)
+        if not isinstance(place, int):
+            return direct
+        key = place, outward, worker.mode
+        if key not in self._shortcuts:
+            others = (other for other in self.instance.visits if other.location != place)
+            ways = (other.duration + self._minutes(worker, place, other.location, outward) for other in others)
+            self._shortcuts[key] = min(ways, default=math.inf)
+        return min(direct, self._shortcuts[key])
+
+    def exclusions(self, visit: Visit) -> Iterator[str]:
+        """The rules that between them leave too few workers."""
+        skilled = self._skilled[frozenset(visit.skills)][0]
+        excluded: defaultdict[str | None, list[str]] = defaultdict(list)
+        for worker in skilled:
+            excluded[self.exclusion(visit, worker)].append(worker.id)
+        if able := len(excluded.pop(None, ())):
+            yield f"it needs {visit.workers} workers and only {able} could make it"
+        if not self.instance.workers:
+            yield "the day has no workers"
+        elif unskilled := len(self.instance.workers) - len(skilled):
+            needs = f"the skill{'s' * (len(visit.skills) > 1)} {' and '.join(visit.skills)}"
+            yield f"{_workers(unskilled)}: without {needs}" if skilled else f"no worker has {needs}"
+        for rule, names in sorted(excluded.items(), key=lambda item: -len(item[1])):
+            who = ", ".join(names) if len(names) <= _NAMED else _workers(len(names))
+            yield f"{who} {'is' if len(names) == 1 else 'are'} {rule}"
+
+
+def _workers(count: int) -> str:
+    return f"{count:,} worker{'s' * (count != 1)}"

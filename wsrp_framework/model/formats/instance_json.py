@@ -1,0 +1,245 @@
+"""The `wsrp-instance-1` format, and the content fingerprint built on it."""
+
+import dataclasses
+import hashlib
+import json
+import math
+from collections.abc import Mapping
+from typing import Any
+
+from wsrp_framework.base.errors import InputError
+from wsrp_framework.model.formats import json_fields as parse
+from wsrp_framework.model.instance import WEIGHT_NAMES, Cancellation, Instance, Link, Visit, Weights, Worker
+from wsrp_framework.model.term import HARD, Break, Weight
+from wsrp_framework.model.travel import Place, Travel
+from wsrp_framework.model.validation.faults import NEVER_HARD, check_size
+
+FORMAT = "wsrp-instance-1"
+
+
+def place_from_json(value: Any, where: str) -> Place:
+    return parse.pair(value, where) if isinstance(value, list) else parse.whole(value, where)
+
+
+def _likings(value: Any, where: str) -> dict[str, float]:
+    if not isinstance(value, dict):
+        raise parse.refuse(value, where, "an object of names and likings")
+    return {parse.text(name, where): parse.number(liking, where) for name, liking in value.items()}
+
+
+def _matrix_row(value: Any, where: str) -> tuple[float, ...]:
+    """Null is no route."""
+    if isinstance(value, list) and math.inf in value:
+        raise parse.refuse(math.inf, f"{where}[{value.index(math.inf)}]", "a finite number, or null for no route")
+    if not (isinstance(value, list) and None in value):
+        return parse.numbers(value, where)
+    row = parse.numbers([0 if entry is None else entry for entry in value], where)
+    return tuple(math.inf if entry is None else number for entry, number in zip(value, row, strict=True))
+
+
+def terms_from_json(value: Any, where: str) -> dict[str, dict[str, Any]]:
+    if not isinstance(value, dict) or not all(isinstance(options, dict) for options in value.values()):
+        raise parse.refuse(value, where, "an object with each term's name and an object of its options")
+    return value
+
+
+def weight_from_json(value: Any, where: str) -> Weight:
+    if isinstance(value, str) and value != HARD:
+        raise parse.refuse(value, where, 'a number or "hard"')
+    return "hard" if value == HARD else parse.number(value, where)
+
+
+def _extra(value: Any, where: str) -> dict[str, str | float]:
+    if not isinstance(value, dict):
+        raise parse.refuse(value, where, "an object of names, each with a text or a number")
+    return {
+        parse.text(name, where): (parse.text if isinstance(item, str) else parse.number)(item, f"{where}.{name}")
+        for name, item in value.items()
+        if item is not None
+    }
+
+
+def _attributes(value: Any, where: str) -> dict[str, tuple[str, ...]]:
+    if not isinstance(value, dict):
+        raise parse.refuse(value, where, "an object of names, each with a text or a list of texts")
+    return {
+        parse.text(name, where): _NAMES([item] if isinstance(item, str) else item, f"{where}.{name}")
+        for name, item in value.items()
+    }
+
+
+def _break(value: Any, where: str) -> Break:
+    names = ("earliest", "latest", "duration")
+    return Break(**parse.fields(value, where, dict.fromkeys(names, parse.number), names))
+
+
+def _modes(value: Any, where: str) -> dict[str, Travel]:
+    if not isinstance(value, dict):
+        raise parse.refuse(value, where, "an object of names, each with a travel object")
+    return {parse.text(name, where): _INSTANCE["travel"](mode, f"{where}.{name}") for name, mode in value.items()}
+
+
+_NAMES = parse.list_of(parse.text)
+_TRAVEL: dict[str, parse.Parser[Any]] = {
+    "metric": parse.text,
+    **dict.fromkeys(("speed_kmh", "detour", "cost_per_km", "cost_per_minute", "setup_minutes"), parse.number),
+    **dict.fromkeys(("minutes", "km"), parse.list_of(_matrix_row)),
+}
+_WORKER: dict[str, parse.Parser[Any]] = {
+    "id": parse.text,
+    "skills": _NAMES,
+    "available": parse.list_of(parse.pair),
+    "areas": _likings,
+    **dict.fromkeys(("start", "end", "position"), place_from_json),
+    **dict.fromkeys(("earliest_departure", "max_minutes", "hourly_rate"), parse.number),
+    **dict.fromkeys(("latest_return", "min_minutes", "sets_out"), parse.number),
+    **dict.fromkeys(("mode", "heading_to"), parse.text),
+    "breaks": parse.list_of(_break),
+    "attributes": _attributes,
+    "extra": _extra,
+}
+_VISIT: dict[str, parse.Parser[Any]] = {
+    "location": place_from_json,
+    "workers": parse.whole,
+    "preferred_workers": _likings,
+    **dict.fromkeys(("id", "client", "area"), parse.text),
+    **dict.fromkeys(("duration", "earliest", "latest"), parse.number),
+    **dict.fromkeys(("skills", "preferred_skills"), _NAMES),
+    **dict.fromkeys(("barred_workers", "pinned_workers", "previous_workers"), _NAMES),
+    **dict.fromkeys(("priority", "preferred_start"), parse.number),
+    **dict.fromkeys(("whole_team", "optional", "firm", "never_late"), parse.flag),
+    "windows": parse.list_of(parse.pair),
+    **dict.fromkeys(("group", "status", "id_stem"), parse.text),
+    "requires": _attributes,
+    "extra": _extra,
+}
+_LINK: dict[str, parse.Parser[Any]] = {
+    **dict.fromkeys(("different_workers", "same_worker"), parse.flag),
+    **dict.fromkeys(("first", "second"), parse.text),
+    **dict.fromkeys(("min_gap", "max_gap"), parse.number),
+}
+_WEIGHTS: dict[str, parse.Parser[Any]] = {
+    name: parse.number if name in NEVER_HARD else weight_from_json for name in WEIGHT_NAMES
+}
+
+
+def _complete_window(visit: dict[str, Any], where: str) -> None:
+    if windows := visit.get("windows"):
+        visit.setdefault("earliest", windows[0][0])
+        visit.setdefault("latest", windows[-1][1])
+    if "earliest" not in visit:
+        raise InputError(f"{where} (id {visit['id']!r}): the field 'earliest' is missing; add it")
+    visit.setdefault("latest", visit["earliest"])
+
+
+def _object(kind: type, parsers: dict[str, parse.Parser[Any]], *required: str) -> parse.Parser[Any]:
+    # Null means "none". For a number whose default is a number it is more likely a value that got lost.
+    never_null = [field.name for field in dataclasses.fields(kind) if type(field.default) in (int, float)]
+
+    def build(value: Any, where: str) -> Any:
+        fields = parse.fields(value, where, parsers, required)
+        for name in never_null:
+            if name in value and name not in fields:
+                raise parse.refuse(None, f"{where}.{name}", "a number, or no such field")
+        if kind is Visit:
+            _complete_window(fields, where)
+        return Weights().updated(fields) if kind is Weights else kind(**fields)
+
+    return build
+
+
+_WHOLE_VISIT = _object(Visit, _VISIT, "id", "location", "duration")
+_CANCELLATION: dict[str, parse.Parser[Any]] = {
+    **dict.fromkeys(("id", "client"), parse.text),
+    "is_client_away": parse.flag,
+    "visit": _WHOLE_VISIT,
+}
+_INSTANCE: dict[str, parse.Parser[Any]] = {
+    "format": parse.text,
+    **dict.fromkeys(("name", "date", "timezone"), parse.text),
+    **dict.fromkeys(("now", "late_limit"), parse.number),
+    "shown": _NAMES,
+    "travel": _object(Travel, _TRAVEL, "metric"),
+    "modes": _modes,
+    "terms": terms_from_json,
+    "credits": _NAMES,
+    "coordinates": parse.list_of(parse.pair),
+    "workers": parse.list_of(_object(Worker, _WORKER, "id")),
+    "visits": parse.list_of(_WHOLE_VISIT),
+    "cancelled": parse.list_of(_object(Cancellation, _CANCELLATION, "id")),
+    "links": parse.list_of(_object(Link, _LINK, "first", "second")),
+}
+
+
+def instance_from_json(document: Any, default_name: str = "unnamed") -> Instance:
+    """Check the document's shape and types. `validate` checks the values."""
+    parse.check_format(document, FORMAT)
+    if isinstance(document.get("visits"), list) and isinstance(document.get("workers"), list):
+        check_size(len(document["visits"]), len(document["workers"]))
+    terms = terms_from_json(document.get("terms") or {}, "terms")
+    weights = _object(Weights, dict.fromkeys(terms, weight_from_json) | _WEIGHTS)
+    fields = parse.fields(document, "", _INSTANCE | {"weights": weights}, ("travel", "workers", "visits"))
+    del fields["format"]
+    return Instance(**{"name": default_name, **fields})
+
+
+def instance_to_json(instance: Instance) -> dict[str, Any]:
+    return {
+        "format": FORMAT,
+        "name": instance.name,
+        **({} if instance.date is None else {"date": instance.date}),
+        **({} if instance.timezone is None else {"timezone": instance.timezone}),
+        **({} if instance.shown is None else {"shown": list(instance.shown)}),
+        **({"credits": list(instance.credits)} if instance.credits else {}),
+        "travel": _travel_json(instance.travel),
+        **({} if instance.coordinates is None else {"coordinates": _plain(instance.coordinates)}),
+        **({"modes": {name: _travel_json(mode) for name, mode in instance.modes.items()}} if instance.modes else {}),
+        **({} if instance.now is None else {"now": _plain(instance.now)}),
+        **({} if instance.late_limit is None else {"late_limit": _plain(instance.late_limit)}),
+        "weights": _plain(instance.weights.stated()),
+        **({"terms": _plain(instance.terms)} if instance.terms else {}),
+        "workers": [_stated(worker) for worker in instance.workers],
+        "visits": [_stated(visit) for visit in instance.visits],
+        "links": [_stated(link) for link in instance.links],
+        **({"cancelled": _plain(instance.cancelled)} if instance.cancelled else {}),
+    }
+
+
+def fingerprint(instance: Instance) -> str:
+    """A hash of what a plan is judged by. Defaults are left out, so a field added later changes no hash."""
+    bare = dataclasses.replace(instance, credits=(), coordinates=None, date=None, timezone=None, shown=None)
+    content = instance_to_json(bare)
+    del content["name"], content["format"]
+    content.pop("cancelled", None)
+    for visit in content["visits"]:
+        for name in ("never_late", "status", "id_stem"):
+            visit.pop(name, None)
+    return hashlib.sha256(json.dumps(content, sort_keys=True).encode()).hexdigest()[:16]
+
+
+def _travel_json(travel: Travel) -> dict[str, Any]:
+    return {"metric": travel.metric, **_stated(travel)}
+
+
+def _stated(item: Travel | Worker | Visit | Link | Break | Cancellation) -> dict[str, Any]:
+    return {
+        name: _plain(value)
+        for name, field in item.__dataclass_fields__.items()
+        if (value := getattr(item, name)) != field.default and (value or field.default_factory is not dict)
+    }
+
+
+def _plain(value: Any) -> Any:
+    """Lists for tuples, and 30 for 30.0, so that equal content is written in one way."""
+    value = value.tolist() if hasattr(value, "tolist") else value  # From NumPy.
+    if isinstance(value, float):
+        return None if value == math.inf else int(value) if value.is_integer() else value
+    if value is None or isinstance(value, str | int):
+        return value
+    if isinstance(value, Break | Cancellation | Visit):
+        return _stated(value)
+    if isinstance(value, Mapping):
+        return {name: _plain(item) for name, item in value.items()}
+    if all(type(item) is float for item in value):  # A row of a matrix, which may have millions of entries.
+        return [int(item) if item.is_integer() else None if item == math.inf else item for item in value]
+    return [_plain(item) for item in value]

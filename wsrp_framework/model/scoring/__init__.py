@@ -1,0 +1,1 @@
+"""The reference scorer, and what follows from a score."""

@@ -1,0 +1,152 @@
+"""The hard rules, each checked in the plainest way."""
+
+import math
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence, Sized
+from dataclasses import dataclass
+
+from wsrp_framework.model.instance import TOLERANCE, Instance, Link, Visit, Worker
+from wsrp_framework.model.plan import Plan, Route, clock_of
+from wsrp_framework.model.scoring.assignments import assignment_terms
+from wsrp_framework.model.term import HARD
+
+HARD_AT_A_STOP = ("availability", "preference", "change")  # Weights that, if hard, judge each stop by itself.
+
+
+@dataclass(frozen=True)
+class Violation:
+    rule: str
+    message: str
+    visit: str | None = None
+    worker: str | None = None
+
+
+def violations(instance: Instance, plan: Plan) -> Iterator[Violation]:
+    for route in plan.routes:
+        yield from route_violations(instance, route)
+    teams = plan.teams()
+    for visit in instance.visits:
+        yield from _team_violations(instance, visit, teams.get(visit.id, {}))
+    for link in instance.links:
+        if link.first in teams and link.second in teams:
+            yield from link_violations(link, teams[link.first], teams[link.second])
+    for name, visits in instance.groups.items():
+        yield from _group_violations(name, visits, teams)
+
+
+def route_violations(instance: Instance, route: Route) -> Iterator[Violation]:
+    worker = instance.worker_by_id[route.worker]
+    place, free, previous = worker.start, worker.earliest_departure, None
+    travel, minutes, clock = instance.travel_of(worker), 0.0, clock_of(instance)
+    for stop in route.stops:
+        visit = instance.visit_by_id[stop.visit]
+        faults = dict(_stop_faults(instance, visit, worker, stop.start))
+        journey = travel.journey(place, visit.location)
+        soonest = instance.first_arrival(worker, visit, journey.minutes, instance.visit_by_id.get(previous or ""))
+        if instance.is_past(visit):
+            pass
+        elif journey.minutes == math.inf or soonest == math.inf:
+            faults["no_route"] = f"has no route from {previous or 'home'} to {visit.id}"
+        elif stop.start < soonest - TOLERANCE:
+            faults["now"] = (
+                f"starts {visit.id} at {clock(stop.start)} but can no longer be there before {clock(soonest)}"
+            )
+        elif free is not None:
+            arrival = free + journey.minutes
+            if stop.start < arrival - TOLERANCE:
+                faults["conflict" if previous else "earliest_departure"] = (
+                    f"starts {visit.id} at {clock(stop.start)} but cannot arrive "
+                    f"from {previous or 'home'} before {clock(arrival)}"
+                )
+        for rule, text in faults.items():
+            yield Violation(rule, f"{worker.id} {text}", visit.id, worker.id)
+        place, free, previous = visit.location, stop.start + visit.duration, visit.id
+        minutes += visit.duration
+    if previous and travel.journey(place, worker.end).minutes == math.inf:
+        yield Violation("no_route", f"{worker.id} has no route home from {previous}", previous, worker.id)
+    if worker.max_minutes is not None and minutes > worker.max_minutes + TOLERANCE:
+        text = f"{worker.id} works {minutes:g} minutes, over the limit of {worker.max_minutes:g}"
+        yield Violation("max_minutes", text, None, worker.id)
+    for name, count in Counter(stop.visit for stop in route.stops).items():
+        if count > 1:
+            yield Violation("team_size", f"{worker.id} makes {name} {count} times", name, worker.id)
+
+
+def requirements(visit: Visit, names: Sequence[str]) -> str:
+    return " and ".join(f"{name} {' or '.join(visit.requires[name])}" for name in names)
+
+
+def _stop_faults(instance: Instance, visit: Visit, worker: Worker, start: float) -> Iterator[tuple[str, str]]:
+    clock = clock_of(instance)
+    if missing := [skill for skill in visit.skills if skill not in worker.skills]:
+        yield "skills", f"lacks the skill {', '.join(missing)} that {visit.id} needs"
+    if unmet := visit.unmet_by(worker):
+        yield "requires", f"does not have the {requirements(visit, unmet)} that {visit.id} requires"
+    if worker.id in visit.barred_workers:
+        yield "barred", f"is barred from {visit.id}"
+    if start < visit.earliest - TOLERANCE:
+        yield (
+            "earliest",
+            f"starts {visit.id} at {clock(start)}, before its earliest, {clock(visit.earliest)}",
+        )
+    if visit.lateness(start) > instance.most_late(visit) + TOLERANCE:
+        when = f"after its latest, {clock(visit.latest)}"
+        if start < visit.latest:
+            when = f"between its windows, {', '.join(f'{clock(a)}-{clock(b)}' for a, b in visit.windows)}"
+        if instance.may_be_late(visit):
+            when += f", by more than {instance.late_limit:g} minutes"
+        yield "latest", f"starts {visit.id} at {clock(start)}, {when}"
+    yield from _hard_weight_faults(instance, visit, worker, start)
+
+
+def _hard_weight_faults(instance: Instance, visit: Visit, worker: Worker, start: float) -> Iterator[tuple[str, str]]:
+    """The terms of one assignment that are hard and not 0, each with what the worker does wrong."""
+    weights = instance.weights
+    if HARD not in (weights.availability, weights.preference, weights.change):
+        return
+    terms = assignment_terms(visit, worker, start)
+    if weights.availability == HARD and terms["availability"]:
+        end, clock = start + visit.duration, clock_of(instance)
+        outside = [] if worker.is_available(start, end) else [f"their hours ({clock(start)}-{clock(end)})"]
+        outside += [] if worker.covers(visit.area) else [f"their areas ({visit.area})"]
+        yield "availability", f"makes {visit.id} outside {' and '.join(outside)}"
+    if weights.preference == HARD and terms["preference"] > TOLERANCE:
+        yield "preference", f"does not meet every preference at {visit.id}"
+    if weights.change == HARD and terms["change"]:
+        yield "change", f"makes {visit.id}, which must stay with {', '.join(visit.previous_workers)}"
+
+
+def _team_violations(instance: Instance, visit: Visit, team: Mapping[str, float]) -> Iterator[Violation]:
+    if len(team) > visit.workers:
+        text = f"{visit.id} needs {visit.workers} but has {len(team)} workers: {', '.join(team)}"
+        yield Violation("team_size", text, visit.id)
+    if team and max(team.values()) - min(team.values()) > TOLERANCE:
+        starts = ", ".join(f"{worker} at {clock_of(instance)(start)}" for worker, start in team.items())
+        yield Violation("common_start", f"the team of {visit.id} does not start together: {starts}", visit.id)
+    for worker in visit.pinned_workers:
+        if worker not in team:
+            yield Violation("pin", f"{worker} is pinned to {visit.id} but does not make it", visit.id, worker)
+
+
+def link_violations(link: Link, first: Mapping[str, float], second: Mapping[str, float]) -> Iterator[Violation]:
+    gap = min(second.values()) - min(first.values())
+    told = f"{link.second} starts {gap:g} minutes after {link.first}"
+    if gap < link.min_gap - TOLERANCE:
+        yield Violation("link", f"{told}; the least allowed is {link.min_gap:g}", link.second)
+    if link.max_gap is not None and gap > link.max_gap + TOLERANCE:
+        yield Violation("link", f"{told}; the most allowed is {link.max_gap:g}", link.second)
+    if link.different_workers:
+        for worker in sorted(first.keys() & second.keys()):
+            text = f"{worker} makes both {link.first} and {link.second}, which need different workers"
+            yield Violation("link", text, link.second, worker)
+    if link.same_worker and first.keys().isdisjoint(second):
+        text = f"{link.first} ({', '.join(first)}) and {link.second} ({', '.join(second)}) need the same worker"
+        yield Violation("link", text, link.second)
+
+
+def _group_violations(name: str, visits: Sequence[Visit], teams: Mapping[str, Sized]) -> Iterator[Violation]:
+    made = [visit.id for visit in visits if visit.id in teams]
+    short = [visit.id for visit in visits if len(teams.get(visit.id, ())) < visit.workers]
+    if made and short:
+        text = f"the group {name} must be staffed in full or not at all, but has unfilled places at {', '.join(short)}"
+        yield Violation("group", text, made[0])

@@ -1,0 +1,1 @@
+"""A day's faults, which refuse it, and its doubts, which are noted."""

@@ -1,0 +1,259 @@
+"""What makes an instance wrong, whichever reader or program built it."""
+
+import math
+from collections.abc import Iterable, Iterator, Sequence
+from numbers import Real
+from typing import Any, NamedTuple, get_args
+
+from wsrp_framework.base.errors import InputError, unknown
+from wsrp_framework.base.wording import condensed
+from wsrp_framework.model.instance import WEIGHT_NAMES, Instance, Link, Status, Visit, Worker
+from wsrp_framework.model.scoring.rules import requirements
+from wsrp_framework.model.term import HARD
+from wsrp_framework.model.travel import METRICS, Matrix, Place, Travel
+from wsrp_framework.model.validation.dating import dating_complaints
+from wsrp_framework.model.validation.links import contradiction
+from wsrp_framework.model.validation.rule_faults import visit_complaints, worker_complaints
+from wsrp_framework.model.validation.values import LARGEST, Complaints, bad_period, not_positive, out_of_range
+
+MAX_VISITS = 25_000
+MAX_WORKERS = 12_000
+MAX_TEAM = 50
+NEVER_HARD = ("cost", "unassigned")
+_SHOWN = 20
+
+
+class Fault(NamedTuple):
+    """One thing wrong, placed so that a reader can name the line or cell it came from."""
+
+    section: str  # visits, workers, links, travel, modes, weights or day
+    position: int | None
+    field: str
+    message: str
+
+
+def check_size(visits: int, workers: int) -> None:
+    for count, limit, kind in ((visits, MAX_VISITS, "visits"), (workers, MAX_WORKERS, "workers")):
+        if count > limit:
+            raise InputError(f"{count:,} {kind} is over the limit of {limit:,}; split the day by region")
+
+
+def validate(instance: Instance) -> Instance:
+    """Return the instance, or raise one error that lists its faults."""
+    check_size(len(instance.visits), len(instance.workers))
+    lines = condensed(f"{place_of(instance, fault)}: {fault.message}" for fault in faults(instance))
+    if len(lines) > _SHOWN:
+        lines[_SHOWN:] = [f"and {len(lines) - _SHOWN} more"]
+    if lines:
+        raise InputError("\n  ".join(lines))
+    return instance
+
+
+def faults(instance: Instance) -> list[Fault]:
+    found = [Fault("travel", None, *complaint) for complaint in _travel(instance.travel)]
+    found += [Fault("modes", None, *complaint) for complaint in _modes(instance)]
+    found += [Fault("weights", None, *complaint) for complaint in _weights(instance)]
+    found += [Fault("day", None, *complaint) for complaint in (*_credits(instance), *_coordinates(instance))]
+    found += [Fault("day", None, *complaint) for complaint in dating_complaints(instance)]
+    found += _under_way(instance)
+    found += _repeated_ids("workers", instance.workers)
+    found += _repeated_ids("visits", instance.visits)
+    for position, worker in enumerate(instance.workers):
+        found += [Fault("workers", position, *complaint) for complaint in _worker(worker, instance)]
+    for position, visit in enumerate(instance.visits):
+        found += [Fault("visits", position, *complaint) for complaint in _visit(visit, instance)]
+    for position, link in enumerate(instance.links):
+        found += [Fault("links", position, *complaint) for complaint in _link(link, instance)]
+    if not any(fault.section == "links" for fault in found) and (cycle := contradiction(instance.links)):
+        ends = [name for index in cycle for name in (instance.links[index].first, instance.links[index].second)]
+        names = ", ".join(dict.fromkeys(ends))
+        text = f"the links between the visits {names} contradict each other; loosen or remove one"
+        found.append(Fault("links", cycle[0], "min_gap", text))
+    return found
+
+
+def _under_way(instance: Instance) -> Iterator[Fault]:
+    now = instance.now
+    if now is not None and (isinstance(now, bool) or not isinstance(now, int | float) or not math.isfinite(now)):
+        yield Fault("day", None, "now", f"must be minutes after midnight, not {now!r}")
+    yield from (Fault("day", None, *complaint) for complaint in out_of_range("late_limit", instance.late_limit, 0))
+    for position, worker in enumerate(instance.workers):
+        if worker.heading_to is not None and worker.heading_to not in instance.visit_by_id:
+            yield Fault("workers", position, "heading_to", f"{worker.heading_to!r} is not the id of a visit")
+
+
+def weight_complaints(field: str, weight: Any) -> Complaints:
+    """For a term's weight."""
+    if isinstance(weight, Real):
+        yield from out_of_range(field, float(weight), 0)
+    elif weight != HARD:
+        yield field, f'is {weight!r} but must be a number or "hard"'
+
+
+def _weights(instance: Instance) -> Complaints:
+    for name, weight in instance.weights.stated().items():
+        if name not in (*WEIGHT_NAMES, *instance.terms):
+            yield name, unknown("weight", name, (*WEIGHT_NAMES, *instance.terms))
+        elif name in NEVER_HARD and isinstance(weight, str):
+            yield name, f"is {weight!r} but must be a number"
+        else:
+            yield from weight_complaints(name, weight)
+
+
+def place_of(instance: Instance, fault: Fault) -> str:
+    if fault.position is None:
+        return f"{fault.section}.{fault.field}".removeprefix("day.")
+    item = getattr(instance, fault.section)[fault.position]
+    label = f" (id {item.id!r})" if hasattr(item, "id") else ""
+    return f"{fault.section}[{fault.position}].{fault.field}{label}"
+
+
+def _repeated_ids(section: str, items: Sequence[Worker | Visit]) -> Iterator[Fault]:
+    seen = set()
+    for position, item in enumerate(items):
+        if not item.id:
+            yield Fault(section, position, "id", "is empty; give an id")
+        elif item.id in seen:
+            yield Fault(section, position, "id", f"duplicate id {item.id!r}; give each its own")
+        seen.add(item.id)
+
+
+def _travel(travel: Travel) -> Complaints:
+    if travel.metric not in METRICS:
+        yield "metric", unknown("metric", travel.metric, METRICS)
+        return
+    yield from not_positive("speed_kmh", travel.speed_kmh)
+    yield from not_positive("detour", travel.detour)
+    yield from out_of_range("cost_per_km", travel.cost_per_km, 0)
+    yield from out_of_range("cost_per_minute", travel.cost_per_minute, 0)
+    yield from out_of_range("setup_minutes", travel.setup_minutes, 0)
+    if travel.metric == "matrix" and travel.minutes is None:
+        yield "minutes", "is missing; the matrix metric needs a square table of minutes"
+    for field, matrix in (("minutes", travel.minutes), ("km", travel.km)):
+        if matrix is not None and travel.metric != "matrix":
+            yield field, "is only used with the matrix metric; set the metric or remove the table"
+        elif matrix is not None:
+            yield from _matrix(field, matrix, len(travel.minutes or matrix))
+
+
+def _modes(instance: Instance) -> Complaints:
+    metric, size = instance.travel.metric, len(instance.travel.minutes or ())
+    for name, mode in instance.modes.items():
+        if mode.metric != metric:
+            yield f"{name}.metric", f"is {mode.metric!r} but must be that of travel, {metric!r}"
+        elif size and mode.minutes is not None and len(mode.minutes) != size:
+            yield f"{name}.minutes", f"has {len(mode.minutes)} rows but must have the {size} places of travel"
+        else:
+            yield from ((f"{name}.{field}", message) for field, message in _travel(mode))
+
+
+def _matrix(field: str, matrix: Matrix, size: int) -> Complaints:
+    if len(matrix) != size:
+        yield field, f"has {len(matrix)} rows but the minutes matrix has {size}"
+    for number, row in enumerate(matrix):
+        if len(row) != size:
+            yield field, f"row {number} has {len(row)} entries, not {size}; the matrix must be square"
+            return
+        if not (min(row) >= 0 and sum(row) <= LARGEST):  # A quick pass first: matrices are large.
+            for column, value in enumerate(row):
+                if not (0 <= value <= LARGEST or value == math.inf):
+                    yield from out_of_range(f"{field}[{number}][{column}]", value, 0)
+            if row[number] == math.inf:
+                yield f"{field}[{number}][{number}]", "says that a place has no route to itself; give 0"
+
+
+def _place(field: str, place: Place | None, travel: Travel) -> Complaints:
+    if place is None or travel.metric not in METRICS:
+        return
+    if travel.metric == "matrix":
+        size = len(travel.minutes or ())
+        if travel.minutes is not None and not (isinstance(place, int) and 0 <= place < size):
+            yield field, f"is {place} but must be a matrix index from 0 to {size - 1}"
+    elif isinstance(place, int):
+        yield field, f"is {place} but the {travel.metric} metric needs two coordinates"
+    elif travel.metric == "haversine":
+        if not (abs(place[0]) <= 90 and abs(place[1]) <= 180):
+            yield field, f"is {list(place)} but must be a latitude (-90 to 90) and a longitude (-180 to 180)"
+    else:
+        for coordinate in place:
+            yield from out_of_range(field, coordinate)
+
+
+def _credits(instance: Instance) -> Complaints:
+    lines = instance.credits
+    if isinstance(lines, str) or not all(isinstance(line, str) and line.strip() for line in lines):
+        yield "credits", "must be a list of lines of text, none of them empty"
+
+
+def _coordinates(instance: Instance) -> Complaints:
+    if instance.coordinates is None:
+        return
+    size = len(instance.travel.minutes or ())
+    if instance.travel.metric != "matrix":
+        yield "coordinates", "is only used with the matrix metric; set the metric or remove the list"
+    elif len(instance.coordinates) != size:
+        yield "coordinates", f"has {len(instance.coordinates)} places but the minutes matrix has {size}"
+    for number, place in enumerate(instance.coordinates):
+        yield from _place(f"coordinates[{number}]", place, Travel(metric="haversine"))
+
+
+def _worker(worker: Worker, instance: Instance) -> Complaints:
+    yield from _place("start", worker.start, instance.travel)
+    if worker.end != worker.start:
+        yield from _place("end", worker.end, instance.travel)
+    yield from _place("position", worker.position, instance.travel)
+    yield from out_of_range("sets_out", worker.sets_out)
+    yield from out_of_range("earliest_departure", worker.earliest_departure)
+    yield from out_of_range("max_minutes", worker.max_minutes, 0)
+    yield from out_of_range("hourly_rate", worker.hourly_rate, 0)
+    for opens, closes in worker.available or ():
+        yield from bad_period("available", "span", opens, closes)
+    for liking in (worker.areas or {}).values():
+        yield from out_of_range("areas", liking, 0, 1)
+    yield from worker_complaints(worker, instance)
+
+
+def _visit(visit: Visit, instance: Instance) -> Complaints:
+    yield from _place("location", visit.location, instance.travel)
+    yield from not_positive("duration", visit.duration)
+    yield from out_of_range("earliest", visit.earliest)
+    yield from out_of_range("latest", visit.latest)
+    yield from out_of_range("workers", visit.workers, 1, MAX_TEAM)
+    if visit.latest < visit.earliest:
+        yield "latest", f"is {visit.latest:g}, before earliest ({visit.earliest:g})"
+    for liking in visit.preferred_workers.values():
+        yield from out_of_range("preferred_workers", liking, 0, 1)
+    # previous_workers may name people who have since left the day.
+    for field in ("barred_workers", "preferred_workers", "pinned_workers"):
+        yield from _known(field, "worker", getattr(visit, field), instance)
+    if len(set(visit.pinned_workers)) > visit.workers:
+        yield "pinned_workers", f"pins more workers than the {visit.workers} that the visit needs"
+    for name in visit.pinned_workers:
+        worker = instance.worker_by_id.get(name)
+        if worker and not visit.admits(worker):
+            unmet = visit.unmet_by(worker)
+            lack = f"does not have the {requirements(visit, unmet)}" if unmet else "is barred or lacks a skill"
+            yield "pinned_workers", f"{name!r} {lack}; pin someone else"
+    if visit.status not in (None, *get_args(Status)):
+        yield "status", unknown("status", visit.status, get_args(Status))
+    yield from visit_complaints(visit, instance)
+
+
+def _link(link: Link, instance: Instance) -> Complaints:
+    yield from _known("first", "visit", [link.first], instance)
+    yield from _known("second", "visit", [link.second], instance)
+    yield from out_of_range("min_gap", link.min_gap)
+    yield from out_of_range("max_gap", link.max_gap)
+    if link.first == link.second:
+        yield "second", f"links {link.first!r} to itself; name another visit"
+    if link.max_gap is not None and link.max_gap < link.min_gap:
+        yield "max_gap", f"is below min_gap, so {link.first} and {link.second} can never both be made"
+    if link.same_worker and link.different_workers:
+        yield "same_worker", "contradicts different_workers; keep one of the two"
+
+
+def _known(field: str, kind: str, names: Iterable[str], instance: Instance) -> Complaints:
+    known = instance.worker_by_id if kind == "worker" else instance.visit_by_id
+    for name in names:
+        if name not in known:
+            yield field, f"unknown {kind} {name!r}; use the id of one of the {kind}s"

@@ -1,0 +1,199 @@
+"""What a run produced."""
+
+import logging
+import math
+from collections.abc import Iterable, Mapping
+from dataclasses import asdict, dataclass, field
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from wsrp_framework.base import PROJECT
+from wsrp_framework.base.files import user_path
+from wsrp_framework.contract.snapshot import Snapshot
+from wsrp_framework.io import standins
+from wsrp_framework.io.folders.manifest import RESULT_FORMAT
+from wsrp_framework.loading.registry import PluginSource
+from wsrp_framework.model.changes import Change
+from wsrp_framework.model.formats.instance_json import fingerprint
+from wsrp_framework.model.instance import Instance, Visit
+from wsrp_framework.model.plan import Plan
+from wsrp_framework.model.scoring import proof
+from wsrp_framework.model.scoring.scorer import Score
+from wsrp_framework.replanning.absences import pending
+from wsrp_framework.replanning.handouts import Handout, changes_since
+from wsrp_framework.replanning.record import DayRecord
+from wsrp_framework.results.views import digest
+from wsrp_framework.results.views.rows import plan_rows
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_WIDEST_SHARE = 100  # A wider gap reads better as an amount.
+
+
+class Evaluation(NamedTuple):
+    """A custom evaluation's figure for a plan."""
+
+    name: str
+    value: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class Result:
+    instance: Instance
+    plan: Plan
+    score: Score
+    variant: str
+    stop_reason: str
+    evaluation: Evaluation | None = None  # What the search minimised, if that was not the objective.
+    lower_bound: float | None = None
+    seconds: float = 0.0
+    seconds_to_best: float = 0.0
+    generations: int = 0
+    evaluations: int = 0
+    seed: int | None = None
+    trace: tuple[Snapshot, ...] = ()
+    changes: tuple[Change, ...] | None = None  # Since what was handed out. None unless this is a replan.
+    record: DayRecord | None = None  # With this plan in it, not yet handed out. None if no run made the result.
+    given: Instance | None = None  # The day before the run's absences, past and pins became part of it.
+    settings: Mapping[str, Any] = field(default_factory=dict)  # All that shaped the search, resolved.
+    overrides: Mapping[str, Any] = field(default_factory=dict)  # Those that differ from the variant's.
+    versions: Mapping[str, str] = field(default_factory=dict)
+
+    @property
+    def objective(self) -> float:
+        return self.score.objective
+
+    @property
+    def day_id(self) -> str:
+        """It differs between agencies and days, and every replan keeps it."""
+        return self._record.id
+
+    @cached_property
+    def absent(self) -> Mapping[str, float | None]:
+        """The workers who are absent, or are to be, and from which minute. None is the whole day."""
+        stated = {worker.id: None for worker in self.instance.workers if worker.max_minutes == 0}
+        return {**stated, **{worker: since for worker, since, _ in reversed(pending(self._record, self.instance))}}
+
+    @property
+    def handouts(self) -> Mapping[str, Handout]:
+        """The sheet that this plan gives to each worker of the day, and to anyone else who had one."""
+        return self.published.handouts
+
+    @cached_property
+    def published(self) -> DayRecord:
+        """The record once those sheets are handed out."""
+        return self._record.published(self.given or self.instance)
+
+    def changes_for(self, worker: str) -> tuple[Change, ...] | None:
+        """Since the sheet that this worker was last handed. None if they have had none."""
+        if self.record is None and self.changes is not None:
+            return tuple(one for one in self.changes if worker in (*one.workers_before, *one.workers_after))
+        return self._own_changes.get(worker)
+
+    @cached_property
+    def _own_changes(self) -> Mapping[str, tuple[Change, ...]]:
+        return changes_since(self._record.handouts, self._record.renamed, self.instance, self.plan)[1]
+
+    @cached_property
+    def _record(self) -> DayRecord:
+        return self.record or DayRecord.of(self.given or self.instance, self.plan)
+
+    def stated(self, visit: Visit) -> Visit:
+        """The visit as the day gave it, with its own window and usual time, which a replan may have narrowed."""
+        return (self.given or self.instance).visit_by_id.get(visit.id, visit)
+
+    @cached_property
+    def fingerprint(self) -> str:
+        return str(self.settings.get("instance") or fingerprint(self.instance))  # A run has hashed it already.
+
+    @property
+    def gap(self) -> float | None:
+        """The most that the plan can be above the optimum, as a share of it; None if unknown.
+
+        Penalties that the bound shows to be unavoidable are left out of both, since they would flatter it.
+        """
+        if self.lower_bound is None:
+            return None
+        excess, rest = self.objective - self.lower_bound, self.lower_bound - self._unavoidable
+        if excess <= proof.tolerance(self.instance.weights.present(), self.score.terms):
+            return 0.0
+        return excess / rest if rest > 0 else None
+
+    @property
+    def proof(self) -> str:
+        """The gap in words, rounded up so that the claim stays true."""
+        if self.evaluation:
+            return "no bound applies to a custom evaluation"
+        if self.gap == 0:
+            return "proven optimal"
+        if not self.lower_bound:
+            return "no useful lower bound is known"
+        if self.gap is None or self.gap > _WIDEST_SHARE:
+            return f"at most {math.ceil((self.objective - self.lower_bound) * 100) / 100:,.2f} above optimal"
+        aside = f", leaving aside {self._unavoidable:,.0f} of standing penalties" if self._unavoidable >= 1 else ""
+        return f"at most {math.ceil(self.gap * 10_000) / 100:,.2f}% above optimal{aside}"
+
+    @property
+    def _unavoidable(self) -> float:
+        excess = self.objective - (self.lower_bound or 0.0)
+        return proof.unavoidable(self.instance.weights.present(), self.score.terms, excess, proof.steps(self.instance))
+
+    def __repr__(self) -> str:
+        return digest.as_text(self)
+
+    def _repr_html_(self) -> str:
+        return digest.as_html(self)
+
+    def rows(self) -> list[dict[str, Any]]:
+        """A row for each stop, as `pandas.DataFrame` takes them."""
+        return plan_rows(self.instance, self.plan)
+
+    def plot_timeline(self, ax: "Axes | None" = None, *, workers: Iterable[str] | None = None) -> "Axes":
+        """Draw each worker's day, or only these workers', on Matplotlib axes."""
+        from wsrp_framework.results.views.timeline import draw_timeline
+
+        return draw_timeline(self.instance, self.plan, self.score.unfilled, ax, workers)
+
+    def plot_map(self, ax: "Axes | None" = None, *, workers: Iterable[str] | None = None) -> "Axes":
+        """Draw each worker's route, or only these workers', on Matplotlib axes."""
+        from wsrp_framework.results.views.route_map import draw_map
+
+        return draw_map(self.instance, self.plan, self.score.unfilled, ax, workers)
+
+    def save(self, folder: str | Path, *, report: bool = True, plugins: Iterable[PluginSource] = ()) -> None:
+        """Write the run's folder. `report=False` leaves out the roster and the HTML report."""
+        from wsrp_framework.results.run_folder import save_run
+
+        for note in save_run(self, user_path(folder), report, plugins).swap.notes:
+            logging.getLogger(PROJECT).warning(note)
+
+    def _document(self) -> dict[str, Any]:
+        return {
+            "format": RESULT_FORMAT,
+            "instance": self.instance.name,
+            "fingerprint": self.fingerprint,
+            "stand_in": self.instance.origin == standins.ORIGIN,
+            "variant": self.variant,
+            "seed": self.seed,
+            "objective": self.objective,
+            "evaluation": self.evaluation and self.evaluation._asdict(),
+            "terms": self.score.terms,
+            "weights": self.instance.weights.stated(),
+            "term_options": self.instance.terms,
+            "lower_bound": self.lower_bound,
+            "gap": self.gap,
+            "unfilled": self.score.unfilled,
+            "seconds": self.seconds,
+            "seconds_to_best": self.seconds_to_best,
+            "generations": self.generations,
+            "evaluations": self.evaluations,
+            "stop_reason": self.stop_reason,
+            "changes": None if self.changes is None else [asdict(change) for change in self.changes],
+            "notes": self.instance.notes,
+            "credits": self.instance.credits,
+            "overrides": self.overrides,
+            "settings": self.settings,
+            "versions": self.versions,
+        }
