@@ -1,4 +1,4 @@
-"""The shape that the design promises."""
+"""The shape that the design promises, beyond the import contracts in pyproject.toml."""
 
 import ast
 import re
@@ -14,8 +14,18 @@ BUILT_INS = ROOT / "plugins" / "wsrp_plugins"
 CORE = {path: path.read_text() for path in (ROOT / "wsrp_framework").rglob("*.py")}
 
 
-def test_the_core_imports_no_plugin():
+def test_the_core_names_no_plugin():
     assert [path.name for path, source in CORE.items() if "wsrp_plugins" in source] == []
+
+
+def test_only_the_public_faces_are_at_the_top():
+    faces = {path.stem for path in (ROOT / "wsrp_framework").glob("*.py")}
+    assert faces == {"__init__", "__main__", "api", "events", "testing", "toolkit"}
+
+
+def test_one_file_reaches_into_hydra():
+    private = re.compile(r"hydra\._internal|hydra_plugins|_return_value")
+    assert [path.name for path, source in CORE.items() if private.search(source)] == ["patches.py"]
 
 
 def test_the_built_ins_import_only_what_a_stranger_could():
@@ -43,16 +53,6 @@ def _imports(node):
 def test_the_engine_names_no_variant():
     pattern = re.compile("|".join(f'"{name}"' for name in variants()))
     assert [path.name for path, source in CORE.items() if pattern.search(source)] == []
-
-
-def test_the_model_imports_nothing_above_it():
-    imported = {
-        name
-        for path, source in CORE.items()
-        if path.parent.name == "model"
-        for name in re.findall(r"from wsrp_framework\.(\w+)", source)
-    }
-    assert imported == {"model", "errors"}
 
 
 def test_importing_and_checking_load_nothing_heavy():

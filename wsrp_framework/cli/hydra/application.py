@@ -15,7 +15,7 @@ from omegaconf import DictConfig, OmegaConf
 from omegaconf.errors import OmegaConfBaseException
 
 from wsrp_framework.base.errors import ConfigError, InputError, unknown
-from wsrp_framework.cli.hydra import overrides, sweep
+from wsrp_framework.cli.hydra import overrides, patches, sweep
 from wsrp_framework.cli.hydra.job import run_job
 from wsrp_framework.cli.hydra.launching import supervised_launchers
 from wsrp_framework.cli.hydra.own_variants import CONFIG_DIR_FLAGS, OwnVariants
@@ -54,7 +54,7 @@ def _run(words: list[str], variants: dict[str, Variant], registry: Registry) -> 
         return run_job(config, launch, variants)
 
     try:
-        with _arguments(words), _plain_errors(registry), sweep.quick_validation(), supervised_launchers(launch):
+        with _arguments(words), _plain_errors(registry), patches.quick_validation(), supervised_launchers(launch):
             application()
     except Refusal as refusal:
         assert refusal.__cause__ is not None

@@ -19,7 +19,8 @@ from wsrp_framework.base.files import discard, user_path
 from wsrp_framework.cli.hydra import sweep
 from wsrp_framework.cli.hydra.finished import code_used, finished_figure
 from wsrp_framework.cli.hydra.job_folders import checkpoints_of, own_folder, write_config
-from wsrp_framework.cli.hydra.requeueing import OutOfTimeError, notice_signal, requeueing
+from wsrp_framework.cli.hydra.patches import notice_signal
+from wsrp_framework.cli.hydra.requeueing import OutOfTimeError, requeueing
 from wsrp_framework.cli.hydra.sweep import Lost, Refusal
 from wsrp_framework.cli.terminal import say
 from wsrp_framework.engine.checkpoint.archive import discard_checkpoint

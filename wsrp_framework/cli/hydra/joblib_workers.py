@@ -11,7 +11,8 @@ from importlib import import_module
 from typing import Any
 
 from wsrp_framework.base.threads import available_cores
-from wsrp_framework.cli.hydra.sweep import DIED, lost_job, replacing
+from wsrp_framework.cli.hydra import patches
+from wsrp_framework.cli.hydra.sweep import DIED, lost_job
 
 _IDLE_SECONDS = 300  # As in joblib. It also ends the workers of a sweep that was itself killed.
 _THREAD_LIMITS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "NUMBA_NUM_THREADS")
@@ -21,7 +22,7 @@ _THREAD_LIMITS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", 
 def separate_workers() -> Iterator[None]:
     workers = _Workers()
     try:
-        with replacing(import_module("hydra_plugins.hydra_joblib_launcher._core"), "Parallel", workers.configured):
+        with patches.joblib_parallel(workers.configured):
             yield
     finally:
         workers.close()

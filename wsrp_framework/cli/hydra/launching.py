@@ -1,6 +1,5 @@
 """Standing between Hydra's sweeper and its launcher, so that no job's end is the sweep's."""
 
-import logging
 import os
 import shutil
 from collections.abc import Iterator, Sequence
@@ -8,13 +7,12 @@ from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import Any
 
-from hydra.core.plugins import Plugins
-from hydra.core.utils import JobReturn, JobStatus
+from hydra.core.utils import JobReturn
 from hydra.types import HydraContext
 from omegaconf import DictConfig, OmegaConf, open_dict
 
 from wsrp_framework.base.errors import ConfigError
-from wsrp_framework.cli.hydra import sweep
+from wsrp_framework.cli.hydra import patches, sweep
 from wsrp_framework.cli.hydra.joblib_workers import separate_workers
 from wsrp_framework.cli.hydra.overrides import opened, quoted
 from wsrp_framework.cli.hydra.requeueing import surviving_lost_jobs
@@ -25,11 +23,9 @@ from wsrp_framework.cli.terminal import say
 
 @contextmanager
 def supervised_launchers(launch: str) -> Iterator[None]:
-    instantiate = Plugins.instantiate_launcher
     supervisors: list[Supervisor] = []
 
-    def supervised(plugins: Plugins, hydra_context: HydraContext, task_function: Any, config: DictConfig) -> Supervisor:
-        launcher = instantiate(plugins, hydra_context, task_function, config)
+    def supervised(launcher: Any, hydra_context: HydraContext, config: DictConfig) -> Supervisor:
         kind = config.hydra.launcher._target_
         if "SlurmLauncher" in kind and not shutil.which("srun"):
             raise ConfigError(
@@ -43,13 +39,12 @@ def supervised_launchers(launch: str) -> Iterator[None]:
         sweeper = config.hydra.sweeper._target_
         trials = None if "BasicSweeper" in sweeper else Trials()
         if trials and "Optuna" in sweeper:
-            stack.enter_context(trials.taken_from_optuna())
+            stack.enter_context(patches.optuna_overrides(trials.without_cases))
         supervisors.append(Supervisor(launcher, hydra_context, config, launch, trials))
         return supervisors[-1]
 
     with ExitStack() as stack:
-        stack.enter_context(sweep.replacing(Plugins, "instantiate_launcher", supervised))
-        logging.getLogger("hydra_plugins.hydra_optuna_sweeper._impl").addFilter(_is_news)
+        stack.enter_context(patches.wrapped_launchers(supervised))
         try:
             yield
         except ValueError:  # A tuner looks for its best trial, and there is none if all have failed.
@@ -57,11 +52,6 @@ def supervised_launchers(launch: str) -> Iterator[None]:
                 raise
             sweep.close(supervisors[-1].config, launch)
             raise
-
-
-def _is_news(record: logging.LogRecord) -> bool:
-    """A tuner complains of each job that gave no figure. The sweep's last lines say why it gave none."""
-    return "Got 'None'" not in record.getMessage()
 
 
 class Supervisor:
@@ -118,7 +108,7 @@ class Supervisor:
                     waiting[number] = (*jobs[number], f"hydra.sweep.subdir={quoted(subdir)}")
                 else:
                     sweep.record_failure(Path(config.hydra.sweep.dir, subdir), self._launch, config, lost.reason)
-                    returns[number] = JobReturn(overrides=jobs[number], status=JobStatus.COMPLETED)
+                    returns[number] = sweep.completed(None, jobs[number])
         return [returns[number] for number in range(len(jobs))]
 
     def _composed(self, words: Sequence[str], number: int) -> DictConfig:

@@ -6,24 +6,20 @@ from contextlib import suppress
 from importlib.resources import files
 from itertools import pairwise
 from pathlib import Path
-from typing import Any
 
-from hydra._internal.core_plugins.structured_config_source import StructuredConfigSource
-from hydra._internal.utils import create_config_search_path
 from hydra.core.config_search_path import ConfigSearchPath, SearchPathQuery
 from hydra.core.config_store import ConfigStore
 from hydra.core.plugins import Plugins
-from hydra.plugins.config_source import ConfigResult
 from hydra.plugins.search_path_plugin import SearchPathPlugin
 
 from wsrp_framework.base.errors import ConfigError
+from wsrp_framework.cli.hydra import patches
 from wsrp_framework.cli.hydra.overrides import items, list_items, split
 from wsrp_framework.settings.compose import Variant, flattened
 from wsrp_framework.settings.schema import names
 from wsrp_framework.settings.variants import is_file_name, own_variant, read_config, variant_files
 
 CONFIG_DIR_FLAGS = ("--config-dir", "-cd")
-_SHELF = "wsrp_own"  # Where they are kept in Hydra's store, which launchers copy to their jobs.
 
 
 class OwnVariants:
@@ -41,7 +37,7 @@ class OwnVariants:
 
     def offer(self) -> None:
         store = ConfigStore.instance()
-        store.repo.pop(_SHELF, None)
+        store.repo.pop(patches.SHELF, None)
         offered = dict(self.by_option)
         for name in self._known.keys() - offered.keys():  # For --help. A broken one matters only once it is named.
             with suppress(ConfigError):
@@ -49,8 +45,8 @@ class OwnVariants:
         for option, variant in offered.items():
             defaults = [{f"override /{group}": chosen} for group, chosen in variant.groups.items()]
             node = {"defaults": ["_self_", *defaults], **variant.values, "variant": variant.name}
-            store.store(option, node, group=f"{_SHELF}/variant", package="_global_")
-        for plugin in (_Source, _SearchPath):
+            store.store(option, node, group=f"{patches.SHELF}/variant", package="_global_")
+        for plugin in (patches.ShelfSource, _SearchPath):
             Plugins.instance().register(plugin)
 
     def _with_options(self, word: str) -> str:
@@ -101,7 +97,7 @@ def _config_folders(words: Sequence[str]) -> Iterator[Path]:
     spread = [part for word in words for part in (word.split("=", 1) if word.startswith("-") else [word])]
     places = [folder for flag, folder in pairwise(spread) if flag in CONFIG_DIR_FLAGS]
     places += list_items(dict(filter(None, map(split, words))).get("hydra.searchpath", "[]"))
-    places += [item.path for item in create_config_search_path(None).get_path() if item.provider != "hydra"]
+    places += patches.search_path()
     for place in places:
         scheme, _, path = place.rpartition("://")
         if scheme in ("", "file"):
@@ -110,29 +106,6 @@ def _config_folders(words: Sequence[str]) -> Iterator[Path]:
             top, *rest = re.split(r"[./]", path)
             with suppress(ImportError, TypeError):  # Hydra warns of it.
                 yield Path(str(files(top).joinpath(*rest)))
-
-
-class _Source(StructuredConfigSource):
-    """A source of their own can come before the files that they were read from."""
-
-    @staticmethod
-    def scheme() -> str:
-        return "wsrp"
-
-    def load_config(self, config_path: str) -> ConfigResult:
-        return super().load_config(f"{_SHELF}/{config_path}")
-
-    def is_group(self, config_path: str) -> bool:
-        return super().is_group(f"{_SHELF}/{config_path}")
-
-    def is_config(self, config_path: str) -> bool:
-        return super().is_config(f"{_SHELF}/{config_path}")
-
-    def list(self, config_path: str, results_filter: Any) -> list[str]:
-        found: list[str] = []
-        for name in self.store.list(f"{_SHELF}/{config_path}".rstrip("/")):
-            self._list_add_result(found, f"{config_path}/{name}".lstrip("/"), name, results_filter)
-        return found
 
 
 class _SearchPath(SearchPathPlugin):

@@ -5,7 +5,6 @@ operator is running. Here the search first stops as it does for Ctrl-C, and save
 """
 
 import signal
-import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from importlib import import_module
@@ -13,9 +12,8 @@ from pathlib import Path
 from typing import Any
 
 from wsrp_framework.base.errors import ConfigError
-from wsrp_framework.cli.hydra.sweep import DIED, Lost, lost_job, replacing
-
-_REQUEUE = "checkpoint_and_try_requeue"  # The name of submitit's handler.
+from wsrp_framework.cli.hydra import patches
+from wsrp_framework.cli.hydra.sweep import DIED, Lost, lost_job
 
 
 class OutOfTimeError(Exception):
@@ -24,14 +22,6 @@ class OutOfTimeError(Exception):
     def __init__(self, has_advanced: bool) -> None:
         reason = "it ran out of time with no checkpoint to resume from; raise hydra.launcher.timeout_min"
         self.lost = Lost(reason, is_worth_resuming=has_advanced)
-
-
-def notice_signal() -> int | None:
-    """The signal that submitit will send, if it runs this process."""
-    if "submitit" not in sys.modules:
-        return None
-    numbers = (number for number in signal.valid_signals() if _name(signal.getsignal(number)) == _REQUEUE)
-    return next(numbers, None)
 
 
 @contextmanager
@@ -66,26 +56,12 @@ def requeueing(number: int | None, checkpoints: Callable[[], list[Path]]) -> Ite
 @contextmanager
 def surviving_lost_jobs() -> Iterator[None]:
     """In the sweep's own process: a job that left no result is an answer, where submitit would raise."""
-    submitit = import_module("submitit")
-    errors, results = submitit.core.utils, submitit.Job.results
-
-    def results_or_loss(job: Any) -> Any:
-        if isinstance(job, submitit.LocalJob):
-            job._results_timeout_s = 0  # It would wait for a shared disk to catch up.
-        try:
-            return results(job)
-        except (errors.UncompletedJobError, errors.FailedJobError):
-            return [lost_job(f"{DIED}. Its log is {job.paths.stderr}")]
-
-    with replacing(submitit.Job, "results", results_or_loss):
+    errors = import_module("submitit.core.utils")
+    with patches.submitit_losses(lambda log: lost_job(f"{DIED}. Its log is {log}")):
         try:
             yield
         except (errors.FailedJobError, errors.FailedSubmissionError) as error:
             raise ConfigError(f"the jobs could not be submitted: {error}") from error
-
-
-def _name(handler: object) -> str:
-    return getattr(handler, "__name__", "")
 
 
 def _stamp(paths: list[Path]) -> int | None:

@@ -4,14 +4,12 @@ import hashlib
 import logging
 import re
 import sys
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from hydra.core.utils import JobReturn, JobStatus
 from hydra.experimental.callback import Callback
-from hydra.plugins.sweeper import Sweeper
 from omegaconf import DictConfig, OmegaConf, read_write
 
 from wsrp_framework.base import PROJECT
@@ -73,38 +71,20 @@ def folder_namer(words: Sequence[str]) -> Callable[..., str]:
     return name
 
 
-@contextmanager
-def quick_validation() -> Iterator[None]:
-    """Hydra composes every job before it launches any, which takes minutes for a study. Each override once will do."""
-    validate = Sweeper.validate_batch_is_legal
-
-    def validate_some(sweeper: Sweeper, batch: Sequence[Sequence[str]]) -> None:
-        first_with = {word: number for number, job in reversed(list(enumerate(batch))) for word in job}
-        validate(sweeper, [batch[number] for number in sorted(set(first_with.values()))])
-
-    with replacing(Sweeper, "validate_batch_is_legal", validate_some):
-        yield
-
-
-@contextmanager
-def replacing(owner: object, name: str, substitute: object) -> Iterator[None]:
-    """For what Hydra and its launchers offer no hook."""
-    original = getattr(owner, name)
-    setattr(owner, name, substitute)
-    try:
-        yield
-    finally:
-        setattr(owner, name, original)
-
-
 def default_threads(launcher: Any) -> int | None:
     if "BasicLauncher" in launcher._target_:
         return None
     return int(launcher.get("cpus_per_task") or 1)
 
 
+def completed(value: object, overrides: Sequence[str] | None = None) -> JobReturn:
+    answer = JobReturn(overrides=overrides, status=JobStatus.COMPLETED)
+    answer.return_value = value
+    return answer
+
+
 def lost_job(reason: str) -> JobReturn:
-    return JobReturn(status=JobStatus.COMPLETED, _return_value=Lost(reason))
+    return completed(Lost(reason))
 
 
 def record_failure(folder: Path, launch: str, config: DictConfig, message: str, **more: Any) -> None:

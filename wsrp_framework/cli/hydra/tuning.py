@@ -1,18 +1,16 @@
 """Making a tuner's trial a job for each day and seed. Left to choose those, it would take the cheapest and luckiest."""
 
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
-from importlib import import_module
+from collections.abc import Sequence
 from itertools import product
 from statistics import fmean
 from typing import Any
 
 from hydra.core.override_parser.overrides_parser import OverridesParser
-from hydra.core.utils import JobReturn, JobStatus
+from hydra.core.utils import JobReturn
 
 from wsrp_framework.base.errors import ConfigError
 from wsrp_framework.cli.hydra.overrides import split
-from wsrp_framework.cli.hydra.sweep import replacing
+from wsrp_framework.cli.hydra.sweep import completed
 
 _NEVER_TUNED = ("instance", "seed")
 
@@ -21,13 +19,6 @@ class Trials:
     def __init__(self) -> None:
         self._cases: list[tuple[str, ...]] = [()]  # The words that make each of a trial's jobs.
         self._stated: set[frozenset[tuple[str, str]]] = set()
-
-    @contextmanager
-    def taken_from_optuna(self) -> Iterator[None]:
-        module = import_module("hydra_plugins.hydra_optuna_sweeper._impl")
-        parse = module.create_params_from_overrides
-        with replacing(module, "create_params_from_overrides", lambda words: parse(self._without_cases(words))):
-            yield
 
     def jobs(self, trial: Sequence[str]) -> list[tuple[str, ...]]:
         self._stated.add(frozenset(pair for pair in map(split, trial) if pair and pair[0] in _NEVER_TUNED))
@@ -38,7 +29,8 @@ class Trials:
             )
         return [(*trial, *case) for case in self._cases]
 
-    def _without_cases(self, words: Sequence[str]) -> list[str]:
+    def without_cases(self, words: Sequence[str]) -> list[str]:
+        """The words that the tuner may choose among. The days and seeds are kept for `jobs`."""
         parser = OverridesParser.create()
         last = {pair[0]: word for word in words if (pair := split(word)) and pair[0] in _NEVER_TUNED}
         choices = []
@@ -55,5 +47,4 @@ class Trials:
 def judged(trial: Sequence[str], returns: Sequence[JobReturn]) -> JobReturn:
     """The mean of its jobs' figures. It has none if any failed, since the rest may be the easy ones."""
     figures: list[Any] = [answer.return_value for answer in returns]
-    mean = None if None in figures else fmean(figures)
-    return JobReturn(overrides=trial, status=JobStatus.COMPLETED, _return_value=mean)
+    return completed(None if None in figures else fmean(figures), trial)
