@@ -13,9 +13,9 @@ from wsrp_framework.compiled import NOBODY, TOLERANCE, Decoder, build_day
 from wsrp_framework.testing import operator_context
 from wsrp_plugins.search.episodes import Episodes
 from wsrp_plugins.search.fixed_time import improvement as fixed_time
+from wsrp_plugins.search.lns import improvement as windows
 from wsrp_plugins.search.partition import lateness_costs
 from wsrp_plugins.search.set_partitioning import Columns, cheapest_cover
-from wsrp_plugins.search.windows import improvement as windows
 
 SECONDS, PARTITIONING_SECONDS = 60, 10
 _MOST_ROUTES = 5000

@@ -20,10 +20,10 @@ from wsrp_plugins.search.fixed_time import annealing as fixed_annealing
 from wsrp_plugins.search.fixed_time.exchanges import Round, exchange
 from wsrp_plugins.search.fixed_time.routes import load, new_routes
 from wsrp_plugins.search.guide import build_guide, cheapest_offers, solo_offers
+from wsrp_plugins.search.lns import annealing
+from wsrp_plugins.search.lns.bench import new_bench
+from wsrp_plugins.search.lns.recreate import EVERYONE, NEARBY, SHORTLIST, Reach
 from wsrp_plugins.search.partition import best_mixture
-from wsrp_plugins.search.windows import annealing
-from wsrp_plugins.search.windows.bench import new_bench
-from wsrp_plugins.search.windows.recreate import EVERYONE, NEARBY, SHORTLIST, Reach
 
 seeds = st.integers(0, 10**9)
 

@@ -17,13 +17,13 @@ from wsrp_framework.compiled import NOBODY, Decoder, build_day
 from wsrp_framework.testing import operator_context
 from wsrp_plugins.search.focus import Focus
 from wsrp_plugins.search.guide import build_guide, solo_offers
+from wsrp_plugins.search.lns import regions
+from wsrp_plugins.search.lns.annealing import Mix, Rescue, Stage
+from wsrp_plugins.search.lns.recreate import NEARBY, Reach
+from wsrp_plugins.search.lns.walkers import Walkers
+from wsrp_plugins.search.lns.walking import Course
 from wsrp_plugins.search.partition import Schedule
 from wsrp_plugins.search.pool import Pool
-from wsrp_plugins.search.windows import regions
-from wsrp_plugins.search.windows.annealing import Mix, Rescue, Stage
-from wsrp_plugins.search.windows.recreate import NEARBY, Reach
-from wsrp_plugins.search.windows.walkers import Walkers
-from wsrp_plugins.search.windows.walking import Course
 
 seeds = st.integers(0, 10**9)
 
@@ -65,9 +65,7 @@ def test_a_cut_keeps_towns_whole_and_shares_out_a_depots_workers():
 
 def test_a_large_day_is_shared_and_its_plan_does_not_depend_on_threads(monkeypatch):
     counts, cut = [], regions.cut
-    monkeypatch.setattr(
-        "wsrp_plugins.search.windows.walkers.cut", lambda *given: counts.append(given[2]) or cut(*given)
-    )
+    monkeypatch.setattr("wsrp_plugins.search.lns.walkers.cut", lambda *given: counts.append(given[2]) or cut(*given))
     instance, options = agency_day(visits=390, workers=90), {"bound": False, "improvement.insertions": 4000}
     one, two = (solve(instance, generations=8, threads=threads, settings=options) for threads in (1, 2))
     assert counts == [2] * 12 and one.plan == two.plan

@@ -14,7 +14,7 @@ def wsrp_improvement() -> list[Operator]:
         ),
         Operator(
             "string_removal",
-            f"{__name__}.windows.improvement:string_removal",
+            f"{__name__}.lns.improvement:string_removal",
             encodings=("order",),
             summary="annealed removal and reinsertion of strings of visits",
         ),

@@ -13,7 +13,7 @@ from wsrp_framework.model.changes import changes
 from wsrp_framework.results.result import Evaluation
 from wsrp_framework.toolkit import Assumption
 from wsrp_plugins.planner.report.geography import projection
-from wsrp_plugins.planner.spreadsheet.example import example_day
+from wsrp_plugins.planner.spreadsheet.export.example import example_day
 
 
 def test_totals_problems_and_changes(show):

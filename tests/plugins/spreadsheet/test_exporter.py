@@ -22,7 +22,7 @@ from wsrp_framework import (
 )
 from wsrp_framework.model.formats.instance_json import fingerprint
 from wsrp_framework.model.instance import WEIGHT_NAMES
-from wsrp_plugins.planner.spreadsheet.example import example_day
+from wsrp_plugins.planner.spreadsheet.export.example import example_day
 
 ROOT = Path(__file__).parents[3]
 

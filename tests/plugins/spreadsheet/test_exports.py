@@ -7,8 +7,10 @@ import pytest
 
 from tests.sheet_days import VISITS, WORKERS, edited, notes, refusal
 from wsrp_framework import Operator, hookimpl, load_instance, save_instance
-from wsrp_plugins.planner.spreadsheet import columns, csv_files, sheet, workbook_cells
-from wsrp_plugins.planner.spreadsheet.example import example_day
+from wsrp_plugins.planner.spreadsheet.cells import sheet
+from wsrp_plugins.planner.spreadsheet.export.example import example_day
+from wsrp_plugins.planner.spreadsheet.files import csv_files, workbook_cells
+from wsrp_plugins.planner.spreadsheet.layout import columns
 
 SETTINGS = [["name", "value"], ["speed_kmh", "20"]]
 

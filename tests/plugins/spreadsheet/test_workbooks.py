@@ -11,7 +11,7 @@ from openpyxl.styles import Font
 
 from tests.sheet_days import VISITS, WORKERS, edited, notes, refusal, settings
 from wsrp_framework import load_instance
-from wsrp_plugins.planner.spreadsheet import workbook_package
+from wsrp_plugins.planner.spreadsheet.files import workbook_package
 
 
 @pytest.fixture

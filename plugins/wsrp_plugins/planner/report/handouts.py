@@ -9,7 +9,7 @@ from wsrp_plugins.planner.report.page import write_page
 from wsrp_plugins.planner.report.roster import by_worker, write_roster_workbook
 from wsrp_plugins.planner.report.sheets import sheets
 from wsrp_plugins.planner.report.templates import article
-from wsrp_plugins.planner.spreadsheet.csv_files import write_csv
+from wsrp_plugins.planner.spreadsheet.api import write_csv
 
 
 def write(result: Result, folder: Path) -> None:

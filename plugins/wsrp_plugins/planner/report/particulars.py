@@ -5,9 +5,7 @@ from collections.abc import Iterable, Iterator, Mapping
 
 from wsrp_framework import Instance, Visit, Worker
 from wsrp_framework.toolkit import TOLERANCE, Assumption, shown_extras
-from wsrp_plugins.planner.spreadsheet import numbers
-from wsrp_plugins.planner.spreadsheet.names import loose
-from wsrp_plugins.planner.spreadsheet.sheet import BadCell, heading_key, some
+from wsrp_plugins.planner.spreadsheet.api import BadCell, heading_key, loose, numbers, some
 
 ADDRESS = "address"
 _PHONE = re.compile(r"phone|mobile|\btel\b", re.IGNORECASE)

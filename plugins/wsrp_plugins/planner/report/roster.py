@@ -14,9 +14,7 @@ from wsrp_plugins.planner.report.roster_format import BY_VISIT, BY_WORKER, CHECK
 from wsrp_plugins.planner.report.roster_summaries import for_reading, problems_sheet, score_sheet, summaries
 from wsrp_plugins.planner.report.rounds import Rest, Round
 from wsrp_plugins.planner.report.wording import day_title
-from wsrp_plugins.planner.spreadsheet.names import Vocabulary, protected
-from wsrp_plugins.planner.spreadsheet.sheet import Output, Value
-from wsrp_plugins.planner.spreadsheet.workbook_writing import write_workbook
+from wsrp_plugins.planner.spreadsheet.api import Output, Value, Vocabulary, protected, write_workbook
 
 # Other programs may count columns, so those of version 1 keep their places.
 _HEADER = (

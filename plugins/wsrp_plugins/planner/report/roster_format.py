@@ -7,7 +7,7 @@ from collections.abc import Iterable
 
 from wsrp_framework import Instance
 from wsrp_framework.toolkit import wall_minutes
-from wsrp_plugins.planner.spreadsheet.sheet import Clock
+from wsrp_plugins.planner.spreadsheet.api import Clock
 
 FORMAT = "wsrp-roster-2"  # A heading, so that it survives sorting and deleting rows.
 FIRST_FORMAT = "wsrp-roster-1"  # It has no rows for breaks.

@@ -11,22 +11,30 @@ from wsrp_framework import InputError, Instance, Plan, Route, Source, Stop, Visi
 from wsrp_framework.toolkit import clock, condensed, real_minutes, wall_minutes, warn
 from wsrp_plugins.planner.report import roster_format
 from wsrp_plugins.planner.report.roster_format import BREAK, BY_VISIT, BY_WORKER, DATE, FIRST_FORMAT, FORMAT, seconds
-from wsrp_plugins.planner.spreadsheet import names, numbers, times
-from wsrp_plugins.planner.spreadsheet.csv_files import SUFFIXES, parse_csv, read_texts
-from wsrp_plugins.planner.spreadsheet.header import Column, headings
-from wsrp_plugins.planner.spreadsheet.names import Vocabulary
-from wsrp_plugins.planner.spreadsheet.sheet import (
+from wsrp_plugins.planner.spreadsheet.api import (
+    SUFFIXES,
     BadCell,
     Cell,
+    Column,
     Findings,
+    Row,
     Sheet,
+    Table,
     Unrecognised,
+    Vocabulary,
     heading_key,
+    headings,
+    is_workbook,
+    names,
+    numbers,
+    parse_csv,
+    read_texts,
+    read_workbook,
     resembled,
+    sheet_titles,
     some,
+    times,
 )
-from wsrp_plugins.planner.spreadsheet.table import Row, Table
-from wsrp_plugins.planner.spreadsheet.workbook_reading import is_workbook, read_workbook, sheet_titles
 
 _COLUMNS = (
     Column("worker", required=True, aliases=("carer", "caregiver", "staff")),

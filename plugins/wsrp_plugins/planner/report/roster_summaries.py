@@ -7,7 +7,7 @@ from wsrp_plugins.planner.report.overview import Overview
 from wsrp_plugins.planner.report.problems import verdict
 from wsrp_plugins.planner.report.roster_format import BY_WORKER, shown_time
 from wsrp_plugins.planner.report.rounds import Round
-from wsrp_plugins.planner.spreadsheet.sheet import Output, Value
+from wsrp_plugins.planner.spreadsheet.api import Output, Value
 
 _DECIMALS = 6  # Enough to show any breach of a hard rule.
 

@@ -5,7 +5,7 @@ import re
 
 from wsrp_framework import Instance
 from wsrp_framework.toolkit import Journey
-from wsrp_plugins.planner.spreadsheet.times import DAY
+from wsrp_plugins.planner.spreadsheet.api import DAY
 
 _TITLES = ("mr", "mrs", "ms", "miss", "mx", "dr")
 _NEIGHBOURING_DAYS = {-1: " the day before", 0: "", 1: " next day"}

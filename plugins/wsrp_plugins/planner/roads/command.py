@@ -17,7 +17,7 @@ from wsrp_plugins.planner.roads.road_map import SUFFIXES, RoadMap, default_cache
 from wsrp_plugins.planner.roads.routing import Routes, find_routes, is_by_a_road
 from wsrp_plugins.planner.roads.tables import CREDIT, Point
 from wsrp_plugins.planner.roads.writing import check_format, write_day
-from wsrp_plugins.planner.spreadsheet.columns import MOST_PLACES
+from wsrp_plugins.planner.spreadsheet.api import MOST_PLACES
 
 
 def roads(arguments: list[str]) -> int:

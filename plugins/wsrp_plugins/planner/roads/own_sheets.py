@@ -18,15 +18,25 @@ from wsrp_plugins.planner.roads.sheet_copies import (
     text_files,
 )
 from wsrp_plugins.planner.roads.tables import CREDIT, Point, Tables
-from wsrp_plugins.planner.spreadsheet import names, rule_columns
-from wsrp_plugins.planner.spreadsheet.columns import FIRST_FORMAT, FORMAT, SETTINGS, TRAVEL_SHEETS
-from wsrp_plugins.planner.spreadsheet.csv_files import read_texts
-from wsrp_plugins.planner.spreadsheet.settings import read_settings, version_of
-from wsrp_plugins.planner.spreadsheet.sheet import Findings, Sheet, heading_key
-from wsrp_plugins.planner.spreadsheet.shifts import worker_columns
-from wsrp_plugins.planner.spreadsheet.sources import find_sources
-from wsrp_plugins.planner.spreadsheet.table import Row, Table
-from wsrp_plugins.planner.spreadsheet.workbook_reading import sheet_titles
+from wsrp_plugins.planner.spreadsheet.api import (
+    FIRST_FORMAT,
+    FORMAT,
+    SETTINGS,
+    TRAVEL_SHEETS,
+    Findings,
+    Row,
+    Sheet,
+    Table,
+    find_sources,
+    heading_key,
+    names,
+    read_settings,
+    read_texts,
+    rule_columns,
+    sheet_titles,
+    version_of,
+    worker_columns,
+)
 
 _POSITIONS = "place_positions"
 _EMPTY = NewSheet([("from", "to", "minutes", "km")])  # A table with only a header counts as none.

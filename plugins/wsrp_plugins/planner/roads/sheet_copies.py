@@ -17,8 +17,7 @@ from xml.dom.minidom import Document, Element, parseString
 from xml.sax.saxutils import escape
 
 from wsrp_plugins.planner.roads.tables import Numbers, spelt_rows
-from wsrp_plugins.planner.spreadsheet.csv_files import SUFFIXES
-from wsrp_plugins.planner.spreadsheet.sheet import NO_ROUTE
+from wsrp_plugins.planner.spreadsheet.api import NO_ROUTE, SUFFIXES
 
 _BOOK, _LINKS, _TYPES = "xl/workbook.xml", "xl/_rels/workbook.xml.rels", "[Content_Types].xml"
 _SHEET_TYPE = "application/vnd.openxmlformats-officedocument.spreadsheetml.worksheet+xml"

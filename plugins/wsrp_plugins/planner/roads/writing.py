@@ -13,7 +13,7 @@ from wsrp_plugins.planner.roads.own_sheets import OwnSheets
 from wsrp_plugins.planner.roads.positions import Day, locate, places_of, standing_in, with_places
 from wsrp_plugins.planner.roads.sheet_copies import CannotCopy
 from wsrp_plugins.planner.roads.tables import CREDIT, Table, Tables
-from wsrp_plugins.planner.spreadsheet.journeys import as_matrix
+from wsrp_plugins.planner.spreadsheet.api import as_matrix
 
 _MOST_TRIED_IN_FULL = 500
 _JOURNEY_BYTES = {".json": 10, ".xlsx": 36, ".xlsm": 36}  # Its minutes and its km, unpacked.

@@ -12,13 +12,13 @@ def wsrp_reader() -> list[Operator]:
 
 @hookimpl
 def wsrp_exporter() -> list[Operator]:
-    return [Operator("spreadsheet", f"{__name__}.exporter:export", summary=_SUMMARY)]
+    return [Operator("spreadsheet", f"{__name__}.export.exporter:export", summary=_SUMMARY)]
 
 
 @hookimpl
 def wsrp_command() -> list[Operator]:
     return [
-        Operator("template", f"{__name__}.example:template", summary="write an example day to fill in"),
+        Operator("template", f"{__name__}.export.example:template", summary="write an example day to fill in"),
         Operator(
             "columns", f"{__name__}.drafting:columns", summary="draft a mapping for an export's sheets and columns"
         ),

@@ -8,13 +8,13 @@ from typing import Any
 
 from wsrp_framework import InputError
 from wsrp_framework.toolkit import naming, say, user_path, warn, write_text
-from wsrp_plugins.planner.spreadsheet.answers import AUTO, IGNORE
-from wsrp_plugins.planner.spreadsheet.doubts import Doubt, Entry, brief, flow, merged
+from wsrp_plugins.planner.spreadsheet.cells.answers import AUTO, IGNORE
+from wsrp_plugins.planner.spreadsheet.cells.doubts import Doubt, Entry, brief, flow, merged
+from wsrp_plugins.planner.spreadsheet.cells.sheet import heading_key
+from wsrp_plugins.planner.spreadsheet.layout.table import Table
 from wsrp_plugins.planner.spreadsheet.mapping import FORMAT, DayMapping, read_mapping
+from wsrp_plugins.planner.spreadsheet.opening.signs import is_harmless
 from wsrp_plugins.planner.spreadsheet.reader import Survey, survey
-from wsrp_plugins.planner.spreadsheet.sheet import heading_key
-from wsrp_plugins.planner.spreadsheet.signs import is_harmless
-from wsrp_plugins.planner.spreadsheet.table import Table
 
 _MOST_ROUNDS = 8  # One answer can bring further doubts to light, as a sheet's role does for its columns.
 _HEAD = """\

@@ -8,13 +8,13 @@ from typing import Any, TypeVar
 
 from wsrp_framework import InputError
 from wsrp_framework.toolkit import unknown
-from wsrp_plugins.planner.spreadsheet import numbers, times
-from wsrp_plugins.planner.spreadsheet.answers import AUTO, IGNORE, ColumnAnswers, SheetAnswers, matches, plain
-from wsrp_plugins.planner.spreadsheet.csv_files import read_texts
-from wsrp_plugins.planner.spreadsheet.date_text import one_date, weekdays
-from wsrp_plugins.planner.spreadsheet.doubts import Entry, merged
-from wsrp_plugins.planner.spreadsheet.layouts import TABLES
-from wsrp_plugins.planner.spreadsheet.sheet import BadCell, Findings, heading_key, tidy
+from wsrp_plugins.planner.spreadsheet.cells import numbers, times
+from wsrp_plugins.planner.spreadsheet.cells.answers import AUTO, IGNORE, ColumnAnswers, SheetAnswers, matches, plain
+from wsrp_plugins.planner.spreadsheet.cells.date_text import one_date, weekdays
+from wsrp_plugins.planner.spreadsheet.cells.doubts import Entry, merged
+from wsrp_plugins.planner.spreadsheet.cells.sheet import BadCell, Findings, heading_key, tidy
+from wsrp_plugins.planner.spreadsheet.files.csv_files import read_texts
+from wsrp_plugins.planner.spreadsheet.layout.layouts import TABLES
 
 Item = TypeVar("Item")
 

@@ -9,33 +9,34 @@ from typing import NamedTuple
 
 from wsrp_framework import InputError, Instance, Link, Source, Travel, Visit
 from wsrp_framework.toolkit import check_size, condensed, faults, unknown, with_outranking_weights
-from wsrp_plugins.planner.spreadsheet import (
+from wsrp_plugins.planner.spreadsheet.cells import names, times
+from wsrp_plugins.planner.spreadsheet.cells.answers import IGNORE
+from wsrp_plugins.planner.spreadsheet.cells.doubts import Doubt, Reading, Unsettled, gathered
+from wsrp_plugins.planner.spreadsheet.cells.sheet import TEXTS, Findings, Sheet, heading_key, is_readable, some
+from wsrp_plugins.planner.spreadsheet.layout import layouts, rule_columns
+from wsrp_plugins.planner.spreadsheet.layout.columns import LATEST, UPGRADE_ADVICE
+from wsrp_plugins.planner.spreadsheet.layout.header import Column, Header
+from wsrp_plugins.planner.spreadsheet.layout.modes import Modes
+from wsrp_plugins.planner.spreadsheet.layout.table import Table
+from wsrp_plugins.planner.spreadsheet.mapping import FORMAT, DayMapping, read_mapping
+from wsrp_plugins.planner.spreadsheet.opening.sheets import ask_for, open_table
+from wsrp_plugins.planner.spreadsheet.opening.sources import Sources, list_sources
+from wsrp_plugins.planner.spreadsheet.tables import (
     attributes,
     half_days,
-    layouts,
     levels,
     links,
-    names,
-    rule_columns,
     shifts,
-    slips,
-    times,
     unread_sheets,
+    value_doubts,
 )
-from wsrp_plugins.planner.spreadsheet.answers import IGNORE
-from wsrp_plugins.planner.spreadsheet.columns import LATEST, UPGRADE_ADVICE
-from wsrp_plugins.planner.spreadsheet.core_slips import CoreSlips
-from wsrp_plugins.planner.spreadsheet.dates import Calendar
-from wsrp_plugins.planner.spreadsheet.day_choice import DayChoice
-from wsrp_plugins.planner.spreadsheet.default_rules import with_default_rules
-from wsrp_plugins.planner.spreadsheet.doubts import Doubt, Reading, Unsettled, gathered
-from wsrp_plugins.planner.spreadsheet.header import Column, Header
-from wsrp_plugins.planner.spreadsheet.journeys import PlaceNames, TravelTable
-from wsrp_plugins.planner.spreadsheet.mapping import FORMAT, DayMapping, read_mapping
-from wsrp_plugins.planner.spreadsheet.modes import Modes
-from wsrp_plugins.planner.spreadsheet.opening import ask_for, open_table
-from wsrp_plugins.planner.spreadsheet.places import Places
-from wsrp_plugins.planner.spreadsheet.settings import (
+from wsrp_plugins.planner.spreadsheet.tables.core_doubts import CoreSlips
+from wsrp_plugins.planner.spreadsheet.tables.dates import Calendar
+from wsrp_plugins.planner.spreadsheet.tables.day_choice import DayChoice
+from wsrp_plugins.planner.spreadsheet.tables.default_rules import with_default_rules
+from wsrp_plugins.planner.spreadsheet.tables.journeys import PlaceNames, TravelTable
+from wsrp_plugins.planner.spreadsheet.tables.places import Places
+from wsrp_plugins.planner.spreadsheet.tables.settings import (
     CHECKSUM,
     NO_ROUTE_FROM,
     NOW,
@@ -46,16 +47,13 @@ from wsrp_plugins.planner.spreadsheet.settings import (
     read_settings,
     version_of,
 )
-from wsrp_plugins.planner.spreadsheet.sheet import TEXTS, Findings, Sheet, heading_key, is_readable, some
-from wsrp_plugins.planner.spreadsheet.side_tables import SideTables
-from wsrp_plugins.planner.spreadsheet.sources import Sources, list_sources
-from wsrp_plugins.planner.spreadsheet.table import Table
-from wsrp_plugins.planner.spreadsheet.terms import Terms
-from wsrp_plugins.planner.spreadsheet.travel_table import read_travel
-from wsrp_plugins.planner.spreadsheet.unread import UnreadColumns
-from wsrp_plugins.planner.spreadsheet.visits import VisitReader
-from wsrp_plugins.planner.spreadsheet.weekday_columns import with_todays_columns
-from wsrp_plugins.planner.spreadsheet.workers import WorkerReader
+from wsrp_plugins.planner.spreadsheet.tables.side_tables import SideTables
+from wsrp_plugins.planner.spreadsheet.tables.terms import Terms
+from wsrp_plugins.planner.spreadsheet.tables.travel_table import read_travel
+from wsrp_plugins.planner.spreadsheet.tables.unread import UnreadColumns
+from wsrp_plugins.planner.spreadsheet.tables.visits import VisitReader
+from wsrp_plugins.planner.spreadsheet.tables.weekday_columns import with_todays_columns
+from wsrp_plugins.planner.spreadsheet.tables.workers import WorkerReader
 
 # A worker needs nothing but an id, so a lone cell among them only heads a group if it reads like it.
 _GROUP_OF_WORKERS = re.compile(
@@ -245,8 +243,8 @@ class _Day:
 
     def _question(self, instance: Instance) -> None:
         """Look for what was not read, or not as it was meant."""
-        slips.question_cells(instance, self.visits, self.workers)
-        slips.question_zone(instance, self.settings)
+        value_doubts.question_cells(instance, self.visits, self.workers)
+        value_doubts.question_zone(instance, self.settings)
         first = len(self.findings.doubts)
         for role, own in (("visits", self.visits), ("workers", self.workers), ("links", self.links)):
             if own and self.version < LATEST:

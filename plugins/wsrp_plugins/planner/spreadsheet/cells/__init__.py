@@ -1,0 +1,1 @@
+"""Cells, and the numbers, times and names that people type in them."""

@@ -1,0 +1,1 @@
+"""Writing a day as sheets."""

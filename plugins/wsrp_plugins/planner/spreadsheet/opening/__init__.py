@@ -1,0 +1,1 @@
+"""Finding a file's sheets, and opening each as a person sees it."""

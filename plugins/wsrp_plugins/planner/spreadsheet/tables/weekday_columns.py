@@ -1,0 +1,81 @@
+"""A rota with a column for each day. The planned day's column is read, and the others are not."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+
+from wsrp_plugins.planner.spreadsheet.cells import names
+from wsrp_plugins.planner.spreadsheet.cells.answers import AUTO, IGNORE, ColumnAnswers, plain
+from wsrp_plugins.planner.spreadsheet.cells.date_text import WEEKDAYS, possible_dates, weekdays
+from wsrp_plugins.planner.spreadsheet.cells.sheet import Cell, Findings, Sheet
+from wsrp_plugins.planner.spreadsheet.layout.header import Column
+from wsrp_plugins.planner.spreadsheet.layout.table import Table
+from wsrp_plugins.planner.spreadsheet.opening.likelihood import is_flag, is_span, is_time
+from wsrp_plugins.planner.spreadsheet.tables import shifts
+from wsrp_plugins.planner.spreadsheet.tables.day_choice import DayChoice
+
+_PART = re.compile(r"(.*?)[ _-]*(?:(start|from|in|begin)|(end|to|finish|out|until)|shift|hours)?(?:[ _]?time)?")
+
+
+def with_todays_columns(sheet: Sheet, known: Sequence[Column], day: DayChoice, findings: Findings) -> Sheet:
+    """The sheet, with answers that say so."""
+    table = Table(sheet, known, Findings(findings.path))  # A first look. Its faults are told when it is opened.
+    table.findings, header = findings, table.header
+    days: dict[int, tuple[str, ColumnAnswers]] = {
+        position: (WEEKDAYS[own.weekday], own) for position, own in header.answers.items() if own.weekday is not None
+    }
+    for position, heading in header.unknown().items() if "available" in table.columns else ():
+        if header.answer(position).field == AUTO and (
+            found := _shift_column(heading, [*header.filled(position).values()])
+        ):
+            days[position] = found[0], replace(header.answer(position), field=found[1])
+    if not days:
+        return sheet
+    texts = [text for text, _ in days.values()]
+    if day.is_known(table, min(days), texts):
+        todays = {
+            text for text in texts if (day.days_on(text) == 0 if day.date_of(text) else day.weekday in weekdays(text))
+        }
+    else:
+        todays = {texts[0]}  # Any will do, to find what else there is to ask.
+    if not todays and any(own.field in ("available", "shift_start", "active") for _, own in days.values()):
+        table.complain("there are columns for other days, but none is read for the day that is planned; add or map it")
+    answers = dict(sheet.answers.columns)
+    has_usual_shifts = any(name in shifts.COLUMNS and at not in days for name, at in table.positions.items())
+    for position, (text, own) in days.items():
+        answers = {key: other for key, other in answers.items() if other is not header.answers.get(position)}
+        if text in todays and own.field == "available" and has_usual_shifts:
+            own = _with_empty_cells(table, position, own)
+        answers[header.key(position)] = own if text in todays else ColumnAnswers(IGNORE)
+        if text in todays:
+            findings.assume(f"{sheet.label}: of the columns for each day, {str(header.cells[position])!r} is read.")
+    return replace(sheet, answers=replace(sheet.answers, columns=answers, implied=frozenset(map(header.key, days))))
+
+
+def _with_empty_cells(table: Table, position: int, answers: ColumnAnswers) -> ColumnAnswers:
+    """Beside a worker's usual shift, no tick may mean that they are off, or that nothing is different today."""
+    values, meant = answers.values or {}, table.sheet.answers.empty_shift
+    for row in table.rows if not meant and "" not in values else ():
+        if row.at(position) == "" and sum(cell != "" for cell in row.cells) > 1:
+            shifts.ask_about_empty(row, position)
+    return replace(answers, values={"": "off", **values}) if meant == "off" else answers
+
+
+def _shift_column(heading: str, cells: Sequence[Cell]) -> tuple[str, str] | None:
+    """The day and the field of a heading such as `Tue`, `Tuesday start` or `10/03/2026`."""
+    parts = _PART.fullmatch(plain(heading))
+    text = parts[1] if parts else ""
+    if not possible_dates(text):
+        text = re.sub(r"^([a-z]+)\.? \d\d?(?:st|nd|rd|th|[/.]\d\d?\.?| [a-z]+)?$", r"\1", text)  # As in Tue 10 Mar.
+    if not parts or not (weekdays(text) or possible_dates(text)):
+        return None
+    if cells and not any(
+        is_span(cell)
+        or is_time(cell)
+        or is_flag(cell)
+        or plain(cell) in names.OFF
+        or re.fullmatch(r"\d{3,4}|\d\d?-\d\d?", str(cell))
+        for cell in cells
+    ):
+        return None
+    return text, "shift_start" if parts[2] else "shift_end" if parts[3] else "available"

@@ -1,0 +1,1 @@
+"""The general search: large neighbourhoods, for any day."""

@@ -1,0 +1,161 @@
+"""Moves for long strings: make one stop follow another that is near it, and carry its string along.
+
+Greedy reinsertion seldom rebuilds a long string in a new place. Each of these moves changes only two or three
+journeys, so it is first priced by those alone, and only one that could be accepted is made.
+"""
+
+from wsrp_framework.compiled import (
+    END,
+    NOBODY,
+    OWN_TRAVEL,
+    TOLERANCE,
+    Day,
+    Timetable,
+    below,
+    inline,
+    journey,
+    next_stop,
+    previous_stop,
+    share,
+    start_of,
+    subroutine,
+    wide,
+    worker_of,
+)
+from wsrp_plugins.search.lns.bench import AFTER_THE_LAST, Bench, direct, draw_slot, loosen
+
+_TRIES = 12
+_NEAR = 24
+_LONGEST = 200
+
+
+@subroutine
+def splice(day: Day, table: Timetable, bench: Bench, slack: float) -> None:
+    """Loosen the slots of a promising move, if one is found. `slack` is how much dearer it may be."""
+    dice = bench.dice
+    for _ in range(_TRIES):
+        first = draw_slot(bench)
+        near = bench.adjacent[day.slot_visit[first]]
+        second = wide(
+            day.visits[near[below(dice, min(_NEAR, len(near)) if share(dice) < 0.7 else len(near))]].first_slot
+        )
+        ours, theirs = worker_of(table, first), worker_of(table, second)
+        if (
+            ours == NOBODY
+            or theirs == NOBODY
+            or not bench.is_ours[second]
+            or day.slot_visit[first] == day.slot_visit[second]
+        ):
+            continue
+        if next_stop(table, first) == second or not _may_follow(day, table, first, second):
+            continue
+        if share(dice) < 0.5:
+            if _move_string(day, table, bench, first, second, slack):
+                return
+        elif (
+            _swap_ends(day, table, bench, first, second, slack)
+            if ours != theirs
+            else _reverse(day, table, bench, first, second, slack)
+        ):
+            return
+
+
+@inline
+def _move_string(day: Day, table: Timetable, bench: Bench, first: int, second: int, slack: float) -> bool:
+    """The string that begins at `second` goes after `first`. Of its possible ends, the cheapest is taken."""
+    ours, theirs = worker_of(table, first), worker_of(table, second)
+    onward, before = _place(day, next_stop(table, first), day.workers[ours].end), previous_stop(day, table, second)
+    origin = _place(day, before, day.workers[theirs].home)
+    opened = _money(day, _at(day, first), _at(day, second)) - _money(day, _at(day, first), onward)
+    opened -= _money(day, origin, _at(day, second))
+    best, length, last = slack, 0, second
+    for count in range(1, 2 + int(_LONGEST ** share(bench.dice))):
+        if last in (END, first):
+            break
+        rest = _place(day, next_stop(table, last), day.workers[theirs].end)
+        rise = (
+            opened + _money(day, _at(day, last), onward) + _money(day, origin, rest) - _money(day, _at(day, last), rest)
+        )
+        if rise < best and _may_follow(day, table, before, next_stop(table, last)):
+            best, length = rise, count
+        last = next_stop(table, last)
+    _carry(day, table, bench, second, length, ours, first)
+    return length > 0
+
+
+@inline
+def _swap_ends(day: Day, table: Timetable, bench: Bench, first: int, second: int, slack: float) -> bool:
+    """Two workers swap the rest of their routes, so that `second` follows `first`."""
+    ours, theirs = worker_of(table, first), worker_of(table, second)
+    following, before = next_stop(table, first), previous_stop(day, table, second)
+    origin, onward = _place(day, before, day.workers[theirs].home), _place(day, following, day.workers[ours].end)
+    rise = _money(day, _at(day, first), _at(day, second)) + _money(day, origin, onward)
+    rise -= _money(day, _at(day, first), onward) + _money(day, origin, _at(day, second))
+    if rise >= slack or not _may_follow(day, table, before, following):
+        return False
+    for side in range(2):
+        string, target, after = (following, theirs, before) if side else (second, ours, first)
+        _carry(day, table, bench, string, len(day.slot_visit), target, after)
+    return True
+
+
+@inline
+def _reverse(day: Day, table: Timetable, bench: Bench, first: int, second: int, slack: float) -> bool:
+    """Turn round the string after `first` that ends at `second`."""
+    worker, following = worker_of(table, first), next_stop(table, first)
+    if start_of(table, day.slot_visit[second]) < start_of(table, day.slot_visit[first]):
+        return False
+    onward = _place(day, next_stop(table, second), day.workers[worker].end)
+    rise = _money(day, _at(day, first), _at(day, second)) + _money(day, _at(day, following), onward)
+    rise -= _money(day, _at(day, first), _at(day, following)) + _money(day, _at(day, second), onward)
+    if rise >= slack or start_of(table, day.slot_visit[second]) > _last_start(day, table, following):
+        return False
+    slot, after = second, first
+    while slot != first:
+        taken, slot = slot, previous_stop(day, table, slot)
+        if loosen(day, table, bench, taken, worker):
+            direct(bench, after)
+            after = wide(AFTER_THE_LAST)
+    return True
+
+
+@subroutine
+def _carry(day: Day, table: Timetable, bench: Bench, slot: int, length: int, target: int, after: int) -> None:
+    while length and slot != END:
+        taken, slot, length = slot, next_stop(table, slot), length - 1
+        if loosen(day, table, bench, taken, target):
+            direct(bench, after)
+            after = wide(AFTER_THE_LAST)
+
+
+@inline
+def _may_follow(day: Day, table: Timetable, first: int, second: int) -> bool:
+    """Whether the second could come next without being later than it is. Either may be END."""
+    if first == END or second == END:
+        return True
+    visit, mode = day.visits[day.slot_visit[first]], day.workers[worker_of(table, first)].mode
+    arrival = (
+        start_of(table, day.slot_visit[first]) + visit.duration + journey(day, mode, visit.place, _at(day, second))[0]
+    )
+    return bool(arrival <= _last_start(day, table, second) + TOLERANCE)
+
+
+@inline
+def _last_start(day: Day, table: Timetable, slot: int) -> float:
+    number = day.slot_visit[slot]
+    return max(day.visits[number].latest, start_of(table, number))
+
+
+@inline
+def _at(day: Day, slot: int) -> int:
+    return wide(day.visits[day.slot_visit[slot]].place)
+
+
+@inline
+def _place(day: Day, slot: int, home: int) -> int:
+    return wide(home) if slot == END else _at(day, slot)
+
+
+@inline
+def _money(day: Day, origin: int, destination: int) -> float:
+    return day.rules.cost * journey(day, OWN_TRAVEL, origin, destination)[1]

@@ -1,0 +1,68 @@
+"""What a first look at the day says about how to search it without prices."""
+
+import math
+
+import numpy as np
+
+from wsrp_framework import Context
+from wsrp_framework.compiled import (
+    OWN_TRAVEL,
+    Day,
+    Floats,
+    Integers,
+    Ranking,
+    build_day,
+    build_ranking,
+    flat_spread,
+    journey,
+    kernel,
+    nearest_visits,
+)
+from wsrp_plugins.search.lns.recreate import EVERYONE, NEARBY, Reach
+
+# Up to this many positions, a slot tries them all. Where lateness is allowed, the best position is often one with
+# time to spare, and not one that is near.
+_WHOLE_SCAN, _WHOLE_SCAN_IF_SOFT = 150, 1000
+_LONG_ROUTE = 3  # Places for each worker, idle ones included.
+_NEIGHBOURS, _NEIGHBOURS_BESIDE_A_SHORTLIST = 40, 8
+_NEARBY_ADDRESSES = 12
+
+
+def unpriced_reach(context: Context) -> Reach:
+    day, rules = context.shared(build_day), context.shared(build_day).rules
+    most = _WHOLE_SCAN_IF_SOFT if rules.soft_windows else _WHOLE_SCAN
+    has_limits = any(worker.available is not None or worker.areas is not None for worker in context.instance.workers)
+    has_long_routes = not has_limits and len(day.slot_visit) >= _LONG_ROUTE * len(day.workers)
+    return Reach(
+        scope=EVERYONE if len(day.slot_visit) + len(day.workers) <= most else NEARBY,
+        neighbours=_NEIGHBOURS if has_long_routes else _NEIGHBOURS_BESIDE_A_SHORTLIST,
+        has_long_routes=has_long_routes,
+        cliff=min(rules.unassigned, rules.availability if has_limits and rules.availability else math.inf) / 2,
+        premium=math.inf,
+        patience=math.inf,
+    )
+
+
+def typical_difference(context: Context) -> float:
+    """What choosing otherwise for one visit typically costs. Temperatures are multiples of it."""
+    day = context.shared(build_day)
+    differences = np.zeros(len(day.visits))
+    _differences(day, context.shared(build_ranking), context.shared(nearest_visits), differences)
+    return float(np.median(differences))
+
+
+def fallback_difference(day: Day) -> float:
+    """For a day on which journeys and workers all cost the same."""
+    lateness = (day.rules.lateness + day.rules.max_lateness) * float(np.median(day.visits["duration"])) / 10
+    return lateness or max(1e-3 * day.rules.unassigned, 1e-6)
+
+
+@kernel
+def _differences(day: Day, ranking: Ranking, nearest: Integers, differences: Floats) -> None:
+    """The journey to the nearest other addresses, plus the spread of flat costs."""
+    for number in range(len(day.visits)):
+        money, count, place = 0.0, 0, day.visits[number].place
+        for other in nearest[number]:
+            if day.visits[other].place != place and count < _NEARBY_ADDRESSES:
+                money, count = money + journey(day, OWN_TRAVEL, place, day.visits[other].place)[1], count + 1
+        differences[number] = day.rules.cost * money / max(count, 1) + flat_spread(day, ranking, number)[0] / 2

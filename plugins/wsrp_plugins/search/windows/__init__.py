@@ -1,1 +1,0 @@
-"""The search for days with time windows."""
