@@ -24,9 +24,9 @@ class Broken(AssertionError):
     """The solution breaks a hard rule."""
 
 
-def require(condition, complaint):
+def require(condition, fault):
     if not condition:
-        raise Broken(complaint)
+        raise Broken(fault)
 
 
 def checked_cost(instance_path, solution_path):

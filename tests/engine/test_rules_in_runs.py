@@ -189,7 +189,7 @@ def test_what_is_salvaged_breaks_no_rule_and_sends_nobody_alone():
 
 
 @pytest.mark.parametrize(
-    ("ann", "a", "fields", "complaint"),
+    ("ann", "a", "fields", "fault"),
     [
         ({"latest_return": 500}, {}, {}, "pinned to a but is unable to be back"),
         ({"available": ((500, 900),)}, {}, {"weights": Weights(availability="hard")}, "not on duty"),
@@ -197,9 +197,9 @@ def test_what_is_salvaged_breaks_no_rule_and_sends_nobody_alone():
         ({}, {}, {"links": (Link(first="a", second="b", same_worker=True),)}, "pinned to different ones"),
     ],
 )
-def test_a_pin_that_a_hard_rule_forbids_is_refused_at_once(ann, a, fields, complaint):
+def test_a_pin_that_a_hard_rule_forbids_is_refused_at_once(ann, a, fields, fault):
     calls = [replace(A, pinned_workers=("ann",), **a), replace(B, pinned_workers=("ben",))]
-    with pytest.raises(InputError, match=complaint):
+    with pytest.raises(InputError, match=fault):
         offered(day([replace(ANN, **ann), BEN], calls, **fields))
 
 

@@ -62,7 +62,7 @@ def test_timing_is_kept():
 
 
 @pytest.mark.parametrize(
-    ("fields", "complaint"),
+    ("fields", "fault"),
     [
         ({"data": np.zeros(2)}, "data must be a tuple of NumPy arrays and numbers, not ndarray"),
         ({"data": (1, [2])}, "data[1] must be a plain NumPy array or a number, not list"),
@@ -77,6 +77,6 @@ def test_timing_is_kept():
         ({"timing": Timing(breaks=[[Break(earliest=2, latest=1, duration=3)]] * 3)}, "it needs earliest <= latest"),
     ],
 )
-def test_bad_data_or_timing_is_refused_by_name(fields, complaint):
-    with pytest.raises(PluginError, match=f"mine.*{re.escape(complaint)}"):
+def test_bad_data_or_timing_is_refused_by_name(fields, fault):
+    with pytest.raises(PluginError, match=f"mine.*{re.escape(fault)}"):
         built(Term(nothing, **fields))

@@ -186,7 +186,7 @@ def test_a_link_must_fit_one_pair_of_windows_and_one_workers_time():
         ({}, {}, {"travel": Travel(setup_minutes=180)}, "180 minutes of set-up"),
     ],
 )
-def test_a_likely_slip_gets_one_note(worker, call, fields, note):
+def test_a_doubtful_value_gets_one_note(worker, call, fields, note):
     instance = with_slips(with_slips(day([Worker(id="Ann", **worker)], [visit("v", 480, **call)], **fields)))
     assert sum(note in line for line in instance.notes) == 1
 

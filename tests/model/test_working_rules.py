@@ -190,7 +190,7 @@ def test_the_default_of_hard_follows_the_data():
 
 
 @pytest.mark.parametrize(
-    ("worker", "call", "fields", "complaint"),
+    ("worker", "call", "fields", "fault"),
     [
         ({"mode": "foot"}, {}, {}, "the day has no modes"),
         ({"mode": "fot"}, {}, {"modes": {"foot": Travel()}}, "Did you mean 'foot'"),
@@ -211,8 +211,8 @@ def test_the_default_of_hard_follows_the_data():
         ({}, {}, {"links": (Link(first="a", second="b", same_worker=True, different_workers=True),)}, "contradicts"),
     ],
 )
-def test_a_bad_rule_is_refused(worker, call, fields, complaint):
-    with pytest.raises(InputError, match=complaint):
+def test_a_bad_rule_is_refused(worker, call, fields, fault):
+    with pytest.raises(InputError, match=fault):
         validate(day([replace(ANN, **worker)], [replace(A, **call), replace(B, group="g")], **fields))
 
 

@@ -187,7 +187,7 @@ def writing(route):
 
 
 @pytest.mark.parametrize(
-    ("measure", "complaint"),
+    ("measure", "fault"),
     [
         (raising, r"failed on the route of \w+ \(v\d, v\d, v\d\): ValueError: too many"),
         (lambda route: TABLE[route.visits[0]], r"failed on the route of Cheap \(no visits\): IndexError"),
@@ -199,8 +199,8 @@ def writing(route):
         (writing, "failed .* read-only"),
     ],
 )
-def test_a_faulty_measure_is_named(measure, complaint):
-    with pytest.raises(PluginError, match=f"term 'mine' {complaint}"):
+def test_a_faulty_measure_is_named(measure, fault):
+    with pytest.raises(PluginError, match=f"term 'mine' {fault}"):
         solved(measure)
 
 
@@ -231,7 +231,7 @@ def test_helpers_defaults_and_array_expressions_compile(caplog):
 
 
 @pytest.mark.parametrize(
-    ("settings", "complaint"),
+    ("settings", "fault"),
     [
         ({"weights.at_most": 3}, r"not part of this run; add term=at_most"),
         ({"term.at_most.most": 3}, r"select it with term=at_most"),
@@ -241,6 +241,6 @@ def test_helpers_defaults_and_array_expressions_compile(caplog):
         ({"term": "at_most", "variant": "mip"}, "at_most"),
     ],
 )
-def test_what_cannot_be_meant_is_refused(settings, complaint):
-    with pytest.raises(ConfigError, match=complaint):
+def test_what_cannot_be_meant_is_refused(settings, fault):
+    with pytest.raises(ConfigError, match=fault):
         solve(cheap_and_dear(), settings=settings, plugins=[PLUGIN])

@@ -44,12 +44,12 @@ def test_capacity_is_kept(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("text", "complaint"),
+    ("text", "fault"),
     [(TINY[: TINY.index("TIME_W")], "it has no time_window"), (TINY.replace("4 5\n", ""), "cut short")],
 )
-def test_a_broken_file_is_refused(tmp_path, text, complaint):
+def test_a_broken_file_is_refused(tmp_path, text, fault):
     (tmp_path / "tiny.vrp").write_text(text)
-    with pytest.raises(InputError, match=complaint):
+    with pytest.raises(InputError, match=fault):
         load_instance(tmp_path / "tiny.vrp", plugins=PLUGINS)
 
 

@@ -268,7 +268,7 @@ def test_names_stay_text_everywhere(wsrp):
 
 
 @pytest.mark.parametrize(
-    ("arguments", "complaint"),
+    ("arguments", "fault"),
     [
         (["absent"], "absent: no such file"),
         (["empty"], "holds no result.json"),
@@ -279,11 +279,11 @@ def test_names_stay_text_everywhere(wsrp):
         (["records.csv", "--out", "."], "would be overwritten"),
     ],
 )
-def test_bad_input(wsrp, arguments, complaint):
+def test_bad_input(wsrp, arguments, fault):
     Path("empty").mkdir()
     Path("records.csv").write_text("instance,ga\nx,1\n")
     write_run("run", "day", "ga", 1)
     write_run("newer", "day", "ga", 1, format="wsrp-result-2")
     write_run("broken", "day", "ga", 1, objective="low")
     code, printed = wsrp("compare", *arguments)
-    assert code == 2 and complaint in printed
+    assert code == 2 and fault in printed

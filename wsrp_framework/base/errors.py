@@ -42,7 +42,7 @@ def cause_of(error: BaseException) -> str:
 
 
 def unknown(kind: str, name: object, valid: Iterable[str]) -> str:
-    """Word the complaint about a name that is not among the valid ones."""
+    """The message for a name that is not among the valid ones."""
     names = sorted(valid)
     close = get_close_matches(str(name).lower(), names, n=1)
     hint = f" Did you mean '{close[0]}'?" if close else ""

@@ -17,7 +17,7 @@ from wsrp_framework.model.cancellations import without_cancelled
 from wsrp_framework.model.instance import Instance
 from wsrp_framework.model.plan import Plan
 from wsrp_framework.model.scoring.scorer import Score, score
-from wsrp_framework.model.validation.doubts import without_outdated_slips
+from wsrp_framework.model.validation.doubts import without_outdated_doubts
 from wsrp_framework.model.validation.faults import validate
 from wsrp_framework.replanning.adjusting import reweighted
 from wsrp_framework.replanning.recognising import recognised
@@ -92,7 +92,7 @@ def _with_rules(instance: Instance, plan: Path, settings: Settings, is_chosen: b
     notes = [f"The plan's run had the term {name!r}, which is {_fate(name in kept)}." for name in recorded]
     instance = with_terms(instance, registry, options)
     counted = replace(instance, weights=instance.weights.updated(weights), notes=(*instance.notes, *notes))
-    counted = without_outdated_slips(instance, validate(counted)) if weights else counted
+    counted = without_outdated_doubts(instance, validate(counted)) if weights else counted
     return reweighted(counted, replace(settings, drops_terms=False), registry)  # Loading has dropped the day's own.
 
 

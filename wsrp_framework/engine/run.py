@@ -205,10 +205,10 @@ class Run:
             return self.instance, found, scored
         if eased := yielded(self.instance, [found, self._start or found], self._situation.yielding):
             return *eased, score(*eased)
-        raise InputError(_complaint(scored, self.instance.weights.hard))
+        raise InputError(_why_invalid(scored, self.instance.weights.hard))
 
 
-def _complaint(scored: Score, hard: tuple[str, ...]) -> str:
+def _why_invalid(scored: Score, hard: tuple[str, ...]) -> str:
     """Why a run that met no valid plan has failed."""
     rules = dict.fromkeys(violation.rule for violation in scored.violations)
     if "pin" in rules:  # A decoder drops a pinned visit rather than break a hard term, which is then the cause.

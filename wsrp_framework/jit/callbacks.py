@@ -115,13 +115,13 @@ def _named_reads(ingredients: Ingredients) -> int:
 
 
 def _reason(error: Exception) -> str:
-    """numba's innermost complaint and the line that it is about, out of its pages of text."""
+    """numba's innermost message and the line that it is about, out of its pages of text."""
     text = re.sub(r"\x1b\[[0-9;]*m", "", str(error))
     lines = [line.strip() for line in text.splitlines()]
-    complaint = next((line for line in lines if line and not line.startswith("Failed in")), type(error).__name__)
+    fault = next((line for line in lines if line and not line.startswith("Failed in")), type(error).__name__)
     places = re.findall(r'File "([^"]+)", line (\d+)', text)
     places = [(path, line) for path, line in places if "numba" not in path and not path.endswith("callbacks.py")]
-    return complaint[:300] + (f" ({places[0][0]}, line {places[0][1]})" if places else "")
+    return fault[:300] + (f" ({places[0][0]}, line {places[0][1]})" if places else "")
 
 
 def _calling_back(interpreted: Callable[..., Any], reads: int, obstacle: str) -> Callback:

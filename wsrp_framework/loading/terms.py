@@ -14,7 +14,7 @@ from wsrp_framework.model.instance import HARD_BY_DEFAULT, RULE_TERMS, SHARED_NA
 from wsrp_framework.model.plan import Plan
 from wsrp_framework.model.scoring import scorer
 from wsrp_framework.model.term import HARD, Term
-from wsrp_framework.model.validation.faults import weight_complaints
+from wsrp_framework.model.validation.faults import weight_faults
 from wsrp_framework.model.validation.term_checks import checked_data, checked_timing
 
 
@@ -105,8 +105,8 @@ class Builder:
             raise PluginError(f"{self.part} must return a Term of a function, not {type(term).__name__}")
         if not callable(term.combine) and term.combine not in ("sum", "max"):
             raise PluginError(f'{self.part}: combine must be "sum", "max" or a function, not {term.combine!r}')
-        for _, complaint in weight_complaints("weight", term.weight):
-            raise PluginError(f"{self.part}: its weight {complaint}")
+        for _, fault in weight_faults("weight", term.weight):
+            raise PluginError(f"{self.part}: its weight {fault}")
         try:
             data, timing = checked_data(term.data), checked_timing(term.timing, instance)
         except ValueError as error:

@@ -13,7 +13,7 @@ from wsrp_framework.model.clock_changes import by_the_wall_clock
 from wsrp_framework.model.instance import WEIGHT_NAMES, Instance
 from wsrp_framework.model.notes import Assumption
 from wsrp_framework.model.plan import Plan, Route, Stop
-from wsrp_framework.model.validation.doubts import with_slips, without_outdated_slips
+from wsrp_framework.model.validation.doubts import with_slips, without_outdated_doubts
 from wsrp_framework.model.validation.faults import validate
 from wsrp_framework.model.validation.links import fits_windows
 from wsrp_framework.model.validation.penalties import with_weights
@@ -128,7 +128,7 @@ def reweighted(instance: Instance, settings: Settings, registry: Registry) -> In
         instance = with_weights(validate(instance), settings.weights)
     if settings.weights or change:
         instance = with_terms(replace(instance, weights=instance.weights.updated(change)), registry)
-    return without_outdated_slips(given, instance) if settings.weights or chosen else instance
+    return without_outdated_doubts(given, instance) if settings.weights or chosen else instance
 
 
 def with_pins(instance: Instance, plan: Plan) -> Plan:

@@ -52,7 +52,7 @@ def test_files_that_the_solvers_wrote(wsrp, name):
 
 
 @pytest.mark.parametrize(
-    ("name", "complaint"),
+    ("name", "fault"),
     [
         ("relaxed_highs.sol", "fractional: assign_1_2 (worker 'Zoë <= 1', visit 'e+5')"),
         ("relaxed_cbc.sol", "fractional"),
@@ -63,14 +63,14 @@ def test_files_that_the_solvers_wrote(wsrp, name):
         ("absent.sol", "cannot be read"),
     ],
 )
-def test_files_that_hold_no_plan(wsrp, name, complaint):
+def test_files_that_hold_no_plan(wsrp, name, fault):
     code, printed = wsrp("mip", "import", DAY, SAMPLES / name, "--out", "run")
-    assert code == 2 and name in printed and complaint in printed
+    assert code == 2 and name in printed and fault in printed
     assert not Path("run").exists()
 
 
 @pytest.mark.parametrize(
-    ("pattern", "replacement", "complaint"),
+    ("pattern", "replacement", "fault"),
     [
         (r"^start_1 .*", "start_1 100", "before its earliest"),
         (r"^(assign_\d_\d) 0", r"\1 1", "are not one route"),
@@ -82,9 +82,9 @@ def test_files_that_hold_no_plan(wsrp, name, complaint):
         (r"^wsrp1_", "wsrp2_", "upgrade"),
     ],
 )
-def test_damaged_solutions(wsrp, pattern, replacement, complaint):
+def test_damaged_solutions(wsrp, pattern, replacement, fault):
     code, printed = wsrp("mip", "import", DAY, edited("gurobi.sol", pattern, replacement))
-    assert code == 2 and complaint in printed
+    assert code == 2 and fault in printed
 
 
 def test_the_same_day_with_other_weights_is_another_instance(wsrp):
@@ -207,7 +207,7 @@ def test_the_lp_file_has_no_ids_and_only_headings_that_cbc_knows(wsrp):
     assert "wash" not in text
 
 
-@pytest.mark.parametrize(("day", "file", "complaint"), [("A01", "x.txt", ".lp or .mps"), ("D01", "x.lp", "too large")])
-def test_exports_that_are_refused(wsrp, day, file, complaint):
+@pytest.mark.parametrize(("day", "file", "fault"), [("A01", "x.txt", ".lp or .mps"), ("D01", "x.lp", "too large")])
+def test_exports_that_are_refused(wsrp, day, file, fault):
     code, printed = wsrp("mip", "export", day, file)
-    assert code == 2 and complaint in printed and not Path(file).exists()
+    assert code == 2 and fault in printed and not Path(file).exists()

@@ -39,7 +39,7 @@ def test_optima_and_bounds_are_references(read):
 
 
 @pytest.mark.parametrize(
-    ("text", "complaint"),
+    ("text", "fault"),
     [
         ("", "no header row"),
         ("instance,method,cost\n", "no results below"),
@@ -59,8 +59,8 @@ def test_optima_and_bounds_are_references(read):
         ("instance,ga,ga time\nx,1,-2\n", "0 or more"),
     ],
 )
-def test_bad_tables(read, text, complaint):
-    with pytest.raises(InputError, match=complaint):
+def test_bad_tables(read, text, fault):
+    with pytest.raises(InputError, match=fault):
         read(text)
 
 

@@ -190,7 +190,7 @@ def test_the_sheet_shows_which_mark_is_decimal(folder, weight, detour):
         ({"link": [["first", "second"]]}, "'link.csv' is ignored. Did you mean 'links'"),
     ],
 )
-def test_likely_slips_are_noted(folder, tables, expected):
+def test_doubtful_values_are_noted(folder, tables, expected):
     assert re.search(expected, "\n".join(folder(**tables).notes))
 
 

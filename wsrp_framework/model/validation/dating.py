@@ -8,7 +8,7 @@ from difflib import get_close_matches
 from wsrp_framework.model.instance import Instance
 
 
-def dating_complaints(instance: Instance) -> Iterator[tuple[str, str]]:
+def dating_faults(instance: Instance) -> Iterator[tuple[str, str]]:
     if instance.date is not None and not _is_date(instance.date):
         yield "date", f"is {instance.date!r} but must be a date written as 2026-03-09"
     if instance.timezone is not None and not _is_zone(instance.timezone):

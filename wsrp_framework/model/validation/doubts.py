@@ -10,8 +10,8 @@ from wsrp_framework.model.instance import Instance
 from wsrp_framework.model.plan import clock
 from wsrp_framework.model.validation.faults import Fault, place_of
 from wsrp_framework.model.validation.penalties import outweighed
-from wsrp_framework.model.validation.rule_doubts import name_slips, unmatched_weights, visit_slips, worker_slips
-from wsrp_framework.model.validation.travel_doubts import DAY, travel_slips
+from wsrp_framework.model.validation.rule_doubts import name_doubts, unmatched_weights, visit_doubts, worker_doubts
+from wsrp_framework.model.validation.travel_doubts import DAY, travel_doubts
 
 _SHORT_VISIT = 3
 _LONG_VISIT = 14 * 60
@@ -21,7 +21,7 @@ _MORNING = 7 * 60  # An earlier time that nobody works may be an afternoon on th
 
 
 def with_slips(instance: Instance, place: Callable[[Fault], str] | None = None) -> Instance:
-    """Add a note on each likely slip of a valid instance. A reader can `place` them in its own file's terms.
+    """Add a note on each doubtful value of a valid instance. A reader can `place` them in its own file's terms.
 
     What a note already says is left out, so the reader, the loader and the run can each call this.
     """
@@ -33,24 +33,24 @@ def with_slips(instance: Instance, place: Callable[[Fault], str] | None = None) 
         _spellings,
         _durations,
         _early_visits,
-        visit_slips,
+        visit_doubts,
         _workers,
     )
-    for check in (*checks, name_slips, worker_slips, _weights, travel_slips):
+    for check in (*checks, name_doubts, worker_doubts, _weights, travel_doubts):
         notes += _new_lines(instance, list(check(instance)), place)
     return replace(instance, notes=tuple(notes)) if len(notes) > len(instance.notes) else instance
 
 
-def without_outdated_slips(before: Instance, after: Instance) -> Instance:
+def without_outdated_doubts(before: Instance, after: Instance) -> Instance:
     """The day after a change of weights, less the notes that held only for the weights before."""
-    outdated = {slip.message for slip in _weights(before)} - {slip.message for slip in _weights(after)}
+    outdated = {doubt.message for doubt in _weights(before)} - {doubt.message for doubt in _weights(after)}
     return replace(after, notes=tuple(note for note in after.notes if not any(text in note for text in outdated)))
 
 
-def _new_lines(instance: Instance, slips: list[Fault], place: Callable[[Fault], str] | None) -> Iterator[str]:
-    lines = condensed(f"{place(slip) if place else place_of(instance, slip)}: {slip.message}" for slip in slips)
+def _new_lines(instance: Instance, doubts: list[Fault], place: Callable[[Fault], str] | None) -> Iterator[str]:
+    lines = condensed(f"{place(doubt) if place else place_of(instance, doubt)}: {doubt.message}" for doubt in doubts)
     for line in lines:
-        said = next(text for slip in slips if (text := slip.message.removesuffix(".")) in line)
+        said = next(text for doubt in doubts if (text := doubt.message.removesuffix(".")) in line)
         if not any(said in note for note in instance.notes):
             yield line
 

@@ -11,10 +11,10 @@ from wsrp_framework.model.instance import WEIGHT_NAMES, Instance, Link, Status, 
 from wsrp_framework.model.scoring.rules import requirements
 from wsrp_framework.model.term import HARD
 from wsrp_framework.model.travel import METRICS, Matrix, Place, Travel
-from wsrp_framework.model.validation.dating import dating_complaints
+from wsrp_framework.model.validation.dating import dating_faults
 from wsrp_framework.model.validation.links import contradiction
-from wsrp_framework.model.validation.rule_faults import visit_complaints, worker_complaints
-from wsrp_framework.model.validation.values import LARGEST, Complaints, bad_period, not_positive, out_of_range
+from wsrp_framework.model.validation.rule_faults import visit_faults, worker_faults
+from wsrp_framework.model.validation.values import LARGEST, FieldFaults, bad_period, not_positive, out_of_range
 
 MAX_VISITS = 25_000
 MAX_WORKERS = 12_000
@@ -50,20 +50,20 @@ def validate(instance: Instance) -> Instance:
 
 
 def faults(instance: Instance) -> list[Fault]:
-    found = [Fault("travel", None, *complaint) for complaint in _travel(instance.travel)]
-    found += [Fault("modes", None, *complaint) for complaint in _modes(instance)]
-    found += [Fault("weights", None, *complaint) for complaint in _weights(instance)]
-    found += [Fault("day", None, *complaint) for complaint in (*_credits(instance), *_coordinates(instance))]
-    found += [Fault("day", None, *complaint) for complaint in dating_complaints(instance)]
+    found = [Fault("travel", None, *wrong) for wrong in _travel(instance.travel)]
+    found += [Fault("modes", None, *wrong) for wrong in _modes(instance)]
+    found += [Fault("weights", None, *wrong) for wrong in _weights(instance)]
+    found += [Fault("day", None, *wrong) for wrong in (*_credits(instance), *_coordinates(instance))]
+    found += [Fault("day", None, *wrong) for wrong in dating_faults(instance)]
     found += _under_way(instance)
     found += _repeated_ids("workers", instance.workers)
     found += _repeated_ids("visits", instance.visits)
     for position, worker in enumerate(instance.workers):
-        found += [Fault("workers", position, *complaint) for complaint in _worker(worker, instance)]
+        found += [Fault("workers", position, *wrong) for wrong in _worker(worker, instance)]
     for position, visit in enumerate(instance.visits):
-        found += [Fault("visits", position, *complaint) for complaint in _visit(visit, instance)]
+        found += [Fault("visits", position, *wrong) for wrong in _visit(visit, instance)]
     for position, link in enumerate(instance.links):
-        found += [Fault("links", position, *complaint) for complaint in _link(link, instance)]
+        found += [Fault("links", position, *wrong) for wrong in _link(link, instance)]
     if not any(fault.section == "links" for fault in found) and (cycle := contradiction(instance.links)):
         ends = [name for index in cycle for name in (instance.links[index].first, instance.links[index].second)]
         names = ", ".join(dict.fromkeys(ends))
@@ -76,13 +76,13 @@ def _under_way(instance: Instance) -> Iterator[Fault]:
     now = instance.now
     if now is not None and (isinstance(now, bool) or not isinstance(now, int | float) or not math.isfinite(now)):
         yield Fault("day", None, "now", f"must be minutes after midnight, not {now!r}")
-    yield from (Fault("day", None, *complaint) for complaint in out_of_range("late_limit", instance.late_limit, 0))
+    yield from (Fault("day", None, *wrong) for wrong in out_of_range("late_limit", instance.late_limit, 0))
     for position, worker in enumerate(instance.workers):
         if worker.heading_to is not None and worker.heading_to not in instance.visit_by_id:
             yield Fault("workers", position, "heading_to", f"{worker.heading_to!r} is not the id of a visit")
 
 
-def weight_complaints(field: str, weight: Any) -> Complaints:
+def weight_faults(field: str, weight: Any) -> FieldFaults:
     """For a term's weight."""
     if isinstance(weight, Real):
         yield from out_of_range(field, float(weight), 0)
@@ -90,14 +90,14 @@ def weight_complaints(field: str, weight: Any) -> Complaints:
         yield field, f'is {weight!r} but must be a number or "hard"'
 
 
-def _weights(instance: Instance) -> Complaints:
+def _weights(instance: Instance) -> FieldFaults:
     for name, weight in instance.weights.stated().items():
         if name not in (*WEIGHT_NAMES, *instance.terms):
             yield name, unknown("weight", name, (*WEIGHT_NAMES, *instance.terms))
         elif name in NEVER_HARD and isinstance(weight, str):
             yield name, f"is {weight!r} but must be a number"
         else:
-            yield from weight_complaints(name, weight)
+            yield from weight_faults(name, weight)
 
 
 def place_of(instance: Instance, fault: Fault) -> str:
@@ -118,7 +118,7 @@ def _repeated_ids(section: str, items: Sequence[Worker | Visit]) -> Iterator[Fau
         seen.add(item.id)
 
 
-def _travel(travel: Travel) -> Complaints:
+def _travel(travel: Travel) -> FieldFaults:
     if travel.metric not in METRICS:
         yield "metric", unknown("metric", travel.metric, METRICS)
         return
@@ -136,7 +136,7 @@ def _travel(travel: Travel) -> Complaints:
             yield from _matrix(field, matrix, len(travel.minutes or matrix))
 
 
-def _modes(instance: Instance) -> Complaints:
+def _modes(instance: Instance) -> FieldFaults:
     metric, size = instance.travel.metric, len(instance.travel.minutes or ())
     for name, mode in instance.modes.items():
         if mode.metric != metric:
@@ -147,7 +147,7 @@ def _modes(instance: Instance) -> Complaints:
             yield from ((f"{name}.{field}", message) for field, message in _travel(mode))
 
 
-def _matrix(field: str, matrix: Matrix, size: int) -> Complaints:
+def _matrix(field: str, matrix: Matrix, size: int) -> FieldFaults:
     if len(matrix) != size:
         yield field, f"has {len(matrix)} rows but the minutes matrix has {size}"
     for number, row in enumerate(matrix):
@@ -162,7 +162,7 @@ def _matrix(field: str, matrix: Matrix, size: int) -> Complaints:
                 yield f"{field}[{number}][{number}]", "says that a place has no route to itself; give 0"
 
 
-def _place(field: str, place: Place | None, travel: Travel) -> Complaints:
+def _place(field: str, place: Place | None, travel: Travel) -> FieldFaults:
     if place is None or travel.metric not in METRICS:
         return
     if travel.metric == "matrix":
@@ -179,13 +179,13 @@ def _place(field: str, place: Place | None, travel: Travel) -> Complaints:
             yield from out_of_range(field, coordinate)
 
 
-def _credits(instance: Instance) -> Complaints:
+def _credits(instance: Instance) -> FieldFaults:
     lines = instance.credits
     if isinstance(lines, str) or not all(isinstance(line, str) and line.strip() for line in lines):
         yield "credits", "must be a list of lines of text, none of them empty"
 
 
-def _coordinates(instance: Instance) -> Complaints:
+def _coordinates(instance: Instance) -> FieldFaults:
     if instance.coordinates is None:
         return
     size = len(instance.travel.minutes or ())
@@ -197,7 +197,7 @@ def _coordinates(instance: Instance) -> Complaints:
         yield from _place(f"coordinates[{number}]", place, Travel(metric="haversine"))
 
 
-def _worker(worker: Worker, instance: Instance) -> Complaints:
+def _worker(worker: Worker, instance: Instance) -> FieldFaults:
     yield from _place("start", worker.start, instance.travel)
     if worker.end != worker.start:
         yield from _place("end", worker.end, instance.travel)
@@ -210,10 +210,10 @@ def _worker(worker: Worker, instance: Instance) -> Complaints:
         yield from bad_period("available", "span", opens, closes)
     for liking in (worker.areas or {}).values():
         yield from out_of_range("areas", liking, 0, 1)
-    yield from worker_complaints(worker, instance)
+    yield from worker_faults(worker, instance)
 
 
-def _visit(visit: Visit, instance: Instance) -> Complaints:
+def _visit(visit: Visit, instance: Instance) -> FieldFaults:
     yield from _place("location", visit.location, instance.travel)
     yield from not_positive("duration", visit.duration)
     yield from out_of_range("earliest", visit.earliest)
@@ -236,10 +236,10 @@ def _visit(visit: Visit, instance: Instance) -> Complaints:
             yield "pinned_workers", f"{name!r} {lack}; pin someone else"
     if visit.status not in (None, *get_args(Status)):
         yield "status", unknown("status", visit.status, get_args(Status))
-    yield from visit_complaints(visit, instance)
+    yield from visit_faults(visit, instance)
 
 
-def _link(link: Link, instance: Instance) -> Complaints:
+def _link(link: Link, instance: Instance) -> FieldFaults:
     yield from _known("first", "visit", [link.first], instance)
     yield from _known("second", "visit", [link.second], instance)
     yield from out_of_range("min_gap", link.min_gap)
@@ -252,7 +252,7 @@ def _link(link: Link, instance: Instance) -> Complaints:
         yield "same_worker", "contradicts different_workers; keep one of the two"
 
 
-def _known(field: str, kind: str, names: Iterable[str], instance: Instance) -> Complaints:
+def _known(field: str, kind: str, names: Iterable[str], instance: Instance) -> FieldFaults:
     known = instance.worker_by_id if kind == "worker" else instance.visit_by_id
     for name in names:
         if name not in known:

@@ -28,7 +28,7 @@ _IDLE_WITHOUT_WEIGHT = {
 }
 
 
-def worker_slips(instance: Instance) -> Iterator[Fault]:
+def worker_doubts(instance: Instance) -> Iterator[Fault]:
     for position, worker in enumerate(instance.workers):
         for field, message in (*_contract(worker), *_return(worker), *_breaks(worker)):
             yield Fault("workers", position, field, message)
@@ -73,7 +73,7 @@ def _breaks(worker: Worker) -> Iterator[tuple[str, str]]:
             yield "breaks", f"{told} cannot be taken between their earliest departure and latest return."
 
 
-def visit_slips(instance: Instance) -> Iterator[Fault]:
+def visit_doubts(instance: Instance) -> Iterator[Fault]:
     for position, visit in enumerate(instance.visits):
         aim = visit.preferred_start
         if aim is not None and (aim < visit.earliest - TOLERANCE or visit.lateness(aim) > TOLERANCE):
@@ -85,7 +85,7 @@ def visit_slips(instance: Instance) -> Iterator[Fault]:
             yield Fault("visits", position, "group", f"no other visit is in the group {visit.group!r}.")
 
 
-def name_slips(instance: Instance) -> Iterator[Fault]:
+def name_doubts(instance: Instance) -> Iterator[Fault]:
     """Two spellings of a group's name, or of a client's where continuity counts them."""
     for field in ("group", "client") if instance.weights.continuity else ("group",):
         spellings: dict[str, list[str]] = {}

@@ -6,12 +6,12 @@ from numbers import Real
 
 from wsrp_framework.base.errors import unknown
 from wsrp_framework.model.instance import Extra, Instance, Visit, Worker
-from wsrp_framework.model.validation.values import Complaints, bad_period, not_positive, out_of_range
+from wsrp_framework.model.validation.values import FieldFaults, bad_period, not_positive, out_of_range
 
 MAX_PRIORITY = 1e6
 
 
-def worker_complaints(worker: Worker, instance: Instance) -> Complaints:
+def worker_faults(worker: Worker, instance: Instance) -> FieldFaults:
     if worker.mode is not None and worker.mode not in instance.modes:
         lacking = f"is {worker.mode!r} but the day has no modes; describe it under modes, or leave it out"
         yield "mode", unknown("mode", worker.mode, instance.modes) if instance.modes else lacking
@@ -23,7 +23,7 @@ def worker_complaints(worker: Worker, instance: Instance) -> Complaints:
     yield from _extra(worker.extra)
 
 
-def visit_complaints(visit: Visit, instance: Instance) -> Complaints:
+def visit_faults(visit: Visit, instance: Instance) -> FieldFaults:
     yield from out_of_range("priority", visit.priority, 0, MAX_PRIORITY)
     yield from out_of_range("preferred_start", visit.preferred_start)
     yield from _windows(visit)
@@ -32,14 +32,14 @@ def visit_complaints(visit: Visit, instance: Instance) -> Complaints:
         yield from _group(visit, instance.groups[visit.group][0])
 
 
-def _extra(extra: Extra) -> Complaints:
+def _extra(extra: Extra) -> FieldFaults:
     for name, value in extra.items():
         is_number = isinstance(value, Real) and not isinstance(value, bool) and math.isfinite(value)
         if not (isinstance(name, str) and (is_number or isinstance(value, str))):
             yield "extra", f"has {name!r}: {value!r}, but each name must be text, and each value text or a number"
 
 
-def _windows(visit: Visit) -> Complaints:
+def _windows(visit: Visit) -> FieldFaults:
     for opens, closes in visit.windows:
         yield from bad_period("windows", "window", opens, closes)
     if any(later[0] < earlier[1] for earlier, later in pairwise(visit.windows)):
@@ -49,7 +49,7 @@ def _windows(visit: Visit) -> Complaints:
         yield "windows", f"run from {hull[0]:g} to {hull[1]:g}, so earliest and latest must too, but are {stated}"
 
 
-def _group(visit: Visit, first: Visit) -> Complaints:
+def _group(visit: Visit, first: Visit) -> FieldFaults:
     differs = f"differs from that of {first.id!r}, in the same group {visit.group!r}"
     if not visit.group:
         yield "group", "is empty; name the group, or leave it out"

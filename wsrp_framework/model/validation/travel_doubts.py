@@ -16,15 +16,15 @@ Point = tuple[float, float]
 
 
 class Misreading(Fault):
-    """A slip that has another reading, so that a reader which can ask its user may do so."""
+    """A doubt that has another reading, so that a reader which can ask its user may do so."""
 
     suspect: str  # The unit that may have been meant, or "swapped" or "far" for a place.
 
 
 def _suspecting(suspect: str, *fault: Any) -> Misreading:
-    slip = Misreading(*fault)
-    slip.suspect = suspect
-    return slip
+    doubt = Misreading(*fault)
+    doubt.suspect = suspect
+    return doubt
 
 
 _FAR_KM = 100
@@ -38,7 +38,7 @@ _LONG_SETUP = 60
 _SAMPLE = 100
 
 
-def travel_slips(instance: Instance) -> Iterator[Fault]:
+def travel_doubts(instance: Instance) -> Iterator[Fault]:
     if instance.travel.minutes is None:
         yield from _coordinates(instance)
     else:
@@ -46,9 +46,9 @@ def travel_slips(instance: Instance) -> Iterator[Fault]:
         yield from _long_journeys(instance.travel.minutes)
     yield from _setup(instance.travel)
     for name, mode in instance.modes.items():
-        for slip in _mode(name, mode, instance.travel):
-            placed = "modes", None, f"{name}.{slip.field}", f"for the mode {name!r}, {slip.message}"
-            yield _suspecting(slip.suspect, *placed) if isinstance(slip, Misreading) else Fault(*placed)
+        for doubt in _mode(name, mode, instance.travel):
+            placed = "modes", None, f"{name}.{doubt.field}", f"for the mode {name!r}, {doubt.message}"
+            yield _suspecting(doubt.suspect, *placed) if isinstance(doubt, Misreading) else Fault(*placed)
 
 
 def _mode(name: str, mode: Travel, usual: Travel) -> Iterator[Fault]:

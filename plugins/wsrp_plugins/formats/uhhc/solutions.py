@@ -109,11 +109,11 @@ def _stop(instance: Instance, carer: str, location: Fields) -> Stop:
 
 def _check_length(carer: str, what: str, location: Fields, minutes: float) -> None:
     spent = location["departure_time"] - location["arrival_time"]
-    complaint = f"{carer} spends {spent:g} minutes on {what}, which takes {minutes:g}"
+    fault = f"{carer} spends {spent:g} minutes on {what}, which takes {minutes:g}"
     if spent < minutes - _ROUNDING:
-        raise InputError(complaint)
+        raise InputError(fault)
     if spent > minutes + _ROUNDING:
-        warn(f"{complaint}. The rest is scored as waiting.")
+        warn(f"{fault}. The rest is scored as waiting.")
 
 
 def _own_lunch(days: _Days, route: Route, locations: Sequence[Fields]) -> tuple[int, float]:

@@ -149,7 +149,7 @@ class _Roster:
                 continue
             if not row.has("worker"):
                 if row.get("pinned", numbers.flag):
-                    row.complain("worker", "is empty in a pinned row; name the worker, or empty pinned")
+                    row.add_fault("worker", "is empty in a pinned row; name the worker, or empty pinned")
                 continue
             worker, visit = self._id(row, "worker", self._workers), self._id(row, "visit", self._visits)
             for column, name, known in (
@@ -250,8 +250,10 @@ def _check_by_visit(sheets: Mapping[str, Sheet], instance: Instance, plan: Plan,
     for row, (visit, workers, second) in rows:
         team_there = teams.pop(visit, {})
         if set(map(names.loose, workers)) != set(map(names.loose, team_there)):
-            row.complain("workers", f"{visit} has {', '.join(team_there) or 'nobody'} on the other sheet, and {advice}")
+            row.add_fault(
+                "workers", f"{visit} has {', '.join(team_there) or 'nobody'} on the other sheet, and {advice}"
+            )
         elif any(seconds(wall_minutes(instance, start)) != second for start in team_there.values()):
-            row.complain("start", f"{visit} has another time on the other sheet, and {advice}")
+            row.add_fault("start", f"{visit} has another time on the other sheet, and {advice}")
     if teams:
         findings.errors.append(f"{table.sheet.label}: has no row for {some(teams)}, but {advice}")

@@ -97,12 +97,12 @@ class RoadMap:
             shutil.rmtree(scratch, ignore_errors=True)
 
 
-def _diagnosis(complaint: str, profile: str) -> str:
-    if "no edges remaining" in complaint:
+def _diagnosis(message: str, profile: str) -> str:
+    if "no edges remaining" in message:
         return f"has no roads for travel {WAYS[profile]}"
-    if "no snappable edges" in complaint:
+    if "no snappable edges" in message:
         return f"has no roads on which a journey {WAYS[profile]} can start"
-    if any(word in complaint for word in ("PBF", "XML", "bzip2", "gzip", "uncompress")):
+    if any(word in message for word in ("PBF", "XML", "bzip2", "gzip", "uncompress")):
         return "is cut short, damaged or no OpenStreetMap file; download it again"
     return "cannot be built; if memory or disk space ran out, use the map of a smaller region"
 

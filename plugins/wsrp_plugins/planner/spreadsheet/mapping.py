@@ -144,7 +144,7 @@ class _Parser:
         place = f"sheets: {title}"
         table = "_".join(plain(self._value(sheet, "table", place, str) or AUTO).split())
         if table not in (AUTO, IGNORE, *TABLES) and not table.startswith("travel_"):
-            self._complain(place, unknown("table", table, (AUTO, IGNORE, *TABLES)))
+            self._add_fault(place, unknown("table", table, (AUTO, IGNORE, *TABLES)))
         columns = {
             heading: self._section(column, f"{place}: {heading}", _COLUMN_KEYS, "field")
             for heading, column in self._section(sheet.get("columns", ""), f"{place}: columns").items()
@@ -178,7 +178,7 @@ class _Parser:
         if isinstance(value, str) and (short or not value):
             return {short: value} if value else {}
         if not isinstance(value, Mapping):
-            self._complain(place, "must be lines of `name: value`, indented under it")
+            self._add_fault(place, "must be lines of `name: value`, indented under it")
             return {}
         if not keys:
             return dict(value)
@@ -187,7 +187,7 @@ class _Parser:
             if heading_key(key) in known:
                 found[known[heading_key(key)]] = item
             else:
-                self._complain(place, unknown("entry", key, keys))
+                self._add_fault(place, unknown("entry", key, keys))
         return found
 
     def _value(self, section: Entry, key: str, place: str, parse: Callable[[str], Item]) -> Item | None:
@@ -197,24 +197,24 @@ class _Parser:
                 raise BadCell("must be one value; put double quotes around it")
             return parse(value) if value else None
         except BadCell as error:
-            self._complain(place, f"{key}: {str(value)[:60]!r} {error}")
+            self._add_fault(place, f"{key}: {str(value)[:60]!r} {error}")
             return None
 
     def _choice(self, section: Entry, key: str, place: str, words: Collection[str]) -> str:
         word = self._value(section, key, place, plain) or ""
         if word and word not in words:
-            self._complain(place, f"{key} is {word!r} but must be {' or '.join(words)}")
+            self._add_fault(place, f"{key} is {word!r} but must be {' or '.join(words)}")
         return word
 
     def _list(self, section: Entry, key: str, place: str) -> tuple[str, ...]:
         value = section.get(key) or []
         items = [value] if isinstance(value, str) else value
         if not isinstance(items, list) or not all(isinstance(item, str) for item in items):
-            self._complain(place, f"{key} must be a list, such as [a, b]")
+            self._add_fault(place, f"{key} must be a list, such as [a, b]")
             return ()
         return tuple(items)
 
-    def _complain(self, place: str, message: str) -> None:
+    def _add_fault(self, place: str, message: str) -> None:
         self.findings.errors.append(f"{place}: {message}" if place else message)
 
 

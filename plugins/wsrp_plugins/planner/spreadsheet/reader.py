@@ -30,7 +30,7 @@ from wsrp_plugins.planner.spreadsheet.tables import (
     unread_sheets,
     value_doubts,
 )
-from wsrp_plugins.planner.spreadsheet.tables.core_doubts import CoreSlips
+from wsrp_plugins.planner.spreadsheet.tables.core_doubts import CoreDoubts
 from wsrp_plugins.planner.spreadsheet.tables.dates import Calendar
 from wsrp_plugins.planner.spreadsheet.tables.day_choice import DayChoice
 from wsrp_plugins.planner.spreadsheet.tables.default_rules import with_default_rules
@@ -134,7 +134,7 @@ class _Day:
         if self.version > 1:
             instance = with_default_rules(instance, self.settings.values)
             instance = replace(instance, first_reading=partial(_as_first_format, path.resolve()))
-        instance = CoreSlips(self.visits, self.workers, self.places, self.settings, self.mode_tables).noted(instance)
+        instance = CoreDoubts(self.visits, self.workers, self.places, self.settings, self.mode_tables).noted(instance)
         return instance if version else self._settled(instance)  # An old checkpoint's day is past asking about.
 
     def _settled(self, instance: Instance) -> Instance:
@@ -203,7 +203,7 @@ class _Day:
         self.day.pick(self.visits)
         if self.clients and self.visits.rows and self.visits.positions.keys().isdisjoint(("client", "client_id")):
             message = f"the column 'client' is missing, so no visit can use {self.clients.sheet.label}"
-            ask_for(self.visits, ["client"], self.visits.complain(message))
+            ask_for(self.visits, ["client"], self.visits.add_fault(message))
 
     def _open_workers(self, sheet: Sheet) -> None:
         table = self.workers = self._table(
@@ -330,12 +330,12 @@ class _Day:
             is_exact = isinstance(text, names.Exact) or text in known.values()
             name = str(text) if is_exact else meant.get(heading_key(text))
             if name is None:
-                self.settings.rows[SHOWN].complain("value", unknown("column of text", text, known.values()))
+                self.settings.rows[SHOWN].add_fault("value", unknown("column of text", text, known.values()))
             shown.append(name or text)
         return (*shown, *(name for name in mapped if name not in shown))
 
     def _place_faults(self, instance: Instance) -> None:
-        """Put each of the model's complaints at its cell."""
+        """Put each of the model's faults at its cell."""
         tables = {"visits": self.visits, "workers": self.workers, "links": self.links}
         for fault in faults(instance):
             table = tables.get(fault.section)
@@ -345,19 +345,19 @@ class _Day:
             row, column = table.rows[fault.position], rule_columns.COLUMN_OF_FIELD.get(fault.field, fault.field)
             if fault.field in ("location", "start", "end"):
                 if not row.failed and not (row.client and row.client.failed):
-                    row.complain(self.places.column(fault.field), fault.message)
+                    row.add_fault(self.places.column(fault.field), fault.message)
             elif (self.visits.is_usable and self.workers.is_usable) or not fault.message.startswith("unknown"):
-                row.holder(column).complain(column, fault.message)
+                row.holder(column).add_fault(column, fault.message)
 
     def _place_setting(self, section: str, field: str, message: str) -> None:
         mode, _, column = field.rpartition(".")
         name = {"links": "client_gap", "shown": SHOWN, "now": NOW}.get(section if section == "links" else field, field)
         if section == "modes" and mode in self.modes.rows and self.modes.rows[mode].has(column):
-            self.modes.rows[mode].complain(column, message)
+            self.modes.rows[mode].add_fault(column, message)
         elif section == "weights" and field in self.terms.rows:
-            self.terms.rows[field].complain("weight", message)
+            self.terms.rows[field].add_fault("weight", message)
         elif name in self.settings.rows:
-            self.settings.rows[name].complain("value", f"{name}{':' * (section == 'links')} {message}")
+            self.settings.rows[name].add_fault("value", f"{name}{':' * (section == 'links')} {message}")
         elif section != "modes" or not self.findings.errors:  # A mode takes over what is wrong with the settings.
             self.findings.errors.append(f"{section}: {field} {message}")
 

@@ -253,7 +253,7 @@ def heading_key(cell: Cell) -> str:
 
 
 def resembled(heading: Cell, known: Iterable[str], cutoff: float = 0.75) -> str | None:
-    """The known name of which this heading may be a slip."""
+    """The known name of which this heading may be a misspelling."""
     names = {heading_key(name): name for name in known}
     close = get_close_matches(heading_key(heading), names, n=1, cutoff=cutoff)
     return names[close[0]] if close else None

@@ -52,7 +52,7 @@ class Modes:
         self.rows: dict[str, Row] = {}
         for row in table.rows if table else ():
             if (name := row.get("mode", names.name)) is not None and self.rows.setdefault(str(name), row) is not row:
-                row.complain("mode", f"{name!r} is already in row {self.rows[name].number}; keep one")
+                row.add_fault("mode", f"{name!r} is already in row {self.rows[name].number}; keep one")
         self._described = Vocabulary(self.rows)
         self.names = list(self.rows)
         self._typed: dict[str, str] = {}

@@ -43,7 +43,7 @@ class Table:
         self.positions = self.header.positions
         self.repeated: dict[str, str] = {}  # Each column that is there twice, with its error.
         for name in self.header.repeated:
-            self.repeated[name] = self.complain(f"two columns are headed {name!r}; rename or remove one")
+            self.repeated[name] = self.add_fault(f"two columns are headed {name!r}; rename or remove one")
         self.scales = {name: self._scale(name) for name in self.positions}
         self.missing: dict[str, str] = {}  # Each required column that is not there, with its error.
         self.offered: set[int] = set()  # The unread columns that the user has been told of already.
@@ -54,7 +54,7 @@ class Table:
             lambda: numbers.decimal_marks(row.cell(name) for row in self.rows for name in self.positions)
         )
 
-    def complain(self, message: str) -> str:
+    def add_fault(self, message: str) -> str:
         self.findings.errors.append(error := f"{self.sheet.label}, row {self.header.number}: {message}")
         return error
 
@@ -114,7 +114,7 @@ class Table:
                 raise BadCell("is mapped with a unit that it cannot have; remove that")
             return units.scale(f"({stated})" if stated else self.heading(name), quantity) if quantity else units.AS_IS
         except BadCell as error:
-            self.complain(f"the heading {self.heading(name)!r} {error}")
+            self.add_fault(f"the heading {self.heading(name)!r} {error}")
             return units.AS_IS
 
     def _has_required(self) -> bool:
@@ -127,11 +127,11 @@ class Table:
             if column.required and self.positions.keys().isdisjoint((column.name, *column.instead))
         ]
         for column in missing:
-            slip = resembled(column.name, self.unknown_headings())
-            fix = f"rename the column {slip!r}" if slip else "add it to the header row"
-            if not slip and (unused := self.unknown_headings()):
+            misspelt = resembled(column.name, self.unknown_headings())
+            fix = f"rename the column {misspelt!r}" if misspelt else "add it to the header row"
+            if not misspelt and (unused := self.unknown_headings()):
                 fix += f", or rename one of {some(map(repr, unused))}"
-            self.missing[column.name] = self.complain(f"the column {column.name!r} is missing; {fix}")
+            self.missing[column.name] = self.add_fault(f"the column {column.name!r} is missing; {fix}")
         return not missing
 
     def _rows(self) -> Iterator["Row"]:
@@ -233,7 +233,7 @@ class Row:
         readings += [Reading(meaning, table.entry(position, unit=unit)) for meaning, unit in (units or {}).items()]
         table.ask(position, question, *readings, rows=[self.number], samples=[cell], instead_of=error)
 
-    def complain(self, column: str, message: str) -> None:
+    def add_fault(self, column: str, message: str) -> None:
         """Record an error, unless this cell already has one."""
         if column not in self.failed:
             self.failed.add(column)
@@ -245,16 +245,16 @@ class Row:
         if cell == "" or not (literal or self.has(column)):
             known = self.table.columns.get(column)
             if known and known.required and column in self.table.positions:
-                self.complain(column, f"is empty; fill it in. {known.hint}".strip())
+                self.add_fault(column, f"is empty; fill it in. {known.hint}".strip())
             elif known and known.required:
-                self.complain(next(filter(self.table.positions.__contains__, known.instead)), "is empty; fill it in")
+                self.add_fault(next(filter(self.table.positions.__contains__, known.instead)), "is empty; fill it in")
             return None
         try:
             return parsed(cell, parse)
         except BadCell as error:
             if error.choices and column not in self.failed:
                 self.doubt(column, str(error), error.choices, error=f"{self.place(column)}: {error}")
-            self.complain(column, str(error))
+            self.add_fault(column, str(error))
             return None
 
     def get_at(self, position: int, parse: Callable[[Cell], Item]) -> Item | None:
@@ -283,7 +283,7 @@ def _is_filled(cell: Cell) -> bool:
 
 
 def parsed(cell: Cell, parse: Callable[[Cell], Item]) -> Item:
-    """Parse a cell, with a complaint that quotes it."""
+    """Parse a cell. A fault quotes it."""
     if cell == UNCALCULATED:
         raise BadCell("holds a formula with no saved result; open the workbook and save it again")
     try:

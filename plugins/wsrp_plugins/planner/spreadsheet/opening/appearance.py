@@ -48,7 +48,7 @@ def _fill_dittos(table: Table) -> None:
                     position, str(above.at(position)) if isinstance(above.at(position), Struck) else above.at(position)
                 )
             elif column := table.header.field_at(position):
-                row.complain(column, f"{cell!r} is a ditto mark with nothing above it; type the value")
+                row.add_fault(column, f"{cell!r} is a ditto mark with nothing above it; type the value")
         above = row
 
 

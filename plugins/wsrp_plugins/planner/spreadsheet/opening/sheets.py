@@ -152,7 +152,7 @@ def _join(row: Row, column: str, others: Sequence[int]) -> None:
                 off[:1] or (spans[:1] if is_todays else spans) or cells[:1]
             )  # A day's own shift replaces the usual one.
         elif column not in (*LISTS, *_JOINTS, *_ANY_OF):
-            row.complain(column, f"{cells[0]!r} and {cells[1]!r} are both mapped to {column}; ignore one column")
+            row.add_fault(column, f"{cells[0]!r} and {cells[1]!r} are both mapped to {column}; ignore one column")
             return
     if cells:
         row.put(first, _JOINTS.get(column, "; ").join(map(str, cells)) if cells[1:] else cells[0])

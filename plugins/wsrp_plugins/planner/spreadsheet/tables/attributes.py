@@ -30,7 +30,7 @@ def of_visit(row: Row) -> Attributes:
     for name, values in _read(row, "requires").items():
         accepted = [names.loose(value) for value in required.get(name, values)]
         if not (both := tuple(value for value in values if names.loose(value) in accepted)):
-            row.complain(
+            row.add_fault(
                 "requires", f"the {name} {values[0]!r} is not the client's {required[name][0]!r}; make them agree"
             )
         required[name] = both or values

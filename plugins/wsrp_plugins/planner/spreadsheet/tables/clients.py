@@ -21,11 +21,11 @@ class Clients:
         for row in table.rows:
             keys = _keys(row)
             if not keys:
-                row.get("client", names.name)  # Complains that it is empty.
+                row.get("client", names.name)  # For the fault that it is empty.
             for column, key in list(keys.items())[:1]:
                 first = seen.setdefault((column, key if isinstance(key, names.Exact) else names.loose(key)), row)
                 if first is not row:
-                    row.complain(column, f"{key!r} is already in row {first.number}; keep one, or name them apart")
+                    row.add_fault(column, f"{key!r} is already in row {first.number}; keep one, or name them apart")
             for key in set(keys.values()):
                 self._rows.setdefault(str(key), []).append(row)
         self._vocabulary = Vocabulary(self._rows)
@@ -42,7 +42,7 @@ class Clients:
             self._refuse(visit, column, keys[column])
         elif rows[1:] and not any(row.failed for row in rows):
             numbers = " and ".join(str(row.number) for row in rows)
-            visit.complain(column, f"{keys[column]!r} is in rows {numbers} of {self._table.sheet.label}; give the id")
+            visit.add_fault(column, f"{keys[column]!r} is in rows {numbers} of {self._table.sheet.label}; give the id")
         else:
             visit.client = rows[0]
             own, listed = keys.get("client"), _keys(rows[0])
@@ -71,7 +71,7 @@ class Clients:
         self._strangers.add(key)
         meant = names.closest(key, self._rows) if len(self._strangers) <= _MOST_SUGGESTIONS else None
         advice = f". Did you mean {meant!r}?" if meant else ""
-        visit.complain(column, f"{key!r} is not in {self._table.sheet.label}; add a row for this client{advice}")
+        visit.add_fault(column, f"{key!r} is not in {self._table.sheet.label}; add a row for this client{advice}")
 
 
 def _keys(row: Row) -> dict[str, str]:

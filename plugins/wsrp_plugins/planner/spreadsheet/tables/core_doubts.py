@@ -1,4 +1,4 @@
-"""The core's notes on likely slips, placed at their cells. One that has another reading becomes a doubt."""
+"""The core's doubts, placed at their cells. One that has another reading is put to the user; the rest are notes."""
 
 from collections.abc import Mapping
 from dataclasses import replace
@@ -16,7 +16,7 @@ from wsrp_plugins.planner.spreadsheet.tables.places import Places
 from wsrp_plugins.planner.spreadsheet.tables.settings import Settings
 
 
-class CoreSlips:
+class CoreDoubts:
     def __init__(
         self, visits: Table, workers: Table, places: Places, settings: Settings, modes: Mapping[str, TravelTable]
     ) -> None:
@@ -64,22 +64,22 @@ class CoreSlips:
         unweighted = replace(on_map, weights=replace(instance.weights, cost=0.0))  # Its money is not the day's.
         return replace(instance, notes=with_slips(unweighted, self._place).notes)
 
-    def _place(self, slip: Any) -> str:
-        rows, places, suspect = self._settings.rows, self._places, getattr(slip, "suspect", "")
-        if self._visits.findings.asks and (suspect or slip.field in ("duration", "max_minutes")):
-            self._answered.add(slip.message.removesuffix("."))
-        if slip.section == "weights":
-            return rows[slip.field].place("value") if slip.field in rows else "The settings"
-        if slip.position is None:
+    def _place(self, doubt: Any) -> str:
+        rows, places, suspect = self._settings.rows, self._places, getattr(doubt, "suspect", "")
+        if self._visits.findings.asks and (suspect or doubt.field in ("duration", "max_minutes")):
+            self._answered.add(doubt.message.removesuffix("."))
+        if doubt.section == "weights":
+            return rows[doubt.field].place("value") if doubt.field in rows else "The settings"
+        if doubt.position is None:
             if suspect:
-                self._ask_about_units(slip.field, slip.message, suspect)
-            return places.table_label if slip.field == "minutes" else self._visits.sheet.label
-        row: Row = (self._visits if slip.section == "visits" else self._workers).rows[slip.position]
-        if slip.field in ("location", "start", "end"):
-            holder, axes = places.holder(row, slip.field), places.axes(slip.field)
-            _ask_about_place(holder, axes, slip.message, suspect == "swapped")
+                self._ask_about_units(doubt.field, doubt.message, suspect)
+            return places.table_label if doubt.field == "minutes" else self._visits.sheet.label
+        row: Row = (self._visits if doubt.section == "visits" else self._workers).rows[doubt.position]
+        if doubt.field in ("location", "start", "end"):
+            holder, axes = places.holder(row, doubt.field), places.axes(doubt.field)
+            _ask_about_place(holder, axes, doubt.message, suspect == "swapped")
             return holder.place(axes[0])
-        column = COLUMN_OF_FIELD.get(slip.field, slip.field)
+        column = COLUMN_OF_FIELD.get(doubt.field, doubt.field)
         return row.holder(column).place(column)
 
     def _ask_about_units(self, field: str, question: str, suspect: str) -> None:

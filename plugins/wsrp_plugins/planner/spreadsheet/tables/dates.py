@@ -41,7 +41,7 @@ class Calendar:
         return row.get(column, lambda cell: self._moment(row, column, cell))
 
     def interval(self, row: Row, first: str, second: str) -> tuple[float, float] | None:
-        """A start and an end in two cells. If they are wrong, the second gets the complaint."""
+        """A start and an end in two cells. If they are wrong, the second gets the fault."""
         opens, closes = row.cell(first), row.cell(second)
 
         def parse(_: Cell) -> tuple[float, float]:

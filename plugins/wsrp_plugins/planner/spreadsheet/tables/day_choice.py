@@ -38,7 +38,7 @@ class DayChoice:
         self.starts = mapping.day_starts or 0.0
         self.date: dt.date | None = settings.values.get("date") or mapping.date
         if mapping.date and mapping.date != self.date:
-            settings.rows["date"].complain("value", f"is {self.date}, but the mapping says {mapping.date}; keep one")
+            settings.rows["date"].add_fault("value", f"is {self.date}, but the mapping says {mapping.date}; keep one")
         self.weekday = self.date.weekday() if self.date else None
         self._origin = self.date  # The date that times count from. It is set even if day and month may be swapped.
         self._is_asked = False
@@ -68,7 +68,7 @@ class DayChoice:
         try:
             ahead = dt.datetime.combine(date, dt.time(12), ZoneInfo(self._settings.values["timezone"])).utcoffset()
         except (KeyError, ValueError, OSError, ZoneInfoNotFoundError):
-            return None  # There is none, or the model complains of it.
+            return None  # There is none, or the model refuses it.
         return None if ahead is None else ahead // dt.timedelta(minutes=1)
 
     def pick(self, visits: Table) -> None:
@@ -117,7 +117,7 @@ class DayChoice:
         if self.date and self.date not in dates:
             listed = f"is {self.date}, but the visits are on {some(map(str, dates))}; make them agree"
             if "date" in self._settings.rows:
-                self._settings.rows["date"].complain("value", listed)
+                self._settings.rows["date"].add_fault("value", listed)
             else:
                 visits.findings.errors.append(f"{self._mapping.label}: date {listed}")
         elif self.date and dates[1:]:
@@ -187,7 +187,7 @@ class DayChoice:
             return
         for row in visits.rows:
             if date_text(row) is None and "date" in visits.positions:
-                row.complain("date", "is empty, and the file holds several days; give this visit's")
+                row.add_fault("date", "is empty, and the file holds several days; give this visit's")
         visits.rows = [row for row in visits.rows if row.number in kept or row.number not in dated]
         day = self.date or WEEKDAYS[self.weekday or 0].title()
         visits.findings.assume(
@@ -243,7 +243,7 @@ class DayChoice:
         if self.date_of(text):
             return self.days_on(text) == 0 or (self.days_on(text) == -1 and _ends_at(row) > DAY + self.starts)
         if not (days := weekdays(text)):
-            row.complain("date", f"{text!r} is not a date, with its year, or a weekday; write it like 2026-03-09")
+            row.add_fault("date", f"{text!r} is not a date, with its year, or a weekday; write it like 2026-03-09")
         return self.weekday in days
 
 

@@ -47,7 +47,7 @@ class Extras:
                 try:
                     self._names[position] = str(parsed(declared[1], names.name))
                 except BadCell as error:
-                    table.complain(str(error))
+                    table.add_fault(str(error))
                 self._declared.add(position)
             else:
                 name = " ".join(heading.split())

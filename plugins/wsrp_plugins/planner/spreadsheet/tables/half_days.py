@@ -71,7 +71,7 @@ def _rewrite(row: Row, timed: list[str], halves: dict[str, str], is_24_hour: boo
             if not (is_24_hour and half == "am"):  # There, 12:15 is a late call of the morning's run.
                 _mark(row, name, half)
         elif NOON + 60 <= minutes < DAY and half == "am":
-            row.complain(name, f"{row.cell(name)!r} is after noon, but the row says am; make them agree")
+            row.add_fault(name, f"{row.cell(name)!r} is after noon, but the row says am; make them agree")
     anchor = next((name for name in timed if name in halves and _minutes(row.cell(name)) >= 0), None)
     if anchor is None:
         return

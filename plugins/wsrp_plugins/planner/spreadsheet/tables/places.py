@@ -79,10 +79,10 @@ class Places:
             )
         if place is None and field == "location":
             if not self.table and not self.metric:
-                row.failed.add(field)  # The header has been complained of.
+                row.failed.add(field)  # The header already has the fault.
             elif not holder.failed.intersection(self.axes(field)):
                 fix = "name a place of the travel table" if self.table else "give the visit's coordinates"
-                holder.complain(self.column(field), f"is empty; {fix}")
+                holder.add_fault(self.column(field), f"is empty; {fix}")
         return place
 
     def known(self, row: Row) -> Place | None:
@@ -147,7 +147,7 @@ class Places:
             number = self._listed.get(names.loose(row.get("place", names.name) or ""))
             point = _point(row, COORDINATES["haversine"])
             if number is not None and point is not None and points.setdefault(number, point) != point:
-                row.complain("place", "has other coordinates in an earlier row; keep one")
+                row.add_fault("place", "has other coordinates in an earlier row; keep one")
         return points
 
     def _choose_metric(self, visits: Table, workers: Table, clients: Table | None) -> str | None:
@@ -158,15 +158,15 @@ class Places:
         metric = stated if stated in offered else next(iter(offered), None)
         if metric is None and self.table is None and visits.rows:
             others = f" (not used: {some(map(repr, unused))})" if (unused := visits.unknown_headings()) else ""
-            error = visits.complain(f"the places are missing; add the columns lat and lon, or x and y{others}")
+            error = visits.add_fault(f"the places are missing; add the columns lat and lon, or x and y{others}")
             for table in (visits, *([clients] if clients else [])):
                 _offer_coordinates(table, error)
         elif stated and not self.table and metric and stated != metric:
             need = " and ".join(COORDINATES[stated]) + " columns" if stated in COORDINATES else "a travel table"
-            self._settings.rows["metric"].complain("value", f"{stated} needs {need}; add that or delete this row")
+            self._settings.rows["metric"].add_fault("value", f"{stated} needs {need}; add that or delete this row")
         homes = {axis for axes in COORDINATES.values() for axis in axes} & workers.positions.keys()
         if metric and homes and not homes.issuperset(COORDINATES[metric]):
-            error = workers.complain(f"homes need the columns {' and '.join(COORDINATES[metric])}, as the visits have")
+            error = workers.add_fault(f"homes need the columns {' and '.join(COORDINATES[metric])}, as the visits have")
             _offer_coordinates(workers, error)
             return metric
         if not self.table and workers.rows and not homes:
@@ -190,7 +190,7 @@ class Places:
             number = None  # A row's own coordinates count for more than a name that it happens to share.
         is_visited = number in self._usage.visited and field == "start" and point is None and self._findings.asks
         if number is not None and not label and (self._namesakes.setdefault(number, field) != field or is_visited):
-            row.complain(
+            row.add_fault(
                 "id", "names both a visit and a home in the travel table; rename one, or name the home under start"
             )
         if number is None and point is not None:
@@ -202,7 +202,7 @@ class Places:
             if point is not None:
                 self._usage.points.setdefault(number, point)
         elif label:
-            holder.complain(field, f"{label!r} is not in the travel table; add it there, or give coordinates")
+            holder.add_fault(field, f"{label!r} is not in the travel table; add it there, or give coordinates")
         elif field == "start" and field not in row.table.positions:
             self._findings.notes.append(f"{row.place('id')}: not in the travel table, so has no home.")
         return number
@@ -258,9 +258,9 @@ def _point(row: Row, axes: tuple[str, ...]) -> Point | None:
         value = row.amount_in(axis)
         limit = _LIMITS.get(axis.removeprefix("end_"), math.inf)
         if value is None:
-            row.complain(axis, "is empty; give both coordinates")
+            row.add_fault(axis, "is empty; give both coordinates")
         elif abs(value) > limit:
-            row.complain(axis, f"is {value:g} but must be in degrees, from -{limit} to {limit}")
+            row.add_fault(axis, f"is {value:g} but must be in degrees, from -{limit} to {limit}")
         else:
             values.append(value)
     return (values[0], values[1]) if len(values) == 2 else None

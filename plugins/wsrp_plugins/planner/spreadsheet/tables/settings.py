@@ -182,11 +182,11 @@ def _take(settings: Settings, row: Row, label: str) -> None:
         row.note("name", f"{label!r} is ignored. {UPGRADE_ADVICE}")
     elif name is None:
         if resembled(label, sorted(known)):
-            row.complain("name", unknown("setting", label, known))
+            row.add_fault("name", unknown("setting", label, known))
         else:
             row.note("name", f"{label!r} is not a setting and is ignored.")
     elif settings.rows.setdefault(name, row) is not row:
-        row.complain("name", f"{name} is already set in row {settings.rows[name].number}; keep one")
+        row.add_fault("name", f"{name} is already set in row {settings.rows[name].number}; keep one")
     elif (value := _value(row, name, with_unit)) is not None:
         settings.values[name] = value
 
@@ -200,7 +200,7 @@ def _value(row: Row, name: str, label: str) -> object:
     try:
         scale = units.scale(label, quantity)
     except BadCell as error:
-        row.complain("name", f"{label!r} {error}")
+        row.add_fault("name", f"{label!r} {error}")
         return None
     if name in _DURATIONS:
         return row.get("value", lambda cell: times.span_of_time(cell, row.table.decimal_marks, scale))

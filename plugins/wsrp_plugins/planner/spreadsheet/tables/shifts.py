@@ -49,7 +49,7 @@ def check_pairs(table: Table) -> None:
                 del table.positions[found]  # It is then questioned as any column of times that is not read.
             else:
                 message = f"the column {table.heading(found)!r} is half of a shift; add a column {missing!r}"
-                ask_for(table, [missing], table.complain(message))
+                ask_for(table, [missing], table.add_fault(message))
 
 
 def read_shifts(workers: Table, calendar: Calendar) -> list[Spans | None]:
@@ -157,11 +157,13 @@ def _in_pairs(row: Row, calendar: Calendar) -> Spans:
         if len(given) == 2 and (span := calendar.interval(row, *pair)):
             spans.append(span)
         elif len(given) == 1 and row.table.positions.keys() >= set(pair):
-            row.complain(given[0], f"{str(row.cell(given[0]))!r} is not a shift; give a start and an end, or write off")
+            row.add_fault(
+                given[0], f"{str(row.cell(given[0]))!r} is not a shift; give a start and an end, or write off"
+            )
     if not any(map(row.has, _PAIRED)):
-        row.complain(_PAIRED[0], "could mean no limit or nothing at all; empty the cell, or write off")
+        row.add_fault(_PAIRED[0], "could mean no limit or nothing at all; empty the cell, or write off")
     if len(spans) == 2 and times.may_be_afternoon(*spans):
-        row.complain(_PAIRED[2], f"is before the first shift ends; {times.TWELVE_HOUR_ADVICE}")
+        row.add_fault(_PAIRED[2], f"is before the first shift ends; {times.TWELVE_HOUR_ADVICE}")
     return tuple(spans)
 
 

@@ -55,7 +55,7 @@ class SideTables:
         return () if is_away_all_day else tuple(left)
 
     def _by_worker(self, table: Table, rows: Sequence[Row] | None = None) -> Iterator[tuple[str, Row]]:
-        """Such tables also list people who have left. But a name that is nearly a worker's may be a slip."""
+        """Such tables also list people who have left. But a name that is nearly a worker's may be a misspelling."""
         strangers: dict[str, Row] = {}
         found = 0
         for row in table.rows if rows is None else rows:
@@ -105,7 +105,7 @@ class SideTables:
             ask_for(
                 table,
                 ["available", "shift_start"],
-                table.complain("the shifts are missing; add the columns start and end"),
+                table.add_fault("the shifts are missing; add the columns start and end"),
             )
         shifts.check_pairs(table)
         found: dict[str, Spans | None] = {}
@@ -153,11 +153,11 @@ class SideTables:
         )
         if first and not possible_dates(first):
             if not weekdays(first):
-                row.complain("date", f"{first!r} is not a date, with its year, or a weekday; write it like 2026-03-09")
+                row.add_fault("date", f"{first!r} is not a date, with its year, or a weekday; write it like 2026-03-09")
             if self._day.weekday not in weekdays(first):
                 return []
         if last and not possible_dates(last):
-            row.complain("end_date", f"{last!r} is not a date, with its year; write it like 2026-03-09")
+            row.add_fault("end_date", f"{last!r} is not a date, with its year; write it like 2026-03-09")
         since, until = DAY * self._day.days_on(first), DAY * self._day.days_on(last or first)
         if hours := row.get(
             "hours", lambda cell: times.spans(cell) if plain(cell) not in ("all day", "full day") else ()
@@ -182,7 +182,7 @@ class SideTables:
         ):
             closes += DAY
         if closes <= opens:
-            row.complain(
+            row.add_fault(
                 ending or "start",
                 f"is not after the start; {times.TWELVE_HOUR_ADVICE}, and give the date if it is the next day",
             )

@@ -25,12 +25,12 @@ class Terms:
         if (weight := row.get("weight", lambda cell: _weight(cell, row))) is not None:
             self.rows[name] = row
             if self.weights.setdefault(name, weight) != weight:
-                row.complain("weight", f"an earlier row gives {name} the weight {self.weights[name]}; keep one")
+                row.add_fault("weight", f"an earlier row gives {name} the weight {self.weights[name]}; keep one")
         option = row.get("option", names.name)
         if option is None and row.has("value"):
-            row.complain("option", "is empty; name the option that this value is for")
+            row.add_fault("option", "is empty; name the option that this value is for")
         elif option in options:
-            row.complain("option", f"{option!r} is already set for {name}; keep one")
+            row.add_fault("option", f"{option!r} is already set for {name}; keep one")
         elif option is not None and row.cell("value") != "":
             options[str(option)] = row.get("value", lambda cell: _option(cell, row), literal=True)
 

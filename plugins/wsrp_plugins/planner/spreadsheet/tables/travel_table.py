@@ -61,7 +61,7 @@ def read_travel(
                 table.sources[column] = Doubt(sheet.title, sheet.label, "", ()), partial(_grid_entry, sheet)
             _read_grid(table, sheet, column, findings)
     if len(findings.errors) > errors and not table.minutes:
-        findings.raise_errors()  # With no table at all, every place would be complained of too.
+        findings.raise_errors()  # With no table at all, every place would be a fault too.
     _close_routes(table, no_route_from, findings)
     return table if table.minutes or len(places.labels) > known else None
 
@@ -120,7 +120,7 @@ def _read_list(table: TravelTable, source: Table) -> None:
         for column, parse in sorted(parsers.items()):
             value = math.inf if _is_no_route(row.cell(column)) else row.get(column, parse)
             if value is not None and (earlier := getattr(table, column).settle(*pair, value)) != value:
-                row.complain(column, f"an earlier row gives {earlier:g} for this journey; keep one")
+                row.add_fault(column, f"an earlier row gives {earlier:g} for this journey; keep one")
 
 
 def _read_grid(table: TravelTable, sheet: Sheet, column: str, findings: Findings) -> None:

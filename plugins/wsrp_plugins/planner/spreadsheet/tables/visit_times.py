@@ -44,7 +44,7 @@ class Timer:
             return timing
         end += DAY * (0 < end + DAY - timing.earliest < NOON)
         if end - timing.duration < timing.earliest:
-            row.complain("latest_end", f"{clock(end)} leaves no time for the visit; {times.TWELVE_HOUR_ADVICE}")
+            row.add_fault("latest_end", f"{clock(end)} leaves no time for the visit; {times.TWELVE_HOUR_ADVICE}")
             return timing
         is_open = not row.has("latest") and timing.latest == timing.earliest
         return timing._replace(latest=end - timing.duration if is_open else min(timing.latest, end - timing.duration))
@@ -55,7 +55,7 @@ class Timer:
         if column == "windows":
             found = Timing(windows[0][0] if windows else 0.0, 0.0, row.minutes_in("duration"))
             if not row.has("duration"):
-                row.complain("duration", "is empty; a visit with windows needs its duration, and not an end")
+                row.add_fault("duration", "is empty; a visit with windows needs its duration, and not an end")
             found = found._replace(latest=calendar.time(row, "latest") or found.earliest)
         else:
             found = _plain_timing(row, calendar, column)
@@ -109,14 +109,14 @@ def _window(row: Row, calendar: Calendar, start: str) -> tuple[float, float]:
     earliest, latest = calendar.time(row, start), calendar.time(row, "latest")
     if earliest is None or latest is None:
         return earliest or 0.0, earliest or 0.0
-    if 0 < latest + DAY - earliest < NOON:  # If any longer, it is more likely a slip.
+    if 0 < latest + DAY - earliest < NOON:  # If any longer, it is more likely a mistake.
         row.assume("latest", f"{clock(latest)} is taken to be after midnight.")
         latest += DAY
     elif latest < earliest:
         fix = f"{times.TWELVE_HOUR_ADVICE}, or write {clock(latest + DAY)} for the next day"
-        row.complain("latest", f"{clock(latest)} is before the earliest start, {clock(earliest)}; {fix}")
+        row.add_fault("latest", f"{clock(latest)} is before the earliest start, {clock(earliest)}; {fix}")
     elif latest - earliest >= NOON and times.lacks_suffix(row.cell(start), row.cell("latest")):
-        row.complain(start, f"may be on the 12-hour clock, as the latest start is; add am or pm to {clock(earliest)}")
+        row.add_fault(start, f"may be on the 12-hour clock, as the latest start is; add am or pm to {clock(earliest)}")
     return earliest, latest
 
 
@@ -132,7 +132,7 @@ def _plain_timing(row: Row, calendar: Calendar, start: str) -> Timing:
     if span is None:
         return Timing(0.0, 0.0, None)
     if span[0] == span[1]:
-        row.complain("end", "is the same as the start; give the time at which the visit ends")
+        row.add_fault("end", "is the same as the start; give the time at which the visit ends")
         return Timing(span[0], span[0], None)
     earliest, latest = _window(row, calendar, start) if row.has("latest") else (span[0], span[0])
     return Timing(earliest, latest, span[1] - span[0])

@@ -185,5 +185,5 @@ def _team_size(row: Row) -> int | None:
     if not row.get("double_up", numbers.is_double):
         return size
     if size == 1:
-        row.complain("double_up", "asks for two workers, but the row's team size is 1; make them agree")
+        row.add_fault("double_up", "asks for two workers, but the row's team size is 1; make them agree")
     return 2 if size is None else size

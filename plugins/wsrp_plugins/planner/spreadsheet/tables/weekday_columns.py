@@ -39,7 +39,7 @@ def with_todays_columns(sheet: Sheet, known: Sequence[Column], day: DayChoice, f
     else:
         todays = {texts[0]}  # Any will do, to find what else there is to ask.
     if not todays and any(own.field in ("available", "shift_start", "active") for _, own in days.values()):
-        table.complain("there are columns for other days, but none is read for the day that is planned; add or map it")
+        table.add_fault("there are columns for other days, but none is read for the day that is planned; add or map it")
     answers = dict(sheet.answers.columns)
     has_usual_shifts = any(name in shifts.COLUMNS and at not in days for name, at in table.positions.items())
     for position, (text, own) in days.items():

@@ -1,4 +1,4 @@
-"""Notes on likely slips, and default weights, in the formats that are not spreadsheets."""
+"""Notes on doubtful values, and default weights, in the formats that are not spreadsheets."""
 
 import json
 import math
@@ -52,7 +52,7 @@ def table(there, back, km=None):
         (day([replace(ANN, hourly_rate=3e4)], [visit("a", 600)]), "the weight unassigned is less than the 15,000"),
     ],
 )
-def test_each_slip_is_noted_once(tmp_path, instance, expected):
+def test_each_doubt_is_noted_once(tmp_path, instance, expected):
     save_instance(instance, tmp_path / "day.json")
     (note,) = with_slips(load_instance(tmp_path / "day.json")).notes
     assert expected in note
@@ -64,7 +64,7 @@ def test_an_ordinary_day_gets_no_note(instance):
 
 
 @pytest.mark.parametrize("name", ["A01", "B06", "C02", "D01"])
-def test_the_stand_ins_have_no_slips(name):
+def test_the_stand_ins_have_no_doubts(name):
     assert with_slips(load_instance(name)).notes == load_instance(name).notes
 
 
@@ -86,8 +86,8 @@ def test_the_day_of_a_plugin_reader_is_checked(tmp_path):
             return [Operator("mine", lambda source: instance)]
 
     (tmp_path / "day.mine").write_text("mine")
-    own, slip = load_instance(tmp_path / "day.mine", plugins=[Mine()]).notes
-    assert ("And 8 more" in own, "no worker has the skill 'peg'" in slip) == (True, True)
+    own, doubt = load_instance(tmp_path / "day.mine", plugins=[Mine()]).notes
+    assert ("And 8 more" in own, "no worker has the skill 'peg'" in doubt) == (True, True)
 
 
 def test_many_faults_of_one_kind_are_one_line():
