@@ -85,22 +85,30 @@ def test_a_rule_has_one_fingerprint_however_it_is_given(tmp_path):
 
 @pytest.mark.parametrize("name", ["overtime", "continuity", "skipped"])
 @pytest.mark.parametrize("weight", [4, "hard"])
-def test_a_plugins_term_keeps_a_name_that_the_model_now_has(tmp_path, name, weight):
-    mine = plugin(term=Operator(name, lambda _: Term(lambda route: len(route.visits) > 5 or weight == 4)))
+def test_a_stored_term_that_hid_a_built_in_one_is_renamed(tmp_path, name, weight):
+    own = f"own_{name}"
+    mine = plugin(term=Operator(own, lambda _: Term(lambda route: len(route.visits) > 5 or weight == 4)))
     document = instance_to_json(day([ANN], [A, B])) | {"terms": {name: {}}, "weights": {name: weight}}
     (tmp_path / "day.json").write_text(json.dumps(document))
     stored = offered(tmp_path / "day.json", plugins=[mine])
-    chosen = offered(day([ANN], [A, B]), settings={"term": name, f"weights.{name}": weight}, plugins=[mine])
-    assert (stored.fingerprint, stored.instance.weights.terms) == (chosen.fingerprint, {name: weight})
+    chosen = offered(day([ANN], [A, B]), settings={"term": own, f"weights.{own}": weight}, plugins=[mine])
+    assert (stored.fingerprint, stored.instance.weights.terms) == (chosen.fingerprint, {own: weight})
     assert stored.objective == chosen.objective == (4 if weight == 4 else 0)
-    with pytest.raises(ConfigError, match="install its plugin"):
+    with pytest.raises(ConfigError, match=f"'{own}'; install its plugin"):
         load_instance(tmp_path / "day.json")
 
 
-def test_such_a_term_cannot_displace_a_hard_rule():
-    mine = plugin(term=Operator("overtime", lambda _: Term(lambda route: 0)))
-    with pytest.raises(ConfigError, match="rename it"):
-        offered(day([replace(ANN, latest_return=900)], [A, B]), settings={"term": "overtime"}, plugins=[mine])
+@pytest.mark.parametrize("name", ["overtime", "waiting", "skipped", "cost"])
+def test_a_plugins_term_cannot_hide_a_built_in_one(name):
+    mine = plugin(term=Operator(name, lambda _: Term(lambda route: 0)))
+    with pytest.raises(ConfigError, match=f"rename it, such as to 'own_{name}'"):
+        offered(day([ANN], [A, B]), settings={"term": name}, plugins=[mine])
+    assert offered(day([ANN], [A, B], weights=Weights(waiting=1)), plugins=[mine]).objective == 90
+
+
+def test_a_built_in_weight_is_not_lost_among_the_terms():
+    with pytest.raises(InputError, match=r"Weights\(waiting=...\)"):
+        offered(day([ANN], [A, B], weights=Weights(terms={"waiting": 1})))
 
 
 def test_a_term_that_blames_no_real_visit_is_reported():

@@ -1,12 +1,61 @@
-"""The terms under which a stored plan was made, as its run's result.json records them."""
+"""Reading the days and runs' folders that earlier releases stored. `engine/checkpoint` does so for checkpoints."""
 
+from collections.abc import Collection
+from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from wsrp_framework.base.errors import InputError
 from wsrp_framework.base.files import read_json, user_path
-from wsrp_framework.io.folders.manifest import RESULT, RESULT_FORMAT
-from wsrp_framework.model.instance import RULE_TERMS
+from wsrp_framework.io.folders.manifest import PLAN, RESULT, RESULT_FORMAT, read_manifest
+from wsrp_framework.model.instance import RULE_TERMS, Instance
+
+_ONCE_SHARED = ("skipped", *RULE_TERMS)  # A plugin's term could have one of these names, and hide the built-in one.
+
+
+def own_name(term: str) -> str:
+    """What a plugin's term of this name is called now."""
+    return f"own_{term}" if term in _ONCE_SHARED else term
+
+
+def with_own_names(document: Any) -> Any:
+    """A day's JSON, with such terms renamed."""
+    if not (isinstance(document, dict) and isinstance(terms := document.get("terms"), dict)):
+        return document
+    parts = (part for part in ("terms", "weights") if isinstance(document.get(part), dict))
+    return document | {part: _renamed(document[part], terms) for part in parts}
+
+
+def day_with_own_names(day: Instance) -> Instance:
+    """The same for a day from a workbook."""
+    shared: dict[str, Any] = dict.fromkeys(name for name in day.terms if name in _ONCE_SHARED)
+    if not shared:
+        return day
+    weights = {name: weight for name, weight in day.weights.stated().items() if name in day.terms}
+    renamed = replace(day.weights, **shared, terms=_renamed(weights, day.terms))
+    return replace(day, terms=_renamed(dict(day.terms), day.terms), weights=renamed)
+
+
+def _renamed(values: dict[str, Any], terms: Collection[str]) -> dict[str, Any]:
+    for name in terms:
+        if own_name(name) != name and own_name(name) in terms:
+            raise InputError(f"the term {name!r} has the name of a built-in term, and {own_name(name)!r} is taken")
+    return {own_name(name) if name in terms else name: value for name, value in values.items()}
+
+
+def is_by_the_wall_clock(plan: Path) -> bool:
+    """The releases that kept no manifest did not allow for a change of the clocks."""
+    manifest = read_manifest(plan.parent)
+    return manifest.subject is None and plan.name in manifest.hashes
+
+
+def plan_in(folder: Path) -> Path:
+    """Releases that wrote around a locked plan.json have the name that they used in result.json."""
+    names = [PLAN]
+    with suppress(InputError, KeyError, TypeError):
+        names.insert(0, Path(read_json(folder / RESULT)["plan_file"]).name)
+    return next((folder / name for name in names if (folder / name).is_file()), folder)
 
 
 class RecordedTerm(NamedTuple):
@@ -23,7 +72,7 @@ class RecordedTerm(NamedTuple):
 
 
 def recorded_terms(plan: str | Path) -> dict[str, RecordedTerm]:
-    """`plan` is a run's folder, or a file in one. Anything else has none."""
+    """For a run that left no record: the terms that its result.json names. `plan` is its folder, or a file there."""
     path = user_path(plan)
     path = (path if path.is_dir() else path.parent) / RESULT
     document = read_json(path) if path.is_file() else None
@@ -31,10 +80,11 @@ def recorded_terms(plan: str | Path) -> dict[str, RecordedTerm]:
         return {}
     try:
         plugins, weights = document.get("term_plugins") or {}, document.get("weights") or {}
-        rules = {name: RecordedTerm({}, weights[name], "", True) for name in RULE_TERMS if name in weights}
-        return rules | {
-            name: RecordedTerm(dict(options), weights[name], str(plugins.get(name, "")))
-            for name, options in (document.get("term_options") or {}).items()
+        listed = document.get("term_options") or {}
+        rules = [name for name in RULE_TERMS if name in weights and name not in listed]
+        return {name: RecordedTerm({}, weights[name], "", True) for name in rules} | {
+            own_name(name): RecordedTerm(dict(options), weights[name], str(plugins.get(name, "")))
+            for name, options in listed.items()
         }
     except (AttributeError, KeyError, TypeError, ValueError) as error:
         raise InputError(f"{path}: its record of the run's terms is damaged") from error

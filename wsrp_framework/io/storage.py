@@ -1,16 +1,15 @@
 """Loading and saving instances and plans: JSON here, every other format through its plugin."""
 
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from wsrp_framework.base.errors import InputError, PluginError
-from wsrp_framework.base.files import Source, read_json, user_path, write_json
+from wsrp_framework.base.files import Source, user_path, write_json
 from wsrp_framework.base.wording import condensed
-from wsrp_framework.io import standins
-from wsrp_framework.io.folders.manifest import PLAN, RESULT, read_manifest
+from wsrp_framework.io import migrations, standins
 from wsrp_framework.io.folders.transaction import settle
 from wsrp_framework.loading.registry import PluginSource, Registry
 from wsrp_framework.loading.terms import joined, without_terms
@@ -57,11 +56,11 @@ def _read_instance(name: str | Path, plugins: Iterable[PluginSource], columns: s
             found = _ask(Registry(plugins), "reader", Instance, source)
             if found is not None:
                 read, origin = found
-                read = replace(read, origin=origin, notes=tuple(condensed(read.notes)))
+                read = replace(migrations.day_with_own_names(read), origin=origin, notes=tuple(condensed(read.notes)))
                 return in_real_minutes(with_slips(validate(read)))
         if source.json is None:
             raise InputError("no reader recognises this; give JSON, an .xlsx workbook or a folder of CSV files")
-        return _from_json(source.json, path.stem)
+        return _from_json(migrations.with_own_names(source.json), path.stem)
 
 
 def _from_json(document: Any, name: str) -> Instance:
@@ -81,7 +80,7 @@ def load_plan(path: str | Path, instance: Instance, *, plugins: Iterable[PluginS
     path = user_path(path)
     settle(path if path.is_dir() else path.parent)
     if path.is_dir():
-        path = _plan_in(path)
+        path = migrations.plan_in(path)
     if not path.exists():
         raise InputError(f"{path}: no such file")
     if (plan := recognised_plan(path, instance, plugins)) is None:
@@ -98,21 +97,7 @@ def recognised_plan(path: Path, instance: Instance, plugins: Iterable[PluginSour
         if source.json is None:
             return None
         plan = plan_from_json(source.json)
-    return plan_in_real_minutes(instance, plan) if instance.timezone and _is_by_the_wall_clock(path) else plan
-
-
-def _is_by_the_wall_clock(plan: Path) -> bool:
-    """The releases that kept no manifest did not allow for a change of the clocks."""
-    manifest = read_manifest(plan.parent)
-    return manifest.subject is None and plan.name in manifest.hashes
-
-
-def _plan_in(folder: Path) -> Path:
-    """Releases that wrote around a locked plan.json have the name that they used in result.json."""
-    names = [PLAN]
-    with suppress(InputError, KeyError, TypeError):
-        names.insert(0, Path(read_json(folder / RESULT)["plan_file"]).name)
-    return next((folder / name for name in names if (folder / name).is_file()), folder)
+    return plan_in_real_minutes(instance, plan) if instance.timezone and migrations.is_by_the_wall_clock(path) else plan
 
 
 def save_instance(instance: Instance, path: str | Path, *, plugins: Iterable[PluginSource] = ()) -> None:

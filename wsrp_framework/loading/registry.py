@@ -70,7 +70,6 @@ class Registry:
     def find(self, role: str, name: str) -> Entry:
         entries = self.entries(role)
         matches = [entry for entry in entries if entry.operator.name == name]
-        matches = [entry for entry in matches if not entry.is_working_rule] or matches  # See SHARED_NAMES.
         if len(matches) > 1:
             packages = " and ".join(entry.package for entry in matches)
             raise PluginError(f"{packages} both supply the {role} {name!r}; rename or uninstall one")

@@ -10,7 +10,7 @@ from wsrp_framework.base.functions import rebuilt
 from wsrp_framework.contract.context import idle_context
 from wsrp_framework.loading.parts import Part
 from wsrp_framework.loading.registry import Package, PluginSource, Registry
-from wsrp_framework.model.instance import HARD_BY_DEFAULT, RULE_TERMS, SHARED_NAMES, WEIGHT_NAMES, Instance
+from wsrp_framework.model.instance import RULE_TERMS, WEIGHT_NAMES, Instance
 from wsrp_framework.model.plan import Plan
 from wsrp_framework.model.scoring import scorer
 from wsrp_framework.model.term import HARD, Term
@@ -28,7 +28,7 @@ def joined(instance: Instance, plugins: Iterable[PluginSource] = ()) -> Instance
 
     def is_ready(name: str) -> bool:
         builder, is_listed = instance.term_builders.get(name), name in instance.terms
-        if builder is None or (isinstance(builder, Builder) and builder.part.entry.is_working_rule == is_listed):
+        if builder is None:
             return False
         if is_listed and isinstance(builder, Builder) and builder.options != storable(instance.terms[name]):
             return False
@@ -48,7 +48,7 @@ def with_terms(
     builders = {name: _builder(instance, registry, name, chosen.get(name)) for name in sorted(listed)}
     stored = {name: builder.options for name, builder in builders.items()}
     for name in RULE_TERMS:
-        if name not in listed and (name in instance.term_names or name in chosen):
+        if name in instance.term_names or name in chosen:
             entry = registry.working_rule(name)
             builders[name] = Builder(entry.configured(chosen.get(name)), registry.packages[entry.package])
     instance = replace(instance, terms=stored, term_builders=builders)
@@ -69,18 +69,16 @@ def without_terms(instance: Instance) -> Instance:
 
 def _builder(instance: Instance, registry: Registry, name: str, chosen: Mapping[str, Any] | None) -> "Builder":
     """For a plugin's term."""
-    is_needed = name in ("skipped", *HARD_BY_DEFAULT) and instance.has_data_for(name)
-    if is_needed or (name in (*WEIGHT_NAMES, "broken_pins") and name not in SHARED_NAMES):
-        raise ConfigError(f"the term {name!r} has the name of a built-in term; rename it")
+    if name in (*WEIGHT_NAMES, "broken_pins"):
+        raise ConfigError(f"the term {name!r} has the name of a built-in term; rename it, such as to 'own_{name}'")
     known = instance.term_builders.get(name)
-    if name in registry.plugin_terms() or (chosen is not None and known is None and name not in RULE_TERMS):
+    if name in registry.plugin_terms() or (chosen is not None and known is None):
         entry = registry.find("term", name)
-    elif isinstance(known, Builder) and not known.part.entry.is_working_rule:
+    elif isinstance(known, Builder):
         entry = known.part.entry  # The day has brought its plugin along.
         registry.packages.setdefault(entry.package, known.package)
     else:
-        other = ". For the built-in rule, give only its weight and leave it out of terms" * (name in SHARED_NAMES)
-        raise ConfigError(f"the day uses the term {name!r}; install its plugin, or name its file as a plugin{other}")
+        raise ConfigError(f"the day uses the term {name!r}; install its plugin, or name its file as a plugin")
     options = instance.terms.get(name, {})
     if isinstance(known, Builder) and known.options == options:
         options = known.part.options  # As they were given, which JSON may not be able to say.

@@ -198,7 +198,7 @@ class Weights:
 
     def updated(self, weights: Mapping[str, Any]) -> "Weights":
         """With these weights replaced, whether built in or a term's."""
-        terms = {name: weight for name, weight in weights.items() if name in self.terms or name not in WEIGHT_NAMES}
+        terms = {name: weight for name, weight in weights.items() if name not in WEIGHT_NAMES}
         return replace(self, **{name: weights[name] for name in weights.keys() - terms}, terms={**self.terms, **terms})
 
 
@@ -206,8 +206,6 @@ WEIGHT_NAMES = tuple(item.name for item in fields(Weights) if item.name != "term
 # A weight alone switches one of these on. Their measures come through the `term` hook, like anybody's.
 RULE_TERMS = ("overtime", "missed_breaks", "waiting", "shortfall", "imbalance", "continuity", "deviation")
 HARD_BY_DEFAULT = ("overtime", "missed_breaks")
-# Plugins' terms had these names before the model did. A day that lists one in `terms` still means the plugin's.
-SHARED_NAMES = ("skipped", *RULE_TERMS)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -244,17 +242,10 @@ class Instance:
         object.__setattr__(self, "weights", self._settled_weights())
 
     def _settled_weights(self) -> Weights:
-        """Each weight in its one place, with the default of "hard", so that equal days compare and hash as equal."""
-        terms, own = dict(self.weights.terms), {name: getattr(self.weights, name) for name in SHARED_NAMES}
-        for name, weight in own.items():
-            if name not in self.terms:
-                own[name] = terms.pop(name, weight)
-            elif weight is not None:
-                own[name], terms[name] = None, weight
-        for name in HARD_BY_DEFAULT:
-            if own[name] in (None, HARD):
-                own[name] = HARD if name not in self.terms and self.has_data_for(name) else None
-        return replace(self.weights, **own, terms=terms)
+        """With the default of "hard" filled in, so that equal days compare and hash as equal."""
+        unweighted = (name for name in HARD_BY_DEFAULT if getattr(self.weights, name) in (None, HARD))
+        defaults: dict[str, Any] = {name: HARD if self.has_data_for(name) else None for name in unweighted}
+        return replace(self.weights, **defaults)
 
     def has_data_for(self, term: str) -> bool:
         """False for a term of the model that is 0 in every plan, since no worker or visit has the field it reads."""

@@ -1,7 +1,7 @@
 """Checkpoints of days that an earlier release made otherwise from the same input.
 
-Workbooks have since gained rules and defaults, and a replan's day has gained facts. Such a run's population and memory
-mean nothing on today's day, but its best plan is a good start.
+Workbooks have since gained rules and defaults, a replan's day has gained facts, and some terms have new names. Such a
+run's population and memory mean nothing on today's day, but its best plan is a good start.
 """
 
 import logging
@@ -24,6 +24,7 @@ from wsrp_framework.engine.checkpoint.archive import FIRST_FORMAT, differences, 
 from wsrp_framework.engine.checkpoint.migration import first_format_plans
 from wsrp_framework.engine.context import RunContext
 from wsrp_framework.io import standins
+from wsrp_framework.io.migrations import own_name
 from wsrp_framework.loading.registry import Registry
 from wsrp_framework.model.formats.instance_json import fingerprint
 from wsrp_framework.model.formats.plan_json import plan_from_json
@@ -54,6 +55,8 @@ def former_best(
     else:
         plan = plan_from_json(header["plan"])
         is_taken_as_given = given.origin in ("", standins.ORIGIN) and given.timezone is None and start is None
+        if _has_renamed_term(stored, identity):
+            is_taken_as_given, identity = False, identity | {"plugin": stored["plugin"]}  # That took an edit.
         if (is_taken_as_given and not settings.absent) or not _is_same_run(stored, identity, plan, given):
             return None
     if plan is not None:
@@ -64,6 +67,11 @@ def former_best(
             "resuming from the best plan in %s; the search begins anew, since this day now has other rules", path
         )
     return plan
+
+
+def _has_renamed_term(stored: dict[str, Any], identity: dict[str, Any]) -> bool:
+    then, now = (run.get("term_versions", {}).keys() for run in (stored, identity))
+    return any(own_name(name) in now - then for name in then)
 
 
 def _is_same_run(stored: dict[str, Any], identity: dict[str, Any], plan: Plan, day: Instance) -> bool:

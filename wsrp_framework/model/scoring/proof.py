@@ -43,7 +43,7 @@ def steps(instance: Instance) -> dict[str, float]:
         thousandths = [round(1000 * priority) for priority in priorities]
         is_exact = all(abs(1000 * priority - round(1000 * priority)) < 1e-9 for priority in priorities)
         found[name] = math.gcd(*thousandths) / 1000 * is_exact
-    return {name: step for name, step in found.items() if step and name not in instance.terms}
+    return {name: step for name, step in found.items() if step}
 
 
 def unavoidable(weights: Figures, terms: Figures, excess: float, steps: Figures | None = None) -> float:

@@ -45,7 +45,7 @@ def vetted(instance: Instance, plan: Plan) -> tuple[Plan, Score]:
     if any(route.worker in off for route in plan.routes):
         plan = Plan(tuple(route for route in plan.routes if route.worker not in off))
     scored, must_trim = score(instance, plan), False
-    for violation in () if scored.is_valid else violations(instance, plan):  # Afresh: a term may share a rule's name.
+    for violation in () if scored.is_valid else violations(instance, plan):  # The rules' alone, not the terms'.
         if violation.rule not in ("pin", "group", *HARD_AT_A_STOP):
             raise ValueError(f"it produced a plan that breaks a hard rule: {violation.message}")
         must_trim |= violation.rule != "pin"

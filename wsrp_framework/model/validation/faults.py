@@ -94,6 +94,8 @@ def _weights(instance: Instance) -> FieldFaults:
     for name, weight in instance.weights.stated().items():
         if name not in (*WEIGHT_NAMES, *instance.terms):
             yield name, unknown("weight", name, (*WEIGHT_NAMES, *instance.terms))
+        elif name in instance.weights.terms and name not in instance.terms:
+            yield name, f"is built in, so give it as Weights({name}=...) and not among the terms"
         elif name in NEVER_HARD and isinstance(weight, str):
             yield name, f"is {weight!r} but must be a number"
         else:

@@ -103,8 +103,6 @@ def name_doubts(instance: Instance) -> Iterator[Fault]:
 def unmatched_weights(instance: Instance) -> Iterator[Fault]:
     """A weight with no data, or data with no weight."""
     for name, field in _FIELDS.items():
-        if name in instance.terms:
-            continue
         weight, has_data = getattr(instance.weights, name), instance.has_data_for(name)
         if weight and not has_data:
             yield Fault("weights", None, name, f"no {field}, so the weight {name} has no effect.")

@@ -43,6 +43,7 @@ def called_for(instance: Instance) -> list[str]:
         "deviation": any(visit.preferred_start is not None for visit in visits),
         "skipped": any(visit.optional for visit in visits),
     }
+    # A stored workbook may list a plugin's term in a rule's place, and must not gain the rule as well.
     return [name for name in RULES if found[name] and name not in instance.terms]
 
 
