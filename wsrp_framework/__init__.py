@@ -1,7 +1,7 @@
 """Workforce scheduling and routing. The names exported here and in `testing` are the public API."""
 
 from wsrp_framework import events
-from wsrp_framework.api import review, solve
+from wsrp_framework.api import Run, review, solve
 from wsrp_framework.base.arrays import Costs, Genes
 from wsrp_framework.base.errors import ConfigError, InputError, PluginError, WsrpError
 from wsrp_framework.base.files import Source
@@ -53,6 +53,7 @@ __all__ = [
     "Result",
     "Route",
     "RouteView",
+    "Run",
     "Score",
     "Snapshot",
     "Source",

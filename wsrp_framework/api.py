@@ -1,7 +1,7 @@
 """Solving from Python, without Hydra."""
 
 import logging
-from collections.abc import Callable, Collection, Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import cache
 from pathlib import Path
@@ -11,8 +11,8 @@ from wsrp_framework.base import PROJECT
 from wsrp_framework.base.errors import InputError
 from wsrp_framework.base.files import user_path
 from wsrp_framework.base.numpy_values import plain_model
-from wsrp_framework.contract.snapshot import Snapshot
-from wsrp_framework.engine.run import Run
+from wsrp_framework.engine.run import PreparedRun
+from wsrp_framework.engine.stepping import Observer, SteppedRun
 from wsrp_framework.io.migrations import recorded_terms
 from wsrp_framework.io.storage import load_for_run
 from wsrp_framework.loading.registry import PluginSource, Registry
@@ -43,7 +43,7 @@ def solve(
     now: str | float | None = None,
     settings: Mapping[str, Any] | None = None,
     plugins: Iterable[PluginSource] = (),
-    observer: Callable[[Snapshot], None] | None = None,
+    observer: Observer | None = None,
     checkpoint: str | Path | None = None,
 ) -> Result:
     """Plan a day.
@@ -55,31 +55,59 @@ def solve(
     or modules or objects with hooks. With `checkpoint`, the run saves itself to that file and resumes from it.
     Ctrl-C ends the search early and returns the best plan so far.
     """
-    named = {
-        "stop.seconds": seconds,
-        "stop.generations": generations,
-        "stop.evaluations": evaluations,
-        "stop.stagnation": stagnation,
-        "seed": seed,
-        "threads": threads,
-        "now": now,
-    }
-    overrides = {**(settings or {}), **{key: value for key, value in named.items() if value is not None}}
-    parsed = settings_of(variant or overrides.pop("variant", None), overrides)
-    instance, start = plain_model(instance), start if isinstance(start, DayRecord) else plain_model(start)
-    run = prepare(
-        instance,
-        start or parsed.start,
-        parsed,
-        [*parsed.plugins, *([plugins] if isinstance(plugins, str | Path) else plugins)],
-    )
-    path = None if checkpoint is None else Path(checkpoint)
-    result = run.execute([observer] if observer else [], _announce, path)
-    if path and result.stop_reason != "interrupted":
-        from wsrp_framework.engine.checkpoint.archive import discard_checkpoint
+    return Run(**locals())._solve()  # Nobody can watch it, so no plan is built ahead.
 
-        discard_checkpoint(path)
-    return result
+
+class Run(SteppedRun):
+    """A run that can be stepped, watched and stopped. It takes what `solve` takes, and has not begun to search."""
+
+    def __init__(
+        self,
+        instance: Instance | str | Path,
+        variant: str | Path | None = None,
+        *,
+        seconds: float | None = None,
+        generations: int | None = None,
+        evaluations: int | None = None,
+        stagnation: int | None = None,
+        seed: int | None = None,
+        threads: int | None = None,
+        start: DayRecord | Plan | str | Path | None = None,
+        now: str | float | None = None,
+        settings: Mapping[str, Any] | None = None,
+        plugins: Iterable[PluginSource] = (),
+        observer: Observer | None = None,
+        checkpoint: str | Path | None = None,
+    ) -> None:
+        named = {
+            "stop.seconds": seconds,
+            "stop.generations": generations,
+            "stop.evaluations": evaluations,
+            "stop.stagnation": stagnation,
+            "seed": seed,
+            "threads": threads,
+            "now": now,
+        }
+        overrides = {**(settings or {}), **{key: value for key, value in named.items() if value is not None}}
+        parsed = settings_of(variant or overrides.pop("variant", None), overrides)
+        instance, start = plain_model(instance), start if isinstance(start, DayRecord) else plain_model(start)
+        self._prepared = prepare(
+            instance,
+            start or parsed.start,
+            parsed,
+            [*parsed.plugins, *([plugins] if isinstance(plugins, str | Path) else plugins)],
+        )
+        self._observers = [observer] if observer else []
+        self._checkpoint = None if checkpoint is None else Path(checkpoint)
+        super().__init__(self._prepared.search, self._solve)
+
+    def _solve(self, watchers: Sequence[Observer] = ()) -> Result:
+        result = self._prepared.execute([*self._observers, *watchers], _announce, self._checkpoint)
+        if self._checkpoint and result.stop_reason != "interrupted":
+            from wsrp_framework.engine.checkpoint.archive import discard_checkpoint
+
+            discard_checkpoint(self._checkpoint)
+        return result
 
 
 def review(
@@ -98,7 +126,7 @@ def review(
 
 def prepare(
     instance: Instance | str | Path, start: Start | str | Path, settings: Settings, plugins: list[PluginSource]
-) -> Run:
+) -> PreparedRun:
     registry = Registry(plugins)
     path = user_path(start) if isinstance(start, str | Path) else None
     stored = stored_record(path) if path else start if isinstance(start, DayRecord) else None
@@ -108,7 +136,7 @@ def prepare(
         start = joined_record(stored, user_path(start), instance, plugins)
     if path and stored is None:
         instance = replace(instance, notes=(*instance.notes, *_forgotten(path, instance, settings)))
-    return Run(instance, start, with_ids(settings, instance), registry)
+    return PreparedRun(instance, start, with_ids(settings, instance), registry)
 
 
 def with_ids(settings: Settings, day: Instance) -> Settings:

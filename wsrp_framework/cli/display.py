@@ -14,14 +14,14 @@ from rich.text import Text
 from wsrp_framework.api import COMPILING
 from wsrp_framework.cli.terminal import console, say
 from wsrp_framework.contract.snapshot import Snapshot
-from wsrp_framework.engine.run import Run
+from wsrp_framework.engine.run import PreparedRun
 from wsrp_framework.jit.compilation import Step
 
 _COMPILING_LINE_SECONDS = 2.0
 
 
 class Display:
-    def __init__(self, run: Run, plain: bool) -> None:
+    def __init__(self, run: PreparedRun, plain: bool) -> None:
         self._search = run.search
         self._plain = plain
         self._best = f"best by {run.evaluation}" if run.evaluation else "best"
@@ -80,7 +80,7 @@ class Display:
 
 
 @contextmanager
-def progress_display(run: Run) -> Iterator[Display]:
+def progress_display(run: PreparedRun) -> Iterator[Display]:
     instance = run.instance
     say(f"{instance.name}: {len(instance.visits):,} visits, {len(instance.workers):,} workers; {run.settings.variant}")
     display = Display(run, plain=not sys.stdout.isatty())

@@ -42,7 +42,7 @@ _VERSION = version(PROJECT)
 _BOUND_SLACK = 1e-5  # Of the ordinary costs: how far a solver's own tolerances may lift its bound above a plan.
 
 
-class Run:
+class PreparedRun:
     def __init__(self, instance: Instance, start: Start, settings: Settings, registry: Registry) -> None:
         self._situation = situation(instance, start, settings, registry)
         self.instance = self._situation.instance

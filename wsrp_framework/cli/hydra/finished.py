@@ -5,12 +5,12 @@ from pathlib import Path
 from wsrp_framework.base.errors import InputError
 from wsrp_framework.base.files import read_json
 from wsrp_framework.cli.hydra.sweep import FAILURE
-from wsrp_framework.engine.run import Run
+from wsrp_framework.engine.run import PreparedRun
 from wsrp_framework.io.folders.manifest import PLAN, RESULT
 from wsrp_framework.settings.compose import Config
 
 
-def finished_figure(run: Run, folder: Path) -> float | None:
+def finished_figure(run: PreparedRun, folder: Path) -> float | None:
     """What the finished job minimised; None if it has to be run."""
     try:
         stored = read_json(folder / RESULT)
@@ -26,14 +26,14 @@ def finished_figure(run: Run, folder: Path) -> float | None:
         return None
 
 
-def code_used(run: Run) -> dict[str, str]:
+def code_used(run: PreparedRun) -> dict[str, str]:
     """The hash of each package whose code shapes the job's folder."""
     roles = ("output", "report") if run.settings.report else ("output",)
     names = {*run.packages, *(entry.package for role in roles for entry in run.registry.entries(role))}
     return {name: run.registry.packages[name].code for name in sorted(names)}
 
 
-def _has_same_code(run: Run, stored: Config) -> bool:
+def _has_same_code(run: PreparedRun, stored: Config) -> bool:
     # The finished run's controllers may have drawn on more packages than this one has yet.
     names = {*code_used(run), *stored["versions"]} & run.registry.packages.keys()
     packages = [run.registry.packages[name] for name in names]

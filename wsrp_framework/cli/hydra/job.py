@@ -24,7 +24,7 @@ from wsrp_framework.cli.hydra.requeueing import OutOfTimeError, requeueing
 from wsrp_framework.cli.hydra.sweep import Lost, Refusal
 from wsrp_framework.cli.terminal import say
 from wsrp_framework.engine.checkpoint.archive import discard_checkpoint
-from wsrp_framework.engine.run import Run
+from wsrp_framework.engine.run import PreparedRun
 from wsrp_framework.io.folders.manifest import CHECKPOINT, PLAN
 from wsrp_framework.io.folders.transaction import claimed, commit, drafting
 from wsrp_framework.model.instance import Instance
@@ -72,14 +72,14 @@ def _plain(config: DictConfig) -> Config:
     return cast(Config, OmegaConf.to_container(config, resolve=True))
 
 
-def _prepare(values: Config, variant: Variant | None) -> Run:
+def _prepare(values: Config, variant: Variant | None) -> PreparedRun:
     settings = parse_settings(values, variant)
     if values["instance"] is None:
         raise ConfigError("name the day to plan: instance=monday.xlsx, or a bundled one such as instance=F03")
     return prepare(str(values["instance"]), settings.start, settings, list(settings.plugins))
 
 
-def _single(run: Run, config: DictConfig, folder: Path) -> None:
+def _single(run: PreparedRun, config: DictConfig, folder: Path) -> None:
     from wsrp_framework.cli.display import progress_display
     from wsrp_framework.cli.summary import show_summary
 
@@ -104,7 +104,7 @@ def _passed_over(folder: Path, day: Instance) -> list[str]:
     return []
 
 
-def _swept(run: Run, config: DictConfig, folder: Path) -> float:
+def _swept(run: PreparedRun, config: DictConfig, folder: Path) -> float:
     if (figure := finished_figure(run, folder)) is not None:
         say(f"{folder.name}: skipped, already finished")
         return figure
@@ -125,12 +125,12 @@ def _swept(run: Run, config: DictConfig, folder: Path) -> float:
     return figure
 
 
-def _inputs(run: Run, config: DictConfig) -> list[Path]:
+def _inputs(run: PreparedRun, config: DictConfig) -> list[Path]:
     paths = [user_path(str(name)).resolve() for name in (config.instance, run.settings.start) if name]
     return [path / PLAN if path.is_dir() else path for path in paths]
 
 
-def _save(run: Run, result: Result, config: DictConfig, folder: Path, report: bool) -> Saved:
+def _save(run: PreparedRun, result: Result, config: DictConfig, folder: Path, report: bool) -> Saved:
     inputs = _inputs(run, config)
     saved = save_run(
         result,

@@ -12,13 +12,13 @@ from omegaconf import DictConfig, OmegaConf
 from wsrp_framework.base.errors import InputError
 from wsrp_framework.base.files import read_json, write_text
 from wsrp_framework.engine.checkpoint.archive import read_checkpoint
-from wsrp_framework.engine.run import Run
+from wsrp_framework.engine.run import PreparedRun
 from wsrp_framework.io.folders.manifest import CHECKPOINT, RESULT
 from wsrp_framework.io.folders.transaction import claimed
 
 
 @contextmanager
-def own_folder(named: Path, run: Run) -> Iterator[Path]:
+def own_folder(named: Path, run: PreparedRun) -> Iterator[Path]:
     """The first limit to be swept has the plain name. A job under any other adds that limit to it."""
     limits = run.identity["stop"]
     words = (f"stop.{name}={value:.12g}" for name, value in limits.items() if value is not None)
