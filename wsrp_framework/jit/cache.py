@@ -26,7 +26,9 @@ from numba.core import compiler, serialize
 from numba.core.bytecode import FunctionIdentity
 from numba.core.caching import NullCache
 from numba.core.runtime import rtsys
+from platformdirs import user_cache_path
 
+from wsrp_framework.base import PROJECT
 from wsrp_framework.base.files import atomic_path
 from wsrp_framework.jit.ingredients import Ingredients
 
@@ -36,9 +38,8 @@ _CHECKSUM_BYTES = 32
 
 def cache_folder() -> Path:
     if chosen := os.environ.get("NUMBA_CACHE_DIR"):
-        return Path(chosen) / "wsrp_framework"
-    base = os.environ.get("XDG_CACHE_HOME") or os.environ.get("LOCALAPPDATA") or os.path.expanduser("~/.cache")
-    return Path(base) / "wsrp_framework"
+        return Path(chosen) / PROJECT
+    return user_cache_path(PROJECT, appauthor=False, opinion=False)
 
 
 def enable_cache(dispatcher: Any) -> Any:

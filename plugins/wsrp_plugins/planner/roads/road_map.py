@@ -2,7 +2,6 @@
 
 import hashlib
 import json
-import os
 import shutil
 import tempfile
 from collections.abc import Iterator
@@ -11,6 +10,8 @@ from functools import cached_property
 from importlib.metadata import version
 from pathlib import Path
 from typing import NamedTuple
+
+from platformdirs import user_cache_path
 
 from wsrp_framework import InputError
 from wsrp_plugins.planner.roads.installation import CORRECTIONS, ToolError, profile_script, run_tool
@@ -37,8 +38,7 @@ class Network(NamedTuple):
 
 
 def default_cache() -> Path:
-    base = os.environ.get("XDG_CACHE_HOME") or os.environ.get("LOCALAPPDATA") or os.path.expanduser("~/.cache")
-    return Path(base, "wsrp_framework", "roads")
+    return user_cache_path("wsrp_framework", appauthor=False, opinion=False) / "roads"
 
 
 class RoadMap:
