@@ -18,6 +18,7 @@ from wsrp_framework.base.files import (
     write_json,
     write_text,
 )
+from wsrp_framework.base.text import decoded
 from wsrp_framework.base.wording import condensed
 from wsrp_framework.cli.summary import show_findings, show_terms
 from wsrp_framework.cli.terminal import printable, say
@@ -65,6 +66,7 @@ __all__ = [
     "check_size",
     "clock",
     "condensed",
+    "decoded",
     "described",
     "expect",
     "faults",

@@ -34,6 +34,8 @@ def test_encodings_and_delimiters(folder, delimiter, encoding):
         ("cp1252", ("François Œuvray", "Søren Åberg Muñoz")),
         ("cp1250", ("Małgorzata Dąbrowska", "Paweł Wiśniewski")),
         ("cp1251", ("Зода Бавода", "Лида")),
+        ("cp1250", ("Jan Dvořák", "Kovács Győző")),
+        ("cp1254", ("Ayşe Yılmaz", "Ali Çelik")),
         ("cp1251", ("Мария Иванова", "Сергей Петров")),
     ],
 )

@@ -1,6 +1,5 @@
 """Reading the solution files of HiGHS, Gurobi, CPLEX, SCIP and CBC. The format is told from the content."""
 
-import codecs
 import math
 import re
 from collections.abc import Iterable
@@ -9,7 +8,7 @@ from pathlib import Path
 from xml.etree import ElementTree
 
 from wsrp_framework import InputError
-from wsrp_framework.toolkit import read_bytes, read_json
+from wsrp_framework.toolkit import decoded, read_bytes, read_json
 
 _GUROBI_STATUS = {2: "optimal", 3: "infeasible", 4: "infeasible or unbounded", 9: "time limit"}
 _NAME_AND_VALUE = r"^[ \t]*([A-Za-z_]\S*)[ \t]+(\S+)"
@@ -28,9 +27,7 @@ class SolutionFile:
 
 
 def read_solution(path: Path) -> SolutionFile:
-    content = read_bytes(path)
-    wide = content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
-    text = content.decode("utf-16" if wide else "utf-8-sig", errors="replace").replace("\r\n", "\n").lstrip()
+    text = decoded(read_bytes(path), path).text.replace("\r\n", "\n").lstrip()
     if text.startswith("{"):
         return _gurobi_json(path)
     for opening, read in (

@@ -1,6 +1,5 @@
 """The rows and numbers of a CSV file, however a spreadsheet saved it."""
 
-import codecs
 import csv
 import io
 import math
@@ -11,7 +10,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from wsrp_framework import InputError
-from wsrp_framework.toolkit import read_bytes, warn
+from wsrp_framework.toolkit import decoded, read_bytes, warn
 
 _MISSING = {"", "n/a", "#n/a", "na", "n.a.", "nan", "null", "none", "-", "–", "—"}
 _EITHER_MARK = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")  # 1,234 and 1.234 each have two readings.
@@ -45,14 +44,10 @@ def read_rows(path: Path, key: str) -> list[Row] | None:
 
 
 def _decoded(path: Path) -> str:
-    content = read_bytes(path)
-    try:
-        if content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-            return content.decode("utf-16")
-        return content.decode("utf-8-sig")
-    except UnicodeDecodeError:  # Only names can come out wrong, so this is no reason to stop.
-        warn(f"{path}: is not UTF-8, and is read as Windows-1252")
-        return content.decode("cp1252", errors="replace")
+    text, code_page = decoded(read_bytes(path), path)
+    if code_page:  # Only names can come out wrong, so this is no reason to stop.
+        warn(f"{path}: is not UTF-8, so is read as the Windows code page {code_page}")
+    return text
 
 
 def _trimmed(cell: str) -> str:

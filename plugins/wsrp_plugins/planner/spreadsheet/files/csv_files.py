@@ -1,6 +1,5 @@
 """CSV files in whatever encoding and dialect they were saved."""
 
-import codecs
 import csv
 import io
 import math
@@ -11,7 +10,7 @@ from pathlib import Path
 from statistics import median_low
 
 from wsrp_framework import InputError
-from wsrp_framework.toolkit import read_bytes, write_text
+from wsrp_framework.toolkit import decoded, read_bytes, write_text
 from wsrp_plugins.planner.spreadsheet.cells.numbers import written
 from wsrp_plugins.planner.spreadsheet.cells.sheet import (
     NO_ROUTE,
@@ -31,16 +30,6 @@ from wsrp_plugins.planner.spreadsheet.cells.times import exact_clock
 SUFFIXES = (".csv", ".tsv", ".txt")
 _DELIMITERS = "\t;,|"
 _SAMPLE_ROWS, _SAMPLE_SIZE = 50, 1 << 22
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-    (codecs.BOM_UTF8, "utf-8-sig"),
-)
-_CODE_PAGES = ("cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1255", "cp1256", "cp1257")
-_WIDE_CODE_PAGES = ("cp932", "gbk", "cp949", "cp950")
-_CYRILLIC_WORDS = re.compile(r"(?:[\x00-\x7f]*+[\u0401\u0410-\u042f]?[\u0430-\u044f\u0451]++\b)+[\x00-\x7f]*")
 _FORMULA = re.compile(r"'*[-=+@\t\r]")  # A spreadsheet would run this, unless an apostrophe goes first.
 
 
@@ -51,20 +40,19 @@ class _BadQuote(InputError):
 def read_texts(paths: Collection[Path], findings: Findings) -> dict[Path, str]:
     """Decode files together, so that a name comes out alike in all of those that need a guess."""
     contents = {path: read_bytes(path) for path in paths}
-    texts = {path: _unicode(path, content) for path, content in contents.items()}
-    legacy = [path for path, text in texts.items() if text is None]
-    if not legacy:
-        return {path: text or "" for path, text in texts.items()}
-    words = [word for path in legacy for word in re.split(rb'[,;\t\r\n"]', contents[path]) if not word.isascii()]
-    page = _code_page(b" ".join(dict.fromkeys(words)))
-    files = ", ".join(path.name for path in legacy)
-    if page is None:
-        raise InputError(f"{findings.path}: the encoding of {files} is unknown; save as CSV UTF-8")
-    findings.notes.append(
-        f"{files}: not UTF-8, so read as the Windows code page {page}. "
-        f"If {words[0].decode(page, 'replace').strip()[:40]!r} looks wrong, save as CSV UTF-8."
-    )
-    return {path: contents[path].decode(page, "replace") if text is None else text for path, text in texts.items()}
+    found = {path: decoded(content, path) for path, content in contents.items()}
+    texts = {path: text for path, (text, _) in found.items()}
+    legacy = [path for path in paths if found[path].code_page]
+    if legacy:
+        together = decoded(b"\n".join(contents[path] for path in legacy), findings.path)
+        page = together.code_page or "utf-8"
+        texts |= {path: contents[path].decode(page, "replace") for path in legacy}
+        sample = next((cell for cell in re.split(r'[,;\t\r\n"]', together.text) if not cell.isascii()), "")
+        findings.notes.append(
+            f"{', '.join(path.name for path in legacy)}: not UTF-8, so read as the Windows code page {page}. "
+            f"If {sample.strip()[:40]!r} looks wrong, save as CSV UTF-8."
+        )
+    return texts
 
 
 def parse_csv(
@@ -101,37 +89,6 @@ def _grid_text(grid: Grid) -> str:
     texts: Memo[float, str] = Memo(lambda value: NO_ROUTE if value == math.inf else written(value))
     rows = (f"{place},{','.join(map(texts.__getitem__, row))}" for place, row in enumerate(grid.matrix))
     return "\r\n".join([",".join(grid.heading.header), *rows, ""])
-
-
-def _unicode(path: Path, content: bytes) -> str | None:
-    """The text, or None if it is in a legacy code page."""
-    encoding = next((name for mark, name in _MARKS if content.startswith(mark)), None)
-    if encoding is None and content.count(0) > len(content) / 4:
-        encoding = "utf-16-be" if content[::2].count(0) > content[1::2].count(0) else "utf-16-le"
-    try:
-        return content.decode(encoding or "utf-8")
-    except UnicodeDecodeError as error:
-        salvaged = content.decode("utf-8", "replace")
-        damaged = salvaged.count("\ufffd")
-        if encoding is None and len(re.findall(r"[^\x00-\x7f]", salvaged)) < 2 * damaged:
-            return None
-        line = content.count(b"\n", 0, error.start) + 1
-        raise InputError(
-            f"{path}: line {line}: a character is damaged; retype it and save the file as CSV UTF-8"
-        ) from error
-
-
-def _code_page(sample: bytes) -> str | None:
-    from charset_normalizer import from_bytes
-
-    # A few names are too little to tell the Latin pages apart, so the commonest wins unless it reads badly.
-    western = sample.decode("cp1252", "replace")
-    if not re.search(r"\ufffd|[^\x00-\x7f]{4}|[^\W\d][£¥³¹¿¾¼]|[£¥³¹¿¾¼][a-z]", western):
-        return "cp1252"
-    best = from_bytes(sample, cp_isolation=[*_CODE_PAGES, *_WIDE_CODE_PAGES], threshold=0.5).best()
-    if best and best.encoding in _WIDE_CODE_PAGES and _CYRILLIC_WORDS.fullmatch(sample.decode("cp1251", "replace")):
-        return "cp1251"  # Words of even length also pair up into Chinese or Korean, but those have no such capitals.
-    return best.encoding if best else None
 
 
 def _fit(text: str, delimiter: str, keys: set[str]) -> tuple[int, int]:
