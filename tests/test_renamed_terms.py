@@ -6,6 +6,7 @@ import pytest
 
 from tests.programs import ROOT, read
 from wsrp_framework import load_instance, load_plan, score, solve
+from wsrp_framework.engine.checkpoint.archive import read_checkpoint
 
 STORED = ROOT / "tests" / "samples" / "hidden-term-1"
 RENAMED = """
@@ -47,5 +48,5 @@ def test_a_checkpoint_resumes_with_its_best_plan(mine, tmp_path):
     options = {"generations": 30, "settings": {"population_size": 12, "bound": False}, "plugins": [mine]}
     resumed = solve(STORED / "day.json", "ga", checkpoint=tmp_path / "run.npz", **options)
     fresh = solve(STORED / "day.json", "ga", **options)
-    assert resumed.trace[0].best == pytest.approx(read(STORED / "run" / "result.json")["objective"])
+    assert resumed.trace[0].best == pytest.approx(read_checkpoint(STORED / "checkpoint.npz")[0]["tally"]["best_cost"])
     assert resumed.trace[0].best < fresh.trace[0].best

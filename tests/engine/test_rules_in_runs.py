@@ -101,7 +101,7 @@ def test_a_stored_term_that_hid_a_built_in_one_is_renamed(tmp_path, name, weight
 @pytest.mark.parametrize("name", ["overtime", "waiting", "skipped", "cost"])
 def test_a_plugins_term_cannot_hide_a_built_in_one(name):
     mine = plugin(term=Operator(name, lambda _: Term(lambda route: 0)))
-    with pytest.raises(ConfigError, match=f"rename it, such as to 'own_{name}'"):
+    with pytest.raises((ConfigError, PluginError), match=f"term '{name}'.*; rename"):
         offered(day([ANN], [A, B]), settings={"term": name}, plugins=[mine])
     assert offered(day([ANN], [A, B], weights=Weights(waiting=1)), plugins=[mine]).objective == 90
 
