@@ -5,6 +5,7 @@ import pytest
 
 from tests.sheet_days import NAMED, VISITS, WORKERS, edited, planned, refusal
 from wsrp_framework.toolkit import Assumption
+from wsrp_plugins.planner.spreadsheet.files.csv_files import parse_csv
 
 
 def test_a_clean_day(folder):
@@ -43,6 +44,20 @@ def test_code_pages_are_guessed_aloud(folder, page, names):
     day = folder(encoding=page, visits=edited(edited(VISITS, client=names[0]), 2, client=names[1]))
     assert tuple(visit.client for visit in day.visits) == names
     assert f"code page {page}" in day.notes[0]
+
+
+@pytest.mark.parametrize(
+    ("delimiter", "text"),
+    [
+        (",", "worker,skills\nAnn,hoist;peg;meds\nBen,hoist;peg;meds\n"),
+        (",", "Rota; week 3; north; draft\nworker,available\nAnn,07:00-12:00;16:00-20:00\nBen,07:00-12:00\n"),
+        (",", "client,notes\nAnn,padded\0\n"),
+        (";", "Visits, Monday 2 March, North\nclient;lat;lon\nAnn;52,9;-1,1\n"),
+        ("\t", "worker\tskills\nLee, Ann\thoist, peg\nFox, Ben\tmeds, peg\n"),
+    ],
+)
+def test_a_commoner_mark_is_not_taken_for_the_delimiter(delimiter, text):
+    assert parse_csv("table.csv", text).delimiter == delimiter
 
 
 def test_decimal_commas(folder):

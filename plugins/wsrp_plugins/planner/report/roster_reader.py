@@ -23,7 +23,6 @@ from wsrp_plugins.planner.spreadsheet.api import (
     Unrecognised,
     Vocabulary,
     heading_key,
-    headings,
     is_workbook,
     names,
     numbers,
@@ -86,7 +85,7 @@ def _sheets(path: Path, findings: Findings) -> dict[str, Sheet] | None:
             found = {present[0]: BY_WORKER}  # Such as roster.csv, saved as a workbook.
         return {found[title]: sheet for title, sheet in read_workbook(path, dict.fromkeys(found)).items()}
     if path.is_file() and path.suffix.lower() in SUFFIXES:
-        return {BY_WORKER: parse_csv(path.name, read_texts([path], findings)[path], headings(_COLUMNS))}
+        return {BY_WORKER: parse_csv(path.name, read_texts([path], findings)[path])}
     return None
 
 

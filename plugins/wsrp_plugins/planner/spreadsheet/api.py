@@ -22,7 +22,7 @@ from wsrp_plugins.planner.spreadsheet.files.workbook_reading import is_workbook,
 from wsrp_plugins.planner.spreadsheet.files.workbook_writing import write_workbook
 from wsrp_plugins.planner.spreadsheet.layout import rule_columns
 from wsrp_plugins.planner.spreadsheet.layout.columns import FIRST_FORMAT, FORMAT, MOST_PLACES, SETTINGS, TRAVEL_SHEETS
-from wsrp_plugins.planner.spreadsheet.layout.header import Column, headings
+from wsrp_plugins.planner.spreadsheet.layout.header import Column
 from wsrp_plugins.planner.spreadsheet.layout.table import Row, Table
 from wsrp_plugins.planner.spreadsheet.opening.sources import find_sources
 from wsrp_plugins.planner.spreadsheet.tables.journeys import as_matrix
@@ -53,7 +53,6 @@ __all__ = [
     "as_matrix",
     "find_sources",
     "heading_key",
-    "headings",
     "is_workbook",
     "loose",
     "names",

@@ -7,7 +7,6 @@ import re
 from collections.abc import Collection
 from itertools import islice
 from pathlib import Path
-from statistics import median_low
 
 from wsrp_framework import InputError
 from wsrp_framework.toolkit import decoded, read_bytes, write_text
@@ -22,14 +21,13 @@ from wsrp_plugins.planner.spreadsheet.cells.sheet import (
     Output,
     Sheet,
     Value,
-    heading_key,
     tidy,
 )
 from wsrp_plugins.planner.spreadsheet.cells.times import exact_clock
 
 SUFFIXES = (".csv", ".tsv", ".txt")
 _DELIMITERS = "\t;,|"
-_SAMPLE_ROWS, _SAMPLE_SIZE = 50, 1 << 22
+_SAMPLE_ROWS, _SAMPLE_SIZE = 50, 1 << 16
 _FORMULA = re.compile(r"'*[-=+@\t\r]")  # A spreadsheet would run this, unless an apostrophe goes first.
 
 
@@ -55,14 +53,10 @@ def read_texts(paths: Collection[Path], findings: Findings) -> dict[Path, str]:
     return texts
 
 
-def parse_csv(
-    label: str, text: str, headings: Collection[str], limit: Limit | None = None, most_rows: int | None = None
-) -> Sheet:
-    """Split with the delimiter that brings out most of the expected headings."""
-    keys = set(map(heading_key, headings))
+def parse_csv(label: str, text: str, limit: Limit | None = None, most_rows: int | None = None) -> Sheet:
     declared = re.match(r'"?sep=(.)"?[^\S\r\n]*(?=[\r\n])', text)
     text = text[declared.end() :] if declared else text
-    delimiter = declared[1] if declared else max(_DELIMITERS, key=lambda mark: _fit(text, mark, keys))
+    delimiter = declared[1] if declared else _delimiter(text)
     try:
         rows = _rows(label, text, delimiter, limit, most_rows)
     except _BadQuote:  # Perhaps only padding stands after a closing quote.
@@ -91,11 +85,12 @@ def _grid_text(grid: Grid) -> str:
     return "\r\n".join([",".join(grid.heading.header), *rows, ""])
 
 
-def _fit(text: str, delimiter: str, keys: set[str]) -> tuple[int, int]:
+def _delimiter(text: str) -> str:
+    from clevercsv import Detector
+
     lines = islice((line for line in io.StringIO(text[:_SAMPLE_SIZE], newline=None) if line.strip()), _SAMPLE_ROWS)
-    rows = [line.split(delimiter) for line in lines] or [[]]
-    known = max(len(keys.intersection(map(heading_key, row[:100]))) for row in rows)
-    return known if known > 1 else 0, median_low(map(len, rows))
+    dialect = Detector().detect("".join(lines).replace("\0", ""), delimiters=_DELIMITERS)  # It raises at a NUL.
+    return (dialect and dialect.delimiter) or ","
 
 
 def _rows(label: str, text: str, delimiter: str, limit: Limit | None, most_rows: int | None) -> dict[int, list[str]]:

@@ -27,8 +27,8 @@ from wsrp_plugins.planner.spreadsheet.files.workbook_reading import (
     sheet_titles,
 )
 from wsrp_plugins.planner.spreadsheet.layout import layouts, rule_columns
-from wsrp_plugins.planner.spreadsheet.layout.columns import LATEST, LIMITS, OTHER_TITLES, SHEETS, TRAVEL, TRAVEL_SHEETS
-from wsrp_plugins.planner.spreadsheet.layout.header import Header, headings
+from wsrp_plugins.planner.spreadsheet.layout.columns import LATEST, LIMITS, OTHER_TITLES, SHEETS, TRAVEL_SHEETS
+from wsrp_plugins.planner.spreadsheet.layout.header import Header
 from wsrp_plugins.planner.spreadsheet.layout.modes import titles_of
 from wsrp_plugins.planner.spreadsheet.mapping import DayMapping
 
@@ -174,8 +174,7 @@ class Sources:
             if not (file := self._path / label).is_file() or file.stat().st_size > _PEEKED_BYTES:
                 return None
             text = read_texts([file], Findings(file))[file]
-            known = [heading for columns in layouts.TABLES.values() for heading in headings(columns)]
-            return replace(parse_csv(label, text, known, most_rows=_PEEKED_ROWS), answers=self.answers[label])
+            return replace(parse_csv(label, text, most_rows=_PEEKED_ROWS), answers=self.answers[label])
         except InputError:
             return None
 
@@ -196,9 +195,7 @@ class Sources:
         if self.kind == "file":
             files = {role: self._path / label for role, label in labels.items()}
             texts = self._texts | read_texts([file for file in files.values() if file not in self._texts], findings)
-            sheets = _parsed(
-                files, texts, findings, {role: self.answers[label].columns for role, label in labels.items()}
-            )
+            sheets = _parsed(files, texts, findings)
         else:
             book = read_workbook(self._path, {label: _limit(role) for role, label in labels.items()}) if labels else {}
             sheets = {role: book[label] for role, label in labels.items()}
@@ -310,14 +307,11 @@ def resembled_role(title: str, absent: Collection[str]) -> str | None:
     return next((role for role, _ in _readings(title) if role in absent), None) or resembled(title, sorted(absent), 0.7)
 
 
-def _parsed(
-    files: dict[str, Path], texts: Mapping[Path, str], findings: Findings, mapped: Mapping[str, Iterable[str]]
-) -> dict[str, Sheet]:
+def _parsed(files: dict[str, Path], texts: Mapping[Path, str], findings: Findings) -> dict[str, Sheet]:
     sheets = {}
     for role, file in files.items():
         try:
-            known = [*headings(layouts.TABLES.get(role, TRAVEL)), *mapped[role]]
-            sheets[role] = parse_csv(file.name, texts[file], known, _limit(role))
+            sheets[role] = parse_csv(file.name, texts[file], _limit(role))
         except InputError as error:
             findings.errors.append(str(error))
     if len(sheets) < len(files):
