@@ -69,7 +69,7 @@ def test_the_python_examples(tmp_path, monkeypatch):
     assert (tmp_path / "out" / "plan.json").is_file()
 
 
-@pytest.mark.parametrize("suite", study.SUITES, ids=lambda suite: suite.__name__)
+@pytest.mark.parametrize("suite", study.TABLES, ids=lambda suite: suite.__name__)
 def test_the_studys_tables_are_those_of_its_runs(suite, tmp_path):
     rows = list(suite(tmp_path))
     assert rows

@@ -112,7 +112,8 @@ def study_progress(out):
         }
 
 
-SUITES = (study_controllers, study_readings, study_tuned_rates, study_tuning, study_methods, study_progress)
+TABLES = (study_controllers, study_readings, study_tuned_rates, study_tuning, study_methods)
+SUITES = (*TABLES, study_progress)
 
 
 @cache

@@ -94,7 +94,7 @@ def test_a_stored_term_that_hid_a_built_in_one_is_renamed(tmp_path, name, weight
     chosen = offered(day([ANN], [A, B]), settings={"term": own, f"weights.{own}": weight}, plugins=[mine])
     assert (stored.fingerprint, stored.instance.weights.terms) == (chosen.fingerprint, {own: weight})
     assert stored.objective == chosen.objective == (4 if weight == 4 else 0)
-    with pytest.raises(ConfigError, match=f"'{own}'; install its plugin"):
+    with pytest.raises(ConfigError, match=f"'{own}'; install its plugin.*the built-in '{name}', give only"):
         load_instance(tmp_path / "day.json")
 
 

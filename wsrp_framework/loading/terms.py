@@ -78,7 +78,9 @@ def _builder(instance: Instance, registry: Registry, name: str, chosen: Mapping[
         entry = known.part.entry  # The day has brought its plugin along.
         registry.packages.setdefault(entry.package, known.package)
     else:
-        raise ConfigError(f"the day uses the term {name!r}; install its plugin, or name its file as a plugin")
+        rule = name.removeprefix("own_")  # Loading gave it that prefix, if the file lists a built-in name.
+        other = f". For the built-in {rule!r}, give only its weight and leave it out of terms" * (rule in WEIGHT_NAMES)
+        raise ConfigError(f"the day uses the term {name!r}; install its plugin, or name its file as a plugin{other}")
     options = instance.terms.get(name, {})
     if isinstance(known, Builder) and known.options == options:
         options = known.part.options  # As they were given, which JSON may not be able to say.
