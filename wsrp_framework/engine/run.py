@@ -5,7 +5,7 @@ import signal
 from collections.abc import Callable, Sequence
 from contextlib import closing
 from dataclasses import asdict
-from functools import cached_property
+from functools import cache, cached_property
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
@@ -38,7 +38,7 @@ from wsrp_framework.settings.recipe import Recipe
 from wsrp_framework.settings.schema import Settings
 from wsrp_framework.settings.sets import with_seconds
 
-_VERSION = version(PROJECT)
+_version = cache(version)  # Each lookup searches the installed packages.
 _BOUND_SLACK = 1e-5  # Of the ordinary costs: how far a solver's own tolerances may lift its bound above a plan.
 
 
@@ -160,7 +160,7 @@ class PreparedRun:
         evaluation = None
         if self.evaluation and self.instance.visits and self.instance.workers:
             evaluation = Evaluation(self.evaluation, tally.best_cost)
-        tools = {"python": platform.python_version(), "numpy": version("numpy"), "numba": version("numba")}
+        tools = {"python": platform.python_version(), "numpy": _version("numpy"), "numba": _version("numba")}
         return Result(
             **self._situation.outcome(instance, with_pins(instance, plan)),
             score=scored,
@@ -177,7 +177,7 @@ class PreparedRun:
             settings={**self.identity, **self.data, "threads": threads},
             overrides=storable(self.settings.overrides),
             versions={
-                PROJECT: _VERSION,
+                PROJECT: _version(PROJECT),
                 **{name: self.registry.packages[name].version for name in self.packages},
                 **tools,
             },
