@@ -18,7 +18,7 @@ from wsrp_framework.model.instance import Cancellation, Instance, Link, Visit, W
 from wsrp_framework.model.plan import Plan, Route, Stop
 from wsrp_framework.model.scoring.rules import Violation
 from wsrp_framework.model.scoring.scorer import Score
-from wsrp_framework.model.term import Break, RouteView, Term, Timing
+from wsrp_framework.model.term import Break, GroupView, RouteView, Term, Timing
 from wsrp_framework.model.travel import Travel
 from wsrp_framework.replanning.handouts import Booking, Handout
 from wsrp_framework.replanning.record import DayRecord
@@ -40,6 +40,7 @@ __all__ = [
     "Evaluation",
     "Feedback",
     "Genes",
+    "GroupView",
     "Handout",
     "InputError",
     "Instance",

@@ -7,7 +7,7 @@ from wsrp_framework.cli.terminal import console, printable, say
 from wsrp_framework.model.explain.reasons import breaches, described, shortfalls
 from wsrp_framework.model.instance import Instance
 from wsrp_framework.model.plan import Plan, clock_of
-from wsrp_framework.model.scoring.measuring import route_values, term_violations
+from wsrp_framework.model.scoring.measuring import TermValues
 from wsrp_framework.model.scoring.scorer import Score
 from wsrp_framework.results.result import Result
 
@@ -79,8 +79,7 @@ def show_findings(instance: Instance, plan: Plan, scored: Score, limit: int | No
         show_some(outside, limit)
     for name, heading in (("overtime", "Late returns"), ("missed_breaks", "Missed breaks")):
         if name not in (*hard, *instance.terms) and scored.terms.get(name):
-            values = route_values(instance, plan)[name]
-            lines = [violation.message for violation in term_violations(instance, plan, name, values)]
+            lines = [violation.message for violation in TermValues(instance, plan).violations(name)]
             say(f"{heading}: {len(lines):,}.")
             show_some(lines, limit)
 

@@ -20,8 +20,12 @@ _LITERALS = (type(None), bool, int, float, complex, str, bytes)
 
 def term_data(instance: Instance) -> dict[str, str]:
     """For each of the plugins' terms, as built for this day."""
-    terms = {name: instance.built_terms[name] for name in instance.terms}
-    return {name: data_digest(term.measure, term.combine, term.data, repr(term.timing)) for name, term in terms.items()}
+    digests = {}
+    for name in instance.terms:
+        term = instance.built_terms[name]
+        groups = () if term.per == "route" else (term.per,)
+        digests[name] = data_digest(term.measure, term.combine, term.data, repr(term.timing), *groups)
+    return digests
 
 
 def data_digest(*values: object) -> str:

@@ -15,7 +15,7 @@ from wsrp_framework.model.plan import Plan
 from wsrp_framework.model.scoring import scorer
 from wsrp_framework.model.term import HARD, Term
 from wsrp_framework.model.validation.faults import weight_faults
-from wsrp_framework.model.validation.term_checks import checked_data, checked_timing
+from wsrp_framework.model.validation.term_checks import checked_data, checked_per, checked_timing
 
 
 def score(instance: Instance, plan: Plan, *, plugins: Iterable[PluginSource] = ()) -> scorer.Score:
@@ -109,9 +109,10 @@ class Builder:
             raise PluginError(f"{self.part}: its weight {fault}")
         try:
             data, timing = checked_data(term.data), checked_timing(term.timing, instance)
+            per = checked_per(term.per, instance)
         except ValueError as error:
             raise PluginError(f"{self.part}: {error}") from None
         # What the author compiled is made plain again, since numba does not check indexes unless it is told to.
         measure, combine = (rebuilt(function, lambda plain: plain) for function in (term.measure, term.combine))
         weight = term.weight if term.weight == HARD else float(term.weight)
-        return replace(term, measure=measure, weight=weight, combine=combine, data=data, timing=timing)
+        return replace(term, measure=measure, weight=weight, combine=combine, data=data, timing=timing, per=per)

@@ -1,4 +1,4 @@
-"""A rule of the user's own: a function of one worker's route."""
+"""A rule of the user's own: a function of one worker's route, or of a group of visits across routes."""
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
@@ -22,6 +22,15 @@ class RouteView(NamedTuple):
     journey_km: NDArray[np.float64]
     journey_costs: NDArray[np.float64]
     shares: NDArray[np.float64]  # For each stop, 1 / the number of workers now at that visit.
+
+
+class GroupView(NamedTuple):
+    """What a measure is given if its term has `per`: an entry for each filled slot, by start and then by visit."""
+
+    index: int  # type: ignore[assignment]  # The person's, the client's or the list's position.
+    visits: NDArray[np.int64]
+    people: NDArray[np.int64]  # Positions in `instance.workers`.
+    starts: NDArray[np.float64]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -54,6 +63,9 @@ class Term:
 
     `explain` is given a route whose measure is not 0. It yields what the worker does wrong, as the words that follow
     their id, each with the id of the visit at fault or None.
+
+    With `per`, all three are about groups in place of routes: each person's visits, each client's, or those at each
+    list of positions in `instance.visits`.
     """
 
     measure: Callable[..., Any]
@@ -61,4 +73,5 @@ class Term:
     combine: Literal["sum", "max"] | Callable[[NDArray[np.float64]], Any] = "sum"
     data: tuple[Any, ...] = ()
     timing: Timing | None = None
-    explain: Callable[[RouteView], Iterable[tuple[str, str | None]]] | None = None
+    explain: Callable[[Any], Iterable[tuple[str, str | None]]] | None = None
+    per: Literal["route", "person", "client"] | Sequence[Sequence[int]] = "route"

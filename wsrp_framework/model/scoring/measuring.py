@@ -1,7 +1,9 @@
 """Running terms as plain Python. This defines their values, and words their faults."""
 
 import math
+from collections import ChainMap
 from collections.abc import Callable, Iterator, Mapping, Sequence, Sized
+from functools import cached_property
 from numbers import Real
 from typing import Any
 
@@ -10,11 +12,13 @@ from numpy.typing import NDArray
 
 from wsrp_framework.base.errors import PluginError
 from wsrp_framework.model.instance import TOLERANCE, Instance
-from wsrp_framework.model.plan import Plan, Stop
+from wsrp_framework.model.plan import Plan, Route, Stop
+from wsrp_framework.model.scoring.groups import Entry, Groups
 from wsrp_framework.model.scoring.rules import Violation
-from wsrp_framework.model.term import RouteView
+from wsrp_framework.model.term import GroupView, RouteView
 
 Values = NDArray[np.float64]
+View = RouteView | GroupView  # A *part* of a plan: one of a term's routes or groups.
 
 
 def route_view(
@@ -34,13 +38,13 @@ def route_view(
     return RouteView(worker, *arrays)
 
 
-def measured(instance: Instance, name: str, route: RouteView) -> float:
+def measured(instance: Instance, name: str, view: View) -> float:
     def where() -> str:
-        visits = ", ".join(instance.visits[visit].id for visit in route.visits) or "no visits"
-        return f"on the route of {instance.workers[route.worker].id} ({visits})"
+        visits = ", ".join(instance.visits[visit].id for visit in view.visits) or "no visits"
+        return f"on {_described(instance, name, view)} ({visits})"
 
     term = instance.built_terms[name]
-    return _checked(name, lambda view: term.measure(view, *term.data), route, where)
+    return _checked(name, lambda part: term.measure(part, *term.data), view, where)
 
 
 def combined(instance: Instance, name: str, values: Values) -> float:
@@ -52,44 +56,153 @@ def combined(instance: Instance, name: str, values: Values) -> float:
     return _checked(name, combine, values, lambda: "when it combined the routes' values")
 
 
-def route_views(instance: Instance, plan: Plan) -> list[RouteView]:
-    """Every worker's, the idle too."""
-    stops, teams = {route.worker: route.stops for route in plan.routes}, plan.teams()
-    return [route_view(instance, n, stops.get(worker.id, ()), teams) for n, worker in enumerate(instance.workers)]
-
-
-def route_values(instance: Instance, plan: Plan) -> dict[str, Values]:
-    """For each term, every worker's value."""
-    routes = route_views(instance, plan) if instance.term_names else []
-    return {name: np.array([measured(instance, name, route) for route in routes]) for name in instance.term_names}
-
-
-def term_violations(instance: Instance, plan: Plan, name: str, values: Values) -> Iterator[Violation]:
-    """What keeps a term from 0: each route that adds to it, or the whole plan if the term has its own `combine`."""
-    if callable(instance.built_terms[name].combine):
-        if (value := combined(instance, name, values)) > TOLERANCE:
-            yield Violation(name, f"{name} is {value:g} for the plan")
-        return
-    numbers = np.flatnonzero(values > TOLERANCE)
-    routes = route_views(instance, plan) if len(numbers) else []
-    for number in numbers:
-        worker, faults = instance.workers[number].id, explained(instance, name, routes[number])
-        yield from (Violation(name, f"{worker} {text}", visit, worker) for text, visit in faults)
-        if not faults:
-            yield Violation(name, f"{name} is {values[number]:g} for {worker}", None, worker)
-
-
-def explained(instance: Instance, name: str, route: RouteView) -> list[tuple[str, str | None]]:
-    """The term's own words for a route that it charges, if it has any."""
+def explained(instance: Instance, name: str, view: View) -> list[tuple[str, str | None]]:
+    """The term's own words for a part that it charges, if it has any."""
     explain = instance.built_terms[name].explain
     try:
-        faults = [(str(text), visit) for text, visit in explain(route)] if explain else []
+        faults = [(str(text), visit) for text, visit in explain(view)] if explain else []
         if strangers := [visit for _, visit in faults if visit is not None and visit not in instance.visit_by_id]:
             raise ValueError(f"{strangers[0]!r} is not the id of a visit")
     except Exception as error:
-        where = f"to explain the route of {instance.workers[route.worker].id}"
+        where = f"to explain {_described(instance, name, view)}"
         raise PluginError(f"term {name!r} failed {where}: {type(error).__name__}: {error}") from error
     return faults
+
+
+class TermValues:
+    """Every term's value for each part of a plan, and what other routes would make of them."""
+
+    def __init__(self, instance: Instance, plan: Plan) -> None:
+        self._instance, self._plan = instance, plan
+        terms = instance.built_terms
+        self._groups = {name: Groups(instance, term.per) for name, term in terms.items() if term.per != "route"}
+
+    @cached_property
+    def values(self) -> dict[str, Values]:
+        return {
+            name: np.array([measured(self._instance, name, view) for view in self._views[name]], np.float64)
+            for name in self._instance.term_names
+        }
+
+    def total(self, name: str) -> float:
+        return combined(self._instance, name, self.values[name])
+
+    def part_name(self, name: str, index: int) -> str:
+        """A worker's id, or words for a group."""
+        return self._groups[name].name(index) if name in self._groups else self._instance.workers[index].id
+
+    def violations(self, name: str) -> Iterator[Violation]:
+        """What keeps a term from 0: each part that adds to it, or the whole plan if the term has its own `combine`."""
+        if callable(self._instance.built_terms[name].combine):
+            if (value := self.total(name)) > TOLERANCE:
+                yield Violation(name, f"{name} is {value:g} for the plan")
+            return
+        is_of_workers = name not in self._groups or self._groups[name].is_of_workers
+        for index in np.flatnonzero(self.values[name] > TOLERANCE).tolist():
+            part, faults = self.part_name(name, index), explained(self._instance, name, self._views[name][index])
+            worker = part if is_of_workers else None
+            yield from (Violation(name, f"{part} {text}", visit, worker) for text, visit in faults)
+            if not faults:
+                yield Violation(name, f"{name} is {self.values[name][index]:g} for {part}", None, worker)
+
+    def touched(self, routes: Mapping[str, Sequence[Stop]]) -> dict[str, dict[int, View]]:
+        """If these workers had these routes: for each term, the parts that could differ, by index."""
+        instance, old = self._instance, self._stops
+        if not instance.term_names:
+            return {}
+        teams = ChainMap[str, dict[str, float]]({}, self._teams)
+        for worker, stops in routes.items():
+            for stop in old.get(worker, ()):
+                teams[stop.visit] = {other: start for other, start in teams[stop.visit].items() if other != worker}
+            for stop in stops:
+                teams[stop.visit] = {**teams.get(stop.visit, {}), worker: stop.start}
+        changed = {visit: team for visit, team in teams.maps[0].items() if team != self._teams.get(visit, {})}
+        resized = (team for visit, team in changed.items() if len(team) != len(self._teams.get(visit, ())))
+        stops_of = {**routes, **{other: old[other] for team in resized for other in team if other not in routes}}
+        numbers = self._numbers
+        views: dict[int, View] = {
+            numbers[worker]: route_view(instance, numbers[worker], stops, teams) for worker, stops in stops_of.items()
+        }
+        found = dict.fromkeys(instance.term_names, views)
+        fresh = self._entries_of(routes, changed) if self._groups else ({}, {})
+        for name, groups in self._groups.items():
+            members = fresh[0] if groups.is_of_workers else fresh[1]
+            entries = [ChainMap(new, kept) for new, kept in zip(fresh, self._entries, strict=True)]
+            indices = {index for member in members for index in groups.memberships[member]}
+            found[name] = {index: groups.view(index, *entries) for index in sorted(indices)}
+        return found
+
+    def after(self, touched: Mapping[str, Mapping[int, View]]) -> dict[str, Values]:
+        """`values`, with these parts measured again."""
+        values = {name: before.copy() for name, before in self.values.items()}
+        for name, views in touched.items():
+            for index, view in views.items():
+                values[name][index] = measured(self._instance, name, view)
+        return values
+
+    def rises(self, routes: Mapping[str, Sequence[Stop]]) -> dict[str, float]:
+        """What each term would rise by if these workers had these routes."""
+        after = self.after(self.touched(routes))
+        return {name: combined(self._instance, name, values) - self.total(name) for name, values in after.items()}
+
+    def adopt(self, routes: Mapping[str, Sequence[Stop]]) -> None:
+        """Give these workers these routes."""
+        self.values = self.after(self.touched(routes))
+        self._plan = Plan(tuple(Route(worker, tuple(stops)) for worker, stops in {**self._stops, **routes}.items()))
+        for cached in ("_stops", "_teams", "_entries", "_views"):
+            vars(self).pop(cached, None)
+
+    @cached_property
+    def _numbers(self) -> dict[str, int]:
+        return {worker.id: number for number, worker in enumerate(self._instance.workers)}
+
+    @cached_property
+    def _stops(self) -> dict[str, Sequence[Stop]]:
+        return {route.worker: route.stops for route in self._plan.routes}
+
+    @cached_property
+    def _teams(self) -> dict[str, dict[str, float]]:
+        return self._plan.teams()
+
+    @cached_property
+    def _entries(self) -> tuple[dict[int, list[Entry]], dict[int, list[Entry]]]:
+        return self._entries_of(self._stops, self._teams)
+
+    def _entries_of(
+        self, routes: Mapping[str, Sequence[Stop]], teams: Mapping[str, Mapping[str, float]]
+    ) -> tuple[dict[int, list[Entry]], dict[int, list[Entry]]]:
+        visits, workers = self._instance.visit_positions, self._numbers
+        by_worker = {
+            workers[worker]: [(stop.start, visits[stop.visit], workers[worker]) for stop in stops]
+            for worker, stops in routes.items()
+        }
+        by_visit = {
+            visits[visit]: [(start, visits[visit], workers[worker]) for worker, start in team.items()]
+            for visit, team in teams.items()
+        }
+        return by_worker, by_visit
+
+    @cached_property
+    def _views(self) -> dict[str, Sequence[View]]:
+        """Of every part, the idle and the empty too."""
+        instance = self._instance
+        routes = [route_view(instance, n, self._stops.get(id, ()), self._teams) for id, n in self._numbers.items()]
+        return dict.fromkeys(instance.term_names, routes) | {
+            name: [groups.view(index, *self._entries) for index in range(len(groups.members))]
+            for name, groups in self._groups.items()
+        }
+
+
+def route_values(instance: Instance, plan: Plan) -> dict[str, Values]:
+    """For each term that is measured on routes, every worker's value."""
+    values = TermValues(instance, plan).values
+    return {name: values[name] for name in values if instance.built_terms[name].per == "route"}
+
+
+def _described(instance: Instance, name: str, view: View) -> str:
+    if isinstance(view, RouteView):
+        return f"the route of {instance.workers[view.worker].id}"
+    return f"the visits of {Groups(instance, instance.built_terms[name].per).name(view.index)}"
 
 
 def _checked(name: str, function: Callable[[Any], Any], argument: Any, where: Callable[[], str]) -> float:

@@ -8,7 +8,7 @@ from wsrp_framework.base.errors import InputError
 from wsrp_framework.model.instance import TOLERANCE, Instance, Visit
 from wsrp_framework.model.plan import Plan, Route
 from wsrp_framework.model.scoring.assignments import assignment_terms
-from wsrp_framework.model.scoring.measuring import combined, route_values, term_violations
+from wsrp_framework.model.scoring.measuring import TermValues
 from wsrp_framework.model.scoring.rules import Violation, violations
 from wsrp_framework.model.term import HARD
 
@@ -65,10 +65,11 @@ def score(instance: Instance, plan: Plan) -> Score:
             for visit in skipped
             if visit.priority > 0
         )
-    for name, by_route in route_values(instance, plan).items():
-        values[name] = combined(instance, name, by_route)
+    measured = TermValues(instance, plan)
+    for name in instance.term_names:
+        values[name] = measured.total(name)
         if name in instance.weights.hard:
-            broken += tuple(term_violations(instance, plan, name, by_route))
+            broken += tuple(measured.violations(name))
     weights = instance.weights.present()
     terms = {name: float(values[name]) for name in weights}
     return Score(sum(weights[name] * terms[name] for name in weights), terms, broken, unfilled)

@@ -1,8 +1,8 @@
-"""Checking the `data` and `timing` that a term's builder returned. Faults are ValueErrors that name the field."""
+"""Checking what a term's builder returned. Faults are ValueErrors that name the field."""
 
 import math
 from collections.abc import Callable
-from numbers import Real
+from numbers import Integral, Real
 from typing import Any
 
 import numpy as np
@@ -32,6 +32,22 @@ def checked_timing(timing: Any, instance: Instance) -> Timing | None:
         breaks=_one_each("timing.breaks", timing.breaks, *workers, _breaks),
         breaks_are_work=_flag("timing.breaks_are_work", timing.breaks_are_work),
     )
+
+
+def checked_per(per: Any, instance: Instance) -> Any:
+    """One of the words, or the same lists as tuples."""
+    if isinstance(per, str) and per in ("route", "person", "client"):
+        return per
+    if not _is_list(per) or not all(map(_is_list, per)):
+        raise ValueError(f'per must be "route", "person", "client" or lists of visits\' positions, not {per!r:.60}')
+    for number, group in enumerate(per):
+        for position in group:
+            is_whole = isinstance(position, Integral) and not isinstance(position, bool)
+            if not (is_whole and 0 <= int(position) < len(instance.visits)):
+                raise ValueError(f"per[{number}] has {position!r}, which is no position in instance.visits")
+        if len(set(group)) < len(group):
+            raise ValueError(f"per[{number}] has a visit twice")
+    return tuple(tuple(map(int, group)) for group in per)
 
 
 def _item(field: str, item: Any) -> Any:
