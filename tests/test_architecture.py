@@ -64,7 +64,7 @@ def test_importing_and_checking_load_nothing_heavy():
 
 
 def test_every_public_name_is_documented():
-    pages = "".join((ROOT / "docs" / name).read_text() for name in ("python.md", "plugins.md", "terms.md"))
+    pages = "".join((ROOT / "docs" / name).read_text() for name in ("python.md", "plugins.md"))
     assert [name for name in wsrp_framework.__all__ if not re.search(rf"`{name}\b", pages)] == []
     page = (ROOT / "docs" / "compiled.md").read_text()
     assert [name for name in compiled.__all__ if not re.search(rf"`(context.shared\()?{name}\b", page)] == []

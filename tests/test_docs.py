@@ -1,10 +1,12 @@
-"""The examples in the docs are run, and the study's tables checked."""
+"""The examples in the docs are run, and their figures and links checked."""
 
+import csv
 import os
 import re
 import shlex
 import subprocess
 import sys
+from statistics import fmean
 
 import pytest
 
@@ -34,9 +36,7 @@ def test_the_plugin_tutorial(tmp_path):
     assert "crossover=stripes" in printed.rpartition("The sweep is in")[2]
 
 
-@pytest.mark.parametrize(
-    ("page", "name"), [("README.md", "few_visits"), ("docs/terms.md", "driving"), ("docs/terms.md", "workload")]
-)
+@pytest.mark.parametrize(("page", "name"), [("README.md", "few_visits"), ("docs/plugins.md", "workload")])
 def test_the_short_terms(tmp_path, page, name):
     sources = [text for language, _, text in BLOCK.findall((ROOT / page).read_text()) if language == "python"]
     (tmp_path / "rule.py").write_text(next(text for text in sources if f'Operator("{name}"' in text))
@@ -74,7 +74,14 @@ def test_the_studys_tables_are_those_of_its_runs(suite, tmp_path):
     rows = list(suite(tmp_path))
     assert rows
     table = "".join(f"| {' | '.join(row.values())} |\n" for row in rows)
-    assert table in (ROOT / "docs" / "study.md").read_text(encoding="utf-8")
+    assert table in (ROOT / "docs" / "paper.md").read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize(("suite", "fewest", "most"), [("hhcrsp", 0, 100), ("hhcrsp", 101, 400), ("uhhc", 0, 400)])
+def test_a_mean_gap_is_that_of_its_instances(suite, fewest, most):
+    rows = csv.DictReader((ROOT / "docs" / "benchmarks" / f"{suite}.csv").read_text().splitlines())
+    gaps = [float(row["ours"]) / float(row["listed"]) - 1 for row in rows if fewest <= int(row["patients"]) <= most]
+    assert f"{fmean(gaps):.2%}" in (ROOT / "docs" / "benchmarks.md").read_text(encoding="utf-8")
 
 
 @pytest.mark.parametrize(

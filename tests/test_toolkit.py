@@ -16,7 +16,7 @@ from wsrp_framework import (
     toolkit,
 )
 
-PAGE = (ROOT / "docs" / "toolkit.md").read_text(encoding="utf-8")
+PAGE = (ROOT / "docs" / "plugins.md").read_text(encoding="utf-8").partition("## The toolkit")[2]
 
 
 def test_every_name_is_in_the_table():

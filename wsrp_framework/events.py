@@ -1,4 +1,4 @@
-"""What can happen to a day. `DayRecord.apply` takes these, and docs/python.md describes each."""
+"""What can happen to a day. `DayRecord.apply` takes these, and docs/python.md shows how."""
 
 from wsrp_framework.replanning.events import (
     Absent,

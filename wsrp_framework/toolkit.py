@@ -1,4 +1,4 @@
-"""What readers, writers, reports and commands need from the core. docs/toolkit.md describes each name."""
+"""What readers, writers, reports and commands need from the core. docs/plugins.md lists the names."""
 
 import logging
 from collections.abc import Callable, Iterable, Iterator

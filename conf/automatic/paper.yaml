@@ -3,7 +3,7 @@ encoding: {fixed_time: rank, flexible: order}
 
 # Start values from section V of the paper, with each set's mean size from Table II.
 # It prints Pc = 0.1 for D and E, which we read as 1.0, and gives no rates for F, so F has D's.
-# `seconds` is ours, for `stop.seconds=auto`: about where a GA on one thread stops improving; see docs/study.md.
+# `seconds` is ours, for `stop.seconds=auto`: about where a GA on one thread stops improving; see docs/paper.md.
 sets:
   A: {visits: 26, workers: 21, seconds: 1, population_size: 500, crossover_rate: 0.5, mutation_rate: 0.5, crossover: cgx}
   B: {visits: 46, workers: 30, seconds: 1, population_size: 500, crossover_rate: 0.5, mutation_rate: 0.5, crossover: cgx}

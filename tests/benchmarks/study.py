@@ -1,4 +1,4 @@
-"""The tables of docs/study.md, from the runs kept beside that page. Nothing is timed here."""
+"""The tables of docs/paper.md, from the runs kept in docs/study/. Nothing is timed here."""
 
 from collections import defaultdict
 from functools import cache
@@ -112,8 +112,8 @@ def study_progress(out):
         }
 
 
-TABLES = (study_controllers, study_readings, study_tuned_rates, study_tuning, study_methods)
-SUITES = (*TABLES, study_progress)
+TABLES = (study_controllers, study_readings, study_tuning, study_methods)
+SUITES = (*TABLES, study_tuned_rates, study_progress)
 
 
 @cache

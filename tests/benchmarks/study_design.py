@@ -1,4 +1,4 @@
-"""Runs the study of docs/study.md, a set of instances at a time. Run it again to carry on after a stop.
+"""Runs the study of docs/paper.md, a set of instances at a time. Run it again to carry on after a stop.
 
 Its comparisons are paired by instance, on costs averaged over the seeds, and judged by Wilcoxon's test:
 - Each controller: the three pairs of variants that differ in it alone.

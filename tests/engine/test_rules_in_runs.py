@@ -251,7 +251,7 @@ def test_a_plugins_arrays_hold_the_rules(seed):
 
 
 def test_the_manuals_example(wsrp, tmp_path):
-    page = (ROOT / "docs" / "rules.md").read_text(encoding="utf-8")
+    page = (ROOT / "docs" / "formats.md").read_text(encoding="utf-8")
     instance, plan, verdict = (block.partition("\n")[2] for block in page.split("```")[1:6:2])
     (tmp_path / "day.json").write_text(instance)
     (tmp_path / "plan.json").write_text(plan)

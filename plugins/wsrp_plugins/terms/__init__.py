@@ -1,4 +1,4 @@
-"""The working rules' terms. Giving one a weight switches it on; docs/rules.md says what each means."""
+"""The working rules' terms. Giving one a weight switches it on; docs/formats.md says what each means."""
 
 from wsrp_framework import Operator, hookimpl
 

@@ -1,4 +1,4 @@
-"""The exact model: each worker's route is a path through their own copy of the visits. See docs/mip.md."""
+"""The exact model: each worker's route is a path through their own copy of the visits. See docs/compare.md."""
 
 import numpy as np
 

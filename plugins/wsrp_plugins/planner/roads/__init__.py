@@ -1,4 +1,4 @@
-"""Travel tables from an OpenStreetMap file, through OSRM. docs/roads.md is the reference."""
+"""Travel tables from an OpenStreetMap file, through OSRM. docs/spreadsheets.md is the reference."""
 
 from wsrp_framework import Operator, hookimpl
 

@@ -1,4 +1,4 @@
-"""The mapping file, which keeps a planner's answers so that tomorrow's export needs none. See docs/mappings.md."""
+"""The mapping file, which keeps a planner's answers so that tomorrow's export needs none. See docs/spreadsheets.md."""
 
 import datetime as dt
 from collections.abc import Callable, Collection, Mapping
