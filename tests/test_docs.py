@@ -7,12 +7,13 @@ import shlex
 import subprocess
 import sys
 from statistics import fmean
+from textwrap import dedent
 
 import pytest
 
 from tests.benchmarks import study
 from tests.programs import ROOT, install, run
-from wsrp_framework import solve
+from wsrp_framework import load_instance, solve
 
 BLOCK = re.compile(r'^```(\w+)(?: title="(.*?)")?\n(.*?)^```', re.MULTILINE | re.DOTALL)
 
@@ -67,6 +68,26 @@ def test_the_python_examples(tmp_path, monkeypatch):
             exec(text, names)
     assert names["result"].score.is_valid
     assert (tmp_path / "out" / "plan.json").is_file()
+
+
+def test_the_smallest_day_and_the_mapping(tmp_path):
+    page = (ROOT / "docs" / "spreadsheets.md").read_text(encoding="utf-8")
+    for name, table in zip(("visits", "workers"), re.findall(r"(?m)(?:^    .*\n)+", page), strict=False):
+        (tmp_path / f"{name}.csv").write_text(re.sub(r"  +", ",", dedent(table)))
+    assert [visit.id for visit in load_instance(tmp_path).visits] == ["Mrs Gill 08:00"]
+
+    export, mapping = tmp_path / "export", tmp_path / "columns.yaml"
+    export.mkdir()
+    mapping.write_text(BLOCK.findall(page)[0][2].replace("tomorrow", "2026-03-10"))
+    (export / "bookings_10.csv").write_text(
+        "client,x,y,Begins,Secs,Call type,Branch,Hoist,Key safe\n"
+        "Gill,1,1,08:00,1800,Double,North,yes,A1\nHale,2,2,09:00,900,Single,South,no,B2\n"
+    )
+    (export / "Rota.csv").write_text("id,skills,Di\nAnn,Hoist,E\n")
+    (export / "Mileage.csv").write_text("id,km\nAnn,9\n")
+    day = load_instance(export, columns=mapping)
+    assert [(visit.client, visit.duration, visit.workers) for visit in day.visits] == [("Gill", 30, 2)]
+    assert (day.workers[0].available, "Key safe" in day.shown) == (((420, 840),), True)
 
 
 @pytest.mark.parametrize("suite", study.TABLES, ids=lambda suite: suite.__name__)
