@@ -1,6 +1,6 @@
 """The errors that users can mend. The command line shows them without a traceback."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from difflib import get_close_matches
 
 
@@ -41,9 +41,20 @@ def cause_of(error: BaseException) -> str:
     return f"{type(error).__name__}: {error}"
 
 
+def resembled(
+    name: str, known: Iterable[str], cutoff: float = 0.6, key: Callable[[str], str] = str.lower
+) -> str | None:
+    """The known name of which this may be a misspelling. `key` takes away the differences that do not count."""
+    names = {key(other): other for other in known}
+    return next((names[close] for close in get_close_matches(key(name), names, 1, cutoff)), None)
+
+
+def did_you_mean(meant: str | None) -> str:
+    """A sentence to end a message with, or nothing."""
+    return f" Did you mean {meant!r}?" if meant else ""
+
+
 def unknown(kind: str, name: object, valid: Iterable[str]) -> str:
     """The message for a name that is not among the valid ones."""
     names = sorted(valid)
-    close = get_close_matches(str(name).lower(), names, n=1)
-    hint = f" Did you mean '{close[0]}'?" if close else ""
-    return f"unknown {kind} {name!r}.{hint} Valid: {', '.join(names) or 'none'}"
+    return f"unknown {kind} {name!r}.{did_you_mean(resembled(str(name), names))} Valid: {', '.join(names) or 'none'}"

@@ -6,14 +6,20 @@ from collections.abc import Iterable
 _APART = 3  # Up to this many of one kind keep a line each.
 _LISTED = 10
 _QUOTED = r"""(?<!\w)(?:'(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*")(?!\w)"""
-_PLACE = r"\brow \d+(?:, column [A-Z]+(?=:))?|\w+(?:\[\d+\])+"
+_WHERE = r"\brow \d+(?:, column [A-Z]+(?=:))?|\w+(?:\[\d+\])+"
 _NUMBER = r"-?\b\w*\d\w*(?:[.,:]\d+)*"
-_PARTICULAR = re.compile(rf"(sheet {_QUOTED})|({_PLACE}|{_QUOTED}|{_NUMBER})")
+_PARTICULAR = re.compile(rf"(sheet {_QUOTED})|({_WHERE}|{_QUOTED}|{_NUMBER})")
 _SUGGESTION = re.compile(rf" Did you mean {_QUOTED}\?")
 
 
+def some(items: Iterable[str], shown: int = 5, separator: str = ", ") -> str:
+    """The first few, and how many more there are."""
+    listed = list(items)
+    return separator.join(listed[:shown]) + (f" and {len(listed) - shown:,} more" if len(listed) > shown else "")
+
+
 def condensed(lines: Iterable[str]) -> list[str]:
-    """Many lines that differ only in places, numbers and quoted names become the first, with a list of the rest."""
+    """Many lines that differ only in rows, numbers and quoted names become the first, with a list of the rest."""
     kinds: dict[str, list[str]] = {}
     for line in dict.fromkeys(lines):
         kinds.setdefault(_kind(line), []).append(line)

@@ -8,10 +8,18 @@ from typing import Any, NamedTuple
 
 from wsrp_framework.base.errors import InputError
 from wsrp_framework.base.files import read_json, user_path
-from wsrp_framework.io.folders.manifest import PLAN, RESULT, RESULT_FORMAT, read_manifest
+from wsrp_framework.model.formats.expect import check_format
 from wsrp_framework.model.instance import RULE_TERMS, Instance
 
 _ONCE_SHARED = ("skipped", *RULE_TERMS)  # A plugin's term could have one of these names, and hide the built-in one.
+# These are what was stored then, whatever today's files are called.
+_PLAN, _RESULT, _TRACE, _RESULT_FORMAT = "plan.json", "result.json", "trace.csv", "wsrp-result-1"
+# What the releases that kept no manifest wrote. A file that was locked then got a name such as roster-new.xlsx.
+_UNLISTED = (
+    *(_PLAN, _RESULT, _TRACE, "adjusted-instance.json", "solution.json", "report.html", "roster.csv", "roster.xlsx"),
+    *("plan-new*.json", "result-new*.json", "report-new*.html", "roster-new*.csv", "roster-new*.xlsx"),
+    *("handouts/*.html", "handouts/*.ics", "handouts/README.txt", ".hydra/*.yaml"),
+)
 
 
 def own_name(term: str) -> str:
@@ -44,17 +52,32 @@ def _renamed(values: dict[str, Any], terms: Collection[str]) -> dict[str, Any]:
     return {own_name(name) if name in terms else name: value for name, value in values.items()}
 
 
+def unlisted_files(folder: Path) -> list[str]:
+    """The names of a run's files, in a folder that has no manifest."""
+    is_run = _has_format(folder / _RESULT, _RESULT_FORMAT) or (
+        (folder / _TRACE).is_file() and _has_format(folder / _PLAN, "wsrp-plan-1")
+    )
+    found = (path for pattern in _UNLISTED if is_run for path in sorted(folder.glob(pattern)) if path.is_file())
+    return [path.relative_to(folder).as_posix() for path in found]
+
+
+def _has_format(path: Path, name: str) -> bool:
+    with suppress(InputError):
+        check_format(read_json(path), name)
+        return True
+    return False
+
+
 def is_by_the_wall_clock(plan: Path) -> bool:
     """The releases that kept no manifest did not allow for a change of the clocks."""
-    manifest = read_manifest(plan.parent)
-    return manifest.subject is None and plan.name in manifest.hashes
+    return not plan.with_name(".manifest.json").exists() and plan.name in unlisted_files(plan.parent)
 
 
 def plan_in(folder: Path) -> Path:
     """Releases that wrote around a locked plan.json have the name that they used in result.json."""
-    names = [PLAN]
+    names = [_PLAN]
     with suppress(InputError, KeyError, TypeError):
-        names.insert(0, Path(read_json(folder / RESULT)["plan_file"]).name)
+        names.insert(0, Path(read_json(folder / _RESULT)["plan_file"]).name)
     return next((folder / name for name in names if (folder / name).is_file()), folder)
 
 
@@ -74,9 +97,9 @@ class RecordedTerm(NamedTuple):
 def recorded_terms(plan: str | Path) -> dict[str, RecordedTerm]:
     """For a run that left no record: the terms that its result.json names. `plan` is its folder, or a file there."""
     path = user_path(plan)
-    path = (path if path.is_dir() else path.parent) / RESULT
+    path = (path if path.is_dir() else path.parent) / _RESULT
     document = read_json(path) if path.is_file() else None
-    if not isinstance(document, dict) or document.get("format") != RESULT_FORMAT:
+    if not isinstance(document, dict) or document.get("format") != _RESULT_FORMAT:
         return {}
     try:
         plugins, weights = document.get("term_plugins") or {}, document.get("weights") or {}

@@ -14,8 +14,8 @@ from wsrp_framework.io.folders.transaction import settle
 from wsrp_framework.loading.registry import PluginSource, Registry
 from wsrp_framework.loading.terms import joined, without_terms
 from wsrp_framework.model.clock_changes import by_the_wall_clock, in_real_minutes, plan_in_real_minutes
+from wsrp_framework.model.formats.expect import flag
 from wsrp_framework.model.formats.instance_json import instance_from_json, instance_to_json
-from wsrp_framework.model.formats.json_fields import flag
 from wsrp_framework.model.formats.plan_json import plan_from_json, plan_to_json
 from wsrp_framework.model.instance import Instance
 from wsrp_framework.model.plan import Plan

@@ -7,7 +7,7 @@ from dataclasses import fields, is_dataclass
 from typing import Any
 
 from wsrp_framework.base.files import storable
-from wsrp_framework.model.formats import json_fields as parse
+from wsrp_framework.model.formats import expect as parse
 from wsrp_framework.model.formats.instance_json import place_from_json, terms_from_json, weight_from_json
 from wsrp_framework.model.formats.plan_json import plan_from_json, plan_to_json
 from wsrp_framework.model.plan import Plan

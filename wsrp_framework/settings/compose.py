@@ -1,4 +1,7 @@
-"""Composing conf/ without Hydra, for the Python API. A test holds the two ways to the same answer."""
+"""Composing conf/ without Hydra, for the Python API. A test holds the two ways to the same answer.
+
+Hydra's own `compose` takes a tenth of a second for each run, and a state that the caller's program may be using.
+"""
 
 import copy
 from collections.abc import Iterator, Mapping

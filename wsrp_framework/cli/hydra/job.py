@@ -17,8 +17,7 @@ from wsrp_framework.api import prepare
 from wsrp_framework.base.errors import CheckpointError, ConfigError, InputError, SaveError, WsrpError, cause_of
 from wsrp_framework.base.files import discard, user_path
 from wsrp_framework.cli.hydra import sweep
-from wsrp_framework.cli.hydra.finished import code_used, finished_figure
-from wsrp_framework.cli.hydra.job_folders import checkpoints_of, own_folder, write_config
+from wsrp_framework.cli.hydra.job_folders import checkpoints_of, code_used, finished_figure, own_folder, write_config
 from wsrp_framework.cli.hydra.patches import notice_signal
 from wsrp_framework.cli.hydra.requeueing import OutOfTimeError, requeueing
 from wsrp_framework.cli.hydra.sweep import Lost, Refusal

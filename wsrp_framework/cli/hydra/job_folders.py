@@ -1,4 +1,4 @@
-"""A job's folder: which one is its own, and the record of Hydra's configuration in it."""
+"""A job's folder: which one is its own, whether it has been done there already, and Hydra's files in it."""
 
 import re
 from collections.abc import Iterator
@@ -11,10 +11,12 @@ from omegaconf import DictConfig, OmegaConf
 
 from wsrp_framework.base.errors import InputError
 from wsrp_framework.base.files import read_json, write_text
+from wsrp_framework.cli.hydra.sweep import FAILURE
 from wsrp_framework.engine.checkpoint.archive import read_checkpoint
 from wsrp_framework.engine.run import PreparedRun
-from wsrp_framework.io.folders.manifest import CHECKPOINT, RESULT
+from wsrp_framework.io.folders.manifest import CHECKPOINT, PLAN, RESULT
 from wsrp_framework.io.folders.transaction import claimed
+from wsrp_framework.settings.compose import Config
 
 
 @contextmanager
@@ -54,3 +56,41 @@ def _limits_in(folder: Path) -> Any:
     with suppress(InputError, KeyError, TypeError):
         return read_checkpoint(folder / CHECKPOINT)[0]["identity"]["stop"]
     return None
+
+
+def finished_figure(run: PreparedRun, folder: Path) -> float | None:
+    """What the finished job minimised; None if it has to be run."""
+    try:
+        stored = read_json(folder / RESULT)
+        is_same = all(stored["settings"][key] == value for key, value in (run.identity | run.data).items())
+        cut_short = ("interrupted", "converged") if run.settings.has_limit else ("interrupted",)
+        is_whole = stored["stop_reason"] not in cut_short and (folder / PLAN).is_file()
+        is_unsaved = (folder / FAILURE).is_file() and read_json(folder / FAILURE).get("unsaved")
+        lacks_report = run.settings.report and not stored["report"]
+        if is_unsaved or lacks_report or not (is_same and is_whole and _has_same_code(run, stored)):
+            return None
+        return float(stored["evaluation"]["value"] if run.evaluation else stored["objective"])
+    except (InputError, AttributeError, KeyError, TypeError, ValueError):
+        return None
+
+
+def code_used(run: PreparedRun) -> dict[str, str]:
+    """The hash of each package whose code shapes the job's folder."""
+    roles = ("output", "report") if run.settings.report else ("output",)
+    names = {*run.packages, *(entry.package for role in roles for entry in run.registry.entries(role))}
+    return {name: run.registry.packages[name].code for name in sorted(names)}
+
+
+def _has_same_code(run: PreparedRun, stored: Config) -> bool:
+    # The finished run's controllers may have drawn on more packages than this one has yet.
+    names = {*code_used(run), *stored["versions"]} & run.registry.packages.keys()
+    packages = [run.registry.packages[name] for name in names]
+    if "code" in stored:
+        # A package that it used and that is gone may have been renamed, and edited too.
+        is_complete = stored["code"].keys() & stored["versions"].keys() <= names
+        return is_complete and all(stored["code"].get(package.name) == package.code for package in packages)
+    # An older result has versions alone, which say nothing about an edit.
+    return not any(
+        package.is_editable or stored["versions"].get(package.name, package.version) != package.version
+        for package in packages
+    )

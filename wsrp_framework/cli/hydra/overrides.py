@@ -1,4 +1,4 @@
-"""Making what people type fit Hydra's override grammar."""
+"""Making what people type fit Hydra's override grammar, whose parser refuses `absent=[Zoë]` and `a (2).xlsx`."""
 
 import os
 import re
@@ -133,5 +133,7 @@ def _unquoted(text: str) -> str:
 
 
 def quoted(text: str) -> str:
+    from hydra.core.override_parser.types import Quote, QuotedString
+
     text = re.sub(r"(\\*)\$\{", r"\1\1\\${", text)  # OmegaConf would read it as an interpolation.
-    return '"' + re.sub(r'(\\*)("|\Z)', lambda match: match[1] * 2 + (match[2] and '\\"'), text) + '"'
+    return QuotedString(text, Quote.double).with_quotes()

@@ -27,16 +27,7 @@ NAMED_FOLDERS = "${job_folder:}"
 DIED = "its process was killed or crashed, perhaps from lack of memory or in compiled code"
 _IN_EVERY_NAME = ("instance", "variant", "seed")
 # Unless it is swept, one of these is not in a job's name. A second limit gets a folder from `own_folder`.
-_INCIDENTAL = (
-    "stop",
-    "threads",
-    "bound",
-    "report",
-    "checkpoint_seconds",
-    "plugins",
-    "experiment",
-    "launcher",
-)
+_INCIDENTAL = ("stop", "threads", "bound", "report", "checkpoint_seconds", "plugins", "experiment", "launcher")
 
 
 class Refusal(BaseException):

@@ -22,7 +22,7 @@ from wsrp_framework.engine.context import RunContext
 from wsrp_framework.engine.genetic.population import Population
 from wsrp_framework.engine.genetic.state import State
 from wsrp_framework.engine.judge import Champion
-from wsrp_framework.model.formats.json_fields import check_format
+from wsrp_framework.model.formats.expect import check_format
 from wsrp_framework.model.formats.plan_json import plan_from_json, plan_to_json
 from wsrp_framework.model.scoring.standing import Standing
 from wsrp_framework.model.scoring.trimming import trimmed

@@ -8,19 +8,14 @@ from typing import NamedTuple
 
 from wsrp_framework.base.errors import InputError
 from wsrp_framework.base.files import read_json, write_json
-from wsrp_framework.model.formats import json_fields
+from wsrp_framework.io.migrations import unlisted_files
+from wsrp_framework.model.formats import expect
 
 FORMAT = "wsrp-manifest-1"
 RESULT_FORMAT = "wsrp-result-1"
 MANIFEST, PLAN, RESULT = ".manifest.json", "plan.json", "result.json"
 TRACE, ADJUSTED = "trace.csv", "adjusted-instance.json"
 CHECKPOINT = "checkpoint.npz"  # It belongs to a run that has not ended, so no manifest lists it.
-# What the releases that kept no manifest wrote. A file that was locked then got a name such as roster-new.xlsx.
-_UNLISTED = (
-    *(PLAN, RESULT, TRACE, ADJUSTED, "solution.json", "report.html", "roster.csv", "roster.xlsx"),
-    *("plan-new*.json", "result-new*.json", "report-new*.html", "roster-new*.csv", "roster-new*.xlsx"),
-    *("handouts/*.html", "handouts/*.ics", "handouts/README.txt", ".hydra/*.yaml"),
-)
 
 
 class Manifest(NamedTuple):
@@ -37,16 +32,11 @@ def read_manifest(folder: Path) -> Manifest:
     """It lists only the files that are still there."""
     with suppress(InputError):
         document = read_json(folder / MANIFEST)
-        json_fields.check_format(document, FORMAT)
+        expect.check_format(document, FORMAT)
         if isinstance(hashes := document.get("files"), dict):
             present = {name: hashes[name] for name in hashes if is_inside(folder, name) and (folder / name).is_file()}
             return Manifest(document.get("subject"), present)
-    is_run = _has_format(folder / RESULT, RESULT_FORMAT) or (
-        (folder / TRACE).is_file() and _has_format(folder / PLAN, "wsrp-plan-1")
-    )
-    found = (path for pattern in _UNLISTED if is_run for path in sorted(folder.glob(pattern)) if path.is_file())
-    names = (path.relative_to(folder).as_posix() for path in found)
-    return Manifest(None, {name: None for name in names if is_inside(folder, name)})
+    return Manifest(None, {name: None for name in unlisted_files(folder) if is_inside(folder, name)})
 
 
 def edited_files(folder: Path) -> list[Path]:
@@ -63,13 +53,6 @@ def is_inside(folder: Path, name: str) -> bool:
     parts = Path(name).parts
     is_plain = bool(parts) and not Path(name).anchor and ".." not in parts
     return is_plain and not any((folder / parent).is_symlink() for parent in Path(name).parents[:-1])
-
-
-def _has_format(path: Path, name: str) -> bool:
-    with suppress(InputError):
-        json_fields.check_format(read_json(path), name)
-        return True
-    return False
 
 
 def _hash(path: Path) -> str:

@@ -8,7 +8,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from wsrp_framework.base.errors import InputError
-from wsrp_framework.model.formats import json_fields as parse
+from wsrp_framework.model.formats import expect as parse
 from wsrp_framework.model.instance import WEIGHT_NAMES, Cancellation, Instance, Link, Visit, Weights, Worker
 from wsrp_framework.model.term import HARD, Break, Weight
 from wsrp_framework.model.travel import Place, Travel
@@ -19,12 +19,6 @@ FORMAT = "wsrp-instance-1"
 
 def place_from_json(value: Any, where: str) -> Place:
     return parse.pair(value, where) if isinstance(value, list) else parse.whole(value, where)
-
-
-def _likings(value: Any, where: str) -> dict[str, float]:
-    if not isinstance(value, dict):
-        raise parse.refuse(value, where, "an object of names and likings")
-    return {parse.text(name, where): parse.number(liking, where) for name, liking in value.items()}
 
 
 def _matrix_row(value: Any, where: str) -> tuple[float, ...]:
@@ -50,77 +44,11 @@ def weight_from_json(value: Any, where: str) -> Weight:
 
 
 def _extra(value: Any, where: str) -> dict[str, str | float]:
-    if not isinstance(value, dict):
-        raise parse.refuse(value, where, "an object of names, each with a text or a number")
-    return {
-        parse.text(name, where): (parse.text if isinstance(item, str) else parse.number)(item, f"{where}.{name}")
-        for name, item in value.items()
-        if item is not None
-    }
+    def item(entry: Any, where: str) -> Any:
+        return entry if entry is None else (parse.text if isinstance(entry, str) else parse.number)(entry, where)
 
-
-def _attributes(value: Any, where: str) -> dict[str, tuple[str, ...]]:
-    if not isinstance(value, dict):
-        raise parse.refuse(value, where, "an object of names, each with a text or a list of texts")
-    return {
-        parse.text(name, where): _NAMES([item] if isinstance(item, str) else item, f"{where}.{name}")
-        for name, item in value.items()
-    }
-
-
-def _break(value: Any, where: str) -> Break:
-    names = ("earliest", "latest", "duration")
-    return Break(**parse.fields(value, where, dict.fromkeys(names, parse.number), names))
-
-
-def _modes(value: Any, where: str) -> dict[str, Travel]:
-    if not isinstance(value, dict):
-        raise parse.refuse(value, where, "an object of names, each with a travel object")
-    return {parse.text(name, where): _INSTANCE["travel"](mode, f"{where}.{name}") for name, mode in value.items()}
-
-
-_NAMES = parse.list_of(parse.text)
-_TRAVEL: dict[str, parse.Parser[Any]] = {
-    "metric": parse.text,
-    **dict.fromkeys(("speed_kmh", "detour", "cost_per_km", "cost_per_minute", "setup_minutes"), parse.number),
-    **dict.fromkeys(("minutes", "km"), parse.list_of(_matrix_row)),
-}
-_WORKER: dict[str, parse.Parser[Any]] = {
-    "id": parse.text,
-    "skills": _NAMES,
-    "available": parse.list_of(parse.pair),
-    "areas": _likings,
-    **dict.fromkeys(("start", "end", "position"), place_from_json),
-    **dict.fromkeys(("earliest_departure", "max_minutes", "hourly_rate"), parse.number),
-    **dict.fromkeys(("latest_return", "min_minutes", "sets_out"), parse.number),
-    **dict.fromkeys(("mode", "heading_to"), parse.text),
-    "breaks": parse.list_of(_break),
-    "attributes": _attributes,
-    "extra": _extra,
-}
-_VISIT: dict[str, parse.Parser[Any]] = {
-    "location": place_from_json,
-    "workers": parse.whole,
-    "preferred_workers": _likings,
-    **dict.fromkeys(("id", "client", "area"), parse.text),
-    **dict.fromkeys(("duration", "earliest", "latest"), parse.number),
-    **dict.fromkeys(("skills", "preferred_skills"), _NAMES),
-    **dict.fromkeys(("barred_workers", "pinned_workers", "previous_workers"), _NAMES),
-    **dict.fromkeys(("priority", "preferred_start"), parse.number),
-    **dict.fromkeys(("whole_team", "optional", "firm", "never_late"), parse.flag),
-    "windows": parse.list_of(parse.pair),
-    **dict.fromkeys(("group", "status", "id_stem"), parse.text),
-    "requires": _attributes,
-    "extra": _extra,
-}
-_LINK: dict[str, parse.Parser[Any]] = {
-    **dict.fromkeys(("different_workers", "same_worker"), parse.flag),
-    **dict.fromkeys(("first", "second"), parse.text),
-    **dict.fromkeys(("min_gap", "max_gap"), parse.number),
-}
-_WEIGHTS: dict[str, parse.Parser[Any]] = {
-    name: parse.number if name in NEVER_HARD else weight_from_json for name in WEIGHT_NAMES
-}
+    found = parse.mapping_of(item, "an object of names, each with a text or a number")(value, where)
+    return {name: entry for name, entry in found.items() if entry is not None}
 
 
 def _complete_window(visit: dict[str, Any], where: str) -> None:
@@ -148,6 +76,54 @@ def _object(kind: type, parsers: dict[str, parse.Parser[Any]], *required: str) -
     return build
 
 
+_NAMES = parse.list_of(parse.text)
+_LIKINGS = parse.mapping_of(parse.number, "an object of names and likings")
+_ATTRIBUTES = parse.mapping_of(
+    lambda value, where: _NAMES([value] if isinstance(value, str) else value, where),
+    "an object of names, each with a text or a list of texts",
+)
+_BREAK = ("earliest", "latest", "duration")
+_TRAVEL: dict[str, parse.Parser[Any]] = {
+    "metric": parse.text,
+    **dict.fromkeys(("speed_kmh", "detour", "cost_per_km", "cost_per_minute", "setup_minutes"), parse.number),
+    **dict.fromkeys(("minutes", "km"), parse.list_of(_matrix_row)),
+}
+_WORKER: dict[str, parse.Parser[Any]] = {
+    "id": parse.text,
+    "skills": _NAMES,
+    "available": parse.list_of(parse.pair),
+    "areas": _LIKINGS,
+    **dict.fromkeys(("start", "end", "position"), place_from_json),
+    **dict.fromkeys(("earliest_departure", "max_minutes", "hourly_rate"), parse.number),
+    **dict.fromkeys(("latest_return", "min_minutes", "sets_out"), parse.number),
+    **dict.fromkeys(("mode", "heading_to"), parse.text),
+    "breaks": parse.list_of(_object(Break, dict.fromkeys(_BREAK, parse.number), *_BREAK)),
+    "attributes": _ATTRIBUTES,
+    "extra": _extra,
+}
+_VISIT: dict[str, parse.Parser[Any]] = {
+    "location": place_from_json,
+    "workers": parse.whole,
+    "preferred_workers": _LIKINGS,
+    **dict.fromkeys(("id", "client", "area"), parse.text),
+    **dict.fromkeys(("duration", "earliest", "latest"), parse.number),
+    **dict.fromkeys(("skills", "preferred_skills"), _NAMES),
+    **dict.fromkeys(("barred_workers", "pinned_workers", "previous_workers"), _NAMES),
+    **dict.fromkeys(("priority", "preferred_start"), parse.number),
+    **dict.fromkeys(("whole_team", "optional", "firm", "never_late"), parse.flag),
+    "windows": parse.list_of(parse.pair),
+    **dict.fromkeys(("group", "status", "id_stem"), parse.text),
+    "requires": _ATTRIBUTES,
+    "extra": _extra,
+}
+_LINK: dict[str, parse.Parser[Any]] = {
+    **dict.fromkeys(("different_workers", "same_worker"), parse.flag),
+    **dict.fromkeys(("first", "second"), parse.text),
+    **dict.fromkeys(("min_gap", "max_gap"), parse.number),
+}
+_WEIGHTS: dict[str, parse.Parser[Any]] = {
+    name: parse.number if name in NEVER_HARD else weight_from_json for name in WEIGHT_NAMES
+}
 _WHOLE_VISIT = _object(Visit, _VISIT, "id", "location", "duration")
 _CANCELLATION: dict[str, parse.Parser[Any]] = {
     **dict.fromkeys(("id", "client"), parse.text),
@@ -160,7 +136,7 @@ _INSTANCE: dict[str, parse.Parser[Any]] = {
     **dict.fromkeys(("now", "late_limit"), parse.number),
     "shown": _NAMES,
     "travel": _object(Travel, _TRAVEL, "metric"),
-    "modes": _modes,
+    "modes": parse.mapping_of(_object(Travel, _TRAVEL, "metric"), "an object of names, each with a travel object"),
     "terms": terms_from_json,
     "credits": _NAMES,
     "coordinates": parse.list_of(parse.pair),

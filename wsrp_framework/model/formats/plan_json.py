@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from wsrp_framework.model.formats import json_fields as parse
+from wsrp_framework.model.formats import expect as parse
 from wsrp_framework.model.plan import Plan, Route, Stop
 
 FORMAT = "wsrp-plan-1"
