@@ -86,6 +86,7 @@ __all__ = [
     "shortfalls",
     "show_score",
     "shown_extras",
+    "term_parts",
     "unavoidable_penalties",
     "unknown",
     "user_path",
@@ -128,6 +129,15 @@ def shortfalls(instance: Instance, plan: Plan) -> Iterator[Shortfall]:
 def route_values(instance: Instance, plan: Plan) -> dict[str, measuring.Values]:
     """For each term that is measured on routes, every worker's value."""
     return measuring.route_values(joined(instance), plan)
+
+
+def term_parts(instance: Instance, plan: Plan) -> dict[str, dict[str, float]]:
+    """For each term, the values that are not 0, by a worker's id or by words for a group."""
+    found = measuring.TermValues(joined(instance), plan)
+    return {
+        name: {found.part_name(name, index): value for index, value in enumerate(values.tolist()) if value > TOLERANCE}
+        for name, values in found.values.items()
+    }
 
 
 def show_score(result: Result) -> None:

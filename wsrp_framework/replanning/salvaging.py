@@ -49,7 +49,10 @@ def _valid_part(instance: Instance, plan: Plan) -> Plan:
 def within_hard_terms(instance: Instance, worker: int, stops: list[Stop]) -> list[Stop]:
     """A route less the visits that its hard terms blame, or else its last. If that fails, the search must mend it."""
     hard, kept = instance.weights.hard, stops
-    names = [name for name, term in instance.built_terms.items() if name in hard and not callable(term.combine)]
+    terms = instance.built_terms
+    names = [
+        name for name in terms if name in hard and terms[name].per == "route" and not callable(terms[name].combine)
+    ]
     while names:
         route = route_view(instance, worker, kept)
         broken = next((name for name in names if measured(instance, name, route) > TOLERANCE), None)
