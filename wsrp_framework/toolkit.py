@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from wsrp_framework.base import PROJECT
-from wsrp_framework.base.errors import ConfigError, unknown
+from wsrp_framework.base.errors import ConfigError, did_you_mean, resembled, unknown
 from wsrp_framework.base.files import (
     MAX_FILE_BYTES,
     atomic_path,
@@ -18,8 +18,8 @@ from wsrp_framework.base.files import (
     write_json,
     write_text,
 )
-from wsrp_framework.base.text import decoded
-from wsrp_framework.base.wording import condensed
+from wsrp_framework.base.text import csv_dialect, decoded, number_in
+from wsrp_framework.base.wording import condensed, some
 from wsrp_framework.cli.summary import show_findings, show_terms
 from wsrp_framework.cli.terminal import printable, say
 from wsrp_framework.contract.hookspecs import ROLES
@@ -66,14 +66,17 @@ __all__ = [
     "check_size",
     "clock",
     "condensed",
+    "csv_dialect",
     "decoded",
     "described",
+    "did_you_mean",
     "expect",
     "faults",
     "fingerprint",
     "fits_windows",
     "make_folder",
     "naming",
+    "number_in",
     "operators",
     "printable",
     "proof_tolerance",
@@ -81,11 +84,13 @@ __all__ = [
     "read_json",
     "real_minutes",
     "refuse_existing",
+    "resembled",
     "route_values",
     "say",
     "shortfalls",
     "show_score",
     "shown_extras",
+    "some",
     "term_parts",
     "unavoidable_penalties",
     "unknown",

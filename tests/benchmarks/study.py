@@ -11,9 +11,8 @@ from tests.benchmarks.study_design import READING_SEEDS, READINGS, SEEDS, SETS, 
 from tests.programs import PAPER_VARIANTS, ROOT
 from wsrp_framework.toolkit import operators
 from wsrp_plugins.study.comparison import arrange
-from wsrp_plugins.study.effects import effect
 from wsrp_plugins.study.sources import gather
-from wsrp_plugins.study.statistics import percent_above, ranks, wilcoxon_tests
+from wsrp_plugins.study.statistics import effect, percent_above, ranks, wilcoxon_tests
 
 RUNS = ROOT / "docs" / "study" / "runs.csv"
 TRIALS = ROOT / "docs" / "study" / "trials.csv"

@@ -3,8 +3,8 @@ import pytest
 from scipy import stats
 
 from wsrp_plugins.study import statistics
-from wsrp_plugins.study.effects import effect
 from wsrp_plugins.study.figures import cliques
+from wsrp_plugins.study.statistics import effect
 
 COSTS = np.array([[1.0, 2.0, 3.0], [2.0, 2.0, 1.0], [0.1 + 0.2, 0.3, 0.6]])
 

@@ -57,6 +57,7 @@ def writing(path: Path) -> Iterator[None]:
 
 
 def make_folder(path: Path) -> None:
+    """With any that are missing above it. New ones are private."""
     for missing in reversed(list(takewhile(lambda folder: not folder.is_dir(), [path, *path.parents]))):
         missing.mkdir(PRIVATE_FOLDER, exist_ok=True)
 
@@ -82,6 +83,7 @@ def discard(path: Path) -> bool:
 
 
 def write_text(path: Path, text: str, encoding: str = "utf-8") -> None:
+    """Through `atomic_path`, with line ends as they are given."""
     with atomic_path(path) as scratch:
         scratch.write_text(text, encoding=encoding, newline="")
 
@@ -100,10 +102,12 @@ def storable(value: Any) -> Any:
 
 
 def write_json(path: Path, document: object, indent: int | None = 1) -> None:
+    """Through `atomic_path`, as UTF-8."""
     write_text(path, json.dumps(document, indent=indent, ensure_ascii=False, allow_nan=False) + "\n")
 
 
 def read_bytes(path: Path) -> bytes:
+    """Raises `InputError`, also for a file over MAX_FILE_BYTES."""
     try:
         if path.stat().st_size > MAX_FILE_BYTES:
             raise InputError(f"{path}: is larger than the limit of 1 GiB")

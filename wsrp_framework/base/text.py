@@ -28,7 +28,7 @@ class Dialect(NamedTuple):
 
 
 def decoded(content: bytes, name: object) -> Text:
-    """`name` is the file's, for an error."""
+    """Bytes as `text`, with the `code_page` guessed (None for Unicode). `name` is the file's, for an error."""
     import chardet
 
     known = (*_UNICODE, *_CODE_PAGES)
@@ -42,7 +42,7 @@ def decoded(content: bytes, name: object) -> Text:
 
 
 def csv_dialect(text: str, is_header: Callable[[list[str]], bool]) -> Dialect:
-    """`is_header` is given a line's cells. The table is judged from there down, since a title has marks of its own."""
+    """The delimiter, judged from the first line whose cells `is_header` accepts: a title has marks of its own."""
     from clevercsv import Detector
 
     lines = io.StringIO(text[:_SAMPLE_SIZE].replace("\0", ""), newline=None).readlines()  # It raises at a NUL.

@@ -8,7 +8,7 @@ from typing import Any
 
 from wsrp_framework.base.files import storable
 from wsrp_framework.model.formats import expect as parse
-from wsrp_framework.model.formats.instance_json import place_from_json, terms_from_json, weight_from_json
+from wsrp_framework.model.formats.instance_json import location_from_json, terms_from_json, weight_from_json
 from wsrp_framework.model.formats.plan_json import plan_from_json, plan_to_json
 from wsrp_framework.model.plan import Plan
 from wsrp_framework.model.validation.values import LARGEST
@@ -104,9 +104,9 @@ _RECORD: dict[str, Parser] = {
         )
     ),
     "visits": _by_id(
-        _object(KnownVisit, "duration", duration=_minute, client=parse.text, location=place_from_json, start=_minute)
+        _object(KnownVisit, "duration", duration=_minute, client=parse.text, location=location_from_json, start=_minute)
     ),
-    "departures": _by_id(_object(Departure, "time", time=_minute, position=place_from_json)),
+    "departures": _by_id(_object(Departure, "time", time=_minute, position=location_from_json)),
     "breaks": _by_id(parse.list_of(parse.pair)),
 }
 

@@ -7,9 +7,7 @@ from pathlib import Path
 
 from wsrp_framework import ConfigError, InputError
 from wsrp_framework.toolkit import atomic_path, operators, say, unknown, user_path
-from wsrp_plugins.study.comparison import AGGREGATES, Comparison, arrange, select
-from wsrp_plugins.study.formats import as_text
-from wsrp_plugins.study.labels import labelled
+from wsrp_plugins.study.comparison import AGGREGATES, Comparison, arrange, labelled, select
 from wsrp_plugins.study.sources import Group, gather
 
 _LINE = 110
@@ -33,23 +31,12 @@ def _parser() -> argparse.ArgumentParser:
         description="Tables, tests and plots from run folders, sweep folders and CSV result tables.",
     )
     add = parser.add_argument
-    add(
-        "paths",
-        nargs="+",
-        metavar="PATH",
-        help="a run's or a sweep's folder, a table, or a bundled table's name",
-    )
+    add("paths", nargs="+", metavar="PATH", help="a run's or a sweep's folder, a table, or a bundled table's name")
     add("--out", metavar="DIR", help="where to write the tables, the figures and the HTML page")
     for name, example in (("methods", "ga,aga,rc*"), ("instances", "A*,B01")):
         add(f"--{name}", type=_patterns, default=[], metavar="LIST", help=f"only these, such as '{example}'")
-    add(
-        "--label",
-        nargs=2,
-        action="append",
-        default=[],
-        metavar=("METHOD", "LABEL"),
-        help="a short name for a method, as in --label 'ga crossover=hux' HUX",
-    )
+    label = "a short name for a method, as in --label 'ga crossover=hux' HUX"
+    add("--label", nargs=2, action="append", default=[], metavar=("METHOD", "LABEL"), help=label)
     add("--aggregate", choices=list(AGGREGATES), default="mean", help="of a method's runs on one instance")
     add("--plugin", action="append", default=[], metavar="FILE", help="load a local .py plugin")
     return parser
@@ -76,6 +63,7 @@ def _arranged(groups: list[Group], options: argparse.Namespace) -> list[Comparis
 
 def _show(comparisons: list[Comparison]) -> None:
     # SciPy and Matplotlib take a second to import, which --help and bad input should not wait for.
+    from wsrp_plugins.study.formats import as_text
     from wsrp_plugins.study.notes import kept_apart, make_notes
     from wsrp_plugins.study.tables import make_tables
 

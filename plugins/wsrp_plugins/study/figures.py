@@ -171,9 +171,9 @@ def _rank_diagram(methods: list[str], mean_ranks: Floats, difference: float) -> 
         axes.text(tick, -0.45, str(tick), ha="center", va="bottom")
     axes.plot([1, 1 + difference], [-1.8, -1.8], marker="|", markersize=5, **thin)
     axes.text(1 + difference / 2, -2, f"CD = {difference:.2f}", ha="center", va="bottom")
-    for place, (index, rank) in enumerate(zip(order, ranks, strict=True)):
-        left = place < half
-        height, edge = (top + place, 1 - margin) if left else (top + count - 1 - place, count + margin)
+    for position, (index, rank) in enumerate(zip(order, ranks, strict=True)):
+        left = position < half
+        height, edge = (top + position, 1 - margin) if left else (top + count - 1 - position, count + margin)
         axes.plot([rank, rank, edge], [0, height, height], **thin)
         text = f" {one_line(methods[index])} ({rank:.2f}) "
         axes.text(edge, height, text, ha="right" if left else "left", va="center")

@@ -6,7 +6,7 @@ import math
 import re
 from collections.abc import Iterable, Sequence
 
-from rich.cells import cell_len
+from tabulate import tabulate
 
 from wsrp_framework.toolkit import printable
 from wsrp_plugins.study.comparison import Comparison
@@ -31,18 +31,10 @@ def one_line(text: str) -> str:
 
 def as_text(table: Table) -> str:
     """Aligned columns, however wide: a table that is wrapped or cut to fit loses its figures."""
-    rows = [
-        [column.heading for column in table.columns],
-        *([cell[0] for cell in row] for row in table.cells()),
-    ]
-    rows = [[printable(one_line(text)) for text in row] for row in rows]
-    widths = [max(map(cell_len, column)) for column in zip(*rows, strict=True)]
-
-    def padded(text: str, width: int, column: Column) -> str:
-        padding = " " * (width - cell_len(text))
-        return text + padding if column.decimals is None else padding + text
-
-    return "\n".join("  ".join(map(padded, row, widths, table.columns)).rstrip() for row in rows)
+    headings = [printable(one_line(column.heading)) for column in table.columns]
+    rows = [[printable(one_line(text)) for text, _, _ in row] for row in table.cells()]
+    sides = ["left" if column.decimals is None else "right" for column in table.columns]
+    return tabulate(rows, headings, "plain", disable_numparse=True, colalign=sides)
 
 
 def as_csv(table: Table) -> str:

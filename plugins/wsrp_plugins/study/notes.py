@@ -1,16 +1,19 @@
 """What a reader must know before trusting a comparison."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
+from functools import partial
 from itertools import islice
 
 import numpy as np
 
+from wsrp_framework.toolkit import some
 from wsrp_plugins.study import statistics
 from wsrp_plugins.study.comparison import Comparison
 from wsrp_plugins.study.runs import Run, typed
 
 _SHOWN = 8
+_some = partial(some, shown=_SHOWN)
 _TOOLS = ("python", "numpy", "numba", "wsrp_framework")
 _BY_EVALUATION = "A custom evaluation has a figure of its own, which ranks only the runs that share it and its options."
 _BY_NAME = (
@@ -41,12 +44,6 @@ def _runs(comparison: Comparison) -> list[Run]:
     return [item for row in comparison.cells for cell in row for item in cell if isinstance(item, Run)]
 
 
-def _some(items: Iterable[str], separator: str = ", ", shown: int = _SHOWN) -> str:
-    names = list(items)
-    rest = f" and {len(names) - shown} more" if len(names) > shown else ""
-    return separator.join(names[:shown]) + rest
-
-
 def _labels(comparison: Comparison) -> Iterator[str]:
     if comparison.labels:
         yield f"Labels: {'; '.join(f'{label} is {method}' for label, method in comparison.labels.items())}."
@@ -65,7 +62,7 @@ def _evaluation(comparison: Comparison) -> Iterator[str]:
 
 def _failures(comparison: Comparison) -> Iterator[str]:
     if failures := comparison.group.failures:
-        yield f"Failed jobs, whose results are missing: {len(failures)}. {_some(failures, '; ', shown=3)}"
+        yield f"Failed jobs, whose results are missing: {len(failures)}. {some(failures, 3, '; ')}"
 
 
 def _identity(comparison: Comparison) -> Iterator[str]:
@@ -170,9 +167,9 @@ def _budgets(comparison: Comparison) -> Iterator[str]:
         methods[run.budget or "no limit recorded"][run.method] = None
     if any(len(budgets) > 1 for budgets in by_instance.values()):
         told = (f"{budget} for {_some(names)}" for budget, names in methods.items())
-        yield f"The methods had unequal budgets: {_some(told, '; ')}."
+        yield f"The methods had unequal budgets: {some(told, _SHOWN, '; ')}."
     elif any(run.budget for run in runs):
-        yield f"On each instance all runs had the same budget: {_some(methods, '; ')}."
+        yield f"On each instance all runs had the same budget: {some(methods, _SHOWN, '; ')}."
     if cut := [str(run.folder) for run in runs if run.interrupted]:
         yield f"Interrupted before their limit, and counted as they stood: {_some(cut)}."
 

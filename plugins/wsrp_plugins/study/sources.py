@@ -64,10 +64,10 @@ def _grouped(records: list[Record], failures: list[str]) -> list[Group]:
         title = "Runs that did not store their evaluation's figure"
         groups.append(Group("unranked", title, split_by_budget(unranked), is_ranked=False))
     uses: Counter[str] = Counter()
-    for place, group in enumerate(groups):
+    for position, group in enumerate(groups):
         uses[group.name] += 1
         name = f"{group.name}{uses[group.name]}" if uses[group.name] > 1 else group.name
-        groups[place] = replace(group, name=name, failures=[] if place else failures)
+        groups[position] = replace(group, name=name, failures=[] if position else failures)
     return groups
 
 

@@ -11,9 +11,8 @@ import numpy as np
 from wsrp_framework import Record
 from wsrp_plugins.study import statistics
 from wsrp_plugins.study.comparison import Comparison, Floats, reduced
-from wsrp_plugins.study.effects import effect
 from wsrp_plugins.study.runs import Run, typed
-from wsrp_plugins.study.statistics import ALPHA, DECIMALS
+from wsrp_plugins.study.statistics import ALPHA, DECIMALS, effect
 
 Value = str | float
 
@@ -44,8 +43,8 @@ class Table:
         """Each cell's text, its column and whether it is bold."""
         return [
             [
-                (column.shown(value), column, (number, place) in self.bold)
-                for place, (column, value) in enumerate(zip(self.columns, row, strict=True))
+                (column.shown(value), column, (number, position) in self.bold)
+                for position, (column, value) in enumerate(zip(self.columns, row, strict=True))
             ]
             for number, row in enumerate(self.rows)
         ]
@@ -78,8 +77,8 @@ def _summary(comparison: Comparison) -> Table:
         }
         comparable |= {"mean rank", "Gap%", "Dev%", "Best", "Score"}
     bold = {
-        (row, place)
-        for place, (name, values) in enumerate(measures.items(), start=2)
+        (row, position)
+        for position, (name, values) in enumerate(measures.items(), start=2)
         if name in comparable
         for row in _lowest(-values if name in ("Best", "Score") else values)
     }
@@ -229,7 +228,7 @@ def _by_instance(
     known = {heading: values for heading, values in known.items() if not np.isnan(values).all()}
     columns = [Column("instance"), *(Column(heading, 2) for heading in [*known, *comparison.methods])]
     rows = _rows(list(comparison.instances), np.column_stack([*known.values(), grid]))
-    bold = {(row, 1 + len(known) + place) for row, values in enumerate(grid) for place in _lowest(values)}
+    bold = {(row, 1 + len(known) + position) for row, values in enumerate(grid) for position in _lowest(values)}
     return Table(name, f"Table V: {subject}", caption, columns, rows, bold)
 
 

@@ -47,7 +47,7 @@ def test_unfilled_visits_come_by_priority_and_optional_ones_last():
 def test_a_missed_visit_is_one_problem():
     instance, plan = day([Worker(id="Ann")], [visit("a", 480), visit("b", 720)], now=540), plan_of(Ann=[("b", 720)])
     found = overview(result_of(instance, plan, changes=changes(instance, plan, plan))).problems
-    assert (verdict(found), [problem.places for problem in found]) == (("bad", "1 missed visit"), [1])
+    assert (verdict(found), [problem.slots for problem in found]) == (("bad", "1 missed visit"), [1])
 
 
 def test_the_hours_agree_with_the_terms(data):

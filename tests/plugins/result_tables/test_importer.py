@@ -25,6 +25,7 @@ def read(tmp_path):
         'My results\r\n\r\n Cost ,Instance,Time,Variant,remark\r\n"1,234.5", Köln ,2.25,ga,x\r\n,,,,\r\n,Köln,,vns,',
         "sep=;\ninstance;method;cost;seconds\nKöln;ga;1.234,5;2,25\nKöln;vns;-;-\n",
         "instance,ga,ga seconds,vns\nKöln,1234.5,2.25,n/a\n",
+        '"Best" runs, by day\ninstance;ga;ga seconds;vns\nKöln;1 234,5;2,25;\nMean;1234,5;2,25;\nTotal:;1;1;\n',
         "instance\tga_cost\tga_seconds\tvns (cost)\tvns (seconds)\nKöln\t1.2345e3\t2.25\t\t\n",
     ],
 )
@@ -49,6 +50,8 @@ def test_optima_and_bounds_are_references(read):
         ("instance,ga,vns_seconds\nx,1,2\n", "times but no costs"),
         ("instance,ga\nx,1\ny,fast\n", "line 3, column 'ga': expected a number"),
         ("instance,ga\nx,inf\n", "expected a number"),
+        ("instance,ga\nx,1_0\n", "expected a number"),
+        ("instance;ga\nx;1.5\ny;12,34\n", "expected a number"),
         ("instance,ga\nx,1,5\n", "line 2: has 3 cells"),
         ("instance,ga,vns\nx,1", "line 2: has 2 cells"),
         ('instance,ga\nx,"1\n', "check the quotes"),

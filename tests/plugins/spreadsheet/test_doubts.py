@@ -7,9 +7,8 @@ import pytest
 from tests.sheet_days import NAMED, VISITS, WORKERS, edited, planned, refusal, settings
 from wsrp_framework import InputError, load_instance, save_instance
 from wsrp_framework.toolkit import Assumption
-from wsrp_plugins.planner.spreadsheet.drafting import draft
+from wsrp_plugins.planner.spreadsheet.drafting import draft, survey
 from wsrp_plugins.planner.spreadsheet.mapping import DayMapping
-from wsrp_plugins.planner.spreadsheet.reader import survey
 
 FLAT = "id,x,y,earliest,duration\na,{},{},09:00,30\nb,{},{},10:00,30"
 PAIRED = "id,Available,Shift start,Shift end\n007,{},{},{}"

@@ -10,7 +10,7 @@ from wsrp_framework import Operator, hookimpl, load_instance, save_instance
 from wsrp_plugins.planner.spreadsheet.cells import sheet
 from wsrp_plugins.planner.spreadsheet.export.example import example_day
 from wsrp_plugins.planner.spreadsheet.files import csv_files, workbook_cells
-from wsrp_plugins.planner.spreadsheet.layout import columns
+from wsrp_plugins.planner.spreadsheet.layout import layouts
 
 SETTINGS = [["name", "value"], ["speed_kmh", "20"]]
 
@@ -128,7 +128,7 @@ def test_strict_workbooks_and_flaws_outside_the_cells(tmp_path, changes):
 
 
 def test_reading_stops_at_the_limit(folder, workbook, monkeypatch):
-    monkeypatch.setitem(columns.LIMITS, "visits", sheet.Limit(5, "visits"))
+    monkeypatch.setitem(layouts.LIMITS, "visits", sheet.Limit(5, "visits"))
     monkeypatch.setattr(sheet, "_ROOM", 5)
     read = []
     monkeypatch.setattr(csv_files, "_cell", lambda text: read.append(text) or text)

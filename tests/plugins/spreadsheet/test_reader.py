@@ -53,11 +53,13 @@ def test_code_pages_are_guessed_aloud(folder, page, names):
         (",", "Rota; week 3; north; draft\nworker,available\nAnn,07:00-12:00;16:00-20:00\nBen,07:00-12:00\n"),
         (",", "client,notes\nAnn,padded\0\n"),
         (";", "Visits, Monday 2 March, North\nclient;lat;lon\nAnn;52,9;-1,1\n"),
+        ("\t", "Carers, Monday 2 March, North\nworker\tskills\nLee, Ann\thoist, peg\n"),
+        ("\t", "Carers, Monday\nworker\tskills\nAnn\thoist;peg;meds\nBen\thoist;peg;meds\n"),
         ("\t", "worker\tskills\nLee, Ann\thoist, peg\nFox, Ben\tmeds, peg\n"),
     ],
 )
 def test_a_commoner_mark_is_not_taken_for_the_delimiter(delimiter, text):
-    assert parse_csv("table.csv", text).delimiter == delimiter
+    assert parse_csv("table.csv", text, ("worker", "skills", "available", "client", "lat")).delimiter == delimiter
 
 
 def test_decimal_commas(folder):

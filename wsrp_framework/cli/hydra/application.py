@@ -116,5 +116,5 @@ def _plain_errors(registry: Registry) -> Iterator[None]:
             ) from error
         raise ConfigError(str(error).strip() or str(error.__cause__)) from error
     except OSError as error:  # A job words its own, so this is Hydra's, in making a folder or a sweep's record.
-        place = error.filename or sweep.SweepCallback.folder
-        raise InputError(f"{place}: cannot be written: {error.strerror}; choose another output folder") from error
+        folder = error.filename or sweep.SweepCallback.folder
+        raise InputError(f"{folder}: cannot be written: {error.strerror}; choose another output folder") from error

@@ -56,8 +56,8 @@ def run_job(config: DictConfig, launch: str, variants: Mapping[str, Variant]) ->
                 run.stop_signals.remove(signal.SIGTERM)
             with own_folder(named, run) as folder:
                 figure = _swept(run, config, folder)
-        for place in (folder, named):  # A job that failed early, or died, had only the plain name.
-            discard(place / sweep.FAILURE)
+        for own in (folder, named):  # A job that failed early, or died, had only the plain name.
+            discard(own / sweep.FAILURE)
         return figure
     except OutOfTimeError as error:
         return error.lost

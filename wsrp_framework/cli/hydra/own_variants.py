@@ -95,11 +95,11 @@ class OwnVariants:
 def _config_folders(words: Sequence[str]) -> Iterator[Path]:
     """Where Hydra will look besides our own conf/."""
     spread = [part for word in words for part in (word.split("=", 1) if word.startswith("-") else [word])]
-    places = [folder for flag, folder in pairwise(spread) if flag in CONFIG_DIR_FLAGS]
-    places += list_items(dict(filter(None, map(split, words))).get("hydra.searchpath", "[]"))
-    places += patches.search_path()
-    for place in places:
-        scheme, _, path = place.rpartition("://")
+    entries = [folder for flag, folder in pairwise(spread) if flag in CONFIG_DIR_FLAGS]
+    entries += list_items(dict(filter(None, map(split, words))).get("hydra.searchpath", "[]"))
+    entries += patches.search_path()
+    for entry in entries:
+        scheme, _, path = entry.rpartition("://")
         if scheme in ("", "file"):
             yield Path(path)
         elif scheme == "pkg":

@@ -45,7 +45,7 @@ class _Dice:
 
 
 def generate_day(name: str, *, visits: int, workers: int, areas: int, part_time: float = 0.4) -> Instance:
-    """A day in which every place can be filled. The name is the seed."""
+    """A day in which every slot can be filled. The name is the seed."""
     dice = _Dice(name)
     side = _TOWN_SPACING_KM * math.sqrt(areas)
     towns = {f"a{number + 1}": (side * dice.share(), side * dice.share()) for number in range(areas)}
@@ -124,7 +124,7 @@ def _client_calls(dice: _Dice, client: str, town: str, centre: Point, local: lis
 
 
 def _book(call: Visit, local: list[Worker], staff: list[Worker], diaries: dict[str, list[Visit]]) -> bool:
-    """Give the call a team in a witness plan, which is what proves that every place can be filled."""
+    """Give the call a team in a witness plan, which is what proves that every slot can be filled."""
     team: list[str] = []
     for worker in chain(local, staff):
         if worker.id not in team and call.admits(worker) and _has_room(worker, diaries[worker.id], call):

@@ -17,7 +17,7 @@ from wsrp_framework.model.validation.faults import NEVER_HARD, check_size
 FORMAT = "wsrp-instance-1"
 
 
-def place_from_json(value: Any, where: str) -> Place:
+def location_from_json(value: Any, where: str) -> Place:
     return parse.pair(value, where) if isinstance(value, list) else parse.whole(value, where)
 
 
@@ -93,7 +93,7 @@ _WORKER: dict[str, parse.Parser[Any]] = {
     "skills": _NAMES,
     "available": parse.list_of(parse.pair),
     "areas": _LIKINGS,
-    **dict.fromkeys(("start", "end", "position"), place_from_json),
+    **dict.fromkeys(("start", "end", "position"), location_from_json),
     **dict.fromkeys(("earliest_departure", "max_minutes", "hourly_rate"), parse.number),
     **dict.fromkeys(("latest_return", "min_minutes", "sets_out"), parse.number),
     **dict.fromkeys(("mode", "heading_to"), parse.text),
@@ -102,7 +102,7 @@ _WORKER: dict[str, parse.Parser[Any]] = {
     "extra": _extra,
 }
 _VISIT: dict[str, parse.Parser[Any]] = {
-    "location": place_from_json,
+    "location": location_from_json,
     "workers": parse.whole,
     "preferred_workers": _LIKINGS,
     **dict.fromkeys(("id", "client", "area"), parse.text),

@@ -19,9 +19,8 @@ from wsrp_plugins.planner.report.sheets import Line, WorkerSheet
 from wsrp_plugins.planner.report.wording import initials
 
 _PRODUCT = "-//wsrp_framework//handout//EN"
-_EVENTS = uuid.UUID(
-    "58498e0e-3104-4a3b-9aa9-2bdd14637593"
-)  # The namespace of their ids. To change it is to change them all.
+# The namespace of the events' ids. To change it is to change them all.
+_EVENTS = uuid.UUID("58498e0e-3104-4a3b-9aa9-2bdd14637593")
 _FORBIDDEN = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\x7f]")
 
 Key = tuple[str, str | int]  # A visit's id, or a break's position.

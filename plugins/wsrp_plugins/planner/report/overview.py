@@ -8,7 +8,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 from wsrp_framework import Result, Visit, Worker
-from wsrp_framework.toolkit import route_values
+from wsrp_framework.toolkit import term_parts
 from wsrp_plugins.planner.report.clocks import Clock
 from wsrp_plugins.planner.report.linked_times import LinkedTimes
 from wsrp_plugins.planner.report.notices import Notice, notices
@@ -16,18 +16,18 @@ from wsrp_plugins.planner.report.particulars import Particulars
 from wsrp_plugins.planner.report.problems import Problem, problems
 from wsrp_plugins.planner.report.rounds import Round, round_of
 
-_COMBINED = {"sum": "the sum over the routes", "max": "the highest of the routes"}
+_COMBINED = {"sum": "the sum over", "max": "the highest of"}
 
 
 class Rule(NamedTuple):
-    """A term that is measured on routes, and where in the plan it comes from."""
+    """A term that is measured on routes or groups, and where in the plan it comes from."""
 
     name: str
     options: str
     weight: float | str
     value: float
-    combined: str  # How the routes' values make the term's.
-    routes: tuple[tuple[str, float], ...]  # The workers whose value is not 0, the highest first.
+    combined: str  # How the parts' values make the term's.
+    parts: tuple[tuple[str, float], ...]  # The workers or groups whose value is not 0, the highest first.
 
 
 class Client(NamedTuple):
@@ -117,7 +117,7 @@ class Overview:
     def _remarks(self) -> dict[tuple[str | None, str | None], list[str]]:
         found: dict[tuple[str | None, str | None], list[str]] = {}
         for problem in self.problems:
-            if not problem.places:
+            if not problem.slots:
                 key = problem.visit.id if problem.visit else None, problem.worker
                 found.setdefault(key, []).extend(problem.details)
         return found
@@ -166,10 +166,10 @@ def overview(result: Result) -> Overview:
 
 def _rules(result: Result) -> Iterator[Rule]:
     instance, weights = result.instance, result.instance.weights.stated()
-    for name, values in route_values(instance, result.plan).items():
+    for name, values in term_parts(instance, result.plan).items():
         options = ", ".join(f"{option}={value}" for option, value in instance.terms.get(name, {}).items())
-        routes = [(worker.id, value) for worker, value in zip(instance.workers, values.tolist(), strict=True) if value]
-        routes.sort(key=lambda route: -route[1])
-        combine = instance.built_terms[name].combine
-        combined = _COMBINED[combine] if isinstance(combine, str) else "its own function of the routes"
-        yield Rule(name, options, weights[name], result.score.terms[name], combined, tuple(routes))
+        term = instance.built_terms[name]
+        combined = _COMBINED[term.combine] if isinstance(term.combine, str) else "its own function of"
+        combined += " the routes" if term.per == "route" else " the groups"
+        parts = tuple(sorted(values.items(), key=lambda part: -part[1]))
+        yield Rule(name, options, weights[name], result.score.terms[name], combined, parts)

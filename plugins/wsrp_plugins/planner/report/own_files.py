@@ -1,11 +1,12 @@
 """The folder in which each worker has a page and a calendar of their own."""
 
 import hashlib
-import re
 import unicodedata
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
+
+from pathvalidate import is_valid_filename
 
 from wsrp_framework import Instance
 from wsrp_framework.toolkit import write_text
@@ -26,7 +27,6 @@ _ON_CALENDARS = (
     "so a worker should delete the day's events before they import the new file.",
 )
 _LONGEST_NAME = 40  # Letters of up to four bytes, and most file systems take 255.
-_DEVICE = re.compile(r"con|prn|aux|nul|(?:com|lpt)\d", re.IGNORECASE)  # Windows has these in every folder.
 
 
 def write_own_files(folder: Path, day: Overview, sheets: list[WorkerSheet], articles: Mapping[str, str]) -> None:
@@ -48,7 +48,7 @@ def file_stems(workers: Iterable[str]) -> dict[str, str]:
     uses = Counter(map(_folded, plain.values()))
 
     def stem(worker: str, name: str) -> str:
-        if name and name == worker and uses[_folded(name)] == 1 and not _DEVICE.fullmatch(name):
+        if name and name == worker and uses[_folded(name)] == 1 and is_valid_filename(name):  # Not CON.
             return name
         return f"{name or 'worker'} ({hashlib.sha256(worker.encode()).hexdigest()[:8]})"
 
@@ -56,6 +56,7 @@ def file_stems(workers: Iterable[str]) -> dict[str, str]:
 
 
 def _plain(worker: str) -> str:
+    """`sanitize_filename` would leave a dot or a dash in front, and marks that turn the text round."""
     letters = unicodedata.normalize("NFKC", worker)
     kept = "".join(letter if unicodedata.category(letter)[0] in "LMN" or letter in "-_'" else " " for letter in letters)
     return " ".join(kept.split())[:_LONGEST_NAME].strip(" -")

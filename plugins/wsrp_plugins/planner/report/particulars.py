@@ -4,8 +4,8 @@ import re
 from collections.abc import Iterable, Iterator, Mapping
 
 from wsrp_framework import Instance, Visit, Worker
-from wsrp_framework.toolkit import TOLERANCE, Assumption, shown_extras
-from wsrp_plugins.planner.spreadsheet.api import BadCell, heading_key, loose, numbers, some
+from wsrp_framework.toolkit import TOLERANCE, Assumption, shown_extras, some
+from wsrp_plugins.planner.spreadsheet.api import heading_key, names, numbers, read_or
 
 ADDRESS = "address"
 _PHONE = re.compile(r"phone|mobile|\btel\b", re.IGNORECASE)
@@ -43,10 +43,8 @@ class Particulars:
         visit = self._visits.get(visit.id, visit)  # A replan shuts the window of what is pinned or has started.
         for name in self._says_critical:
             if (value := visit.extra.get(name, "")) != "":
-                try:
-                    return numbers.flag(value if isinstance(value, str) else float(value))
-                except BadCell:  # Any other word, such as "insulin", is a reason why it is.
-                    return True
+                # Any other word, such as "insulin", is a reason why it is.
+                return read_or(value if isinstance(value, str) else float(value), numbers.flag, True)
         is_shut = visit.firm and not visit.never_late  # By an earlier run, in a day that it saved.
         return visit.priority >= _CRITICAL_PRIORITY or (self._tightness_tells and _is_tight(visit) and not is_shut)
 
@@ -58,12 +56,12 @@ class Particulars:
                 f"Workers' sheets leave out: {some(others, 20)}. To add one, list all that they should "
                 f"carry in {_SETTING}, as in: {'; '.join([*shown, others[0]])}"
             )
-        if unknown := [name for name in self._chosen or () if loose(name) not in map(loose, shown)]:
+        if unknown := [name for name in self._chosen or () if names.loose(name) not in map(names.loose, shown)]:
             yield f"No visit has {some(unknown, 20)}, though it is in {_SETTING}."
 
 
 def is_address(name: str) -> bool:
-    return loose(name) == ADDRESS
+    return names.loose(name) == ADDRESS
 
 
 def is_phone(name: str) -> bool:
@@ -78,8 +76,8 @@ def _names(items: Iterable[Visit | Worker]) -> list[str]:
     return list(dict.fromkeys(name for item in items for name in item.extra))
 
 
-def _details(extra: Mapping[str, str | float], names: list[str]) -> list[Detail]:
-    values = ((name, extra.get(name, "")) for name in names)
+def _details(extra: Mapping[str, str | float], shown: list[str]) -> list[Detail]:
+    values = ((name, extra.get(name, "")) for name in shown)
     return [
         (name, value if isinstance(value, str) else numbers.written(value)) for name, value in values if value != ""
     ]

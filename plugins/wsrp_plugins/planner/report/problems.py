@@ -30,7 +30,7 @@ class Problem(NamedTuple):
     visit: Visit | None
     worker: str | None
     details: tuple[str, ...]
-    places: int = 0  # How many it leaves unfilled.
+    slots: int = 0  # How many it leaves unfilled.
 
     @property
     def tone(self) -> str:
@@ -41,7 +41,7 @@ def problems(result: Result, rounds: Sequence[Round]) -> tuple[Problem, ...]:
     """The gravest first, and unfilled visits by priority."""
     found = [*_of_visits(result), *_of_workers(result, rounds)]
     ranks = {family: rank for rank, family in enumerate(_FAMILIES)}
-    found.sort(key=lambda each: (ranks[each.family], -each.visit.priority if each.visit and each.places else 0))
+    found.sort(key=lambda each: (ranks[each.family], -each.visit.priority if each.visit and each.slots else 0))
     return tuple(found)
 
 
@@ -49,7 +49,7 @@ def verdict(found: Sequence[Problem]) -> tuple[str, str]:
     """The badge's tone and its words."""
     counts: Counter[str] = Counter()
     for problem in found:
-        counts[problem.family] += problem.places if problem.family == "unfilled" else 1
+        counts[problem.family] += problem.slots if problem.family == "unfilled" else 1
     if not found:
         return "good", "No problems"
     return found[0].tone, ", ".join(counted(count, *_FAMILIES[family]) for family, count in counts.items())

@@ -14,7 +14,7 @@ from wsrp_plugins.planner.report.roster_format import BY_VISIT, BY_WORKER, CHECK
 from wsrp_plugins.planner.report.roster_summaries import for_reading, problems_sheet, score_sheet, summaries
 from wsrp_plugins.planner.report.rounds import Rest, Round
 from wsrp_plugins.planner.report.wording import day_title
-from wsrp_plugins.planner.spreadsheet.api import Output, Value, Vocabulary, protected, write_workbook
+from wsrp_plugins.planner.spreadsheet.api import Output, Value, names, write_workbook
 
 # Other programs may count columns, so those of version 1 keep their places.
 _HEADER = (
@@ -103,7 +103,7 @@ def _visit_cells(day: Overview, visit: Visit, start: float, changes: Mapping[str
     own = day.result.stated(visit)
     windows = own.windows or ([(own.earliest, own.latest)] if own.latest > own.earliest else [])
     return _time_cells(day, start, start + visit.duration) | {
-        "visit": protected(visit.id),
+        "visit": names.protected(visit.id),
         "client": visit.client,
         "change": changes.get(visit.id),
         "window": "; ".join(f"{_clock(day, opens)}-{_clock(day, closes)}" for opens, closes in windows) or None,
@@ -114,9 +114,9 @@ def _visit_cells(day: Overview, visit: Visit, start: float, changes: Mapping[str
 
 
 def _unfilled_rows(day: Overview, changes: Mapping[str, str]) -> Iterator[Cells]:
-    """A row for each unfilled place, ready for a name."""
-    for _, kind, visit, _, details, places in day.problems:
-        for _ in range(places):
+    """A row for each unfilled slot, ready for a name."""
+    for _, kind, visit, _, details, slots in day.problems:
+        for _ in range(slots):
             assert visit is not None
             team, why = "; ".join(day.teams.get(visit.id, ())) or None, f"{kind}: {'; '.join(details)}"
             yield _visit_cells(day, visit, day.start(visit), changes) | {"with": team, "problem": why}
@@ -126,12 +126,12 @@ def _assigned_rows(day: Overview, work: Round, changes: Mapping[str, str], break
     worker, waits = work.worker, iter(work.waits)
     for item in work.in_order():
         if isinstance(item, Rest):
-            yield _time_cells(day, item.start, item.end) | {"worker": protected(worker.id), "visit": break_label}
+            yield _time_cells(day, item.start, item.end) | {"worker": names.protected(worker.id), "visit": break_label}
             continue
         remarks = [day.remark(item.visit, worker.id), day.remark(item.visit, None)]
         remarks += [day.remark(None, worker.id)] if item is work.calls[-1] else []
         yield _visit_cells(day, item.visit, item.start, changes) | {
-            "worker": protected(worker.id),
+            "worker": names.protected(worker.id),
             "pinned": "yes" if item.pinned and not day.result.instance.is_past(item.visit) else None,
             "with": "; ".join(day.partners(item.visit, worker.id)) or None,
             "travel_minutes": round(item.journey.minutes, 1),
@@ -144,12 +144,12 @@ def _assigned_rows(day: Overview, work: Round, changes: Mapping[str, str], break
 
 def _by_visit(day: Overview) -> Output:
     instance, unfilled = day.result.instance, day.result.score.unfilled
-    write = Vocabulary(instance.worker_by_id).written
+    write = names.Vocabulary(instance.worker_by_id).written
     visits = sorted(instance.visits, key=lambda visit: (visit.id not in unfilled, day.start(visit)))
     rows = [
         (
             shown_time(instance, day.start(visit)),
-            protected(visit.id),
+            names.protected(visit.id),
             visit.client,
             "; ".join(write(worker, listed=True) for worker in day.teams.get(visit.id, ())) or None,
             day.missing(visit) or None,

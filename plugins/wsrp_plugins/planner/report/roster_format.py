@@ -10,7 +10,6 @@ from wsrp_framework.toolkit import wall_minutes
 from wsrp_plugins.planner.spreadsheet.api import Clock
 
 FORMAT = "wsrp-roster-2"  # A heading, so that it survives sorting and deleting rows.
-FIRST_FORMAT = "wsrp-roster-1"  # It has no rows for breaks.
 DATE = "for_date_"  # Begins the heading that has the day's date. In a cell, a spreadsheet would rewrite that.
 BREAK = re.compile(r"\(+break\)+", re.IGNORECASE)  # In the column of visits, with brackets enough to be no visit's id.
 BY_WORKER = "By worker"

@@ -8,9 +8,9 @@ from itertools import islice
 from pathlib import Path
 
 from wsrp_framework import InputError, Instance, Plan, Route, Source, Stop, Visit
-from wsrp_framework.toolkit import clock, condensed, real_minutes, wall_minutes, warn
+from wsrp_framework.toolkit import clock, condensed, did_you_mean, real_minutes, some, wall_minutes, warn
 from wsrp_plugins.planner.report import roster_format
-from wsrp_plugins.planner.report.roster_format import BREAK, BY_VISIT, BY_WORKER, DATE, FIRST_FORMAT, FORMAT, seconds
+from wsrp_plugins.planner.report.roster_format import BREAK, BY_VISIT, BY_WORKER, DATE, FORMAT, seconds
 from wsrp_plugins.planner.spreadsheet.api import (
     SUFFIXES,
     BadCell,
@@ -21,17 +21,18 @@ from wsrp_plugins.planner.spreadsheet.api import (
     Sheet,
     Table,
     Unrecognised,
-    Vocabulary,
     heading_key,
+    headings,
     is_workbook,
+    migrations,
+    misspelt,
     names,
     numbers,
     parse_csv,
+    read_or,
     read_texts,
     read_workbook,
-    resembled,
     sheet_titles,
-    some,
     times,
 )
 
@@ -77,7 +78,7 @@ def read(source: Source, instance: Instance) -> Plan | None:
 def _sheets(path: Path, findings: Findings) -> dict[str, Sheet] | None:
     if is_workbook(path):
         titles = {heading_key(title): title for title in (BY_WORKER, BY_VISIT, "about")}
-        present = sheet_titles(path)
+        present = list(sheet_titles(path))
         found = {title: titles[key] for title in present if (key := heading_key(title)) in titles}
         if BY_WORKER not in found.values():
             if len(present) != 1:
@@ -85,7 +86,7 @@ def _sheets(path: Path, findings: Findings) -> dict[str, Sheet] | None:
             found = {present[0]: BY_WORKER}  # Such as roster.csv, saved as a workbook.
         return {found[title]: sheet for title, sheet in read_workbook(path, dict.fromkeys(found)).items()}
     if path.is_file() and path.suffix.lower() in SUFFIXES:
-        return {BY_WORKER: parse_csv(path.name, read_texts([path], findings)[path])}
+        return {BY_WORKER: parse_csv(path.name, read_texts([path], findings)[path], headings(_COLUMNS))}
     return None
 
 
@@ -103,10 +104,10 @@ def _refuse_other_sheets(sheet: Sheet) -> None:
 def _check_headings(table: Table) -> None:
     for heading in table.unknown_headings():
         key = heading_key(heading)
-        if re.fullmatch(r"wsrproster\d+", key) and key not in map(heading_key, (FIRST_FORMAT, FORMAT)):
+        if re.fullmatch(r"wsrproster\d+", key) and key not in map(heading_key, (migrations.FIRST_ROSTER, FORMAT)):
             raise InputError(f"is a {heading} file, and this version reads up to {FORMAT}; upgrade wsrp_framework")
-        if "pinned" not in table.positions and resembled(heading, ["pinned"], cutoff=0.65):
-            table.findings.notes.append(f"the column {heading!r} is ignored. Did you mean 'pinned'?")
+        if "pinned" not in table.positions and misspelt(heading, ["pinned"], cutoff=0.65):
+            table.findings.notes.append(f"the column {heading!r} is ignored.{did_you_mean('pinned')}")
 
 
 def _date(table: Table) -> str | None:
@@ -128,8 +129,8 @@ class _Roster:
     def __init__(self, table: Table, instance: Instance) -> None:
         self._table, self._instance = table, instance
         self._stems = {visit.id_stem for visit in instance.visits}
-        self._workers, self._visits = Vocabulary(instance.worker_by_id), Vocabulary(instance.clients)
-        self._has_breaks = heading_key(FIRST_FORMAT) not in map(heading_key, table.unknown_headings())
+        self._workers, self._visits = names.Vocabulary(instance.worker_by_id), names.Vocabulary(instance.clients)
+        self._has_breaks = migrations.roster_has_breaks(table.unknown_headings())
         self._strangers: dict[str, set[str]] = {"worker": set(), "visit": set()}
         self._listed = Counter(self._id(row, "visit", self._visits) for row in table.rows if row.has("visit"))
         # A start that still shows as it was planned keeps what is not shown: fractions of a second, and which of
@@ -178,10 +179,9 @@ class _Roster:
             return ""
         if column == "visit":  # One that has all its rows is not the one meant.
             known = [visit.id for visit in self._instance.visits if self._listed[visit.id] < visit.workers]
-        meant = names.closest(name, known)
-        return f" Did you mean {meant!r}?" if meant else ""
+        return did_you_mean(names.closest(name, known))
 
-    def _id(self, row: Row, column: str, known: Vocabulary) -> str:
+    def _id(self, row: Row, column: str, known: names.Vocabulary) -> str:
         return known.meant(row.get(column, names.name) or names.Exact())
 
     def _start(self, row: Row, name: str) -> float:
@@ -211,16 +211,9 @@ def _lacks_pm(row: Row, visit: Visit, start: float) -> bool:
 
 
 def _note_changed_end(row: Row, visit: Visit, end: float) -> None:
-    try:
-        shown = _time(row.cell("end"))
-    except BadCell:
-        return
-    if abs(shown - end) >= 1:
-        row.note(
-            "end",
-            f"is not read; {visit.id!r} lasts {visit.duration:g} minutes. "
-            "To change that, edit its duration among the day's visits.",
-        )
+    if abs(read_or(row.cell("end"), _time, end) - end) >= 1:
+        advice = "To change that, edit its duration among the day's visits."
+        row.note("end", f"is not read; {visit.id!r} lasts {visit.duration:g} minutes. {advice}")
 
 
 def _note_moved_break(row: Row, instance: Instance) -> None:

@@ -18,11 +18,11 @@ def for_reading(name: str, title: str, header: Sequence[str], rows: Sequence[Seq
 
 def problems_sheet(day: Overview) -> Output:
     rows: list[Sequence[Value]] = []
-    for _, kind, visit, _, details, places in day.problems:
+    for _, kind, visit, _, details, slots in day.problems:
         where = (
             (visit.id, visit.client, shown_time(day.result.instance, day.start(visit))) if visit else (None, None, None)
         )
-        rows.append((kind, places or None, *where, "; ".join(details), visit.priority if visit else None))
+        rows.append((kind, slots or None, *where, "; ".join(details), visit.priority if visit else None))
     rows += [("Note", None, None, None, None, note, None) for note in day.result.instance.notes]
     words = verdict(day.problems)[1]
     is_short = any(problem.family in ("unfilled", "missed") for problem in day.problems)
@@ -82,7 +82,7 @@ def score_sheet(day: Overview) -> Output:
         weighted = None if isinstance(weight, str) else round(weight * value, 2)
         about = rule and "; ".join(filter(None, (rule.options, rule.combined)))
         rows.append((name, None, round(value, _DECIMALS), weight, weighted, about))
-        rows += [(name, who, round(part, _DECIMALS), None, None, None) for who, part in (rule.routes if rule else ())]
+        rows += [(name, who, round(part, _DECIMALS), None, None, None) for who, part in (rule.parts if rule else ())]
     rows.append(("objective", None, None, None, round(result.objective, 2), result.proof))
     if figure := result.evaluation:
         rows.append(

@@ -1,17 +1,27 @@
 """The words of each worker's sheet. The report and their own page both show these."""
 
+import re
 from collections.abc import Iterator
 from typing import NamedTuple
+from urllib.parse import quote
 
-from wsrp_framework import Worker
+from wsrp_framework import Instance, Visit, Worker
 from wsrp_framework.toolkit import TOLERANCE
 from wsrp_plugins.planner.report.clocks import Clock
-from wsrp_plugins.planner.report.hyperlinks import Span, map_link, with_phone_links
 from wsrp_plugins.planner.report.notices import Notice
 from wsrp_plugins.planner.report.overview import Overview
 from wsrp_plugins.planner.report.particulars import Detail, is_address, is_phone, labelled
 from wsrp_plugins.planner.report.rounds import Call, Rest, Round
 from wsrp_plugins.planner.report.wording import counted, length, trip
+
+# Unlike geo:, this form opens on every phone and computer.
+_MAP = "https://www.google.com/maps/search/?api=1&query="
+_NUMBER = re.compile(r"(\+?\(?\d(?:[ ().-]{0,2}\d){6,14}(?!\d))")
+
+
+class Span(NamedTuple):
+    text: str
+    link: str = ""
 
 
 class Line(NamedTuple):
@@ -131,7 +141,7 @@ def _visit_line(day: Overview, worker: str, call: Call, told: tuple[Notice, ...]
         visit.client or visit.id,
         partners=", ".join(day.partners(visit, worker)),
         address=address,
-        map_link=map_link(instance, visit, address) if particulars.tells_where else "",
+        map_link=_map_link(instance, visit, address) if particulars.tells_where else "",
         details=tuple(_spans(detail) for detail in details if not is_address(detail[0])),
         marks=() if instance.is_past(visit) else tuple(_marks(day, call)),
         limits=() if instance.is_past(visit) else tuple(day.linked_times.reasons(visit)),
@@ -144,7 +154,7 @@ def _visit_line(day: Overview, worker: str, call: Call, told: tuple[Notice, ...]
 
 def _spans(detail: Detail) -> tuple[Span, ...]:
     name, value = detail
-    return (Span(labelled(name, "")), *with_phone_links(value)) if is_phone(name) else (Span(labelled(name, value)),)
+    return (Span(labelled(name, "")), *_with_phone_links(value)) if is_phone(name) else (Span(labelled(name, value)),)
 
 
 def _marks(day: Overview, call: Call) -> Iterator[str]:
@@ -164,3 +174,24 @@ def _about(day: Overview, call: Call) -> Iterator[str | None]:
         yield f"window {window}"
     if stated.preferred_start is not None:
         yield f"usually {day.clock.time(stated.preferred_start)}"
+
+
+def _map_link(instance: Instance, visit: Visit, address: str) -> str:
+    """By position if the day has one, since an address often lacks its town. Nothing is sent until it is tapped."""
+    location = visit.location
+    if isinstance(location, int):
+        position = instance.coordinates[location] if instance.coordinates else None
+    else:
+        position = location if instance.travel.metric == "haversine" else None
+    query = "{:.6f},{:.6f}".format(*position) if position else " ".join(address.split())
+    return query and _MAP + quote(query, safe="", errors="replace")
+
+
+def _with_phone_links(text: str) -> tuple[Span, ...]:
+    pieces = _NUMBER.split(text)  # Every second one is a number.
+    return tuple(Span(piece, _dialled(piece) if index % 2 else "") for index, piece in enumerate(pieces) if piece)
+
+
+def _dialled(number: str) -> str:
+    """In `+44 (0)115`, the 0 is only for those who leave out the +44."""
+    return "tel:" + re.sub(r"[^\d+]", "", number.replace("(0)", "") if number.startswith("+") else number)

@@ -5,7 +5,7 @@ import re
 
 from wsrp_framework import Instance
 from wsrp_framework.toolkit import Journey
-from wsrp_plugins.planner.spreadsheet.api import DAY
+from wsrp_plugins.planner.spreadsheet.api import times
 
 _TITLES = ("mr", "mrs", "ms", "miss", "mx", "dr")
 _NEIGHBOURING_DAYS = {-1: " the day before", 0: "", 1: " next day"}
@@ -13,13 +13,8 @@ _NEIGHBOURING_DAYS = {-1: " the day before", 0: "", 1: " next day"}
 
 def time_of_day(minutes: float) -> str:
     """Wall-clock minutes as `01:30 next day`. A plan's minutes go through `Clock`."""
-    days, rest = divmod(round(minutes), int(DAY))
+    days, rest = divmod(round(minutes), times.DAY)
     return f"{rest // 60:02d}:{rest % 60:02d}{_NEIGHBOURING_DAYS.get(days, f' ({days:+,} days)')}"
-
-
-def period(start: float, end: float) -> str:
-    first, last = time_of_day(start), time_of_day(end)
-    return last if first == last else f"{first[:5] if first[5:] == last[5:] else first}–{last}"
 
 
 def length(minutes: float) -> str:

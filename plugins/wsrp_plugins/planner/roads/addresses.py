@@ -32,9 +32,9 @@ def addresses_of(day: Instance) -> list[Address]:
     """One for each position, however many visits and workers share it."""
     found: dict[Point, Address] = {}
 
-    def at(place: object) -> Address:
-        assert isinstance(place, tuple)
-        return found.setdefault(place, Address(place))
+    def at(location: object) -> Address:
+        assert isinstance(location, tuple)
+        return found.setdefault(location, Address(location))
 
     for visit in day.visits:
         at(visit.location).clients[f"client {visit.client}" if visit.client else f"visit {visit.id}"] = None

@@ -17,7 +17,7 @@ from wsrp_plugins.planner.roads.road_map import SUFFIXES, RoadMap, default_cache
 from wsrp_plugins.planner.roads.routing import Routes, find_routes, is_by_a_road
 from wsrp_plugins.planner.roads.tables import CREDIT, Point
 from wsrp_plugins.planner.roads.writing import check_format, write_day
-from wsrp_plugins.planner.spreadsheet.api import MOST_PLACES
+from wsrp_plugins.planner.spreadsheet.api import MOST_LOCATIONS
 
 
 def roads(arguments: list[str]) -> int:
@@ -32,10 +32,10 @@ def roads(arguments: list[str]) -> int:
         say(f"Note: {note}")
     profiles = choose_profiles(day.located, options.mode)
     addresses = addresses_of(day.located)
-    if not 0 < len(addresses) <= MOST_PLACES:
+    if not 0 < len(addresses) <= MOST_LOCATIONS:
         advice = "; split the day by region" if addresses else ""
         raise InputError(
-            f"{options.day}: has {len(addresses):,} addresses, but a table takes 1 to {MOST_PLACES:,}{advice}"
+            f"{options.day}: has {len(addresses):,} addresses, but a table takes 1 to {MOST_LOCATIONS:,}{advice}"
         )
     destination = Destination(day.path, options.out, options.force, options.plugin)
     check_format(day, len(addresses), destination.path, options.plugin)
@@ -90,35 +90,16 @@ def _parser() -> argparse.ArgumentParser:
     add = parser.add_argument
     add("day", help="a workbook, a folder of CSV files or a JSON file, with the lat and lon of each place")
     add("map", type=user_path, help="an .osm.pbf or .osm file that covers the day")
-    add(
-        "--out",
-        type=user_path,
-        metavar="FILE",
-        help=".xlsx, .json, or no ending for CSV (default: DAY-roads, beside it)",
-    )
+    formats = ".xlsx, .json, or no ending for CSV (default: DAY-roads, beside it)"
+    add("--out", type=user_path, metavar="FILE", help=formats)
     add("--columns", type=user_path, metavar="FILE", help="the mapping file that says what the day's headings mean")
     add("--force", action="store_true", help="let --out replace a file that this command wrote earlier")
-    add(
-        "--mode",
-        action="append",
-        default=[],
-        metavar="MODE=PROFILE",
-        help=f"such as bus=car or {DEFAULT}=foot; the profiles are {', '.join(WAYS)}",
-    )
-    add(
-        "--reach",
-        type=_metres,
-        default=500,
-        metavar="METRES",
-        help="an address further from any road has no route (default: 500)",
-    )
-    add(
-        "--cache",
-        type=user_path,
-        default=default_cache(),
-        metavar="DIR",
-        help="where built maps are kept (default: %(default)s)",
-    )
+    choices = f"such as bus=car or {DEFAULT}=foot; the profiles are {', '.join(WAYS)}"
+    add("--mode", action="append", default=[], metavar="MODE=PROFILE", help=choices)
+    reach = "an address further from any road has no route (default: %(default)s)"
+    add("--reach", type=_metres, default=500, metavar="METRES", help=reach)
+    cache = "where built maps are kept (default: %(default)s)"
+    add("--cache", type=user_path, default=default_cache(), metavar="DIR", help=cache)
     add("--plugin", action="append", default=[], metavar="FILE", help="load a local .py plugin")
     return parser
 

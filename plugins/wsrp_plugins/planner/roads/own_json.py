@@ -1,4 +1,4 @@
-"""A JSON day that has tables and coordinates, among whose numbered places the user may have typed a [lat, lon]."""
+"""A JSON day that has tables and coordinates, among whose numbered locations the user may have typed a [lat, lon]."""
 
 from collections.abc import Iterator
 from typing import Any
@@ -9,7 +9,7 @@ from wsrp_plugins.planner.roads.tables import Point
 
 Where = tuple[str, int, str]  # Such as ("workers", 3, "start").
 
-PLACE_FIELDS = {"visits": ("location",), "workers": ("start", "end")}
+LOCATION_FIELDS = {"visits": ("location",), "workers": ("start", "end")}
 
 
 def has_coordinates(document: Any) -> bool:
@@ -19,7 +19,7 @@ def has_coordinates(document: Any) -> bool:
 def drop_tables(document: dict[str, Any]) -> None:
     """Make it a day of latitudes and longitudes. Whatever is malformed is left for the loader to find."""
     known = dict(enumerate(document.pop("coordinates")))
-    for (_, _, field), item in _places(document):
+    for (_, _, field), item in _locations(document):
         if type(item[field]) is int:
             item[field] = known.get(item[field], item[field])
     modes = document.get("modes")
@@ -28,10 +28,10 @@ def drop_tables(document: dict[str, Any]) -> None:
             travel.update(metric="haversine", minutes=None, km=None)
 
 
-def take_added_places(document: dict[str, Any]) -> dict[Where, Point]:
+def take_added_locations(document: dict[str, Any]) -> dict[Where, Point]:
     """Each [lat, lon] gives way to an index, so that the day loads with its tables."""
     added = {}
-    for where, item in _places(document):
+    for where, item in _locations(document):
         section, number, field = where
         if isinstance(item[field], list):
             added[where] = _position(item[field], f"{section}[{number}].{field}")
@@ -39,8 +39,8 @@ def take_added_places(document: dict[str, Any]) -> dict[Where, Point]:
     return added
 
 
-def _places(document: dict[str, Any]) -> Iterator[tuple[Where, dict[str, Any]]]:
-    for section, fields in PLACE_FIELDS.items():
+def _locations(document: dict[str, Any]) -> Iterator[tuple[Where, dict[str, Any]]]:
+    for section, fields in LOCATION_FIELDS.items():
         for number, item in enumerate(items if isinstance(items := document.get(section), list) else ()):
             if isinstance(item, dict):
                 if section == "workers" and item.get("end") is None:

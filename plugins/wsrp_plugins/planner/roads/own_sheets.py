@@ -9,39 +9,29 @@ from zipfile import BadZipFile
 import numpy as np
 
 from wsrp_framework import InputError
-from wsrp_plugins.planner.roads.sheet_copies import (
-    CannotCopy,
-    NewSheet,
-    copy_folder,
-    copy_workbook,
-    csv_line,
-    text_files,
-)
+from wsrp_plugins.planner.roads.sheet_copies import CannotCopy, NewSheet, copy_folder, copy_workbook, csv_line
 from wsrp_plugins.planner.roads.tables import CREDIT, Point, Tables
 from wsrp_plugins.planner.spreadsheet.api import (
-    FIRST_FORMAT,
-    FORMAT,
-    SETTINGS,
+    TABLES,
     TRAVEL_SHEETS,
+    DayMapping,
     Findings,
     Row,
     Sheet,
     Table,
     find_sources,
+    format_of,
     heading_key,
+    migrations,
     names,
     read_settings,
     read_texts,
-    rule_columns,
-    sheet_titles,
-    version_of,
     worker_columns,
 )
 
 _POSITIONS = "place_positions"
 _EMPTY = NewSheet([("from", "to", "minutes", "km")])  # A table with only a header counts as none.
-_COLUMNS = {"visits": rule_columns.VISITS, "workers": rule_columns.WORKERS, **rule_columns.SHEETS}
-# The sheet, the column that names a place, and what the headings of its lat and lon start with.
+# The sheet, the column that names a location, and what the headings of its lat and lon start with.
 _NAMING = (
     ("visits", "location", ""),
     ("clients", "location", ""),
@@ -54,22 +44,23 @@ class OwnSheets:
     def __init__(self, path: Path) -> None:
         """Raises `InputError` unless this is a spreadsheet's day."""
         self.path, self._findings = path, Findings(path)
-        sources = find_sources(path, self._findings)
+        sources = find_sources(path, self._findings, DayMapping())
         if sources is None:
             raise InputError(f"{path}: is no spreadsheet")
-        self._version = version_of(sources.settings(), path)
-        self._sheets = sources.tables(self._version)
-        self._titles = list(text_files(path)) if path.is_dir() else sheet_titles(path)
+        sources.require_a_day()
+        self._format = format_of(sources.settings(), path)
+        self._sheets = sources.tables(self._format.tables)
+        self._titles = list(sources.titles.values())
         others = {sheet.title for sheet in self._sheets.values()}
         self._tables = [title for title in self._titles if "travel" in title.casefold() and title not in others]
         self.has_main_table = sources.has_travel
         self.has_tables = sources.has_travel or bool(self._tables)
 
-    def names_places(self) -> bool:
+    def names_locations(self) -> bool:
         return any(label for label, _ in self._named_points())
 
     def has_bare_names(self) -> bool:
-        """Whether a row gives its place by a name alone, which means nothing without the tables."""
+        """Whether a row gives its location by a name alone, which means nothing without the tables."""
         return any(
             row.has(column) and not _point(row, prefix) for role, column, prefix in _NAMING for row in self._rows(role)
         )
@@ -80,13 +71,13 @@ class OwnSheets:
 
     def copy_with_tables(self, target: Path, tables: Tables, *, is_hollow: bool = False) -> list[str]:
         """Returns the titles of the sheets that hold the tables. In a hollow copy they have only a header."""
-        if self._version == 1:
+        if not self._format.has_rules:
             raise CannotCopy(
-                f"its settings say {FIRST_FORMAT}, which has no room for the map's credit; "
-                f"change that to {FORMAT} to keep them"
+                f"its settings say {self._format.name}, which has no room for the map's credit; "
+                f"change that to {migrations.LATEST.name} to keep them"
             )
-        places = self._places(tables.points)
-        labels, order = list(places), list(places.values())
+        locations = self._locations(tables.points)
+        labels, order = list(locations), list(locations.values())
         sheets = {}
         for mode, table in tables.of_mode.items():
             for unit, matrix in table._asdict().items():
@@ -101,10 +92,8 @@ class OwnSheets:
         if settings is None or not settings.rows:
             sheets[settings.title if settings else "settings"] = NewSheet([("name", "value"), ("credits", CREDIT)])
             settings = None
-        is_credited = settings and CREDIT in read_settings(settings, self._version, self._findings).values.get(
-            "credits", ()
-        )
-        self._copy(target, sheets, None if is_credited else settings)
+        credits = read_settings(settings, self._format, self._findings).values.get("credits", ())
+        self._copy(target, sheets, None if CREDIT in credits else settings)
         return written
 
     def _copy(self, target: Path, sheets: Mapping[str, NewSheet], to_credit: Sheet | None = None) -> None:
@@ -123,7 +112,7 @@ class OwnSheets:
             (target / to_credit.label).write_text(f"{text}\r\n{line}\r\n", encoding="utf-8-sig", newline="")
 
     def _credit_row(self, settings: Sheet) -> list[str]:
-        positions = Table(settings, SETTINGS, self._findings).positions
+        positions = Table(settings, TABLES["settings"], self._findings).positions
         cells = {positions["name"]: "credits", positions["value"]: CREDIT}
         return [cells.get(position, "") for position in range(max(cells) + 1)]
 
@@ -135,10 +124,10 @@ class OwnSheets:
         rows = (row for row in self._rows("modes") if row.text("mode") == mode)
         return "_".join(re.findall(r"[^\W_]+", next((row.text("table") for row in rows), None) or mode))
 
-    def _places(self, points: Sequence[Point]) -> dict[str, int]:
+    def _locations(self, points: Sequence[Point]) -> dict[str, int]:
         """Each name that a row will look for in the tables, and the number of its point.
 
-        A row that names no place looks for its position, so a client who moves house never keeps her old times.
+        A row that names no location looks for its position, so a client who moves house never keeps her old times.
         """
         numbers = {point: number for number, point in enumerate(points)}
         named: dict[str, tuple[str, Point]] = {}
@@ -162,7 +151,7 @@ class OwnSheets:
     def _rows(self, role: str) -> list[Row]:
         if (sheet := self._sheets.get(role)) is None:
             return []
-        columns = worker_columns(sheet, _COLUMNS[role], has_travel=True) if role == "workers" else _COLUMNS[role]
+        columns = worker_columns(sheet, TABLES[role], has_travel=True) if role == "workers" else TABLES[role]
         return Table(sheet, columns, self._findings).rows
 
 

@@ -11,14 +11,20 @@ from typing import Any
 
 from wsrp_framework import InputError, Instance, Source, Travel, load_instance
 from wsrp_framework.toolkit import Place, naming, user_path, write_text
-from wsrp_plugins.planner.roads.own_json import PLACE_FIELDS, Where, drop_tables, has_coordinates, take_added_places
+from wsrp_plugins.planner.roads.own_json import (
+    LOCATION_FIELDS,
+    Where,
+    drop_tables,
+    has_coordinates,
+    take_added_locations,
+)
 from wsrp_plugins.planner.roads.own_sheets import OwnSheets
 from wsrp_plugins.planner.roads.sheet_copies import CannotCopy
 from wsrp_plugins.planner.roads.tables import Point
 
 
 class Day:
-    """`located` is the day with a latitude and longitude for each place, and no tables."""
+    """`located` is the day with a latitude and longitude for each location, and no tables."""
 
     def __init__(self, name: str, plugins: Sequence[str], columns: Path | None = None) -> None:
         self.path, self.columns, self._name, self._plugins = user_path(name), columns, name, plugins
@@ -36,14 +42,14 @@ class Day:
     def as_read(self) -> Instance:
         if not self.sheets and has_coordinates(document := Source(self.path).json):
             with naming(self.path):
-                self._added = take_added_places(document)
+                self._added = take_added_locations(document)
             if self._added:
                 return self._load(document)
         return load_instance(self._name, plugins=self._plugins, columns=self.columns)
 
     def earlier_numbers(self) -> dict[Point, int]:
         """Where each position is in the tables that the day came with."""
-        earlier, located = places_of(self.as_read), places_of(self.located)
+        earlier, located = locations_of(self.as_read), locations_of(self.located)
         return {
             point: number
             for where, number in earlier.items()
@@ -76,33 +82,35 @@ def locate(day: Instance, added: dict[Where, Point], name: str) -> Instance:
     if (known := day.coordinates) is None:
         has = "x and y" if day.travel.metric == "euclidean" else "a travel table, but not a position for each place"
         raise InputError(f"{name}: a map needs the lat and lon of every visit and home, and this day has {has}")
-    day = with_places(day, lambda where, place: added.get(where, known[place] if isinstance(place, int) else place))
+    day = with_locations(
+        day, lambda where, location: added.get(where, known[location] if isinstance(location, int) else location)
+    )
     modes = {mode: _without_tables(travel) for mode, travel in day.modes.items()}
     return replace(day, travel=_without_tables(day.travel), modes=modes, coordinates=None)
 
 
-def places_of(day: Instance) -> dict[Where, Place | None]:
+def locations_of(day: Instance) -> dict[Where, Place | None]:
     return {
         (section, number, field): getattr(item, field)
-        for section, fields in PLACE_FIELDS.items()
+        for section, fields in LOCATION_FIELDS.items()
         for number, item in enumerate(getattr(day, section))
         for field in fields
     }
 
 
-def with_places(day: Instance, choose: Callable[[Where, Place | None], Place | None]) -> Instance:
+def with_locations(day: Instance, choose: Callable[[Where, Place | None], Place | None]) -> Instance:
     sections: dict[str, Any] = {
         section: tuple(
             replace(item, **{field: choose((section, number, field), getattr(item, field)) for field in fields})
             for number, item in enumerate(getattr(day, section))
         )
-        for section, fields in PLACE_FIELDS.items()
+        for section, fields in LOCATION_FIELDS.items()
     }
     cancelled = []
-    for number, row in enumerate(day.cancelled):  # Such a visit is of no use without its place.
-        place = choose(("cancelled", number, "location"), row.visit.location) if row.visit else None
+    for number, row in enumerate(day.cancelled):  # Such a visit is of no use without its location.
+        location = choose(("cancelled", number, "location"), row.visit.location) if row.visit else None
         cancelled.append(
-            replace(row, visit=replace(row.visit, location=place) if row.visit and place is not None else None)
+            replace(row, visit=replace(row.visit, location=location) if row.visit and location is not None else None)
         )
     return replace(day, **sections, cancelled=tuple(cancelled))
 

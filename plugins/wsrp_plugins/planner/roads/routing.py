@@ -68,7 +68,7 @@ class _Router:
         self._engine = osrm.OSRM(storage_config=str(network.stem), algorithm=network.algorithm, use_shared_memory=False)
 
     def metres_to_road(self, point: Point) -> float:
-        # A table of the place alone finds its road just as the whole table will, which `Nearest` does not promise.
+        # A table of the location alone finds its road just as the whole table will, which `Nearest` does not promise.
         return float(self.table([point, point], [], range(1))["sources"][0]["distance"])
 
     def table(self, points: Sequence[Point], limits: list[float], rows: range) -> Any:

@@ -39,11 +39,6 @@ class NewSheet(NamedTuple):
         return () if self.numbers is None else zip(self.labels, spelt_rows(self.numbers, no_route, spell), strict=True)
 
 
-def text_files(folder: Path) -> dict[str, Path]:
-    """By name without the ending."""
-    return {file.stem: file for file in sorted(folder.iterdir()) if file.suffix.lower() in SUFFIXES and file.is_file()}
-
-
 def copy_folder(source: Path, target: Path, sheets: Mapping[str, NewSheet]) -> None:
     target.mkdir()
     for file in source.iterdir():

@@ -16,7 +16,7 @@ CREDIT = "Travel times from map data © OpenStreetMap contributors, under the Op
 
 
 class Table(NamedTuple):
-    """From each row's place to each column's. Infinity is no route."""
+    """From each row's location to each column's. Infinity is no route."""
 
     minutes: Numbers
     km: Numbers

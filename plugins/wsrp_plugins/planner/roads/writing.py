@@ -1,5 +1,8 @@
 """Writing the day with its new tables, in the format that the path asks for."""
 
+import json
+import re
+import uuid
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -7,12 +10,11 @@ from pathlib import Path
 import numpy as np
 
 from wsrp_framework import InputError, Instance, Travel, load_instance, save_instance
-from wsrp_framework.toolkit import MAX_FILE_BYTES
-from wsrp_plugins.planner.roads.json_writing import write_json_day
+from wsrp_framework.toolkit import MAX_FILE_BYTES, atomic_path, read_json
 from wsrp_plugins.planner.roads.own_sheets import OwnSheets
-from wsrp_plugins.planner.roads.positions import Day, locate, places_of, standing_in, with_places
+from wsrp_plugins.planner.roads.positions import Day, locate, locations_of, standing_in, with_locations
 from wsrp_plugins.planner.roads.sheet_copies import CannotCopy
-from wsrp_plugins.planner.roads.tables import CREDIT, Table, Tables
+from wsrp_plugins.planner.roads.tables import CREDIT, Numbers, Table, Tables, spelt_rows
 from wsrp_plugins.planner.spreadsheet.api import as_matrix
 
 _MOST_TRIED_IN_FULL = 500
@@ -43,9 +45,11 @@ def write_day(day: Day, tables: Tables, path: Path, plugins: Sequence[str]) -> s
                 ) from error
             remark = f"It has the standard layout, without your own sheets and cancelled rows, because {error}."
     numbers = {point: number for number, point in enumerate(tables.points)}
-    numbered = with_places(credited, lambda _, place: numbers.get(place) if isinstance(place, tuple) else None)
+    numbered = with_locations(
+        credited, lambda _, location: numbers.get(location) if isinstance(location, tuple) else None
+    )
     if path.suffix.lower() == ".json":
-        write_json_day(numbered, tables, path)
+        _write_json(numbered, tables, path)
     else:
         save_instance(_with_tables(numbered, tables), path, plugins=plugins)
     return remark
@@ -57,8 +61,8 @@ def _is_same_kind(day: Day, path: Path) -> bool:
 
 def _checked_copy(sheets: OwnSheets, path: Path, day: Instance, tables: Tables, plugins: Sequence[str]) -> list[str]:
     """A sheet can be read in other ways once a table lies beside it, so a trial copy has to prove itself first."""
-    # Reading large tables takes longer than finding their routes, and rows that name no place cannot miss theirs.
-    is_hollow = len(tables.points) > _MOST_TRIED_IN_FULL and not sheets.names_places()
+    # Reading large tables takes longer than finding their routes, and rows that name no location cannot miss theirs.
+    is_hollow = len(tables.points) > _MOST_TRIED_IN_FULL and not sheets.names_locations()
     with standing_in(path) as trial:
         sheets.copy_with_tables(trial, tables, is_hollow=is_hollow)
         copy = _read_back(trial, day, plugins)
@@ -81,8 +85,8 @@ def _read_back(path: Path, day: Instance, plugins: Sequence[str]) -> Instance:
 
 def _check_journeys(copy: Instance, tables: Tables) -> None:
     numbers = {point: number for number, point in enumerate(tables.points)}
-    used = sorted({place for place in places_of(copy).values() if isinstance(place, int)})
-    meant = [numbers[(copy.coordinates or ())[place]] for place in used]
+    used = sorted({location for location in locations_of(copy).values() if isinstance(location, int)})
+    meant = [numbers[(copy.coordinates or ())[location]] for location in used]
     for mode, table in tables.of_mode.items():
         if mode in tables.implied:
             continue
@@ -102,3 +106,31 @@ def _with_tables(numbered: Instance, tables: Tables) -> Instance:
         modes={mode: tabled(travel, tables.of_mode[mode]) for mode, travel in numbered.modes.items()},
         coordinates=tuple(tables.points),
     )
+
+
+def _write_json(numbered: Instance, tables: Tables, path: Path) -> None:
+    """The core writes the day, and the tables are then filled in: in seconds, and with a line for each row."""
+    save_instance(replace(numbered, coordinates=()), path)
+    document = read_json(path)
+    marker = uuid.uuid4().hex
+    arrays: list[Numbers] = []
+
+    def gap(array: Numbers) -> str:
+        arrays.append(array)
+        return f"{marker}{len(arrays) - 1}"
+
+    for mode, table in tables.of_mode.items():
+        travel = document["travel"] if mode is None else document["modes"][mode]
+        travel.update(metric="matrix", minutes=gap(table.minutes), km=gap(table.km))
+    document["coordinates"] = gap(np.array(tables.points))
+    for bulky in ("coordinates", "travel", "modes"):  # Last, so that what people edit is at the top.
+        if bulky in document:
+            document[bulky] = document.pop(bulky)
+    pieces = re.split(rf'"{marker}(\d+)"', json.dumps(document, indent=1, ensure_ascii=False))
+    with atomic_path(path) as scratch, scratch.open("w", encoding="utf-8", newline="") as file:
+        for text, number in zip(pieces[::2], pieces[1::2], strict=False):
+            file.write(f"{text}[")
+            for position, row in enumerate(spelt_rows(arrays[int(number)], "null")):
+                file.write(f"{',' if position else ''}\n  [{','.join(row)}]")
+            file.write("]")
+        file.write(f"{pieces[-1]}\n")

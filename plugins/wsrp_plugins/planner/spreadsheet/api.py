@@ -1,7 +1,7 @@
 """What the roster and `wsrp roads` use of this package. They import nothing else from it."""
 
+from wsrp_plugins.planner.spreadsheet import migrations
 from wsrp_plugins.planner.spreadsheet.cells import names, numbers, times
-from wsrp_plugins.planner.spreadsheet.cells.names import Vocabulary, loose, protected
 from wsrp_plugins.planner.spreadsheet.cells.sheet import (
     NO_ROUTE,
     BadCell,
@@ -13,35 +13,33 @@ from wsrp_plugins.planner.spreadsheet.cells.sheet import (
     Unrecognised,
     Value,
     heading_key,
-    resembled,
-    some,
+    misspelt,
+    read_or,
 )
-from wsrp_plugins.planner.spreadsheet.cells.times import DAY
 from wsrp_plugins.planner.spreadsheet.files.csv_files import SUFFIXES, parse_csv, read_texts, write_csv
 from wsrp_plugins.planner.spreadsheet.files.workbook_reading import is_workbook, read_workbook, sheet_titles
 from wsrp_plugins.planner.spreadsheet.files.workbook_writing import write_workbook
-from wsrp_plugins.planner.spreadsheet.layout import rule_columns
-from wsrp_plugins.planner.spreadsheet.layout.columns import FIRST_FORMAT, FORMAT, MOST_PLACES, SETTINGS, TRAVEL_SHEETS
-from wsrp_plugins.planner.spreadsheet.layout.header import Column
+from wsrp_plugins.planner.spreadsheet.layout.columns import MOST_LOCATIONS, TRAVEL_SHEETS
+from wsrp_plugins.planner.spreadsheet.layout.header import Column, headings
+from wsrp_plugins.planner.spreadsheet.layout.layouts import TABLES
 from wsrp_plugins.planner.spreadsheet.layout.table import Row, Table
+from wsrp_plugins.planner.spreadsheet.mapping import DayMapping
 from wsrp_plugins.planner.spreadsheet.opening.sources import find_sources
 from wsrp_plugins.planner.spreadsheet.tables.journeys import as_matrix
-from wsrp_plugins.planner.spreadsheet.tables.settings import read_settings, version_of
+from wsrp_plugins.planner.spreadsheet.tables.settings import format_of, read_settings
 from wsrp_plugins.planner.spreadsheet.tables.shifts import worker_columns
 
 __all__ = [
-    "DAY",
-    "FIRST_FORMAT",
-    "FORMAT",
-    "MOST_PLACES",
+    "MOST_LOCATIONS",
     "NO_ROUTE",
-    "SETTINGS",
     "SUFFIXES",
+    "TABLES",
     "TRAVEL_SHEETS",
     "BadCell",
     "Cell",
     "Clock",
     "Column",
+    "DayMapping",
     "Findings",
     "Output",
     "Row",
@@ -49,25 +47,23 @@ __all__ = [
     "Table",
     "Unrecognised",
     "Value",
-    "Vocabulary",
     "as_matrix",
     "find_sources",
+    "format_of",
     "heading_key",
+    "headings",
     "is_workbook",
-    "loose",
+    "migrations",
+    "misspelt",
     "names",
     "numbers",
     "parse_csv",
-    "protected",
+    "read_or",
     "read_settings",
     "read_texts",
     "read_workbook",
-    "resembled",
-    "rule_columns",
     "sheet_titles",
-    "some",
     "times",
-    "version_of",
     "worker_columns",
     "write_csv",
     "write_workbook",

@@ -4,17 +4,20 @@ import argparse
 import json
 from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from wsrp_framework import InputError
-from wsrp_framework.toolkit import naming, say, user_path, warn, write_text
+from wsrp_framework.toolkit import condensed, naming, refuse_existing, say, user_path, warn, write_text
 from wsrp_plugins.planner.spreadsheet.cells.answers import AUTO, IGNORE
-from wsrp_plugins.planner.spreadsheet.cells.doubts import Doubt, Entry, brief, flow, merged
-from wsrp_plugins.planner.spreadsheet.cells.sheet import heading_key
+from wsrp_plugins.planner.spreadsheet.cells.doubts import Doubt, Entry, Unsettled, brief, flow, gathered, merged
+from wsrp_plugins.planner.spreadsheet.cells.sheet import Findings, heading_key
 from wsrp_plugins.planner.spreadsheet.layout.table import Table
 from wsrp_plugins.planner.spreadsheet.mapping import FORMAT, DayMapping, read_mapping
 from wsrp_plugins.planner.spreadsheet.opening.signs import is_harmless
-from wsrp_plugins.planner.spreadsheet.reader import Survey, survey
+from wsrp_plugins.planner.spreadsheet.opening.sources import Sources
+from wsrp_plugins.planner.spreadsheet.reader import Day
+from wsrp_plugins.planner.spreadsheet.tables import unread_sheets
+from wsrp_plugins.planner.spreadsheet.tables.settings import SHOWN
 
 _MOST_ROUNDS = 8  # One answer can bring further doubts to light, as a sheet's role does for its columns.
 _HEAD = """\
@@ -22,6 +25,16 @@ _HEAD = """\
 # Each CHECK is a guess: read it, and change the entry under it if it is wrong.
 # A column is a field, or ignore, or show (on carers' sheets), or auto (as without a mapping).\
 """
+
+
+class Survey(NamedTuple):
+    """What a reading found, for those who help the user to a mapping."""
+
+    doubts: list[Doubt]
+    errors: list[str]  # What no mapping can settle.
+    sources: Sources
+    tables: list[Table]
+    shown: tuple[str, ...]  # The headings that the settings put on carers' sheets.
 
 
 def columns(arguments: list[str]) -> int:
@@ -32,11 +45,10 @@ def columns(arguments: list[str]) -> int:
     parser.add_argument("--columns", type=user_path, help="an earlier mapping, whose answers are kept")
     parser.add_argument("--json", action="store_true", help="print the open doubts as data, and draft nothing")
     given = parser.parse_args(arguments)
-    if given.out and (given.out.exists() or given.json):
-        raise InputError(
-            f"{given.out}: "
-            + ("--json only prints; leave out --out" if given.json else "already exists; choose a new name")
-        )
+    if given.out and given.json:
+        raise InputError(f"{given.out}: --json only prints; leave out --out")
+    if given.out:
+        refuse_existing(given.out)
     if not given.file.exists():
         raise InputError(f"{given.file}: no such file or folder")
     mapping = read_mapping(given.columns)
@@ -48,11 +60,7 @@ def columns(arguments: list[str]) -> int:
         text, guesses, errors = draft(given.file, mapping)
     if given.out:
         write_text(given.out, text)
-        check = (
-            f"Check its {guesses} {'guess' if guesses == 1 else 'guesses'}, marked CHECK"
-            if guesses
-            else "It needed no guess"
-        )
+        check = f"Check its {guesses} guess{'es' * (guesses > 1)}, marked CHECK" if guesses else "It needed no guess"
         say(f'Wrote {given.out}. {check}. To use it, run: wsrp instance="{given.file}" columns="{given.out}"')
     else:
         for line in text.splitlines():
@@ -81,12 +89,29 @@ def draft(path: Path, mapping: DayMapping) -> tuple[str, int, list[str]]:
     return text, len(guessed), [*found.errors, *map(str, found.doubts)]
 
 
+def survey(path: Path, mapping: DayMapping) -> Survey:
+    """Read a file for its doubts. An error stops nothing, unless the file cannot be opened at all."""
+    findings = Findings(path, asks=True)
+    day = Day(path, mapping.settled({"format": FORMAT}), findings)
+    try:
+        day.read()
+    except Unsettled as refusal:
+        if not {"visits", "workers"} <= day.sources.labels.keys():
+            unread_sheets.offer_required(day.sources)
+            if not findings.doubts:
+                raise
+        elif not (findings.errors or findings.doubts):
+            findings.errors.append(str(refusal))
+    doubts = gathered(findings.doubts) if findings.asks else []
+    return Survey(
+        doubts, condensed(findings.plain_errors()), day.sources, day.tables, day.settings.values.get(SHOWN, ())
+    )
+
+
 def _as_read(found: Survey) -> Entry:
     """Every sheet and heading, as it was read."""
-    entries: list[Entry] = [{"sheets": {}}]
-    if sources := found.sources:
-        roles = {label: role for role, label in sources.labels.items()}
-        entries += [sources.entry(label, roles.get(label, AUTO)) for label in sources.titles]
+    sources, roles = found.sources, {label: role for role, label in found.sources.labels.items()}
+    entries = [{"sheets": {}}, *(sources.entry(label, roles.get(label, AUTO)) for label in sources.titles)]
     for table in found.tables:
         entries += [
             table.entry(at, **_column(table, at, found.shown))

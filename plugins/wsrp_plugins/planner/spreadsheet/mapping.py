@@ -67,10 +67,10 @@ def read_mapping(path: Path | None) -> DayMapping:
         node = yaml.compose(text, yaml.BaseLoader)
     except (yaml.YAMLError, RecursionError) as error:
         mark = getattr(error, "problem_mark", None)
-        place = f"line {mark.line + 1}, column {mark.column + 1}: " if mark else ""
+        where = f"line {mark.line + 1}, column {mark.column + 1}: " if mark else ""
         cause = getattr(error, "problem", None) or "it holds something other than text"
         raise InputError(
-            f"{path}: {place}not valid YAML: {cause}. Indent with spaces, and put double quotes around a name that "
+            f"{path}: {where}not valid YAML: {cause}. Indent with spaces, and put double quotes around a name that "
             "holds : # or *"
         ) from None
     document = {} if node is None else _texts(node, path, set())
@@ -141,44 +141,44 @@ class _Parser:
         )
 
     def _sheet(self, title: str, sheet: dict[str, Any]) -> SheetAnswers:
-        place = f"sheets: {title}"
-        table = "_".join(plain(self._value(sheet, "table", place, str) or AUTO).split())
+        where = f"sheets: {title}"
+        table = "_".join(plain(self._value(sheet, "table", where, str) or AUTO).split())
         if table not in (AUTO, IGNORE, *TABLES) and not table.startswith("travel_"):
-            self._add_fault(place, unknown("table", table, (AUTO, IGNORE, *TABLES)))
+            self._add_fault(where, unknown("table", table, (AUTO, IGNORE, *TABLES)))
         columns = {
-            heading: self._section(column, f"{place}: {heading}", _COLUMN_KEYS, "field")
-            for heading, column in self._section(sheet.get("columns", ""), f"{place}: columns").items()
+            heading: self._section(column, f"{where}: {heading}", _COLUMN_KEYS, "field")
+            for heading, column in self._section(sheet.get("columns", ""), f"{where}: columns").items()
         }
         if columns:
             sheet["columns"] = columns
-        choices: dict[str, Any] = {name: self._choice(sheet, name, place, words) for name, words in _CHOICES.items()}
+        choices: dict[str, Any] = {name: self._choice(sheet, name, where, words) for name, words in _CHOICES.items()}
         return SheetAnswers(
             table=table,
-            columns={heading: self._column(column, f"{place}: {heading}") for heading, column in columns.items()},
-            unit=self._value(sheet, "unit", place, plain) or "",
+            columns={heading: self._column(column, f"{where}: {heading}") for heading, column in columns.items()},
+            unit=self._value(sheet, "unit", where, plain) or "",
             key=title,
             **choices,
         )
 
-    def _column(self, column: dict[str, Any], place: str) -> ColumnAnswers:
-        values = self._section(column.get("values", ""), f"{place}: values")
+    def _column(self, column: dict[str, Any], where: str) -> ColumnAnswers:
+        values = self._section(column.get("values", ""), f"{where}: values")
         return ColumnAnswers(
-            field="_".join(plain(self._value(column, "field", place, str) or AUTO).split()),
-            name=self._value(column, "name", place, str) or "",
-            unit=self._value(column, "unit", place, plain) or "",
-            weekday=self._value(column, "weekday", place, _weekday),
-            values={plain(text): self._value(values, text, place, str) or "" for text in values} or None,
-            only=self._list(column, "only", place),
-            skip=self._list(column, "skip", place),
-            is_also_shown=bool(self._value(column, "show", place, numbers.flag)),
+            field="_".join(plain(self._value(column, "field", where, str) or AUTO).split()),
+            name=self._value(column, "name", where, str) or "",
+            unit=self._value(column, "unit", where, plain) or "",
+            weekday=self._value(column, "weekday", where, _weekday),
+            values={plain(text): self._value(values, text, where, str) or "" for text in values} or None,
+            only=self._list(column, "only", where),
+            skip=self._list(column, "skip", where),
+            is_also_shown=bool(self._value(column, "show", where, numbers.flag)),
         )
 
-    def _section(self, value: Any, place: str, keys: Collection[str] = (), short: str = "") -> dict[str, Any]:
+    def _section(self, value: Any, where: str, keys: Collection[str] = (), short: str = "") -> dict[str, Any]:
         """`short` is the key that a lone word stands for."""
         if isinstance(value, str) and (short or not value):
             return {short: value} if value else {}
         if not isinstance(value, Mapping):
-            self._add_fault(place, "must be lines of `name: value`, indented under it")
+            self._add_fault(where, "must be lines of `name: value`, indented under it")
             return {}
         if not keys:
             return dict(value)
@@ -187,35 +187,35 @@ class _Parser:
             if heading_key(key) in known:
                 found[known[heading_key(key)]] = item
             else:
-                self._add_fault(place, unknown("entry", key, keys))
+                self._add_fault(where, unknown("entry", key, keys))
         return found
 
-    def _value(self, section: Entry, key: str, place: str, parse: Callable[[str], Item]) -> Item | None:
+    def _value(self, section: Entry, key: str, where: str, parse: Callable[[str], Item]) -> Item | None:
         value = section.get(key, "")
         try:
             if not isinstance(value, str):
                 raise BadCell("must be one value; put double quotes around it")
             return parse(value) if value else None
         except BadCell as error:
-            self._add_fault(place, f"{key}: {str(value)[:60]!r} {error}")
+            self._add_fault(where, f"{key}: {str(value)[:60]!r} {error}")
             return None
 
-    def _choice(self, section: Entry, key: str, place: str, words: Collection[str]) -> str:
-        word = self._value(section, key, place, plain) or ""
+    def _choice(self, section: Entry, key: str, where: str, words: Collection[str]) -> str:
+        word = self._value(section, key, where, plain) or ""
         if word and word not in words:
-            self._add_fault(place, f"{key} is {word!r} but must be {' or '.join(words)}")
+            self._add_fault(where, f"{key} is {word!r} but must be {' or '.join(words)}")
         return word
 
-    def _list(self, section: Entry, key: str, place: str) -> tuple[str, ...]:
+    def _list(self, section: Entry, key: str, where: str) -> tuple[str, ...]:
         value = section.get(key) or []
         items = [value] if isinstance(value, str) else value
         if not isinstance(items, list) or not all(isinstance(item, str) for item in items):
-            self._add_fault(place, f"{key} must be a list, such as [a, b]")
+            self._add_fault(where, f"{key} must be a list, such as [a, b]")
             return ()
         return tuple(items)
 
-    def _add_fault(self, place: str, message: str) -> None:
-        self.findings.errors.append(f"{place}: {message}" if place else message)
+    def _add_fault(self, where: str, message: str) -> None:
+        self.findings.errors.append(f"{where}: {message}" if where else message)
 
 
 def _date(text: str) -> dt.date:

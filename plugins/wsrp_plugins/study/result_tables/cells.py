@@ -2,15 +2,15 @@
 
 import csv
 import io
-import math
 import re
 import unicodedata
 from collections.abc import Iterable
+from itertools import islice
 from pathlib import Path
 from typing import NamedTuple
 
 from wsrp_framework import InputError
-from wsrp_framework.toolkit import decoded, read_bytes, warn
+from wsrp_framework.toolkit import csv_dialect, decoded, number_in, read_bytes, warn
 
 _MISSING = {"", "n/a", "#n/a", "na", "n.a.", "nan", "null", "none", "-", "–", "—"}
 _EITHER_MARK = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")  # 1,234 and 1.234 each have two readings.
@@ -27,27 +27,24 @@ def heading(cell: str) -> str:
 
 def read_rows(path: Path, key: str) -> list[Row] | None:
     """The header, which is the first row to have the cell `key`, and the rows below it. None if none has."""
-    lines = io.StringIO(_decoded(path), newline="").readlines()
-    for skipped, line in enumerate(lines):
-        if key not in line.lower():
-            continue
-        for delimiter in ",;\t|":
-            reader = csv.reader(lines[skipped:], delimiter=delimiter, skipinitialspace=True, strict=True)
-            words = [heading(_trimmed(cell).strip('"')) for cell in line.split(delimiter)]
-            if key in words and sum(map(bool, words)) > 1:
-                try:
-                    rows = [Row(skipped + reader.line_num, list(map(_trimmed, cells))) for cells in reader]
-                except csv.Error as error:
-                    raise InputError(f"line {skipped + reader.line_num}: {error}; check the quotes") from error
-                return [row for row in rows if any(row.cells)]
-    return None
-
-
-def _decoded(path: Path) -> str:
     text, code_page = decoded(read_bytes(path), path)
     if code_page:  # Only names can come out wrong, so this is no reason to stop.
         warn(f"{path}: is not UTF-8, so is read as the Windows code page {code_page}")
-    return text
+
+    def is_header(cells: list[str]) -> bool:
+        words = [heading(_trimmed(cell).strip('"')) for cell in cells]
+        return key in words and sum(map(bool, words)) > 1
+
+    delimiter, skipped = csv_dialect(text, is_header)
+    if skipped is None:
+        return None
+    lines = islice(io.StringIO(text, newline=""), skipped, None)
+    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=True)
+    try:
+        rows = [Row(skipped + reader.line_num, list(map(_trimmed, cells))) for cells in reader]
+    except csv.Error as error:
+        raise InputError(f"line {skipped + reader.line_num}: {error}; check the quotes") from error
+    return [row for row in rows if any(row.cells)]
 
 
 def _trimmed(cell: str) -> str:
@@ -81,12 +78,5 @@ def number(cell: str, mark: str | None, where: str) -> float | None:
 
 
 def _parsed(cell: str, mark: str) -> float | None:
-    separator = rf"[{',' if mark == '.' else '.'}\s'’]"
-    whole = rf"[1-9]\d{{0,2}}(?:{separator}\d{{3}})+|\d*"
-    if not re.fullmatch(rf"[-+]?(?:{whole})(?:[{mark}]\d*)?(?:[eE][-+]?\d+)?", cell):
-        return None
-    try:
-        value = float(re.sub(separator, "", cell).replace(",", "."))
-    except ValueError:
-        return None
-    return value if math.isfinite(value) and abs(value) < 1e100 else None
+    value = number_in(unicodedata.normalize("NFKC", cell), mark)
+    return value if value is not None and abs(value) < 1e100 else None

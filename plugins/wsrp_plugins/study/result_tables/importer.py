@@ -7,6 +7,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from wsrp_framework import InputError, Record, Source
+from wsrp_framework.toolkit import warn
 from wsrp_plugins.study.entries import Entry
 from wsrp_plugins.study.result_tables.cells import Row, decimal_mark, heading, is_missing, number, read_rows
 
@@ -27,6 +28,7 @@ _SYNONYMS = {
 _SHARED = ("instance", "seed", "fingerprint")
 _NUMBERS = ("cost", "seconds", "lower_bound", "seed", "unavoidable_penalties")
 _REFERENCES = ("optimal", "best_known", "lower_bound")
+_SUMMARIES = ("total", "totals", "grand total", "sum", "mean", "average", "avg", "avg.", "median")
 _METHOD_AND_FIELD = re.compile(r"(.+?)[\s_.:(-]+(cost|objective|seconds|time)\)?", re.IGNORECASE)
 
 
@@ -58,9 +60,13 @@ def _field(cell: str) -> str:
 
 def _records(header: Row, *rows: Row) -> list[Record]:
     layouts = _layouts(header)
+    named = [_field(cell) for cell in header.cells].index("instance")
+    while rows and (label := "".join(rows[-1].cells[named : named + 1])).casefold().rstrip(":") in _SUMMARIES:
+        warn(f"line {rows[-1].line}: the row {label!r} sums up the others, and is passed over")
+        rows = rows[:-1]
     if not rows:
         raise InputError(f"line {header.line}: there are no results below the header")
-    width = max(place for place, cell in enumerate(header.cells, start=1) if cell)
+    width = max(position for position, cell in enumerate(header.cells, start=1) if cell)
     for row in rows:
         if len(row.cells) < width or any(row.cells[width:]):
             raise InputError(
@@ -94,7 +100,7 @@ def _layouts(header: Row) -> dict[str, Layout]:
     repeated = [name for name, count in Counter(map(heading, header.cells)).items() if name and count > 1]
     if repeated:
         raise InputError(f"line {header.line}: the column {repeated[0]!r} appears twice; rename one")
-    columns = {_field(cell): place for place, cell in enumerate(header.cells) if cell}
+    columns = {_field(cell): position for position, cell in enumerate(header.cells) if cell}
     if "seconds_to_best" in (headings := list(map(heading, header.cells))):
         columns["seconds"] = headings.index("seconds_to_best")  # It may stand beside the total time.
     if "method" in columns or "cost" in columns:
@@ -104,8 +110,8 @@ def _layouts(header: Row) -> dict[str, Layout]:
         return {"": columns}
     shared = {name: columns[name] for name in _SHARED if name in columns}
     layouts: dict[str, Layout] = {}
-    for place, cell in enumerate(header.cells):
-        if cell and place not in shared.values():
+    for position, cell in enumerate(header.cells):
+        if cell and position not in shared.values():
             match = _METHOD_AND_FIELD.fullmatch(cell)
             method, name = (match[1], _field(match[2])) if match else (cell, "cost")
             if _field(cell) == "seconds" or name in layouts.setdefault(method, dict(shared)):
@@ -113,7 +119,7 @@ def _layouts(header: Row) -> dict[str, Layout]:
                     f"line {header.line}: the column {cell!r} is unclear; "
                     "give each method one column 'NAME' and, for its times, one 'NAME seconds'"
                 )
-            layouts[method][name] = place
+            layouts[method][name] = position
     for method, layout in layouts.items():
         if "cost" not in layout:
             raise InputError(f"line {header.line}: {method!r} has times but no costs; add a column {method!r}")

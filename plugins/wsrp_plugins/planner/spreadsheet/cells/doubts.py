@@ -1,4 +1,4 @@
-"""Places that can be read in more than one way, as data: a message, a drafted mapping or a screen can show them."""
+"""Whatever can be read in more than one way, as data: a message, a drafted mapping or a screen can show them."""
 
 import json
 import re
@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 from wsrp_framework import InputError
+from wsrp_framework.toolkit import some
 
 Entry = Mapping[str, Any]  # A part of a mapping file, from its top level down.
 
@@ -34,7 +35,7 @@ class Doubt:
     error: str = ""  # If the file as it stands has no reading at all: the error that this doubt stands in for.
 
     @property
-    def place(self) -> str:
+    def address(self) -> str:
         parts = [self.label, *(f"row {row}" for row in self.rows[:1])]
         if self.column:
             parts.append(f"column {self.column} ({self.heading})" if self.heading else f"column {self.column}")
@@ -42,12 +43,10 @@ class Doubt:
 
     def __str__(self) -> str:
         """Without the samples, which may be private, since this can become a note."""
-        text = f"{self.place}: {self.question.removesuffix('.')}{'' if self.question.endswith('?') else '.'}"
+        text = f"{self.address}: {self.question.removesuffix('.')}{'' if self.question.endswith('?') else '.'}"
         if not self.rows[1:]:
             return text
-        rest = len(self.rows) - 1 - _LISTED
-        more = f" and {rest:,} more" if rest > 0 else ""
-        return f"{text} Also row {', '.join(map(str, self.rows[1 : 1 + _LISTED]))}{more}."
+        return f"{text} Also row {some(map(str, self.rows[1:]), _LISTED)}."
 
     def lines(self) -> Iterator[str]:
         unsaid = [sample for sample in self.samples[:3] if repr(sample) not in self.question]
@@ -108,7 +107,7 @@ def merged(entries: Iterable[Entry]) -> dict[str, Any]:
 
 
 def brief(entry: Entry) -> str:
-    """Its innermost lines. The doubt's place tells which sheet they go under."""
+    """Its innermost lines. The doubt's address tells which sheet they go under."""
     parts = []
     for key, value in entry.items():
         if key != "sheets":

@@ -13,7 +13,7 @@ from functools import lru_cache
 
 from wsrp_framework import Instance
 from wsrp_plugins.planner.spreadsheet.cells.numbers import share, written
-from wsrp_plugins.planner.spreadsheet.cells.sheet import BadCell, Cell, resembled, tidy
+from wsrp_plugins.planner.spreadsheet.cells.sheet import BadCell, Cell, misspelt, tidy
 
 DASHES = frozenset({"-", "–", "—"})
 BLANKS = DASHES | {"n/a", "null", "nan"}
@@ -39,6 +39,10 @@ _MISREAD = re.compile(rf'^["#]|^[-=_*+` ]+$|^[-+]?\d+,\d+$|{WORKBOOK_ESCAPE}')
 
 class Exact(str):
     """A name that was given in quotes."""
+
+
+def is_filled(cell: Cell) -> bool:
+    return cell != "" and str(cell).casefold() not in BLANKS
 
 
 def name(cell: Cell) -> str:
@@ -91,7 +95,7 @@ def closest(text: str, known: Iterable[str]) -> str | None:
         words = re.findall(r"\w+", other.casefold())
         return bool(typed) and all(any(word.startswith(part) for word in words) for part in typed)
 
-    return next(filter(holds, ids), None) or resembled(text, ids)
+    return next(filter(holds, ids), None) or misspelt(text, ids)
 
 
 class Vocabulary:

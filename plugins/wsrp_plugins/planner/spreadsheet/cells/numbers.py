@@ -1,17 +1,15 @@
 """Numbers and yes-or-no answers as people type them."""
 
-import math
 import re
 import unicodedata
 from collections.abc import Callable, Iterable
 
+from wsrp_framework.toolkit import number_in
 from wsrp_plugins.planner.spreadsheet.cells.sheet import BadCell, Cell
 
 _CURRENCY = r"eur|gbp|usd|chf|sek|nok|dkk|pln|czk|huf|jpy|inr|aud|cad|kr\.?|zł|kč|円"
 _UNIT = re.compile(rf"^(?:{_CURRENCY})|(?:{_CURRENCY}|°)$")
-_PLAIN = re.compile(r"[-+]?(?:\d+[.,]?\d*|[.,]\d+)(?:e[-+]?\d+)?")
-_GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}([., '’])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]\d+)?")
-_EITHER = re.compile(r"[-+]?[1-9]\d{0,2}([.,])\d{3}")  # 1,250 is a thousand and more, or one and a bit.
+_EITHER = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")  # 1,250 is a thousand and more, or one and a bit.
 _DECIMAL = re.compile(r"[-+]?\d+([.,])\d+")
 _YES = {"yes", "y", "true", "1", "1.0", "x", "✓", "✔", "ja", "wahr", "oui", "vrai", "sí", "si"}
 _NO = {"no", "n", "false", "0", "0.0", "nein", "nee", "falsch", "non", "faux"}
@@ -39,14 +37,13 @@ def number(cell: Cell, marks: DecimalMarks | None = None) -> float:
     if isinstance(cell, float):
         return cell
     text = _bare(cell)
-    if either := _EITHER.fullmatch(text):
-        if marks and _groups_thousands(text, either[1], marks()):
-            text = text.replace(either[1], "")
-    elif grouped := _GROUPED.fullmatch(text):
-        text = text.replace(grouped[1], "")
-    if not _PLAIN.fullmatch(text) or not math.isfinite(value := float(text.replace(",", "."))):
-        raise BadCell("is not a number; write one such as 12.5")
-    return value
+    likely = ",." if text.rfind(",") > text.rfind(".") else ".,"  # The last mark is the decimal one, if it can be.
+    if marks and _EITHER.fullmatch(text) and _groups_thousands(text, likely[0], marks()):
+        likely = likely[1]
+    for mark in likely:
+        if (value := number_in(text, mark)) is not None:
+            return value
+    raise BadCell("is not a number; write one such as 12.5")
 
 
 def whole(cell: Cell) -> int:
@@ -93,10 +90,7 @@ def written(value: float) -> str:
 
 
 def _bare(cell: str) -> str:
-    text = simplified(cell)
-    if _PLAIN.fullmatch(text):
-        return text
-    text = "".join(character for character in text if unicodedata.category(character) != "Sc")
+    text = "".join(character for character in simplified(cell) if unicodedata.category(character) != "Sc")
     return _UNIT.sub("", text.strip()).strip()
 
 

@@ -6,13 +6,12 @@ import unicodedata
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
-from difflib import get_close_matches
 from functools import lru_cache
 from pathlib import Path
 from typing import Any, NamedTuple, TypeVar
 
 from wsrp_framework import InputError, PluginError
-from wsrp_framework.toolkit import Assumption, Matrix, condensed
+from wsrp_framework.toolkit import Assumption, Matrix, condensed, resembled
 from wsrp_plugins.planner.spreadsheet.cells.answers import SheetAnswers
 from wsrp_plugins.planner.spreadsheet.cells.doubts import Doubt, Entry, Unsettled, gathered
 
@@ -20,6 +19,7 @@ Cell = str | float  # Only a workbook's fractional numbers are floats. An empty 
 
 Key = TypeVar("Key")
 Item = TypeVar("Item")
+Other = TypeVar("Other")
 
 NO_ROUTE = "null"
 UNCALCULATED = "#UNCALCULATED!"  # Stands for a formula whose result the file does not hold.
@@ -131,7 +131,7 @@ class Output:
 
 @dataclass(frozen=True)
 class Grid:
-    """A travel table to be written, with the places' numbers along both edges."""
+    """A travel table to be written, with the locations' numbers along both edges."""
 
     name: str
     unit: str
@@ -230,12 +230,15 @@ def column_letters(position: int) -> str:
     return letters
 
 
-def is_readable(cell: Cell, parse: Callable[[Cell], object]) -> bool:
+def read_or(cell: Cell, parse: Callable[[Cell], Item], otherwise: Other) -> Item | Other:
     try:
-        parse(cell)
+        return parse(cell)
     except BadCell:
-        return False
-    return True
+        return otherwise
+
+
+def is_readable(cell: Cell, parse: Callable[[Cell], object]) -> bool:
+    return read_or(cell, parse, None) is not None
 
 
 def tidy(text: str) -> str:
@@ -252,18 +255,11 @@ def heading_key(cell: Cell) -> str:
     return re.sub(r"\(.*?\)|\[.*?\]|[\W_]", "", text)
 
 
-def resembled(heading: Cell, known: Iterable[str], cutoff: float = 0.75) -> str | None:
+def misspelt(heading: str, known: Iterable[str], cutoff: float = 0.75) -> str | None:
     """The known name of which this heading may be a misspelling."""
-    names = {heading_key(name): name for name in known}
-    close = get_close_matches(heading_key(heading), names, n=1, cutoff=cutoff)
-    return names[close[0]] if close else None
+    return resembled(heading, known, cutoff, heading_key)
 
 
 def stated(**fields: object) -> dict[str, Any]:
     """The fields that a row gives. The others keep the model's defaults."""
     return {name: value for name, value in fields.items() if value is not None}
-
-
-def some(items: Iterable[str], shown: int = 5) -> str:
-    listed = list(items)
-    return ", ".join(listed[:shown]) + (f" and {len(listed) - shown:,} more" if len(listed) > shown else "")

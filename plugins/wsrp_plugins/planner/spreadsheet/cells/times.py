@@ -90,6 +90,11 @@ def split_zone(cell: Cell) -> tuple[Cell, int | None]:
     return found[1], -minutes if found[2] == "-" else minutes
 
 
+def date_and_time(cell: Cell) -> tuple[str | None, Cell]:
+    """`split_date` for a time that may have a zone, which is dropped."""
+    return split_date(split_zone(cell)[0])
+
+
 def looks_like_spans(cell: Cell) -> bool:
     return bool(re.search(r"\d[ apm.h]*(?:-|to) ?\d", simplified(cell)))
 
@@ -212,8 +217,8 @@ def _is_unpadded(cell: Cell) -> bool:
     return bool(re.match(r"[1-9]:", simplified(cell)))
 
 
-def _doubt(start: float, end: float, other: Span) -> Unsure:
-    return Unsure(f"this is read as {clock(start)}-{clock(end)}; {TWELVE_HOUR_ADVICE}", other)
+def _doubt(start: float, end: float, other: Span, advice: str = TWELVE_HOUR_ADVICE) -> Unsure:
+    return Unsure(f"this is read as {clock(start)}-{clock(end)}; {advice}", other)
 
 
 def _half_marked(opens: str, closes: str) -> tuple[float, float, Unsure | None]:
@@ -227,8 +232,4 @@ def _half_marked(opens: str, closes: str) -> tuple[float, float, Unsure | None]:
     is_padded = any(text.startswith("0") and not _HALF_DAY.fullmatch(text) for text in (opens, closes))
     start, end = both[0] if is_padded and both[0] in likely else min(both, key=lambda span: span[1] - span[0])
     other = next((span for span in likely if span != (start, end) and span[1] <= DAY), None)
-    return (
-        start,
-        end,
-        other and Unsure(f"this is read as {clock(start)}-{clock(end)}; write am or pm at both ends", other),
-    )
+    return start, end, other and _doubt(start, end, other, "write am or pm at both ends")

@@ -5,8 +5,8 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from wsrp_framework import Break, InputError, Instance, Link, Travel, Visit, Weights, Worker, save_instance
-from wsrp_framework.toolkit import say, user_path
+from wsrp_framework import Break, Instance, Link, Travel, Visit, Weights, Worker, save_instance
+from wsrp_framework.toolkit import refuse_existing, say, user_path
 from wsrp_plugins.planner.spreadsheet.cells.times import spans, time_of_day
 from wsrp_plugins.planner.spreadsheet.export.exporter import write_day
 from wsrp_plugins.planner.spreadsheet.layout.modes import usual_travel
@@ -65,8 +65,7 @@ def template(arguments: list[str]) -> int:
     parser = argparse.ArgumentParser(prog="wsrp template", description=template.__doc__)
     parser.add_argument("file", type=Path, help="a new .xlsx file, or a new folder for CSV files")
     path = user_path(parser.parse_args(arguments).file)
-    if path.is_file() or (path.is_dir() and any(path.iterdir())):
-        raise InputError(f"{path}: already exists; choose a new name")
+    refuse_existing(path)
     # Weights that are written out would stand, even in a currency whose pay outweighs them.
     if not write_day(example_day(), path, dict.fromkeys(_LEFT_TO_DEFAULT)):
         save_instance(example_day(), path)

@@ -10,24 +10,15 @@ from wsrp_framework import InputError, Instance, Travel
 from wsrp_plugins.planner.spreadsheet.cells.names import NOTHING, Vocabulary, protected, quoted
 from wsrp_plugins.planner.spreadsheet.cells.sheet import TEXTS, Clock, Grid, Output, Record, Value
 from wsrp_plugins.planner.spreadsheet.cells.times import DAY
-from wsrp_plugins.planner.spreadsheet.export.records import PLACE_COLUMNS, Records, answer
+from wsrp_plugins.planner.spreadsheet.export.records import LOCATION_COLUMNS, Records, answer
 from wsrp_plugins.planner.spreadsheet.files.csv_files import write_csv
-from wsrp_plugins.planner.spreadsheet.layout import columns, layouts, rule_columns
+from wsrp_plugins.planner.spreadsheet.layout import columns, layouts
 from wsrp_plugins.planner.spreadsheet.layout.header import Column
-from wsrp_plugins.planner.spreadsheet.layout.modes import USUAL, usual_travel
+from wsrp_plugins.planner.spreadsheet.layout.modes import TRAVEL_FIELDS, USUAL, usual_travel
 from wsrp_plugins.planner.spreadsheet.opening.sources import added_files, files_by_role, is_travel_title
 from wsrp_plugins.planner.spreadsheet.tables import default_rules
 from wsrp_plugins.planner.spreadsheet.tables.extras import is_declared
-from wsrp_plugins.planner.spreadsheet.tables.settings import (
-    CHECKSUM,
-    NO_ROUTE_FROM,
-    NOW,
-    OFF,
-    SHOWN,
-    TRAVEL_FIELDS,
-    WEIGHTS,
-    checksum,
-)
+from wsrp_plugins.planner.spreadsheet.tables.settings import CHECKSUM, NO_ROUTE_FROM, NOW, OFF, SHOWN, WEIGHTS, checksum
 from wsrp_plugins.planner.spreadsheet.tables.terms import term_records
 
 _TEXT_COLUMNS = ("id", "client", "area", "areas", "available", "first", "second", "windows", "breaks", "value")
@@ -101,7 +92,7 @@ def _write_folder(folder: Path, outputs: list[Output | Grid], modes: list[str]) 
     for file, output in zip(written, outputs, strict=True):
         write_csv(file, output)
     for role, file in earlier.items():
-        write_csv(file, Output(role, [column.name for column in columns.TRAVEL], []))
+        write_csv(file, Output(role, [column.name for column in layouts.TRAVEL], []))
     for file in added_files(folder, modes):
         if not any(map(file.samefile, written)):  # It may be the user's own list of clients, so it is kept.
             spare = (file.with_name(f"{file.name}.old{number or ''}") for number in count())
@@ -116,18 +107,18 @@ def _outputs(instance: Instance, settings: Mapping[str, Value]) -> Iterator[Outp
     used = columns.COORDINATES.get("haversine" if records.has_positions else metric, ())
     unused = {axis for pair in columns.COORDINATES.values() for axis in pair if axis not in used}
     unused |= set() if metric == "matrix" else {"location", "start"}
-    moved = {name for client in records.clients for name in client} & {*PLACE_COLUMNS, "area", "address"}
-    yield _table("visits", layouts.VISITS, records.visits, unused | moved)
-    yield _table("workers", layouts.WORKERS, records.workers, unused | {"address", "notes"})
+    moved = {name for client in records.clients for name in client} & {*LOCATION_COLUMNS, "area", "address"}
+    yield _table("visits", columns.VISITS, records.visits, unused | moved)
+    yield _table("workers", layouts.TABLES["workers"], records.workers, unused | {"address", "notes"})
     if records.clients:
-        yield _table("clients", layouts.CLIENTS, records.clients, unused | {"workers"})
-    yield _table("links", rule_columns.LINKS, records.links)
+        yield _table("clients", columns.CLIENTS, records.clients, unused | {"workers"})
+    yield _table("links", layouts.LINKS, records.links)
     values = _settings(instance, records.sends_whole_teams) | dict(settings)
     if not settings:  # Otherwise it is not this day that the sheets hold.
         values[CHECKSUM] = checksum(instance)
     yield Output("settings", ("name", "value", "meaning"), [(*item, _MEANINGS.get(item[0])) for item in values.items()])
     if instance.terms:
-        yield _table("plugin_terms", rule_columns.TERMS, list(term_records(instance)))
+        yield _table("plugin_terms", layouts.TERMS, list(term_records(instance)))
     yield from _travel(instance)
 
 
@@ -199,12 +190,12 @@ def _travel(instance: Instance) -> Iterator[Output | Grid]:
         for name, mode in instance.modes.items()
     ]
     if modes:
-        yield _table("modes", rule_columns.MODES, modes)
+        yield _table("modes", layouts.MODES, modes)
     if instance.coordinates:
-        places: list[Record] = [
+        locations: list[Record] = [
             {"place": n, "lat": lat, "lon": lon} for n, (lat, lon) in enumerate(instance.coordinates)
         ]
-        yield _table("place_positions", rule_columns.PLACES, places)
+        yield _table("place_positions", layouts.POSITIONS, locations)
     yield from _grids(instance.travel, "")
     for name, mode in instance.modes.items():
         yield from _grids(mode, f"_{titles[name]}")

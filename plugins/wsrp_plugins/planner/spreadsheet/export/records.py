@@ -13,7 +13,7 @@ from wsrp_plugins.planner.spreadsheet.tables import attributes, priorities, shif
 from wsrp_plugins.planner.spreadsheet.tables.extras import ExtraWriter
 from wsrp_plugins.planner.spreadsheet.tables.value_doubts import LONGEST, SHORTEST
 
-PLACE_COLUMNS = ("location", "lat", "lon", "x", "y")
+LOCATION_COLUMNS = ("location", "lat", "lon", "x", "y")
 _NEEDS = ("area", "skills", "preferred_skills", "preferred_workers", "barred_workers")
 
 
@@ -28,9 +28,9 @@ class Records:
         self._values = attributes.vocabulary(instance)
         self._has_shifts = any(worker.available for worker in instance.workers)
         self._modes = Vocabulary(instance.modes)
-        of_visits = (*layouts.VISITS, *layouts.CLIENTS)
+        of_visits = (*columns.VISITS, *columns.CLIENTS)
         self._visit_extras = ExtraWriter([visit.extra for visit in instance.visits], of_visits)
-        self._worker_extras = ExtraWriter([worker.extra for worker in instance.workers], layouts.WORKERS)
+        self._worker_extras = ExtraWriter([worker.extra for worker in instance.workers], layouts.TABLES["workers"])
         # A table with no km would take them from coordinates in the rows.
         self.has_positions = bool(instance.coordinates) and all(
             travel.km for travel in (instance.travel, *instance.modes.values())
@@ -46,7 +46,7 @@ class Records:
         return {
             "id": protected(visit.id),
             "client": None if visit.client is None else self._clients.written(visit.client),
-            **self._place("location", visit.location),
+            **self._location("location", visit.location),
             "area": None if visit.area is None else self._areas.written(visit.area),
             "earliest": Clock(visit.earliest),
             "latest": None if visit.latest == visit.earliest else Clock(visit.latest),
@@ -79,7 +79,7 @@ class Records:
         clients: list[Record] = [{"client": records[0]["client"]} for records in calls.values()]
         required = dict.fromkeys(name for record in self.visits for name in record if name.startswith("requires: "))
         for together in (
-            PLACE_COLUMNS,
+            LOCATION_COLUMNS,
             *([name] for name in (*_NEEDS, *required, *self._visit_extras.headings.values())),
         ):
             if all(
@@ -95,8 +95,8 @@ class Records:
         by_car = modes.CAR if self._instance.modes and self._instance.modes.keys() <= modes.USUAL.keys() else None
         return {
             "id": protected(worker.id),
-            **self._place("start", worker.start),
-            **self._place("end", None if worker.end == worker.start else worker.end),
+            **self._location("start", worker.start),
+            **self._location("end", None if worker.end == worker.start else worker.end),
             "skills": _names(self._skills, worker.skills),
             "available": always if worker.available is None else written_spans(worker.available) or NOTHING,
             "areas": None if worker.areas is None else _likings(self._areas, worker.areas) or NOTHING,
@@ -112,16 +112,18 @@ class Records:
             **self._worker_extras.record(worker.extra),
         }
 
-    def _place(self, field: str, place: Place | None) -> Record:
+    def _location(self, field: str, location: Place | None) -> Record:
         metric, coordinates = self._instance.travel.metric, self._instance.coordinates
         record: Record = {}
-        if not isinstance(place, tuple):
-            record[field] = place
-            if place is None or coordinates is None or not self.has_positions:
+        if not isinstance(location, tuple):
+            record[field] = location
+            if location is None or coordinates is None or not self.has_positions:
                 return record
-            metric, place = "haversine", coordinates[place]
+            metric, location = "haversine", coordinates[location]
         prefix = "end_" if field == "end" else ""
-        return record | {prefix + axis: value for axis, value in zip(columns.COORDINATES[metric], place, strict=True)}
+        return record | {
+            prefix + axis: value for axis, value in zip(columns.COORDINATES[metric], location, strict=True)
+        }
 
 
 def answer(value: bool) -> str:

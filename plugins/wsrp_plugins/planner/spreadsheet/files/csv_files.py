@@ -4,12 +4,12 @@ import csv
 import io
 import math
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 from itertools import islice
 from pathlib import Path
 
 from wsrp_framework import InputError
-from wsrp_framework.toolkit import decoded, read_bytes, write_text
+from wsrp_framework.toolkit import csv_dialect, decoded, read_bytes, write_text
 from wsrp_plugins.planner.spreadsheet.cells.numbers import written
 from wsrp_plugins.planner.spreadsheet.cells.sheet import (
     NO_ROUTE,
@@ -21,13 +21,12 @@ from wsrp_plugins.planner.spreadsheet.cells.sheet import (
     Output,
     Sheet,
     Value,
+    heading_key,
     tidy,
 )
 from wsrp_plugins.planner.spreadsheet.cells.times import exact_clock
 
 SUFFIXES = (".csv", ".tsv", ".txt")
-_DELIMITERS = "\t;,|"
-_SAMPLE_ROWS, _SAMPLE_SIZE = 50, 1 << 16
 _FORMULA = re.compile(r"'*[-=+@\t\r]")  # A spreadsheet would run this, unless an apostrophe goes first.
 
 
@@ -42,7 +41,9 @@ def read_texts(paths: Collection[Path], findings: Findings) -> dict[Path, str]:
     texts = {path: text for path, (text, _) in found.items()}
     legacy = [path for path in paths if found[path].code_page]
     if legacy:
-        together = decoded(b"\n".join(contents[path] for path in legacy), findings.path)
+        together = (
+            decoded(b"\n".join(map(contents.__getitem__, legacy)), findings.path) if legacy[1:] else found[legacy[0]]
+        )
         page = together.code_page or "utf-8"
         texts |= {path: contents[path].decode(page, "replace") for path in legacy}
         sample = next((cell for cell in re.split(r'[,;\t\r\n"]', together.text) if not cell.isascii()), "")
@@ -53,10 +54,16 @@ def read_texts(paths: Collection[Path], findings: Findings) -> dict[Path, str]:
     return texts
 
 
-def parse_csv(label: str, text: str, limit: Limit | None = None, most_rows: int | None = None) -> Sheet:
+def parse_csv(
+    label: str, text: str, headings: Iterable[str], limit: Limit | None = None, most_rows: int | None = None
+) -> Sheet:
+    """Two of the `headings` in a line show where the titles end."""
+    known = set(map(heading_key, headings))
     declared = re.match(r'"?sep=(.)"?[^\S\r\n]*(?=[\r\n])', text)
     text = text[declared.end() :] if declared else text
-    delimiter = declared[1] if declared else _delimiter(text)
+    delimiter = (
+        declared[1] if declared else csv_dialect(text, lambda cells: len(known & set(map(heading_key, cells))) > 1)[0]
+    )
     try:
         rows = _rows(label, text, delimiter, limit, most_rows)
     except _BadQuote:  # Perhaps only padding stands after a closing quote.
@@ -81,16 +88,8 @@ def _table_text(path: Path, output: Output) -> str:
 
 def _grid_text(grid: Grid) -> str:
     texts: Memo[float, str] = Memo(lambda value: NO_ROUTE if value == math.inf else written(value))
-    rows = (f"{place},{','.join(map(texts.__getitem__, row))}" for place, row in enumerate(grid.matrix))
+    rows = (f"{location},{','.join(map(texts.__getitem__, row))}" for location, row in enumerate(grid.matrix))
     return "\r\n".join([",".join(grid.heading.header), *rows, ""])
-
-
-def _delimiter(text: str) -> str:
-    from clevercsv import Detector
-
-    lines = islice((line for line in io.StringIO(text[:_SAMPLE_SIZE], newline=None) if line.strip()), _SAMPLE_ROWS)
-    dialect = Detector().detect("".join(lines).replace("\0", ""), delimiters=_DELIMITERS)  # It raises at a NUL.
-    return (dialect and dialect.delimiter) or ","
 
 
 def _rows(label: str, text: str, delimiter: str, limit: Limit | None, most_rows: int | None) -> dict[int, list[str]]:

@@ -31,8 +31,8 @@ class _Unusual(Exception):
 def grid_rows(grid: Grid) -> Iterator[bytes]:
     """The rows under the header. A cell with no address follows the one before it."""
     cells = Memo(_cell_xml)
-    for place, row in enumerate(grid.matrix):
-        yield f'<row r="{place + 2}">{cells[place]}{"".join(map(cells.__getitem__, row))}</row>'.encode()
+    for location, row in enumerate(grid.matrix):
+        yield f'<row r="{location + 2}">{cells[location]}{"".join(map(cells.__getitem__, row))}</row>'.encode()
 
 
 def _cell_xml(value: float) -> str:

@@ -38,14 +38,10 @@ def is_workbook(path: Path) -> bool:
     return False
 
 
-def sheet_titles(path: Path) -> list[str]:
+def sheet_titles(path: Path) -> dict[str, bool]:
+    """Each with whether it is hidden."""
     with _reading(path) as package:
-        return list(package.parts)
-
-
-def hidden_titles(path: Path) -> set[str]:
-    with _reading(path) as package:
-        return package.hidden
+        return {title: title in package.hidden for title in package.parts}
 
 
 def read_workbook(path: Path, wanted: Mapping[str, Limit | None], most_rows: int | None = None) -> dict[str, Sheet]:

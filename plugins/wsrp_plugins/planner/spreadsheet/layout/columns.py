@@ -1,23 +1,18 @@
-"""The sheets of a day and their columns, with the other names that people and programs give them."""
+"""The columns of visits and of clients, with the other names that people and programs give them."""
 
-import re
 from collections.abc import Sequence
 
-from wsrp_framework.toolkit import MAX_VISITS, MAX_WORKERS
 from wsrp_plugins.planner.spreadsheet.cells import numbers, times
-from wsrp_plugins.planner.spreadsheet.cells.sheet import Cell, Limit, is_readable
-from wsrp_plugins.planner.spreadsheet.cells.units import ANGLE, CLOCK, DISTANCE, PER_HOUR, TIME
+from wsrp_plugins.planner.spreadsheet.cells.date_text import weekdays
+from wsrp_plugins.planner.spreadsheet.cells.sheet import Cell, is_readable
+from wsrp_plugins.planner.spreadsheet.cells.units import ANGLE, CLOCK, DISTANCE, TIME
 from wsrp_plugins.planner.spreadsheet.layout.header import Column
 
-FORMATS = {"wsrp-sheets-1": 1, "wsrp-sheets-2": 2, "wsrp-sheets-3": 3}
-FIRST_FORMAT, *_, FORMAT = FORMATS
-LATEST = FORMATS[FORMAT]
-UPGRADE_ADVICE = f"The settings give an earlier format; change that to {FORMAT} to use all rules and checks."
+FORMAT = "wsrp-sheets-3"
 TRAVEL_SHEETS = {"minutes": "travel", "km": "travel_km"}
 COORDINATES = {"haversine": ("lat", "lon"), "euclidean": ("x", "y")}
-MOST_PLACES = 5_000  # The matrices grow with the square of this.
+MOST_LOCATIONS = 5_000  # The matrices grow with the square of this.
 LARGEST_TEAM = 4  # Under a doubtful heading, a larger number is more likely someone's id.
-SHIFTS = (("shift_start", "shift_end"), ("shift_start_2", "shift_end_2"))
 
 
 def forms(names: str, patterns: str = "{}") -> list[str]:
@@ -33,13 +28,12 @@ def _are_team_sizes(cells: Sequence[Cell]) -> bool:
     return 2 * sum(size <= LARGEST_TEAM for size in sizes) > len(cells)
 
 
-def some_times(cells: Sequence[Cell]) -> bool:
-    """Well written or not: a shift of 7 to 14 must be refused, and not ignored."""
-    return any(re.search(r"\d[:h]\d\d|^[\d.,]+$|\d ?[ap]\.?m", numbers.simplified(cell)) for cell in cells)
-
-
-def _some_spans(cells: Sequence[Cell]) -> bool:
+def some_spans(cells: Sequence[Cell]) -> bool:
     return any(times.looks_like_spans(cell) for cell in cells)
+
+
+def _are_weekdays(cells: Sequence[Cell]) -> bool:
+    return bool(cells) and all(map(weekdays, cells))
 
 
 CARER = "worker carer caregiver care_worker staff employee nurse"
@@ -50,14 +44,59 @@ _SIZES = " ".join(
     for after in ("_needed", "_required", "_req", "_count", "")
 )
 _CALL = "{} visit_{} call_{} planned_{} scheduled_{} appointment_{} service_{}"
+INSTRUCTIONS = (*forms("visit call care carer", "{}_instructions"), "carer_notes", "notes_for_carers", "instructions")
 _OWN = "{} home_{} start_{} client_{} gps_{}"
 
 
-def _teams(kind: str, *others: str) -> list[str]:
+def teams(kind: str, *others: str) -> list[str]:
     return [*forms(f"{_CARERS} {CARER}", f"{kind}_{{}}"), *others]
 
 
-PLACE = (
+def status_columns(hint: str, owners: str) -> tuple[Column, ...]:
+    return (
+        Column("status", hint, aliases=forms(owners, "{}_status")),
+        Column("cancelled", aliases=forms("canceled is_cancelled is_canceled")),
+        Column("active", aliases=("is_active",)),
+    )
+
+
+_CLIENT = "client patient customer service_user"
+ADDRESS = Column(
+    "address",
+    "Only shown. Journeys go by the coordinates or the travel table.",
+    aliases=forms(f"{_CLIENT} visit home street full", "{}_address"),
+)
+NOTES = Column(
+    "notes",
+    "What the carer should know. It goes on their sheet, and has no effect on the plan.",
+    # Not `Comments`, `Remarks` or `Client notes`, under which an office keeps what is its own.
+    aliases=("note", *forms("visit call care", "{}_notes")),
+)
+_PRIORITY = Column(
+    "priority",
+    "critical, high, normal or low: what to keep when workers are short. Empty means normal.",
+    aliases=forms("importance visit_priority call_priority priority_level"),
+    doubts=forms("urgency rag rag_rating critical essential"),
+)
+_CARE_NOTES = NOTES._replace(aliases=(*NOTES.aliases, *INSTRUCTIONS))
+GENDER, LANGUAGE = "gender sex", "language languages"
+_ASKED = "required_{} {}_required {}_requirement {}_needed carer_{} worker_{} required_carer_{} carer_{}_required"
+_REQUIRES = Column(
+    "requires",
+    "Each worker must have one of these, such as: female. The workers' sheet has theirs under 'attribute: NAME'.",
+    members={"gender": forms(GENDER, _ASKED), "language": forms(LANGUAGE, _ASKED)},
+)
+SKILL = Column("skill", members={})  # A column for one skill, with yes, no or a level in its cells.
+_PHONE = Column(
+    "phone",
+    "The client's. It goes on the carer's sheet.",
+    aliases=forms("phone telephone tel", "{} {}_no {}_number client_{} home_{}"),
+)
+_LATEST_END = Column(
+    "latest_end", aliases=forms("finish_by must_finish_by end_by latest_finish latest_end_time"), quantity=CLOCK
+)
+DATE = Column("date", aliases=forms("shift_date rota_date weekday"), guesses=("day",), fits=_are_weekdays)
+AXES = (
     Column("lat", "Latitude in degrees, such as 52.9548.", False, forms("lat latitude", _OWN), quantity=ANGLE),
     Column("lon", "Longitude, such as -1.1581.", False, forms("lon longitude lng long", _OWN), quantity=ANGLE),
     Column("x", "Kilometres east.", False, forms("x easting eastings", _OWN), quantity=DISTANCE),
@@ -76,9 +115,8 @@ VISITS = (
         guesses=("name",),
     ),
     Column("location", "The place's name in the travel table.", aliases=("place",)),
-    *PLACE,
+    *AXES,
     Column("area", "The district. Empty suits every worker.", guesses=forms("zone district patch region locality")),
-    Column("date", aliases=forms("date", f"{_CALL} start_{{}}")),
     Column(
         "earliest",
         "The earliest start, such as 08:30.",
@@ -90,6 +128,7 @@ VISITS = (
             *forms("from time_from begin starts starts_at arrival arrival_time start_date_time"),
         ),
         quantity=CLOCK,
+        instead=("usual_time", "windows"),
     ),
     Column(
         "latest",
@@ -137,139 +176,70 @@ VISITS = (
     Column(
         "preferred_workers",
         "Workers and likings from 0 to 1, such as: Ann; Ben:0.5",
-        aliases=_teams("preferred"),
+        aliases=teams("preferred"),
     ),
     Column(
         "barred_workers",
         "Workers who must not come, separated by ;",
-        aliases=_teams("barred", *_teams("excluded"), *_teams("banned"), "barred", "do_not_send"),
+        aliases=teams("barred", *teams("excluded"), *teams("banned"), "barred", "do_not_send"),
     ),
-    Column("pinned_workers", "Workers who must make this visit, separated by ;", aliases=_teams("pinned")),
+    Column("pinned_workers", "Workers who must make this visit, separated by ;", aliases=teams("pinned")),
     Column("previous_workers", "Who had this visit before. Anyone else costs the change weight."),
-)
-WORKERS = (
     Column(
-        "id",
-        "Any text, different for each worker.",
+        "usual_time",
+        "When the client expects the visit. With no earliest and latest, it may start within the leeway of this.",
+        aliases=forms("usual preferred ideal target normal", "{}_time {}_start {}_start_time {}_call_time"),
+        quantity=CLOCK,
+    ),
+    Column(
+        "leeway",
+        "Minutes either side of the usual time.",
+        aliases=forms("tolerance time_tolerance flexibility flex"),
+        quantity=TIME,
+    ),
+    Column(
+        "windows",
+        "If it may start in any of several: 08:00-09:00; 11:00-12:00",
+        aliases=("start_windows",),
+        guesses=forms("window time_window time_windows start_window arrival_window"),
+        quantity=CLOCK,
+        fits=some_spans,
+    ),
+    _PRIORITY,
+    Column("whole_team", "no if a part of the team may go. Empty means as in the settings.", aliases=("whole_teams",)),
+    Column("optional", "yes if the visit is only made when that is worth its cost.", aliases=("is_optional",)),
+    Column("never_late", "yes if it must start in its window, even on a day that allows lateness."),
+    # Under a planner's own heading `group` there is more likely a run or a kind of client.
+    Column(
+        "all_or_none",
+        "Visits with the same name here are all made, or none is.",
+        aliases=forms("all_or_nothing all_or_none_group"),
+        doubts=("group",),
+    ),
+    *status_columns(
+        "cancelled leaves the visit out. done or missed tells a replan what happened.", "visit call booking appointment"
+    ),
+    ADDRESS,
+    _CARE_NOTES,
+    DATE._replace(aliases=(*forms("date", f"{_CALL} start_{{}}"), "weekday", "day_of_week"), guesses=("day", "days")),
+    *(_LATEST_END, _PHONE, _REQUIRES, SKILL),
+)
+CLIENT_ID = Column("client_id", aliases=forms(_CLIENT, "{}_id {}_ref {}_no {}_number"))
+_INHERITED = forms(
+    "location lat lon x y area workers double_up skills preferred_skills preferred_workers barred_workers"
+)
+CLIENTS = (
+    Column(
+        "client",
+        "The name that visits give in their client column.",
         True,
-        ("worker_id", "worker", "name", *forms(CARER, "{}_name {} {}_id"), "full_name", "staff_member"),
+        (*forms(_CLIENT, "{}_name {}"), "name", "full_name"),
+        instead=("client_id",),
     ),
-    Column("start", "The home's name in the travel table.", aliases=("home", "location", "place")),
-    *PLACE,
-    Column("end", "Where the day ends, if not at home."),
-    *(Column(f"end_{axis.name}", "Where the day ends, if not at home.", quantity=axis.quantity) for axis in PLACE),
-    Column(
-        "skills",
-        "Such as: medication; hoist",
-        guesses=forms("skill qualifications qualification competencies training trained_in certifications"),
-    ),
-    Column(
-        "available",
-        "Such as: 07:00-14:00; 17:00-21:00; or off, or always.",
-        aliases=("availability", "shift"),
-        guesses=forms("shifts shift_times shift_time shift_hours working_hours work_hours available_hours hours rota"),
-        quantity=CLOCK,
-        fits=_some_spans,
-    ),
-    Column(
-        "shift_start",
-        aliases=forms("shift_start_time start_time shift_from available_from shift_start_1 shift_1_start start_1"),
-        guesses=forms("from time_from work_start on_duty"),
-        quantity=CLOCK,
-        fits=some_times,
-    ),
-    Column(
-        "shift_end",
-        aliases=forms(
-            "shift_end_time shift_finish end_time finish_time shift_to available_to available_until "
-            "shift_end_1 shift_1_end end_1 finish_1"
-        ),
-        guesses=forms("finish to until time_to work_end off_duty"),
-        quantity=CLOCK,
-        fits=some_times,
-    ),
-    Column("shift_start_2", aliases=forms("shift_2_start start_2 start_time_2 from_2"), quantity=CLOCK),
-    Column("shift_end_2", aliases=forms("shift_2_end end_2 end_time_2 finish_2 to_2"), quantity=CLOCK),
-    Column(
-        "areas",
-        "Areas covered and likings from 0 to 1, such as: north; south:0.5. Empty means everywhere.",
-        aliases=("areas_covered",),
-        guesses=forms("area zone district patch region", "{} {}s"),
-    ),
-    Column(
-        "max_minutes",
-        "The most visit time in the day. Empty means no limit.",
-        aliases=forms("max_hours maximum_hours maximum_minutes max_daily_hours daily_max_hours hours_limit max_time"),
-        quantity=TIME,
-    ),
-    Column(
-        "hourly_rate",
-        "Pay for an hour of visit time.",
-        aliases=forms("hourly_pay hourly_wage hourly_cost cost_per_hour"),
-        guesses=forms("rate pay_rate rate_of_pay pay wage"),
-        quantity=PER_HOUR,
-        fits=lambda cells: any(character.isdigit() for cell in cells for character in str(cell)[:2]),
-    ),
-    Column("earliest_departure", "The worker cannot leave home before this time.", quantity=CLOCK),
+    CLIENT_ID._replace(aliases=(*CLIENT_ID.aliases, "id", "ref")),
+    ADDRESS,
+    *(column for column in VISITS if column.name in _INHERITED),
+    _PRIORITY,
+    *status_columns("in hospital or away leaves out all of this client's visits.", _CLIENT),
+    *(_CARE_NOTES, _PHONE, _REQUIRES, SKILL),
 )
-LINKS = (
-    Column("first", "The id of a visit.", True, ("first_visit",)),
-    Column("second", "The id of another visit.", True, ("second_visit",)),
-    Column(
-        "min_gap",
-        "The fewest minutes from the start of the first to the start of the second.",
-        aliases=("minimum_gap",),
-        quantity=TIME,
-    ),
-    Column(
-        "max_gap",
-        "The most minutes between the two starts. Empty means no limit.",
-        aliases=("maximum_gap",),
-        quantity=TIME,
-    ),
-    Column("different_workers", "yes if nobody may make both visits.", aliases=_teams("different")),
-)
-SETTINGS = (
-    Column("name", required=True, aliases=("setting", "parameter", "key")),
-    Column("value", required=True),
-    Column("meaning"),
-    Column("unit", aliases=("units",)),
-)
-_ENDS = "{} {}_id {}_name {}_place {}_location"
-_JOURNEY = "{} travel_{} total_{} total_travel_{} drive_{} driving_{} journey_{} road_{}"
-TRAVEL = (
-    Column("from", "A place's name.", True, (*forms("from origin source", _ENDS), "input_id")),
-    Column("to", "A place's name.", True, forms("to destination dest target", _ENDS)),
-    Column(
-        "minutes",
-        "The journey's minutes.",
-        True,
-        (*forms("minutes time duration mins min seconds secs hours", _JOURNEY), "travel_time_p50"),
-        quantity=TIME,
-    ),
-    Column(
-        "km",
-        aliases=("distance_km", *forms("km kilometres kilometers miles metres meters", _JOURNEY)),
-        guesses=forms("distance dist length", _JOURNEY),
-        quantity=DISTANCE,
-    ),
-)
-SHEETS = {
-    "visits": VISITS,
-    "workers": WORKERS,
-    "links": LINKS,
-    "settings": SETTINGS,
-    "travel": TRAVEL,
-    "travel_km": TRAVEL,
-}
-OTHER_TITLES = {
-    "visits": forms("calls appointments bookings jobs"),
-    "workers": forms("carers caregivers care_workers staff employees nurses"),
-    "travel": forms("travel_time travel_times travel_matrix journey_times drive_times journeys"),
-    "travel_km": forms("travel_distance travel_distances"),
-}
-LIMITS = {
-    "visits": Limit(MAX_VISITS, "visits"),
-    "workers": Limit(MAX_WORKERS, "workers"),
-    **dict.fromkeys(("travel", "travel_km"), Limit(MOST_PLACES, "places", across=True)),
-}

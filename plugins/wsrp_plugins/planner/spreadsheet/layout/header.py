@@ -7,7 +7,6 @@ from typing import NamedTuple
 
 from wsrp_plugins.planner.spreadsheet.cells import names, units
 from wsrp_plugins.planner.spreadsheet.cells.answers import AUTO, NO_ANSWERS, SHOW, ColumnAnswers, plain
-from wsrp_plugins.planner.spreadsheet.cells.names import BLANKS
 from wsrp_plugins.planner.spreadsheet.cells.sheet import (
     TEXTS,
     BadCell,
@@ -16,6 +15,7 @@ from wsrp_plugins.planner.spreadsheet.cells.sheet import (
     column_letters,
     heading_key,
     is_readable,
+    read_or,
 )
 from wsrp_plugins.planner.spreadsheet.cells.units import Quantity, bare_key
 
@@ -150,7 +150,7 @@ class Header:
                 self._add_member(position, family.name, known[heading_key(heading)])
 
     def _add_member(self, position: int, family: str, text: str) -> None:
-        name = names.name(text) if is_readable(text, names.name) else text
+        name = read_or(text, names.name, text)
         self.members[position] = family, str(name) if isinstance(name, names.Exact) else name.casefold()
         self.taken.add(position)
 
@@ -163,11 +163,10 @@ class Header:
         used = {*self.positions.values(), *self.taken}
         return {position: str(cell) for position, cell in enumerate(self.cells) if cell != "" and position not in used}
 
-    def filled(self, position: int) -> dict[int, Cell]:
-        """The cells under a heading, by row."""
-        rows = ((number, row) for number, row in self._sheet.rows.items() if number > self.number and row != self.cells)
-        cells = ((number, row[position]) for number, row in rows if position < len(row))
-        return {number: cell for number, cell in cells if cell != "" and str(cell).casefold() not in BLANKS}
+    def filled(self, position: int) -> list[Cell]:
+        """The cells under a heading."""
+        rows = (row for number, row in self._sheet.rows.items() if number > self.number and row != self.cells)
+        return [row[position] for row in rows if position < len(row) and names.is_filled(row[position])]
 
     def _row_of_units(self, measured: set[str]) -> int | None:
         """The number of the next row, if it holds only the units of the headings above it."""
@@ -207,7 +206,7 @@ class Header:
     def _guessed(self, column: Column) -> Iterator[int]:
         for key in filter(self._keys.__contains__, map(heading_key, column.guesses)):
             for position, heading in self._free(column).items():
-                is_meant = heading_key(heading) == key and column.fits(list(self.filled(position).values()))
+                is_meant = heading_key(heading) == key and column.fits(self.filled(position))
                 if is_meant and (column.quantity is None or self._can_convert(position, column.quantity)):
                     self.guessed.append(column.name)
                     yield position

@@ -1,122 +1,112 @@
-"""Which tables and columns each format has, and those that the third adds."""
+"""A day's tables: their titles, their limits, and the columns of the smaller ones."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 
-from wsrp_plugins.planner.spreadsheet.cells.date_text import weekdays
-from wsrp_plugins.planner.spreadsheet.cells.sheet import Cell
-from wsrp_plugins.planner.spreadsheet.cells.units import CLOCK
-from wsrp_plugins.planner.spreadsheet.layout import columns, rule_columns
-from wsrp_plugins.planner.spreadsheet.layout.columns import CARER, forms, some_times
+from wsrp_framework.toolkit import MAX_VISITS, MAX_WORKERS
+from wsrp_plugins.planner.spreadsheet.cells.sheet import Limit
+from wsrp_plugins.planner.spreadsheet.cells.units import ANGLE, DISTANCE, PER_KM, PER_MINUTE, SPEED, TIME
+from wsrp_plugins.planner.spreadsheet.layout.columns import (
+    AXES,
+    CARER,
+    CLIENTS,
+    MOST_LOCATIONS,
+    TRAVEL_SHEETS,
+    VISITS,
+    forms,
+    teams,
+)
 from wsrp_plugins.planner.spreadsheet.layout.header import Column
+from wsrp_plugins.planner.spreadsheet.layout.worker_columns import SIDE_TABLES, WORKERS
 
-_GENDER, _LANGUAGE = "gender sex", "language languages"
-_ASKED = "required_{} {}_required {}_requirement {}_needed carer_{} worker_{} required_carer_{} carer_{}_required"
-_REQUIRES = Column(
-    "requires",
-    "Each worker must have one of these, such as: female. The workers' sheet has theirs under 'attribute: NAME'.",
-    members={"gender": forms(_GENDER, _ASKED), "language": forms(_LANGUAGE, _ASKED)},
-)
-_ATTRIBUTE = Column(
-    "attribute",
-    "What a visit can require, such as: Polish; English",
-    members={"gender": forms(_GENDER), "language": [*forms(_LANGUAGE, "{} {}_spoken spoken_{}"), "speaks"]},
-)
-_SKILL = Column("skill", members={})  # A column for one skill, with yes, no or a level in its cells.
-_PHONE = Column(
-    "phone",
-    "The client's. It goes on the carer's sheet.",
-    aliases=forms("phone telephone tel", "{} {}_no {}_number client_{} home_{}"),
-)
-_LATEST_END = Column(
-    "latest_end", aliases=forms("finish_by must_finish_by end_by latest_finish latest_end_time"), quantity=CLOCK
-)
-
-
-def _are_weekdays(cells: Sequence[Cell]) -> bool:
-    return bool(cells) and all(map(weekdays, cells))
-
-
-_DATE = Column("date", aliases=forms("shift_date rota_date weekday"), guesses=("day",), fits=_are_weekdays)
-_VISIT_DATE = next(column for column in columns.VISITS if column.name == "date")
-_WORKER = Column(
-    "worker", "A worker's id.", True, (*forms(CARER, "{} {}_id {}_name"), "name", "full_name", "staff_member", "id")
-)
-_STATUS = Column("status", aliases=("approval", "state"))
-_OF_WORKERS = {column.name: column for column in rule_columns.WORKERS}
-
-
-def _with_more_notes(column: Column) -> Column:
-    more = (*forms("visit call care carer", "{}_instructions"), "carer_notes", "notes_for_carers", "instructions")
-    return column._replace(aliases=(*column.aliases, *more)) if column.name == "notes" else column
-
-
-VISITS = (
-    *(_with_more_notes(column) for column in rule_columns.VISITS if column is not _VISIT_DATE),
-    _DATE._replace(aliases=(*_VISIT_DATE.aliases, "weekday", "day_of_week"), guesses=("day", "days")),
-    *(_LATEST_END, _PHONE, _REQUIRES, _SKILL),
-)
-CLIENTS = (*map(_with_more_notes, rule_columns.CLIENTS), _PHONE, _REQUIRES, _SKILL)
-WORKERS = (
-    *rule_columns.WORKERS,
-    *(_DATE, _ATTRIBUTE, _SKILL),
-    Column("barred_clients", aliases=forms("barred excluded banned", "{}_clients {}_from")),
-)
-# Tables with a row for each fact about a worker, as a database exports them.
-SIDE_TABLES = {
-    "absences": (
-        _WORKER,
-        Column("date", aliases=forms("start_date from_date date_from first_day absence_date day weekday")),
-        Column("end_date", aliases=forms("to_date date_to last_day until_date")),
-        Column("start", aliases=forms("from start_time time_from begin starts start_date_time"), fits=some_times),
-        Column("end", aliases=forms("to until end_time time_to finish ends end_date_time"), fits=some_times),
-        Column("hours", aliases=forms("time times period")),
-        _STATUS,
+LINKS = (
+    Column("first", "The id of a visit.", True, ("first_visit",)),
+    Column("second", "The id of another visit.", True, ("second_visit",)),
+    Column(
+        "min_gap",
+        "The fewest minutes from the start of the first to the start of the second.",
+        aliases=("minimum_gap",),
+        quantity=TIME,
     ),
-    "shifts": (
-        _WORKER,
-        _DATE._replace(aliases=(*_DATE.aliases, "day", "start_date")),
-        _OF_WORKERS["available"],
-        Column("shift_start", "", False, ("start", "from", *_OF_WORKERS["shift_start"].aliases), quantity=CLOCK),
-        Column("shift_end", "", False, ("end", "to", "finish", *_OF_WORKERS["shift_end"].aliases), quantity=CLOCK),
-        _STATUS,
+    Column(
+        "max_gap",
+        "The most minutes between the two starts. Empty means no limit.",
+        aliases=("maximum_gap",),
+        quantity=TIME,
     ),
-    "skills": (
-        _WORKER,
-        Column("skills", aliases=forms("skill qualification competency training course certificate", "{} {}_name")),
-        Column("level", aliases=forms("skill_level proficiency grade")),
-        Column(
-            "expires", aliases=forms("expiry expiry_date expires_on expiration expiration_date valid_until valid_to")
-        ),
-        _STATUS,
-        _SKILL,
+    Column("different_workers", "yes if nobody may make both visits.", aliases=teams("different")),
+    Column("same_worker", "yes if someone must make both visits.", aliases=forms(CARER, "same_{} same_{}s")),
+)
+SETTINGS = (
+    Column("name", required=True, aliases=("setting", "parameter", "key")),
+    Column("value", required=True),
+    Column("meaning"),
+    Column("unit", aliases=("units",)),
+)
+_ENDS = "{} {}_id {}_name {}_place {}_location"
+_JOURNEY = "{} travel_{} total_{} total_travel_{} drive_{} driving_{} journey_{} road_{}"
+TRAVEL = (
+    Column("from", "A place's name.", True, (*forms("from origin source", _ENDS), "input_id")),
+    Column("to", "A place's name.", True, forms("to destination dest target", _ENDS)),
+    Column(
+        "minutes",
+        "The journey's minutes.",
+        True,
+        (*forms("minutes time duration mins min seconds secs hours", _JOURNEY), "travel_time_p50"),
+        quantity=TIME,
     ),
-    "bars": (_WORKER, Column("client", "A client.", True, forms("client patient service_user", "{} {}_name {}_id"))),
+    Column(
+        "km",
+        aliases=("distance_km", *forms("km kilometres kilometers miles metres meters", _JOURNEY)),
+        guesses=forms("distance dist length", _JOURNEY),
+        quantity=DISTANCE,
+    ),
+)
+MODES = (
+    Column("mode", "A name for the workers' transport column.", True, forms("transport name")),
+    Column("speed_kmh", "Average speed.", aliases=forms("speed average_speed kmh mph"), quantity=SPEED),
+    Column("detour", "The way's length divided by the straight line's. Empty means as in the settings."),
+    Column("cost_per_km", "Money for each kilometre.", aliases=forms("cost_per_mile mileage_rate"), quantity=PER_KM),
+    Column("cost_per_minute", "Money for each minute of travel.", aliases=("cost_per_hour",), quantity=PER_MINUTE),
+    Column("setup_minutes", "Added to each journey, as for parking.", aliases=forms("setup setup_time"), quantity=TIME),
+    Column("table", "This mode's travel table is the sheet travel_NAME. Empty means the mode's own name."),
+)
+POSITIONS = (
+    Column("place", "A name in the travel table.", True, forms("location name id")),
+    *(column._replace(required=True) for column in AXES if column.quantity is ANGLE),
+)
+TERMS = (
+    Column("term", "The name of a plugin's term.", True, ("name",)),
+    Column("weight", "A number, or hard. Empty means the term's own."),
+    Column("option", "The name of one of its options. Each has a row."),
+    Column("value", 'A number, a word, or JSON such as [1, 2] or "text".'),
+)
+TABLES: dict[str, Sequence[Column]] = {
+    "visits": VISITS,
+    "workers": WORKERS,
+    "links": LINKS,
+    "settings": SETTINGS,
+    **dict.fromkeys(TRAVEL_SHEETS.values(), TRAVEL),
+    "clients": CLIENTS,
+    "modes": MODES,
+    "place_positions": POSITIONS,
+    "plugin_terms": TERMS,
+    **SIDE_TABLES,
 }
-SIDE_TITLES = {
+OTHER_TITLES = {
+    "visits": forms("calls appointments bookings jobs"),
+    "workers": forms("carers caregivers care_workers staff employees nurses"),
+    "travel": forms("travel_time travel_times travel_matrix journey_times drive_times journeys"),
+    "travel_km": forms("travel_distance travel_distances"),
+    "clients": forms("patients service_users customers client_list"),
+    "modes": forms("travel_modes transport_modes"),
     "absences": forms("absence unavailability unavailabilities unavailable leave holidays time_off sickness"),
     "shifts": forms("availability availabilities"),
     "skills": forms("skill qualifications training competencies", "{} worker_{} carer_{} staff_{} {}_matrix")
     + forms("worker carer staff", "{}_skills"),
     "bars": forms("exclusions barred do_not_send"),
 }
-_SECOND: dict[str, Sequence[Column]] = {
-    **columns.SHEETS,
-    **rule_columns.SHEETS,
-    "visits": rule_columns.VISITS,
-    "workers": rule_columns.WORKERS,
-    "links": rule_columns.LINKS,
+LIMITS = {
+    "visits": Limit(MAX_VISITS, "visits"),
+    "workers": Limit(MAX_WORKERS, "workers"),
+    **dict.fromkeys(("travel", "travel_km"), Limit(MOST_LOCATIONS, "places", across=True)),
 }
-TABLES: dict[str, Sequence[Column]] = {
-    **_SECOND,
-    **SIDE_TABLES,
-    "visits": VISITS,
-    "workers": WORKERS,
-    "clients": CLIENTS,
-}
-
-
-_EARLIER: dict[int, Mapping[str, Sequence[Column]]] = {1: columns.SHEETS, 2: _SECOND}
-
-
-def tables_of(version: int) -> Mapping[str, Sequence[Column]]:
-    return _EARLIER.get(version, TABLES)

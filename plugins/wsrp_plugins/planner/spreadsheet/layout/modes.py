@@ -5,13 +5,14 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 from wsrp_framework import Travel
+from wsrp_framework.toolkit import did_you_mean
 from wsrp_plugins.planner.spreadsheet.cells import names, numbers
 from wsrp_plugins.planner.spreadsheet.cells.names import Vocabulary
-from wsrp_plugins.planner.spreadsheet.cells.sheet import BadCell, Cell, Findings, heading_key, resembled
+from wsrp_plugins.planner.spreadsheet.cells.sheet import BadCell, Cell, Findings, heading_key, misspelt
 from wsrp_plugins.planner.spreadsheet.layout.table import Row, Table
 
 CAR = "car"  # The day's own travel, unless the modes sheet has a row for it.
-MODE_FIELDS = ("speed_kmh", "detour", "cost_per_km", "cost_per_minute", "setup_minutes")
+TRAVEL_FIELDS = ("speed_kmh", "detour", "cost_per_km", "cost_per_minute", "setup_minutes")
 # Speed in km/h, and the minutes that each journey takes besides: for a bus, the walk to the stop and the wait.
 USUAL = {"foot": (4.5, 0.0), "bike": (14.0, 0.0), "bus": (18.0, 10.0)}
 _WORDS = {
@@ -63,10 +64,10 @@ class Modes:
         if (name := self._described.meant(text)) in self.rows:
             return name
         if (kind := kind_of(text)) is None:
-            meant = resembled(text, [*self.rows, *_KINDS])
+            meant = misspelt(text, [*self.rows, *_KINDS])
             raise BadCell(
                 "is not a way to travel; write one of car, walks, bike and bus, or give it a row and a speed_kmh "
-                "in a sheet 'modes'" + (f". Did you mean {meant!r}?" if meant else ""),
+                "in a sheet 'modes'." + did_you_mean(meant),
                 {f"it is {kind}": kind for kind in sorted(_WORDS, key=lambda kind: kind != kind_of(meant or CAR))},
             )
         name = next((name for name in self.rows if kind_of(name) == kind), kind)
@@ -82,7 +83,7 @@ class Modes:
         return titles_of(name) if sum(kind_of(other) == kind_of(name) for other in self.names) == 1 else [name]
 
     def travel(self, name: str, main: Travel) -> Travel:
-        """The mode's speed and prices. It still has the places of the main travel."""
+        """The mode's speed and prices. It still has the locations of the main travel."""
         kind = kind_of(name) or ""
         usual = usual_travel(kind, main) if kind in USUAL else main
         if kind in self._speeds:
@@ -90,7 +91,7 @@ class Modes:
         row = self.rows.get(name)
         read = {
             field: row.minutes_in(field) if field == "setup_minutes" else row.amount_in(field)
-            for field in MODE_FIELDS
+            for field in TRAVEL_FIELDS
             if row
         }
         given = {field: value for field, value in read.items() if value is not None}

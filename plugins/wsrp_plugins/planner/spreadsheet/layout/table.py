@@ -1,4 +1,4 @@
-"""A sheet with a header: finding its columns, and reading cells so that each error names its place."""
+"""A sheet with a header: finding its columns, and reading cells so that each error says where it is."""
 
 import re
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
@@ -6,9 +6,10 @@ from dataclasses import dataclass
 from functools import cache
 from typing import TypeVar
 
+from wsrp_framework.toolkit import some
 from wsrp_plugins.planner.spreadsheet.cells import names, numbers, times, units
 from wsrp_plugins.planner.spreadsheet.cells.answers import WEIGHT
-from wsrp_plugins.planner.spreadsheet.cells.doubts import Doubt, Entry, Reading
+from wsrp_plugins.planner.spreadsheet.cells.doubts import Doubt, Entry, Reading, merged
 from wsrp_plugins.planner.spreadsheet.cells.sheet import (
     TEXTS,
     UNCALCULATED,
@@ -18,8 +19,7 @@ from wsrp_plugins.planner.spreadsheet.cells.sheet import (
     Settled,
     Sheet,
     column_letters,
-    resembled,
-    some,
+    misspelt,
 )
 from wsrp_plugins.planner.spreadsheet.layout.header import Column, Header
 
@@ -29,7 +29,7 @@ SPREADSHEET_ERROR = re.compile(r"#(?:N/A|NV|[A-Z/0]+[!?]|#+)")
 RULED_LINE = re.compile(r"[-=_*+` ]*")
 
 
-def cell_place(sheet: Sheet, row: int, position: int) -> str:
+def cell_address(sheet: Sheet, row: int, position: int) -> str:
     return f"{sheet.label}, row {row}, column {column_letters(position)}"
 
 
@@ -79,9 +79,14 @@ class Table:
         doubt = Doubt(sheet.title, sheet.label, question, readings, tuple(rows), letters, heading, texts, is_layout)
         self.findings.ask(doubt, instead_of)
 
+    def offer(self, error: str, readings: Iterable[Reading]) -> None:
+        """Raise a doubt in place of a fault in the header."""
+        question = error.removeprefix(f"{self.sheet.label}, row {self.header.number}: ")
+        self.ask(None, question, *readings, rows=[self.header.number], instead_of=error)
+
     def distinct(self, position: int) -> set[Cell]:
         if position not in self._distinct:
-            self._distinct[position] = {cell for row in self.rows if _is_filled(cell := row.at(position))}
+            self._distinct[position] = {cell for row in self.rows if names.is_filled(cell := row.at(position))}
         return self._distinct[position]
 
     def heading_at(self, position: int) -> str:
@@ -127,9 +132,9 @@ class Table:
             if column.required and self.positions.keys().isdisjoint((column.name, *column.instead))
         ]
         for column in missing:
-            misspelt = resembled(column.name, self.unknown_headings())
-            fix = f"rename the column {misspelt!r}" if misspelt else "add it to the header row"
-            if not misspelt and (unused := self.unknown_headings()):
+            meant = misspelt(column.name, self.unknown_headings())
+            fix = f"rename the column {meant!r}" if meant else "add it to the header row"
+            if not meant and (unused := self.unknown_headings()):
                 fix += f", or rename one of {some(map(repr, unused))}"
             self.missing[column.name] = self.add_fault(f"the column {column.name!r} is missing; {fix}")
         return not missing
@@ -174,7 +179,7 @@ class Row:
 
     def cell(self, column: str) -> Cell:
         position = self.table.positions.get(column)
-        return "" if position is None or position >= len(self.cells) else self.cells[position]
+        return "" if position is None else self.at(position)
 
     def at(self, position: int) -> Cell:
         return self.cells[position] if position < len(self.cells) else ""
@@ -185,7 +190,7 @@ class Row:
             self.cells = [*self.cells[:position], *gap, cell, *self.cells[position + 1 :]]
 
     def has(self, column: str) -> bool:
-        return _is_filled(self.cell(column))
+        return names.is_filled(self.cell(column))
 
     def holder(self, *columns: str) -> "Row":
         """The row to read these columns from: the client's, if this one leaves them all empty."""
@@ -197,20 +202,25 @@ class Row:
         text = self.get(column, names.name)
         return None if text is None else str(text)
 
-    def place(self, column: str) -> str:
+    def address(self, column: str) -> str:
         position = self.table.positions.get(column)
         if position is None:
             return f"{self.table.sheet.label}, row {self.number}, column {column!r}"
-        return self.place_at(position)
+        return self.address_at(position)
 
-    def place_at(self, position: int) -> str:
-        return f"{cell_place(self.table.sheet, self.number, position)} ({self.table.heading_at(position)})"
+    def address_at(self, position: int) -> str:
+        return f"{cell_address(self.table.sheet, self.number, position)} ({self.table.heading_at(position)})"
 
     def note(self, column: str, message: str) -> None:
-        self.table.findings.notes.append(f"{self.place(column)}: {message}")
+        self.table.findings.notes.append(f"{self.address(column)}: {message}")
 
     def assume(self, column: str, message: str) -> None:
-        self.table.findings.assume(f"{self.place(column)}: {message}")
+        self.table.findings.assume(f"{self.address(column)}: {message}")
+
+    def retyped(self, positions: Sequence[int], cells: Iterable[Cell]) -> Entry:
+        """The part of a mapping that reads these cells in place of the row's own."""
+        pairs = zip(positions, cells, strict=True)
+        return merged(self.table.entry(at, values={str(self.at(at)): str(cell)}) for at, cell in pairs)
 
     def doubt(
         self,
@@ -227,9 +237,7 @@ class Row:
         table, position, cell = self.table, self.table.positions[column], self.cell(column)
         if isinstance(cell, Settled) or (units and table.header.answer(position).unit):
             return
-        readings = [
-            Reading(meaning, table.entry(position, values={str(cell): text})) for meaning, text in texts.items()
-        ]
+        readings = [Reading(meaning, self.retyped([position], [text])) for meaning, text in texts.items()]
         readings += [Reading(meaning, table.entry(position, unit=unit)) for meaning, unit in (units or {}).items()]
         table.ask(position, question, *readings, rows=[self.number], samples=[cell], instead_of=error)
 
@@ -237,7 +245,7 @@ class Row:
         """Record an error, unless this cell already has one."""
         if column not in self.failed:
             self.failed.add(column)
-            self.table.findings.errors.append(f"{self.place(column)}: {message}")
+            self.table.findings.errors.append(f"{self.address(column)}: {message}")
 
     def get(self, column: str, parse: Callable[[Cell], Item], *, literal: bool = False) -> Item | None:
         """The cell's value; None if it is blank or wrong. Unless `literal`, a dash or n/a is blank."""
@@ -253,16 +261,16 @@ class Row:
             return parsed(cell, parse)
         except BadCell as error:
             if error.choices and column not in self.failed:
-                self.doubt(column, str(error), error.choices, error=f"{self.place(column)}: {error}")
+                self.doubt(column, str(error), error.choices, error=f"{self.address(column)}: {error}")
             self.add_fault(column, str(error))
             return None
 
     def get_at(self, position: int, parse: Callable[[Cell], Item]) -> Item | None:
         """The same for one of a family of columns."""
         try:
-            return parsed(self.at(position), parse) if _is_filled(self.at(position)) else None
+            return parsed(self.at(position), parse) if names.is_filled(self.at(position)) else None
         except BadCell as error:
-            self.table.findings.errors.append(f"{self.place_at(position)}: {error}")
+            self.table.findings.errors.append(f"{self.address_at(position)}: {error}")
             return None
 
     def amount_in(self, column: str) -> float | None:
@@ -276,10 +284,6 @@ class Row:
 
     def minutes_in(self, column: str) -> float | None:
         return self.get(column, lambda cell: times.duration(cell, self.table.decimal_marks, self.table.scales[column]))
-
-
-def _is_filled(cell: Cell) -> bool:
-    return cell != "" and str(cell).casefold() not in names.BLANKS
 
 
 def parsed(cell: Cell, parse: Callable[[Cell], Item]) -> Item:

@@ -1,28 +1,16 @@
 """What a person sees in a table besides its values: strike-through, hidden rows and columns, and ditto marks."""
 
+from wsrp_framework.toolkit import some
 from wsrp_plugins.planner.spreadsheet.cells import names
 from wsrp_plugins.planner.spreadsheet.cells.answers import AUTO, IGNORE
 from wsrp_plugins.planner.spreadsheet.cells.doubts import Reading
-from wsrp_plugins.planner.spreadsheet.cells.sheet import TEXTS, Amended, Struck, some
+from wsrp_plugins.planner.spreadsheet.cells.sheet import TEXTS, Amended, Struck
+from wsrp_plugins.planner.spreadsheet.layout.columns import forms
 from wsrp_plugins.planner.spreadsheet.layout.header import LISTS
-from wsrp_plugins.planner.spreadsheet.layout.table import Row, Table, cell_place
+from wsrp_plugins.planner.spreadsheet.layout.table import Row, Table, cell_address
 
 # Columns that are hidden to be out of the way, and not because they no longer count.
-_WORKINGS = (
-    "id",
-    "client_id",
-    "location",
-    "start",
-    "end",
-    "lat",
-    "lon",
-    "x",
-    "y",
-    "end_lat",
-    "end_lon",
-    "end_x",
-    "end_y",
-)
+_WORKINGS = forms("id client_id location start end lat lon x y end_lat end_lon end_x end_y")
 _ITEMS = (*(name for name in LISTS if name != "areas"), *TEXTS, "status")  # An empty `areas` would mean everywhere.
 
 
@@ -43,10 +31,8 @@ def _fill_dittos(table: Table) -> None:
         for position, cell in enumerate(row.cells) if not marks.isdisjoint(row.cells) else ():
             if cell not in marks or not (table.findings.asks or table.header.field_at(position) not in (None, *TEXTS)):
                 continue
-            if above is not None and above.at(position) != "":
-                row.put(
-                    position, str(above.at(position)) if isinstance(above.at(position), Struck) else above.at(position)
-                )
+            if above is not None and (copied := above.at(position)) != "":
+                row.put(position, str(copied) if isinstance(copied, Struck) else copied)
             elif column := table.header.field_at(position):
                 row.add_fault(column, f"{cell!r} is a ditto mark with nothing above it; type the value")
         above = row
@@ -94,10 +80,8 @@ def _strike(table: Table) -> None:
             _strike_cells(row)
     if not struck:
         return
-    table.findings.notes.append(
-        f"{table.sheet.label}: rows that are struck through are left out (row "
-        f"{some(str(row.number) for row in struck)})."
-    )
+    listed = some(str(row.number) for row in struck)
+    table.findings.notes.append(f"{table.sheet.label}: rows that are struck through are left out (row {listed}).")
     # A visit, a client or a worker stays known, as one that is out, unless another row has taken its place.
     key = next((name for name in ("id", "client_id", "client") if name in table.positions), "")
     stays = "cancelled" in table.columns
@@ -133,5 +117,5 @@ def _strike_cells(row: Row) -> None:
                 is_layout=True,
             )
         if column and (isinstance(cell, Amended) or (isinstance(cell, Struck) and row.at(position) == "")):
-            place = cell_place(table.sheet, row.number, position)
-            table.findings.notes.append(f"{place}: what is struck through is not read.")
+            where = cell_address(table.sheet, row.number, position)
+            table.findings.notes.append(f"{where}: what is struck through is not read.")

@@ -7,35 +7,24 @@ from wsrp_plugins.planner.spreadsheet.cells import numbers, times, units
 from wsrp_plugins.planner.spreadsheet.cells.date_text import possible_dates, weekdays
 from wsrp_plugins.planner.spreadsheet.cells.sheet import Cell, Padded, is_readable
 from wsrp_plugins.planner.spreadsheet.layout import modes
+from wsrp_plugins.planner.spreadsheet.layout.columns import forms
 from wsrp_plugins.planner.spreadsheet.layout.header import Column
 
-_FLAGS = (
-    "double_up",
-    "whole_team",
-    "optional",
-    "never_late",
-    "cancelled",
-    "active",
-    "different_workers",
-    "same_worker",
-)
+_FLAGS = forms("double_up whole_team optional never_late cancelled active different_workers same_worker")
+_END = r"\d\d?(?:[:.h]?\d\d)? ?(?:[ap]\.?m\.?)?"
+_SPANS = re.compile(rf"(?:{_END} ?(?:-|to) ?{_END}(?:[;,/& ]+|$))+")
+_CLOCK_SIGNS = re.compile(r":|[ap]|^[0-2]\d[0-5]\d ?- ?[0-2]\d[0-5]\d")
 
 
 def is_time(cell: Cell) -> bool:
     """Surely one: 1400 may as well be a door's code."""
-    time = times.split_date(times.split_zone(cell.shown if isinstance(cell, Padded) else cell)[0])[1]
+    time = times.date_and_time(cell.shown if isinstance(cell, Padded) else cell)[1]
     return bool(re.search(r"\d[:h]\d\d|\d ?[ap]", numbers.simplified(time))) and is_readable(time, times.time_of_day)
 
 
 def is_span(cell: Cell) -> bool:
-    return times.looks_like_spans(cell) and bool(
-        re.fullmatch(
-            r"(?:\d\d?(?:[:.h]?\d\d)? ?(?:[ap]\.?m\.?)? ?(?:-|"
-            r"to) ?\d\d?(?:[:.h]?\d\d)? ?(?:[ap]\.?m\.?)?(?:[;,/& ]+|$))+",
-            text := numbers.simplified(cell),
-        )
-        and re.search(r":|[ap]|^[0-2]\d[0-5]\d ?- ?[0-2]\d[0-5]\d", text)
-    )
+    text = numbers.simplified(cell)
+    return times.looks_like_spans(cell) and bool(_SPANS.fullmatch(text) and _CLOCK_SIGNS.search(text))
 
 
 def is_flag(cell: Cell) -> bool:

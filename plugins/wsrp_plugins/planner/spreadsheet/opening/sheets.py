@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 from difflib import SequenceMatcher
 
-from wsrp_framework.toolkit import unknown
+from wsrp_framework.toolkit import some, unknown
 from wsrp_plugins.planner.spreadsheet.cells import names, numbers, times
 from wsrp_plugins.planner.spreadsheet.cells.answers import (
     ANY,
@@ -25,7 +25,7 @@ from wsrp_plugins.planner.spreadsheet.cells.sheet import (
     column_letters,
     heading_key,
     is_readable,
-    some,
+    read_or,
 )
 from wsrp_plugins.planner.spreadsheet.layout.header import LISTS, Column, headings
 from wsrp_plugins.planner.spreadsheet.layout.table import Row, Table
@@ -62,7 +62,7 @@ def ask_for(table: Table, fields: Sequence[str], error: str) -> None:
     """Offer the unread columns that could be a missing one. It may be any of `fields`."""
     header, found = table.header, []
     for position, heading in header.unknown().items():
-        cells = list(header.filled(position).values())
+        cells = header.filled(position)
         for rank, name in enumerate(fields):
             if position not in table.offered and header.answer(position).field == AUTO and cells:
                 keys = map(heading_key, headings([table.columns[name]]))
@@ -75,36 +75,30 @@ def ask_for(table: Table, fields: Sequence[str], error: str) -> None:
             Reading(f"{str(header.cells[at])!r} is {name}", table.entry(at, field=name))
             for *_, at, name in sorted(found)[:3]
         )
-        table.ask(None, error.partition(f"row {header.number}: ")[2], *readings, rows=[header.number], instead_of=error)
+        table.offer(error, readings)
 
 
 def _ask_which(table: Table, column: str, error: str) -> None:
     header = table.header
     first = header.joined.get(column, [table.positions[column]])[-1]
-    twins = [
-        first,
-        *(at for at, text in header.unknown().items() if heading_key(text) == heading_key(header.cells[first])),
-    ]
+    key = heading_key(header.cells[first])
+    twins = [first, *(at for at, text in header.unknown().items() if heading_key(text) == key)]
     table.offered.update(twins)
     choices = {f"column {column_letters(at)} counts": [at] for at in twins}
     readings = (
         Reading(meaning, merged(table.entry(at, field=column if at in kept else IGNORE) for at in twins))
         for meaning, kept in (({"they add up": twins} if column in LISTS else {}) | choices).items()
     )
-    table.ask(None, error.partition(f"row {header.number}: ")[2], *readings, rows=[header.number], instead_of=error)
+    table.offer(error, readings)
 
 
 def _check_answers(table: Table) -> None:
-    label, errors = table.sheet.label, table.findings.errors
+    label, errors, found = table.sheet.label, table.findings.errors, list(map(id, table.header.answers.values()))
     for heading, answers in table.sheet.answers.columns.items():
         if answers.names_a_field and answers.field not in table.columns:
-            errors.append(
-                f"{label}: the mapping of {heading!r}: "
-                f"{unknown('field', answers.field, (*table.columns, AUTO, IGNORE, SHOW))}"
-            )
-        elif (answers.names_a_field or answers.only) and not any(
-            own is answers for own in table.header.answers.values()
-        ):
+            fault = unknown("field", answers.field, (*table.columns, AUTO, IGNORE, SHOW))
+            errors.append(f"{label}: the mapping of {heading!r}: {fault}")
+        elif (answers.names_a_field or answers.only) and id(answers) not in found:
             there = some((repr(str(cell)) for cell in table.header.cells if cell != ""), 30)
             errors.append(f"{label}: has no column {heading!r}, which the mapping names; its columns are {there}")
 
@@ -141,16 +135,13 @@ def _join(row: Row, column: str, others: Sequence[int]) -> None:
     cells = [cell for cell in map(row.at, (first, *others)) if cell != "" and plain(cell) not in names.BLANKS]
     if len(cells := list(dict.fromkeys(cells))) > 1:
         if column == "workers":
-            cells = [
-                max(cells, key=lambda cell: numbers.team_size(cell) if is_readable(cell, numbers.team_size) else 99)
-            ]
+            cells = [max(cells, key=lambda cell: read_or(cell, numbers.team_size, 99))]
         elif column == "available":
-            spans = [cell for cell in cells if not (is_readable(cell, numbers.flag) and numbers.flag(cell))]
+            spans = [cell for cell in cells if not read_or(cell, numbers.flag, False)]
             off = [cell for cell in spans if plain(cell) in names.OFF or is_readable(cell, numbers.flag)]
             is_todays = row.table.header.key(first) in row.table.sheet.answers.implied and row.at(first) in spans
-            cells = (
-                off[:1] or (spans[:1] if is_todays else spans) or cells[:1]
-            )  # A day's own shift replaces the usual one.
+            # A day's own shift replaces the usual one.
+            cells = off[:1] or (spans[:1] if is_todays else spans) or cells[:1]
         elif column not in (*LISTS, *_JOINTS, *_ANY_OF):
             row.add_fault(column, f"{cells[0]!r} and {cells[1]!r} are both mapped to {column}; ignore one column")
             return

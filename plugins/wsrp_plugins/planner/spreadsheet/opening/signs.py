@@ -4,6 +4,7 @@ import re
 
 from wsrp_plugins.planner.spreadsheet.cells import names, numbers
 from wsrp_plugins.planner.spreadsheet.cells.sheet import Cell, is_readable
+from wsrp_plugins.planner.spreadsheet.layout.columns import forms
 from wsrp_plugins.planner.spreadsheet.opening.likelihood import is_flag
 
 # Headings under which nothing bears on a plan, whatever the cells look like.
@@ -27,17 +28,7 @@ SAYS_TWO = re.compile(
     r"|(?:2|two)[ x-]*(?:carers?|workers?|staff|people|person|handed|up)"
 )
 MORNING = re.compile(r"(?:0?[1-9]|1[01])[:h]?\d\d(?::\d\d)?")
-CANCELLED = {
-    "cancelled",
-    "canceled",
-    "suspended",
-    "on hold",
-    "in hospital",
-    "deceased",
-    "declined",
-    "rejected",
-    "expired",
-}
+CANCELLED = {"on hold", "in hospital", *forms("cancelled canceled suspended deceased declined rejected expired")}
 SAYS_CANCELLED = re.compile(r"(?:\w+ )?(?:cancell?ed|called off|cxl|in hospital)\b")
 SAYS_AWAY = re.compile(
     r"(?:off|on|long.term) (?:sick|leave|holiday|maternity)|sick(?:ness)?\b|absent\b|suspended\b|left\b"
@@ -69,12 +60,8 @@ def words_of(heading: str) -> str:
 
 
 def skill_name(words: str) -> str:
-    return (
-        " ".join(
-            re.sub(r"\b(?:needs?|needed|requires?|required|trained|training|can|has|min|minimum)\b", "", words).split()
-        )
-        or words
-    )
+    rest = re.sub(r"\b(?:needs?|needed|requires?|required|trained|training|can|has|min|minimum)\b", "", words)
+    return " ".join(rest.split()) or words
 
 
 def team_size(cell: Cell, heading: str) -> int:

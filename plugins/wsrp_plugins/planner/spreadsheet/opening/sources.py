@@ -7,38 +7,35 @@ from itertools import chain, product
 from pathlib import Path
 
 from wsrp_framework import InputError
+from wsrp_framework.toolkit import some
 from wsrp_plugins.planner.spreadsheet.cells import units
 from wsrp_plugins.planner.spreadsheet.cells.answers import AUTO, IGNORE
 from wsrp_plugins.planner.spreadsheet.cells.doubts import Doubt, Entry, Reading
-from wsrp_plugins.planner.spreadsheet.cells.sheet import (
-    Findings,
-    Limit,
-    Sheet,
-    Unrecognised,
-    heading_key,
-    resembled,
-    some,
-)
+from wsrp_plugins.planner.spreadsheet.cells.sheet import Findings, Limit, Sheet, Unrecognised, heading_key, misspelt
 from wsrp_plugins.planner.spreadsheet.files.csv_files import SUFFIXES, parse_csv, read_texts
 from wsrp_plugins.planner.spreadsheet.files.workbook_reading import (
-    hidden_titles,
     is_workbook,
     read_workbook,
     sheet_titles,
 )
-from wsrp_plugins.planner.spreadsheet.layout import layouts, rule_columns
-from wsrp_plugins.planner.spreadsheet.layout.columns import LATEST, LIMITS, OTHER_TITLES, SHEETS, TRAVEL_SHEETS
-from wsrp_plugins.planner.spreadsheet.layout.header import Header
+from wsrp_plugins.planner.spreadsheet.layout import layouts
+from wsrp_plugins.planner.spreadsheet.layout.columns import TRAVEL_SHEETS
+from wsrp_plugins.planner.spreadsheet.layout.header import Header, headings
+from wsrp_plugins.planner.spreadsheet.layout.layouts import LIMITS, OTHER_TITLES
 from wsrp_plugins.planner.spreadsheet.layout.modes import titles_of
+from wsrp_plugins.planner.spreadsheet.layout.worker_columns import SIDE_TABLES
 from wsrp_plugins.planner.spreadsheet.mapping import DayMapping
 
 Affixes = tuple[str, str]  # What stands before and after the name of a table, as in "monday-visits (2)".
 
 _REQUIRED = ("visits", "workers")
-_OWN = {heading_key(role): role for role in SHEETS}
-_OTHER = {heading_key(title): role for role, titles in OTHER_TITLES.items() for title in titles}
+_MAIN = (*_REQUIRED, "links", "settings", *TRAVEL_SHEETS.values())  # The others are looked for once these are known.
+_OWN = {heading_key(role): role for role in _MAIN}
+_OTHER = {heading_key(title): role for role in _MAIN for title in OTHER_TITLES.get(role, ())}
 _BARE: Affixes = ("", "")
-_ADDED = {role: rule_columns.OTHER_TITLES.get(role, ()) for role in rule_columns.SHEETS}
+_ADDED = {role: (role, *OTHER_TITLES.get(role, ())) for role in layouts.TABLES if role not in _MAIN}
+# Not a travel table's: a grid has no headings, and its title may have several of those words.
+_HEADINGS = {text for role, columns in layouts.TABLES.items() if "travel" not in role for text in headings(columns)}
 _PEEKED_ROWS, _PEEKED_BYTES = 400, 1 << 26
 _MODE_FORMS = {"minutes": ("travel {}", "{} travel"), "km": ("travel km {}", "travel {} km")}
 _WANTED = {
@@ -50,13 +47,14 @@ _WANTED = {
 class Sources:
     """A day's sheets or files. Each is read when it is asked for, since the format decides which of them count."""
 
-    def __init__(self, path: Path, titles: Mapping[str, str], findings: Findings, mapping: DayMapping) -> None:
-        """`titles` are by label: a sheet's own title, or a file's name with its ending."""
-        self._path, self.titles, self._findings = path, titles, findings
+    def __init__(self, path: Path, findings: Findings, mapping: DayMapping) -> None:
+        sheets = {} if path.is_dir() else sheet_titles(path)
+        # By label, which is a sheet's own title, or a file's name with its ending.
+        titles = self.titles = _text_files(path) if path.is_dir() else {title: title for title in sheets}
+        self._path, self._findings, self._mapping = path, findings, mapping
         self.kind = "file" if path.is_dir() else "sheet"
         self._texts: dict[Path, str] = {}
-        self._hidden = set() if path.is_dir() else hidden_titles(path)
-        self._mapping = mapping
+        self._hidden = {title for title, is_hidden in sheets.items() if is_hidden}
         self.answers = {label: mapping.of_sheet(title, label) for label, title in titles.items()}
         mapped = {label: answers.table for label, answers in self.answers.items() if answers.table != AUTO}
         # The mapping's word for a sheet stands in for its title, and a sheet that really has that title gives way.
@@ -99,18 +97,9 @@ class Sources:
         question = f"both {labels[0]!r} and {labels[1]!r} hold the {role}; rename or remove one"
         self._findings.errors.append(error := f"{self.label(labels[0])}: {question}")
         if len({self.answers[label].key or label for label in labels}) == len(labels):
-            readings = (
-                Reading(
-                    f"{label!r} counts",
-                    {
-                        "sheets": {
-                            self.answers[other].key or self.titles[other]: {"table": role if other == label else IGNORE}
-                            for other in labels
-                        }
-                    },
-                )
-                for label in labels
-            )
+            keys = {label: self.answers[label].key or self.titles[label] for label in labels}
+            ignored = {key: {"table": IGNORE} for key in keys.values()}
+            readings = (Reading(f"{one!r} counts", {"sheets": ignored | {keys[one]: {"table": role}}}) for one in keys)
             self.ask(labels[0], question, *readings, instead_of=error)
 
     def label(self, label: str) -> str:
@@ -130,19 +119,17 @@ class Sources:
         except InputError:
             return None
 
-    def tables(self, version: int) -> dict[str, Sheet]:
-        """All but the travel tables, which are large, and so are read one at a time."""
-        for role in _ADDED if version > 1 else ():
-            self._find(role, (role, *_ADDED[role]))
-        for role, others in layouts.SIDE_TITLES.items() if version >= LATEST else ():
-            self._find(role, (role, *others))
+    def tables(self, wanted: Collection[str]) -> dict[str, Sheet]:
+        """Those of these roles, but for the travel tables, which are large, and so are read one at a time."""
+        for role in filter(wanted.__contains__, _ADDED):
+            self._find(role, _ADDED[role])
             # Under such a title there may as well be a list to choose from, with no workers in it.
-            if role in self.labels and self.answers[self.labels[role]].table == AUTO:
+            if role in SIDE_TABLES and role in self.labels and self.answers[self.labels[role]].table == AUTO:
                 top = self.peek(self.labels[role])
                 if top is not None and top.rows and "worker" not in Header(top, layouts.TABLES[role]).positions:
                     del self.labels[role]
         roles = [role for role in self.labels if self.kind == "file" or role not in TRAVEL_SHEETS.values()]
-        if self.kind == "file":  # Decoded together, so that a place's name comes out alike in all of them.
+        if self.kind == "file":  # Decoded together, so that a location's name comes out alike in all of them.
             self._texts = read_texts([self._path / self.labels[role] for role in roles], self._findings)
         return self._read([role for role in roles if role not in TRAVEL_SHEETS.values()], self._findings)
 
@@ -174,7 +161,7 @@ class Sources:
             if not (file := self._path / label).is_file() or file.stat().st_size > _PEEKED_BYTES:
                 return None
             text = read_texts([file], Findings(file))[file]
-            return replace(parse_csv(label, text, most_rows=_PEEKED_ROWS), answers=self.answers[label])
+            return replace(parse_csv(label, text, _HEADINGS, most_rows=_PEEKED_ROWS), answers=self.answers[label])
         except InputError:
             return None
 
@@ -202,19 +189,10 @@ class Sources:
         return {role: replace(sheet, answers=self.answers[labels[role]]) for role, sheet in sheets.items()}
 
 
-def find_sources(path: Path, findings: Findings, mapping: DayMapping | None = None) -> Sources | None:
-    """None if this is no spreadsheet."""
-    if sources := list_sources(path, findings, mapping or DayMapping()):
-        sources.require_a_day()
-    return sources
-
-
-def list_sources(path: Path, findings: Findings, mapping: DayMapping) -> Sources | None:
-    """The same, though they may not make a day."""
-    if is_workbook(path):
-        return Sources(path, {title: title for title in sheet_titles(path)}, findings, mapping)
-    if path.is_dir():
-        return Sources(path, _text_files(path), findings, mapping)
+def find_sources(path: Path, findings: Findings, mapping: DayMapping) -> Sources | None:
+    """None if this is no spreadsheet. The sheets may still not make a day."""
+    if is_workbook(path) or path.is_dir():
+        return Sources(path, findings, mapping)
     if path.suffix.lower() in SUFFIXES and any(_readings(path.stem)):
         raise Unrecognised("is one table of a day; give the folder that holds visits.csv and workers.csv")
     return None
@@ -229,10 +207,11 @@ def files_by_role(folder: Path) -> dict[str, Path]:
 
 
 def added_files(folder: Path, modes: Iterable[str]) -> list[Path]:
-    """The files that could be read beside visits.csv as a table that the second format adds."""
-    names = [name for role, others in {**_ADDED, **layouts.SIDE_TITLES}.items() for name in (role, *others)]
-    names += [
-        form.format(title) for mode in modes for title in titles_of(mode) for form in chain(*_MODE_FORMS.values())
+    """The files that could be read beside visits.csv as one of the further tables."""
+    titles = [title for mode in modes for title in titles_of(mode)]
+    names = [
+        *chain(*_ADDED.values()),
+        *(form.format(title) for title in titles for form in chain(*_MODE_FORMS.values())),
     ]
     keys = {"".join(_words(name)) for name in names}
     return [folder / file for file, stem in _text_files(folder).items() if "".join(_words(stem)) in keys]
@@ -299,19 +278,21 @@ def _candidates(titles: Mapping[str, str]) -> dict[str, list[str]]:
 
     found = {role: required(role) for role in _REQUIRED}
     dress = [affixes for label in found["visits"] for role, affixes in readings.get(label, ()) if role == "visits"]
-    return found | {role: labels(role, *dress[:1], _BARE) for role in SHEETS if role not in _REQUIRED}
+    return found | {role: labels(role, *dress[:1], _BARE) for role in _MAIN if role not in _REQUIRED}
 
 
 def resembled_role(title: str, absent: Collection[str]) -> str | None:
     """The table that is not there, and that a sheet with this title may have been meant for."""
-    return next((role for role, _ in _readings(title) if role in absent), None) or resembled(title, sorted(absent), 0.7)
+    return next((role for role, _ in _readings(title) if role in absent), None) or misspelt(title, sorted(absent), 0.7)
 
 
 def _parsed(files: dict[str, Path], texts: Mapping[Path, str], findings: Findings) -> dict[str, Sheet]:
     sheets = {}
     for role, file in files.items():
         try:
-            sheets[role] = parse_csv(file.name, texts[file], _limit(role))
+            sheets[role] = parse_csv(
+                file.name, texts[file], () if role.startswith("travel") else _HEADINGS, _limit(role)
+            )
         except InputError as error:
             findings.errors.append(str(error))
     if len(sheets) < len(files):

@@ -1,1 +1,1 @@
-"""From the rows of each table to the day's visits, workers, places and rules."""
+"""From the rows of each table to the day's visits, workers, locations and rules."""

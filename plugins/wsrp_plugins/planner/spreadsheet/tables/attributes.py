@@ -1,8 +1,7 @@
 """What a visit requires of its carers besides skills, such as a gender or a language, and what each carer has."""
 
 import re
-from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import replace
+from collections.abc import Mapping, Sequence
 
 from wsrp_framework import Instance
 from wsrp_plugins.planner.spreadsheet.cells import names
@@ -66,30 +65,10 @@ def vocabulary(instance: Instance) -> Vocabulary:
     return Vocabulary(value for own in every for values in own.values() for value in values)
 
 
-def with_usual_spellings(instance: Instance) -> Instance:
-    usual = vocabulary(instance).usual
-
-    def spelt(own: Mapping[str, Iterable[str]]) -> Attributes:
-        return {str(name): tuple(map(usual, values)) for name, values in own.items()}
-
-    return replace(
-        instance,
-        workers=tuple(
-            replace(one, attributes=spelt(one.attributes)) if one.attributes else one for one in instance.workers
-        ),
-        visits=tuple(replace(one, requires=spelt(one.requires)) if one.requires else one for one in instance.visits),
-    )
-
-
 def record(family: str, own: Mapping[str, Sequence[str]], known: Vocabulary) -> Record:
     def written(value: str, name: str) -> str:
         is_misread = _OR.search(value) or _usual(value, name) != value or value.casefold() in _NO_WISH
         return names.quoted(value) if is_misread else known.written(value, listed=True)
 
-    return {
-        f"{family}: {names.protected(name) if name == name.casefold() else names.quoted(name)}": "; ".join(
-            written(value, name) for value in values
-        )
-        or None
-        for name, values in own.items()
-    }
+    headings = {name: names.protected(name) if name == name.casefold() else names.quoted(name) for name in own}
+    return {f"{family}: {headings[name]}": "; ".join(written(one, name) for one in own[name]) or None for name in own}

@@ -2,6 +2,7 @@
 
 from collections import Counter
 
+from wsrp_framework.toolkit import did_you_mean
 from wsrp_plugins.planner.spreadsheet.cells import names
 from wsrp_plugins.planner.spreadsheet.cells.names import Vocabulary
 from wsrp_plugins.planner.spreadsheet.layout.table import Row, Table
@@ -64,14 +65,14 @@ class Clients:
         return str(keys["client_id"] if name is None else name)
 
     def _refuse(self, visit: Row, column: str, key: str) -> None:
-        visit.failed.update(("location", "lat", "x"))  # That it has no place follows from this.
+        visit.failed.update(("location", "lat", "x"))  # That it has no location follows from this.
         if key in self._strangers and len(self._strangers) > _MOST_SUGGESTIONS:
             visit.failed.add(column)
             return
         self._strangers.add(key)
         meant = names.closest(key, self._rows) if len(self._strangers) <= _MOST_SUGGESTIONS else None
-        advice = f". Did you mean {meant!r}?" if meant else ""
-        visit.add_fault(column, f"{key!r} is not in {self._table.sheet.label}; add a row for this client{advice}")
+        advice = f"add a row for this client.{did_you_mean(meant)}"
+        visit.add_fault(column, f"{key!r} is not in {self._table.sheet.label}; {advice}")
 
 
 def _keys(row: Row) -> dict[str, str]:

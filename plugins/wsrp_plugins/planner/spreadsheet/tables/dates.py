@@ -7,8 +7,8 @@ from collections.abc import Callable, Iterator, Sequence
 from wsrp_framework.toolkit import clock
 from wsrp_plugins.planner.spreadsheet.cells import times, units
 from wsrp_plugins.planner.spreadsheet.cells.answers import CLOCK_24
-from wsrp_plugins.planner.spreadsheet.cells.doubts import Entry, Reading, merged
-from wsrp_plugins.planner.spreadsheet.cells.sheet import BadCell, Cell, Settled, is_readable
+from wsrp_plugins.planner.spreadsheet.cells.doubts import Reading
+from wsrp_plugins.planner.spreadsheet.cells.sheet import BadCell, Cell, Settled, is_readable, read_or
 from wsrp_plugins.planner.spreadsheet.cells.times import DAY, split_date, split_zone
 from wsrp_plugins.planner.spreadsheet.layout.table import Row, Table
 from wsrp_plugins.planner.spreadsheet.tables.day_choice import DayChoice, date_text, start_column
@@ -73,7 +73,7 @@ class Calendar:
         return read
 
     def _moment(self, row: Row, column: str, cell: Cell) -> float:
-        date, time = split_date(split_zone(cell)[0])
+        date, time = times.date_and_time(cell)
         if date and self._day.date_of(date) is None:
             raise BadCell("is on no date that there is; write it like 2026-03-09 08:30")
         days = self._day.days_on(date) if date else self._offset(row)
@@ -81,14 +81,11 @@ class Calendar:
 
     def _offset(self, row: Row) -> int:
         """In days. A visit with no date that starts before the day does is in the night after it."""
-        if (
-            ((date := date_text(row)) and self._day.date_of(date))
-            or row.table is not self._visits
-            or not self._day.starts
-        ):
+        date = date_text(row)
+        if (date and self._day.date_of(date)) or row.table is not self._visits or not self._day.starts:
             return self._day.days_on(date)
         read, start = self.clock(row, start_column(row)), row.cell(start_column(row))
-        return is_readable(start, read) and 0 <= read(start) < self._day.starts
+        return 0 <= read_or(start, read, -1.0) < self._day.starts
 
 
 def asker(row: Row, column: str) -> times.Asker:
@@ -100,12 +97,8 @@ def _ask_about_pair(row: Row, columns: tuple[str, str], span: times.Span, doubt:
     positions = [table.positions[name] for name in columns]
     if any(isinstance(row.at(position), Settled) or table.header.answer(position).unit for position in positions):
         return
-
-    def entry(ends: times.Span) -> Entry:
-        pairs = zip(positions, ends, strict=True)
-        return merged(table.entry(position, values={str(row.at(position)): clock(end)}) for position, end in pairs)
-
-    readings = Reading("that is right", entry(span)), Reading("the other half of the day is meant", entry(doubt.other))
+    spans = {"that is right": span, "the other half of the day is meant": doubt.other}
+    readings = (Reading(meaning, row.retyped(positions, map(clock, ends))) for meaning, ends in spans.items())
     table.ask(positions[0], doubt.question, *readings, rows=[row.number], samples=map(row.at, positions))
 
 

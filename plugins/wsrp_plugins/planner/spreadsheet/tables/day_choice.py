@@ -5,11 +5,12 @@ from collections.abc import Collection, Iterable, Sequence
 from functools import cache
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
+from wsrp_framework.toolkit import some
 from wsrp_plugins.planner.spreadsheet.cells import times
 from wsrp_plugins.planner.spreadsheet.cells.date_text import WEEKDAYS, possible_dates, weekdays
 from wsrp_plugins.planner.spreadsheet.cells.doubts import Reading
 from wsrp_plugins.planner.spreadsheet.cells.numbers import simplified
-from wsrp_plugins.planner.spreadsheet.cells.sheet import Cell, is_readable, some
+from wsrp_plugins.planner.spreadsheet.cells.sheet import Cell, read_or
 from wsrp_plugins.planner.spreadsheet.cells.times import DAY, split_date, split_zone
 from wsrp_plugins.planner.spreadsheet.layout.table import Row, Table
 from wsrp_plugins.planner.spreadsheet.mapping import ALL_DATES, DAY_FIRST, MONTH_FIRST, DayMapping
@@ -100,7 +101,7 @@ class DayChoice:
             return None
         local, zone = split_zone(row.cell(start_column(row)))
         time = split_date(local)[1]
-        if not is_readable(time, times.time_of_day) or not 0 <= (minute := times.time_of_day(time)) < DAY:
+        if not 0 <= (minute := read_or(time, times.time_of_day, -1.0)) < DAY:
             return date, times.NOON
         if zone is not None and (own := self._zone_on(date)) is not None:
             minute += own - zone
@@ -211,7 +212,7 @@ class DayChoice:
         elif (self._origin if dates else self.weekday) is None:
             self._ask_for_date(table, position)
         else:
-            return not unclear and (self._origin if dates else self.weekday) is not None
+            return not unclear
         self._is_asked = True
         return False
 
@@ -257,6 +258,6 @@ def _is_one_night(dates: Sequence[dt.date], starts: Collection[tuple[dt.date, fl
 
 def _ends_at(row: Row) -> float:
     """Roughly: it only tells whether a shift runs into the next day."""
-    opens, closes = (split_date(split_zone(row.cell(name))[0])[1] for name in ("shift_start", "shift_end"))
+    opens, closes = (times.date_and_time(row.cell(name))[1] for name in ("shift_start", "shift_end"))
     text = row.cell("available") if opens == "" else f"{opens}-{closes}"
-    return max((end for _, end in times.spans(text)), default=0) if is_readable(text, times.spans) else 0
+    return max((end for _, end in read_or(text, times.spans, ())), default=0)

@@ -10,7 +10,7 @@ from wsrp_framework.toolkit import Assumption, with_outranking_weights
 from wsrp_plugins.planner.spreadsheet.layout.modes import cost_of_a_minute
 
 ON = "on"
-_SLACK = 10  # At ten times their defaults, the rules still weigh far less than an unfilled place.
+_SLACK = 10  # At ten times their defaults, the rules still weigh far less than an unfilled slot.
 
 
 class Rule(NamedTuple):

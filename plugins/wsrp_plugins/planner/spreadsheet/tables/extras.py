@@ -7,6 +7,7 @@ import re
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from itertools import chain, count
 
+from wsrp_framework.toolkit import unknown
 from wsrp_plugins.planner.spreadsheet.cells import names, numbers
 from wsrp_plugins.planner.spreadsheet.cells.answers import SHOW
 from wsrp_plugins.planner.spreadsheet.cells.sheet import (
@@ -22,12 +23,14 @@ from wsrp_plugins.planner.spreadsheet.cells.sheet import (
 )
 from wsrp_plugins.planner.spreadsheet.cells.units import bare_key
 from wsrp_plugins.planner.spreadsheet.layout.header import Column, headings
-from wsrp_plugins.planner.spreadsheet.layout.table import Row, Table, cell_place, parsed
+from wsrp_plugins.planner.spreadsheet.layout.table import Row, Table, cell_address, parsed
 from wsrp_plugins.planner.spreadsheet.tables import half_days
+from wsrp_plugins.planner.spreadsheet.tables.settings import SHOWN, Settings
 
 Extra = dict[str, str | float]
 
 _DECLARED = re.compile(r"(?is)extra\s*:\s*(.+)")
+_LIKE_A_DAY = re.compile(r"(?i)mon|tue|wed|thu|fri|sat|sun|\d")  # As a day's shift is headed.
 _NUMBER = re.compile(r"-?(?:0|[1-9]\d*)(?:[.,]\d+)?(?:e[-+]?\d+)?")
 
 
@@ -74,20 +77,17 @@ class Extras:
         extra: Extra = {}
         for position, name in self._names.items():
             declared = position in self._declared
-            cells = row.table.sheet.rows[row.number] if position in self._typed else row.cells
-            cell = (
-                cells[position]
-                if position < len(cells) and not (position in self._typed and isinstance(cells[position], Struck))
-                else ""
-            )
-            if cell == "" or str(cell).casefold() in names.BLANKS:
+            cell = row.at(position)
+            if position in self._typed:
+                cell = Row(row.table, row.number, row.table.sheet.rows[row.number]).at(position)
+            if not names.is_filled(cell) or (position in self._typed and isinstance(cell, Struck)):
                 continue
             try:
                 extra[name] = parsed(cell, lambda cell: _value(cell, row)) if declared else _text(cell)
             except BadCell as error:
                 findings = row.table.findings
-                place = cell_place(row.table.sheet, row.number, position)
-                (findings.errors if declared else findings.notes).append(f"{place}: {error}")
+                where = cell_address(row.table.sheet, row.number, position)
+                (findings.errors if declared else findings.notes).append(f"{where}: {error}")
         return extra
 
 
@@ -115,9 +115,7 @@ class ExtraWriter:
         for name in dict.fromkeys(name for extra in extras for name in extra):
             values = [extra[name] for extra in extras if name in extra]
             is_free = taken.isdisjoint((heading_key(name), bare_key(name))) and not half_days.may_mark(name, values)
-            is_free = is_free and not re.match(
-                r"(?i)mon|tue|wed|thu|fri|sat|sun|\d", name
-            )  # As a day's shift is headed.
+            is_free = is_free and not _LIKE_A_DAY.match(name)
             is_plain = name in known_texts or (is_free and names.protected(name) == name and ":" not in name)
             self.headings[name] = name if is_plain and _are_plain(values) else f"extra: {names.protected(name)}"
 
@@ -143,3 +141,24 @@ def _declared_cell(value: str | float) -> Value:
     if not isinstance(value, str):
         return float(value)
     return names.quoted(value) if _NUMBER.fullmatch(value) else names.protected(value)
+
+
+def shown_names(
+    settings: Settings, of_visits: Mapping[Table, Extras], of_workers: Extras | None
+) -> tuple[str, ...] | None:
+    """Those that the settings and the mapping put on carers' sheets. None if neither says."""
+    tables = [*filter(None, (*of_visits.values(), of_workers))]
+    mapped = [name for extras in tables for name in extras.shown()]
+    if SHOWN not in settings.values:
+        usual = [name for name in TEXTS if any(name in table.positions for table in of_visits)]
+        return tuple(dict.fromkeys([*usual, *mapped])) if mapped else None
+    known = {heading: name for extras in tables for heading, name in extras.headings().items()}
+    meant = {heading_key(text): name for heading, name in known.items() for text in (heading, name)}
+    shown = []
+    for text in settings.values[SHOWN]:
+        is_exact = isinstance(text, names.Exact) or text in known.values()
+        name = str(text) if is_exact else meant.get(heading_key(text))
+        if name is None:
+            settings.rows[SHOWN].add_fault("value", unknown("column of text", text, known.values()))
+        shown.append(name or text)
+    return (*shown, *(name for name in mapped if name not in shown))

@@ -3,9 +3,10 @@
 import re
 from collections.abc import Iterable, Sequence
 
+from wsrp_framework.toolkit import some
 from wsrp_plugins.planner.spreadsheet.cells import times
 from wsrp_plugins.planner.spreadsheet.cells.answers import AUTO
-from wsrp_plugins.planner.spreadsheet.cells.sheet import Cell, heading_key, is_readable, some
+from wsrp_plugins.planner.spreadsheet.cells.sheet import Cell, heading_key, read_or
 from wsrp_plugins.planner.spreadsheet.cells.times import DAY, NOON
 from wsrp_plugins.planner.spreadsheet.layout.table import Row, Table
 
@@ -36,7 +37,7 @@ def apply_marks(table: Table, order: Sequence[str]) -> None:
     }
     marks = [position for position, heading in unknown.items() if _HEADING.search(heading_key(heading))]
     if not marks and order is VISIT_TIMES and not is_24_hour:  # Beside a shift, AM more likely names the shift.
-        words = {position: set(map(_half, table.header.filled(position).values())) for position in unknown}
+        words = {position: set(map(_half, table.header.filled(position))) for position in unknown}
         marks = [position for position, found in words.items() if "pm" in found and None not in found][:1]
     moved = []
     for row in table.rows if marks else ():
@@ -44,7 +45,7 @@ def apply_marks(table: Table, order: Sequence[str]) -> None:
         _rewrite(row, timed, _halves(row, timed, marks), is_24_hour)
         if before != [_minutes(row.cell(name)) for name in timed]:
             moved.append(str(row.number))
-    table.header.taken.update(mark for mark in marks if all(map(_half, table.header.filled(mark).values())))
+    table.header.taken.update(mark for mark in marks if all(map(_half, table.header.filled(mark))))
     if moved:
         listed = some(repr(unknown[mark]) for mark in marks)
         table.findings.assume(f"{table.sheet.label}: {listed} gives the half of the day (row {some(moved)}).")
@@ -59,7 +60,7 @@ def _halves(row: Row, timed: list[str], marks: list[int]) -> dict[str, str]:
         owner = max(left, key=row.table.positions.__getitem__, default=None)
         if len(marks) == 1 and not (owner in _STARTS and owner in given):
             owner = next(iter(given), None)
-        if owner and mark < len(row.cells) and (half := _half(row.cells[mark])):
+        if owner and (half := _half(row.at(mark))):
             halves[owner] = half
     return halves
 
@@ -92,4 +93,4 @@ def _mark(row: Row, column: str, half: str) -> None:
 
 def _minutes(cell: Cell) -> float:
     """Below 0 if this is no time."""
-    return times.time_of_day(cell) if is_readable(cell, times.time_of_day) else -1.0
+    return read_or(cell, times.time_of_day, -1.0)

@@ -13,25 +13,25 @@ from wsrp_framework.toolkit import Matrix
 from wsrp_plugins.planner.spreadsheet.cells import names
 from wsrp_plugins.planner.spreadsheet.cells.doubts import Doubt, Entry
 from wsrp_plugins.planner.spreadsheet.cells.sheet import Findings, Memo
-from wsrp_plugins.planner.spreadsheet.layout.columns import MOST_PLACES
+from wsrp_plugins.planner.spreadsheet.layout.columns import MOST_LOCATIONS
 
 Point = tuple[float, float]
 Square = NDArray[np.float64]
 Mask = NDArray[np.bool_]
 
 
-class PlaceNames:
-    """The places of all of a day's tables, numbered as they first appear."""
+class LocationNames:
+    """The locations of all of a day's tables, numbered as they first appear."""
 
     def __init__(self) -> None:
         self.numbers: dict[str, int] = {}  # By loose name.
         self.labels: list[str] = []
 
     def number(self, label: str, table: str) -> int:
-        """A place is added if it is new."""
+        """A location is added if it is new."""
         number = self.numbers.setdefault(names.loose(label), len(self.labels))
-        if number == MOST_PLACES:
-            raise InputError(f"{table}: over {MOST_PLACES:,} places; split the day by region")
+        if number == MOST_LOCATIONS:
+            raise InputError(f"{table}: over {MOST_LOCATIONS:,} places; split the day by region")
         if number == len(self.labels):
             self.labels.append(label)
         return number
@@ -45,15 +45,15 @@ class PlaceNames:
 
 
 class Journeys:
-    """A value for each pair of places, which is NaN until it is given."""
+    """A value for each pair of locations, which is NaN until it is given."""
 
-    def __init__(self, places: PlaceNames) -> None:
-        self._places = places
+    def __init__(self, locations: LocationNames) -> None:
+        self._locations = locations
         self._values: Square = np.empty((0, 0))
 
     @property
     def values(self) -> Square:
-        size, room = len(self._places.labels), len(self._values)
+        size, room = len(self._locations.labels), len(self._values)
         if size > room:
             self._values = np.pad(self._values, (0, max(size - room, room // 4)), constant_values=np.nan)
         return self._values[:size, :size]
@@ -70,19 +70,19 @@ class Journeys:
 
 
 class TravelTable:
-    def __init__(self, label: str, places: PlaceNames) -> None:
-        self.label, self.places = label, places
-        self.minutes, self.km = Journeys(places), Journeys(places)
-        # For minutes and km, unless the mapping gives their unit: a doubt's place, and the entry for a unit.
-        self.sources: dict[str, tuple[Doubt, Callable[[str], Entry]]] = {}
+    def __init__(self, label: str, locations: LocationNames) -> None:
+        self.label, self.locations = label, locations
+        self.minutes, self.km = Journeys(locations), Journeys(locations)
+        # For minutes and km, unless the mapping gives their unit: where a doubt goes, and its entry for `unit=`.
+        self.sources: dict[str, tuple[Doubt, Callable[..., Entry]]] = {}
 
-    def place(self, label: str) -> int:
-        return self.places.number(label, self.label)
+    def number(self, label: str) -> int:
+        return self.locations.number(label, self.label)
 
 
 @dataclass
 class Usage:
-    """Where the day's rows are among the places."""
+    """Where the day's rows are among the locations."""
 
     points: dict[int, Point] = field(default_factory=dict)
     used: set[int] = field(default_factory=set)
@@ -99,17 +99,17 @@ def completed(table: TravelTable, unit: str, usage: Usage, direct: Travel, findi
     # The km of a return journey that has no route are only a stand-in.
     np.copyto(values, given.T, where=np.isnan(values) & ~(is_closed_back & (unit == "km")))
     groups = usage.used, usage.visited, usage.points
-    used, visited, placed = (np.isin(range(len(values)), list(some)) for some in groups)
+    used, visited, located = (np.isin(range(len(values)), list(some)) for some in groups)
     gaps = np.isnan(values) & np.outer(used, used) & ~np.eye(len(values), dtype=bool)
     values[np.isnan(values)] = 0
-    if direct.speed_kmh > 0 and (estimated := gaps & np.outer(placed, placed)).any():
+    if direct.speed_kmh > 0 and (estimated := gaps & np.outer(located, located)).any():
         _estimate(values, estimated, unit, usage.points, direct)
         gaps &= ~estimated
         findings.assume(f"{table.label}: the {unit} of {estimated.sum():,} missing journeys come from coordinates.")
     gaps &= np.logical_or.outer(visited, visited)  # Nobody goes from home to home.
     if (gaps := np.triu(gaps) | (gaps & is_closed_back)).any():
         findings.errors.append(
-            f"{table.label}: no {unit} for {table.places.listed(gaps, 5)}; "
+            f"{table.label}: no {unit} for {table.locations.listed(gaps, 5)}; "
             "add these journeys, with null if there is no route, or give coordinates"
         )
     return as_matrix(values)

@@ -3,9 +3,10 @@
 from collections.abc import Collection, Iterator, Mapping, Sequence
 
 from wsrp_framework import Link, Visit
+from wsrp_framework.toolkit import some
 from wsrp_plugins.planner.spreadsheet.cells import names, numbers
 from wsrp_plugins.planner.spreadsheet.cells.names import Vocabulary
-from wsrp_plugins.planner.spreadsheet.cells.sheet import some, stated
+from wsrp_plugins.planner.spreadsheet.cells.sheet import stated
 from wsrp_plugins.planner.spreadsheet.layout.table import Row, Table
 
 

@@ -37,21 +37,14 @@ def question_ranks(table: Table) -> None:
     position = table.positions.get("priority")
     if position is None or table.header.answer(position).unit:
         return
-    rows = [
-        row
-        for row in table.rows
-        if is_readable(cell := row.cell("priority"), numbers.number) and not isinstance(cell, Settled)
-    ]
-    values = {numbers.number(row.cell("priority")) for row in rows}
-    if (
-        not values
-        or not values <= set(range(_LONGEST_RANKING + 1))
-        or len({row.cell("priority") for row in table.rows}) < 2
-    ):
+    cells = {row.number: row.cell("priority") for row in table.rows}
+    rows = [row for row, cell in cells.items() if is_readable(cell, numbers.number) and not isinstance(cell, Settled)]
+    values = {numbers.number(cells[row]) for row in rows}
+    if not values or not values <= set(range(_LONGEST_RANKING + 1)) or len(set(cells.values())) < 2:
         return
     ranks = [str(rank) for rank in range(min(int(min(values)), 1), max(int(max(values)), 3) + 1)]
     words = ["critical", "high", "normal", "low", *(f"x{0.4**step:.2g}" for step in range(2, _LONGEST_RANKING))]
-    typed = {str(row.cell("priority")): str(int(numbers.number(row.cell("priority")))) for row in rows}
+    typed = {str(cells[row]): str(int(numbers.number(cells[row]))) for row in rows}
 
     def ranked(order: list[str]) -> Entry:
         meant = dict(zip(order, words, strict=False))
@@ -64,7 +57,7 @@ def question_ranks(table: Table) -> None:
         Reading("the smallest matters most", ranked(ranks)),
         Reading("the largest matters most", ranked(ranks[::-1])),
         Reading("they are weights", table.entry(position, unit=WEIGHT)),
-        rows=[row.number for row in rows],
+        rows=rows,
         samples=typed,
     )
 

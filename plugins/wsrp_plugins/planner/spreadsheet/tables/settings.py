@@ -3,7 +3,7 @@
 import math
 import re
 import zlib
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, fields, replace
 from pathlib import Path
 from typing import Any
@@ -12,18 +12,21 @@ from wsrp_framework import Instance, Travel, Weights
 from wsrp_framework.toolkit import METRICS, fingerprint, unknown
 from wsrp_plugins.planner.spreadsheet.cells import names, numbers, times, units
 from wsrp_plugins.planner.spreadsheet.cells.date_text import one_date
-from wsrp_plugins.planner.spreadsheet.cells.sheet import BadCell, Cell, Findings, Sheet, heading_key, resembled
+from wsrp_plugins.planner.spreadsheet.cells.sheet import BadCell, Cell, Findings, Sheet, heading_key, misspelt
 from wsrp_plugins.planner.spreadsheet.layout import modes
-from wsrp_plugins.planner.spreadsheet.layout.columns import (
-    FIRST_FORMAT,
-    FORMAT,
+from wsrp_plugins.planner.spreadsheet.layout.columns import FORMAT, forms
+from wsrp_plugins.planner.spreadsheet.layout.layouts import SETTINGS
+from wsrp_plugins.planner.spreadsheet.layout.modes import TRAVEL_FIELDS
+from wsrp_plugins.planner.spreadsheet.layout.table import Row
+from wsrp_plugins.planner.spreadsheet.migrations import (
+    FIRST,
+    FIRST_SETTINGS,
     FORMATS,
     LATEST,
-    SETTINGS,
     UPGRADE_ADVICE,
-    forms,
+    Format,
+    keeps_usual_travel,
 )
-from wsrp_plugins.planner.spreadsheet.layout.table import Row
 from wsrp_plugins.planner.spreadsheet.opening.sheets import open_table
 from wsrp_plugins.planner.spreadsheet.tables.default_rules import ON, RULES
 
@@ -32,7 +35,6 @@ SHOWN = "carer_sheet_columns"
 NOW = "no_journey_before"  # Not `now`: unlike the run's option of that name, it freezes nothing.
 CHECKSUM = "checksum"
 OFF = "off"
-TRAVEL_FIELDS = modes.MODE_FIELDS
 WEIGHTS = tuple(weight.name for weight in fields(Weights) if weight.name != "terms")
 _USUAL_TRAVEL = {"detour": 1.3, "cost_per_km": 0.45}
 _USUAL = {**_USUAL_TRAVEL, "availability": "hard"}
@@ -47,10 +49,6 @@ _QUANTITIES = {
 }
 _DURATIONS = ("setup_minutes", "leeway", "client_gap")
 _HARD_UNLESS_OFF = ("overtime", "missed_breaks")
-_FIRST_NAMES = {
-    *forms("format name metric no_route_from speed_kmh detour cost_per_km cost_per_minute"),
-    *forms("cost preference availability unassigned conflict lateness max_lateness change"),
-}
 _ALIASES = {
     "date": "rota_date plan_date",
     "timezone": "tz",
@@ -82,12 +80,8 @@ _NAMES = {
 class Settings:
     values: dict[str, Any] = field(default_factory=dict)
     rows: dict[str, Row] = field(default_factory=dict)
-    version: int = LATEST
+    format: Format = LATEST
     assumed: list[str] = field(default_factory=list)  # Those that take the value that suits a planner's day.
-
-    @property
-    def is_first_format(self) -> bool:
-        return self.version == 1
 
     def among(self, wanted: tuple[str, ...]) -> dict[str, Any]:
         return {name: self.values[name] for name in wanted if name in self.values}
@@ -104,33 +98,28 @@ class Settings:
         return Weights(**weights)
 
 
-def version_of(sheet: Sheet | None, path: Path) -> int:
+def format_of(sheet: Sheet | None, path: Path) -> Format:
     """A day that states no format is a planner's own, and is read by the latest."""
     return FORMATS[read_settings(sheet, LATEST, Findings(path)).values.get("format", FORMAT)]
 
 
-def read_settings(sheet: Sheet | None, version: int, findings: Findings, mapped: Sheet | None = None) -> Settings:
+def read_settings(sheet: Sheet | None, stated: Format, findings: Findings, mapped: Sheet | None = None) -> Settings:
     """Those of the mapping overrule the sheet's."""
-    settings = Settings(version=version)
+    settings = Settings(format=stated)
     for source in (sheet, mapped):
-        own = Settings(version=version)
+        own = Settings(format=stated)
         for row in open_table(source, SETTINGS, findings, is_lookup=True).rows if source and source.rows else ():
             label = row.get("name", names.name)
             if label is not None and row.has("value"):
                 _take(own, row, label)
         settings.values |= own.values
         settings.rows |= own.rows
-    usual = _first_defaults(settings, sheet) if version == 1 else _USUAL
+    usual: Mapping[str, object] = _USUAL
+    if not stated.has_rules:
+        usual = _USUAL_TRAVEL if keeps_usual_travel(sheet, settings.values) else {}
     settings.assumed = [name for name in usual if name not in settings.values]
     settings.values = {**usual, **settings.values}
     return settings
-
-
-def _first_defaults(settings: Settings, sheet: Sheet | None) -> Mapping[str, object]:
-    """In the first format, any of its settings takes away the defaults for travel."""
-    values = settings.values
-    of_old = [name for name, value in values.items() if name in _FIRST_NAMES and value != "hard"]
-    return _USUAL_TRAVEL if sheet is None or len(sheet.rows) < 2 or (values and not of_old) else {}
 
 
 def checksum(instance: Instance) -> str:
@@ -177,11 +166,11 @@ def _named(label: str) -> str | None:
 def _take(settings: Settings, row: Row, label: str) -> None:
     with_unit = f"{label} ({row.cell('unit')})" if row.has("unit") else label
     name = _named(with_unit)
-    known: Iterable[str] = _FIRST_NAMES if settings.is_first_format else set(_NAMES.values())
-    if name is not None and settings.is_first_format and name not in _FIRST_NAMES:
+    known = set(_NAMES.values()) if settings.format.has_rules else FIRST_SETTINGS
+    if name is not None and not settings.format.has_rules and name not in known:
         row.note("name", f"{label!r} is ignored. {UPGRADE_ADVICE}")
     elif name is None:
-        if resembled(label, sorted(known)):
+        if misspelt(label, sorted(known)):
             row.add_fault("name", unknown("setting", label, known))
         else:
             row.note("name", f"{label!r} is not a setting and is ignored.")
@@ -222,7 +211,7 @@ def _word(name: str, text: str) -> str | None:
 def _format(cell: Cell) -> str:
     if (text := numbers.simplified(cell)) not in FORMATS:
         raise BadCell(
-            f"is not among the formats that this version reads, {FIRST_FORMAT} to {FORMAT}; upgrade wsrp_framework"
+            f"is not among the formats that this version reads, {FIRST.name} to {FORMAT}; upgrade wsrp_framework"
         )
     return text
 

@@ -1,7 +1,7 @@
 """A worker's breaks and latest return, as planners write them. Both are read in the light of the shift."""
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 
 from wsrp_framework import Break, Worker
 from wsrp_framework.toolkit import clock
@@ -32,7 +32,7 @@ def _shift_of(minute: float, typed: Cell, spans: Spans | None) -> int:
     return next((gap for gap in (NOON, DAY)[not lacks_pm :] if opens <= minute + gap <= closes + _WAY_HOME), 0)
 
 
-def _placed(row: Row, column: str, minute: float, typed: Cell, spans: Spans | None) -> int:
+def _gap_to_shift(row: Row, column: str, minute: float, typed: Cell, spans: Spans | None) -> int:
     gap = _shift_of(minute, typed, spans)
     if gap == NOON:
         row.assume(column, f"{typed!r} is before the shift, so it is read as {clock(minute + gap)}.")
@@ -48,7 +48,7 @@ def latest_return(row: Row, calendar: Calendar, spans: Spans | None) -> float | 
     if str(cell).startswith('"'):
         return row.get("latest_return", lambda cell: times.time_of_day(names.name(cell)))
     minute = calendar.time(row, "latest_return")
-    return None if minute is None else minute + _placed(row, "latest_return", minute, cell, spans)
+    return None if minute is None else minute + _gap_to_shift(row, "latest_return", minute, cell, spans)
 
 
 def breaks(row: Row, spans: Spans | None) -> tuple[Break, ...]:
@@ -92,32 +92,27 @@ def _break(row: Row, column: str, text: str, spans: Spans | None, is_exact: bool
         opens, closes, doubt = times.interval(when[1], when[when.re.groups], times.time_of_day, times.time_of_day)
     except BadCell as error:
         raise BadCell(f"has a time that {error}".replace("a time that ends", "a break that ends")) from None
-    gap = 0 if is_exact else _placed(row, column, opens, when[1], spans)
+    gap = 0 if is_exact else _gap_to_shift(row, column, opens, when[1], spans)
     if doubt and not gap and not is_exact:
-        _ask(
-            row,
-            column,
-            doubt.question,
-            {"the other half of the day is meant": (when[0], times.written_spans([doubt.other]))},
-        )
+        other = when[0], times.written_spans([doubt.other])
+        _ask(row, column, doubt.question, "the other half of the day is meant", *other)
     if when.re is _AT or "starting" in text:
         if length is None:
             raise BadCell(f"does not say how long the break is; {_ADVICE}")
         return Break(earliest=opens + gap, latest=closes + gap, duration=length)
     if length is None and closes - opens > 60:
         question = f"all of {clock(opens)}-{clock(closes)} would be kept free. For a part of it, {_ADVICE}"
-        _ask(row, column, question, {"it is half an hour in that time": (when[0], f"30 min {when[0]}")})
+        _ask(row, column, question, "it is half an hour in that time", when[0], f"30 min {when[0]}")
     length = closes - opens if length is None else length
     if length > closes - opens:
         raise BadCell(f"has a break of {length:g} minutes that does not fit between its times; {_ADVICE}")
     return Break(earliest=opens + gap, latest=closes + gap - length, duration=length)
 
 
-def _ask(row: Row, column: str, question: str, changes: Mapping[str, tuple[str, str]]) -> None:
-    """Each other reading puts one text for another in the cell, if the break is all in that cell."""
+def _ask(row: Row, column: str, question: str, meaning: str, old: str, new: str) -> None:
+    """The other reading puts the new text for the old in the cell, if the break is all in that cell."""
     text = numbers.simplified(row.cell(column))
-    others = {meaning: text.replace(old, new) for meaning, (old, new) in changes.items() if old in text}
-    row.doubt(column, question, {"that is right": text, **others})
+    row.doubt(column, question, {"that is right": text} | ({meaning: text.replace(old, new)} if old in text else {}))
 
 
 def _length(row: Row, text: str) -> float | None:

@@ -6,43 +6,43 @@ from collections.abc import Sequence
 from wsrp_plugins.planner.spreadsheet.cells import names, numbers, times
 from wsrp_plugins.planner.spreadsheet.cells.answers import AUTO, IGNORE
 from wsrp_plugins.planner.spreadsheet.cells.doubts import Reading, merged
-from wsrp_plugins.planner.spreadsheet.cells.sheet import BadCell, Cell, Sheet, heading_key, is_readable
-from wsrp_plugins.planner.spreadsheet.layout import columns
+from wsrp_plugins.planner.spreadsheet.cells.sheet import BadCell, Cell, Sheet, heading_key, read_or
 from wsrp_plugins.planner.spreadsheet.layout.header import Column, Header
 from wsrp_plugins.planner.spreadsheet.layout.table import Row, Table
+from wsrp_plugins.planner.spreadsheet.layout.worker_columns import SHIFTS, some_times
 from wsrp_plugins.planner.spreadsheet.opening.sheets import ask_for
 from wsrp_plugins.planner.spreadsheet.tables import statuses
 from wsrp_plugins.planner.spreadsheet.tables.dates import Calendar
 
 Spans = tuple[tuple[float, float], ...]
 
-_PAIRED = [name for pair in columns.SHIFTS for name in pair]
+_PAIRED = [name for pair in SHIFTS for name in pair]
 COLUMNS = ("available", *_PAIRED)
 
 
 def worker_columns(sheet: Sheet, known: Sequence[Column], has_travel: bool) -> Sequence[Column]:
-    """The headings `start` and `end` name places in a travel table, unless they hold a shift."""
+    """The headings `start` and `end` name locations in a travel table, unless they hold a shift."""
     header = Header(sheet, known)
     found = header.positions
     if "start" not in found or "shift_start" in found or found.keys().isdisjoint(("end", "shift_end")):
         return known
     if header.answer(found["start"]).field != AUTO:
         return known
-    cells = list(header.filled(found["start"]).values())
-    if has_travel:  # Then 700 may be the name of a place.
+    cells = header.filled(found["start"])
+    if has_travel:  # Then 700 may be the name of a location.
         cells = [cell for cell in cells if not re.fullmatch(r"(?!0\d{3}$)[\d.]+", str(cell))]
-    if heading_key(header.cells[found["start"]]) != "start" or not columns.some_times(cells):
+    if heading_key(header.cells[found["start"]]) != "start" or not some_times(cells):
         return known
     shift = [
         column._replace(aliases=(column.name.removeprefix("shift_"), *column.aliases))
         for column in known
-        if column.name in columns.SHIFTS[0]
+        if column.name in SHIFTS[0]
     ]
-    return [*shift, *(column for column in known if column.name not in columns.SHIFTS[0])]
+    return [*shift, *(column for column in known if column.name not in SHIFTS[0])]
 
 
 def check_pairs(table: Table) -> None:
-    for first, second in columns.SHIFTS:
+    for first, second in SHIFTS:
         if len(lone := table.positions.keys() & {first, second}) == 1:
             (found,), (missing,) = lone, {first, second} - lone
             if "available" in table.positions:
@@ -118,8 +118,8 @@ def _is_off(cell: Cell) -> bool:
 
 def available(row: Row, calendar: Calendar) -> Spans | None:
     stated = row.cell("available")
-    answer = numbers.flag(stated) if is_readable(stated, numbers.flag) and stated not in ("x", "X", "1") else None
-    if answer is False or any(_is_off(row.cell(name)) for name in ("available", *columns.SHIFTS[0])):
+    answer = None if stated in ("x", "X", "1") else read_or(stated, numbers.flag, None)
+    if answer is False or any(_is_off(row.cell(name)) for name in ("available", *SHIFTS[0])):
         return ()
     if _is_always(row.cell("shift_start")):
         return None
@@ -152,7 +152,7 @@ def _compare(row: Row, spans: Spans | None, calendar: Calendar) -> None:
 
 def _in_pairs(row: Row, calendar: Calendar) -> Spans:
     spans = []
-    for pair in columns.SHIFTS:
+    for pair in SHIFTS:
         given = [name for name in pair if row.has(name) and not _is_off(row.cell(name))]
         if len(given) == 2 and (span := calendar.interval(row, *pair)):
             spans.append(span)

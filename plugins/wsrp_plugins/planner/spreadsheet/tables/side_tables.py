@@ -4,12 +4,13 @@ import math
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import chain
 
+from wsrp_framework.toolkit import did_you_mean, some
 from wsrp_plugins.planner.spreadsheet.cells import names, times
 from wsrp_plugins.planner.spreadsheet.cells.answers import IGNORE, plain
 from wsrp_plugins.planner.spreadsheet.cells.date_text import possible_dates, weekdays
 from wsrp_plugins.planner.spreadsheet.cells.doubts import Reading, merged
 from wsrp_plugins.planner.spreadsheet.cells.names import Vocabulary
-from wsrp_plugins.planner.spreadsheet.cells.sheet import BadCell, Cell, Padded, some
+from wsrp_plugins.planner.spreadsheet.cells.sheet import BadCell, Cell, Padded
 from wsrp_plugins.planner.spreadsheet.cells.times import DAY
 from wsrp_plugins.planner.spreadsheet.layout.table import Row, Table
 from wsrp_plugins.planner.spreadsheet.opening.sheets import ask_for
@@ -68,17 +69,10 @@ class SideTables:
                 strangers.setdefault(name, row)
         for name, row in list(strangers.items())[:50]:
             if meant := names.closest(name, self._ids) if not name.isdigit() else None:
-                row.doubt(
-                    "worker",
-                    f"{name!r} is not in {self._workers.sheet.label}. Did you mean {meant!r}?",
-                    {"it is that worker": meant, "it is someone else": name},
-                )
-        if (
-            strangers
-            and not found
-            and self._workers.is_usable
-            and not any(self._known.knows(str(row.cell("worker"))) for row in table.rows)
-        ):
+                question = f"{name!r} is not in {self._workers.sheet.label}.{did_you_mean(meant)}"
+                row.doubt("worker", question, {"it is that worker": meant, "it is someone else": name})
+        has_nobody = not any(self._known.knows(str(row.cell("worker"))) for row in table.rows)
+        if strangers and not found and self._workers.is_usable and has_nobody:
             table.ask(
                 table.positions["worker"],
                 f"none of these is in {self._workers.sheet.label}. Name the workers alike in both",
@@ -102,11 +96,8 @@ class SideTables:
                 is_layout=True,
             )
         if table.is_usable and table.positions.keys().isdisjoint(("available", "shift_start")):
-            ask_for(
-                table,
-                ["available", "shift_start"],
-                table.add_fault("the shifts are missing; add the columns start and end"),
-            )
+            error = table.add_fault("the shifts are missing; add the columns start and end")
+            ask_for(table, ["available", "shift_start"], error)
         shifts.check_pairs(table)
         found: dict[str, Spans | None] = {}
         for worker, row in self._by_worker(table, self._day.todays(table)):
@@ -168,24 +159,15 @@ class SideTables:
         if ending and plain(row.cell(ending)) == _OPEN:
             return [(since + (start or 0), math.inf)]
         if ending and first and since < 0 and not last and end is None and plain(row.cell(ending)) != _SAME_DAY:
-            row.doubt(
-                ending,
-                "this absence began earlier and has no end. Give its last day",
-                {"they are still away": _OPEN, "it was for one day": _SAME_DAY},
-            )
+            question = "this absence began earlier and has no end. Give its last day"
+            row.doubt(ending, question, {"they are still away": _OPEN, "it was for one day": _SAME_DAY})
         opens, closes = since + (start or 0), until + (DAY if end is None else end)
-        if (
-            closes <= opens
-            and not last
-            and closes + DAY - opens <= times.NOON + 120
-            and not times.may_be_either_half(row.cell("end"))
-        ):
+        is_a_night = closes <= opens and not last and closes + DAY - opens <= times.NOON + 120
+        if is_a_night and not times.may_be_either_half(row.cell("end")):
             closes += DAY
         if closes <= opens:
-            row.add_fault(
-                ending or "start",
-                f"is not after the start; {times.TWELVE_HOUR_ADVICE}, and give the date if it is the next day",
-            )
+            advice = f"{times.TWELVE_HOUR_ADVICE}, and give the date if it is the next day"
+            row.add_fault(ending or "start", f"is not after the start; {advice}")
         return [(opens, closes)]
 
     def _minute(self, row: Row, column: str) -> float | None:
@@ -197,7 +179,7 @@ def _parts(row: Row, column: str) -> tuple[Cell | None, Cell]:
     """The date and the time in a cell, which may lack either."""
     cell = row.cell(column) if row.has(column) and plain(row.cell(column)) not in (_OPEN, _SAME_DAY) else ""
     cell = cell.shown if isinstance(cell, Padded) else cell
-    date, time = times.split_date(times.split_zone(cell)[0])
+    date, time = times.date_and_time(cell)
     if date is None and cell != "" and (column.endswith("date") or possible_dates(cell)):
         return cell, ""
     return date, time

@@ -4,8 +4,9 @@ import re
 from collections.abc import Collection
 from typing import Literal, NamedTuple
 
+from wsrp_framework.toolkit import did_you_mean
 from wsrp_plugins.planner.spreadsheet.cells import names, numbers
-from wsrp_plugins.planner.spreadsheet.cells.sheet import BadCell, Cell, resembled
+from wsrp_plugins.planner.spreadsheet.cells.sheet import BadCell, Cell, misspelt
 from wsrp_plugins.planner.spreadsheet.layout.table import Row
 
 
@@ -81,9 +82,7 @@ def _says_left_out(cell: Cell, words: Words) -> bool:
         return False
     if word in words.left_out or re.fullmatch(r"cancell?ed ?(?:[-:,(]|by )[^?]*", numbers.simplified(cell)):
         return True  # A reason may follow: cancelled - in hospital.
-    meant = resembled(word, sorted({*words.kept, *words.left_out}), cutoff=0.8)
+    meant = misspelt(word, sorted({*words.kept, *words.left_out}), cutoff=0.8)
     choices = {"the row counts": "active", "it is left out": "cancelled"}
-    raise BadCell(
-        f"is not a status; {words.advice}" + (f". Did you mean {meant!r}?" if meant else ""),
-        dict(reversed(choices.items())) if meant in words.left_out else choices,
-    )
+    likely = dict(reversed(choices.items())) if meant in words.left_out else choices
+    raise BadCell(f"is not a status; {words.advice}.{did_you_mean(meant)}", likely)

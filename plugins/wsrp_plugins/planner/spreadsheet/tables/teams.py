@@ -1,9 +1,10 @@
 """Exports that have a row for each carer of a visit."""
 
+from wsrp_framework.toolkit import some
 from wsrp_plugins.planner.spreadsheet.cells import names, numbers, times
 from wsrp_plugins.planner.spreadsheet.cells.answers import plain
 from wsrp_plugins.planner.spreadsheet.cells.doubts import Reading
-from wsrp_plugins.planner.spreadsheet.cells.sheet import is_readable, some
+from wsrp_plugins.planner.spreadsheet.cells.sheet import is_readable, read_or
 from wsrp_plugins.planner.spreadsheet.layout.header import LISTS
 from wsrp_plugins.planner.spreadsheet.layout.table import Row, Table
 from wsrp_plugins.planner.spreadsheet.tables.day_choice import date_text
@@ -40,7 +41,7 @@ def _call(row: Row) -> object:
     start = next((row.cell(name) for name in _STARTS if row.has(name)), None)
     if who is None or start is None:
         return row.number
-    when = times.time_of_day(start) if is_readable(start, times.time_of_day) else plain(start)
+    when = read_or(start, times.time_of_day, plain(start))
     return row.client.number if row.client else who, date_text(row), when, row.cell("usual_time")
 
 
@@ -73,7 +74,7 @@ def _add(first: Row, other: Row) -> None:
         elif column in (*LISTS, "notes") and column != "windows":
             first.put(position, f"{own}\n{cell}")
         elif column == "skill":
-            first.put(position, cell if is_readable(own, numbers.flag) and not numbers.flag(own) else own)
+            first.put(position, own if read_or(own, numbers.flag, True) else cell)
         elif column == "workers" and is_readable(own, numbers.team_size) and is_readable(cell, numbers.team_size):
             first.put(position, max(own, cell, key=numbers.team_size))
         elif column in (*_OF_THE_VISIT, "requires"):
@@ -81,4 +82,4 @@ def _add(first: Row, other: Row) -> None:
                 f"{cell!r} differs from row {first.number}, which is the same visit; make them agree, or map "
                 "same_time: separate"
             )
-            table.findings.errors.append(f"{other.place_at(position)}: {message}")
+            table.findings.errors.append(f"{other.address_at(position)}: {message}")

@@ -1,4 +1,4 @@
-"""Real road times: a list of journeys, or a square grid with the places along both edges."""
+"""Real road times: a list of journeys, or a square grid with the locations along both edges."""
 
 import math
 import re
@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from wsrp_plugins.planner.spreadsheet.cells import names, numbers, times, units
-from wsrp_plugins.planner.spreadsheet.cells.doubts import Doubt, Entry, Reading, merged
+from wsrp_plugins.planner.spreadsheet.cells.doubts import Doubt, Reading, merged
 from wsrp_plugins.planner.spreadsheet.cells.sheet import (
     NO_ROUTE,
     UNCALCULATED,
@@ -23,11 +23,12 @@ from wsrp_plugins.planner.spreadsheet.cells.sheet import (
     Struck,
     column_letters,
 )
-from wsrp_plugins.planner.spreadsheet.layout.columns import TRAVEL
 from wsrp_plugins.planner.spreadsheet.layout.header import Header
-from wsrp_plugins.planner.spreadsheet.layout.table import RULED_LINE, SPREADSHEET_ERROR, Table, cell_place, parsed
+from wsrp_plugins.planner.spreadsheet.layout.layouts import TRAVEL
+from wsrp_plugins.planner.spreadsheet.layout.table import RULED_LINE, SPREADSHEET_ERROR, Table, cell_address, parsed
 from wsrp_plugins.planner.spreadsheet.opening.sheets import open_table
-from wsrp_plugins.planner.spreadsheet.tables.journeys import Journeys, PlaceNames, TravelTable
+from wsrp_plugins.planner.spreadsheet.tables.journeys import Journeys, LocationNames, TravelTable
+from wsrp_plugins.planner.spreadsheet.tables.suspicions import question_columns
 from wsrp_plugins.planner.spreadsheet.tables.unread import UnreadColumns
 
 _NO_ROUTE = {
@@ -37,15 +38,15 @@ _NO_ROUTE = {
 _QUANTITIES = {"minutes": units.TIME, "km": units.DISTANCE}
 _KM_LIST = [column._replace(required=True) for column in TRAVEL if column.name != "minutes"]
 _WIDEST_LIST = 8
-_DIGITS = re.compile(r"[0-9]+(?:\.[0-9]+)?")
+_DIGITS = re.compile(r"[0-9]{1,15}(?:\.(?![0-9]{3}$)[0-9]+)?")  # Not 1.250, which may be in thousands.
 
 
 def read_travel(
-    load: Callable[[str], Sheet | None], places: PlaceNames, no_route_from: float, findings: Findings
+    load: Callable[[str], Sheet | None], locations: LocationNames, no_route_from: float, findings: Findings
 ) -> TravelTable | None:
     """`load` gives the sheet of "minutes" or of "km". None if there is no table, or one with only a header."""
-    table = TravelTable("", places)
-    errors, known = len(findings.errors), len(places.labels)
+    table = TravelTable("", locations)
+    errors, known = len(findings.errors), len(locations.labels)
     for column in _QUANTITIES:
         sheet = load(column)
         if sheet and column == "minutes":
@@ -58,24 +59,16 @@ def read_travel(
             _read_list(table, open_table(sheet, TRAVEL if column == "minutes" else _KM_LIST, findings, is_lookup=True))
         else:
             if not sheet.answers.unit:
-                table.sources[column] = Doubt(sheet.title, sheet.label, "", ()), partial(_grid_entry, sheet)
+                table.sources[column] = Doubt(sheet.title, sheet.label, "", ()), sheet.entry
             _read_grid(table, sheet, column, findings)
     if len(findings.errors) > errors and not table.minutes:
-        findings.raise_errors()  # With no table at all, every place would be a fault too.
+        findings.raise_errors()  # With no table at all, every location would be a fault too.
     _close_routes(table, no_route_from, findings)
-    return table if table.minutes or len(places.labels) > known else None
+    return table if table.minutes or len(locations.labels) > known else None
 
 
 def is_travel_table(sheet: Sheet) -> bool:
     return Header(sheet, TRAVEL).positions.keys() >= {"from", "to", "minutes"} or _corner(sheet) is not None
-
-
-def _grid_entry(sheet: Sheet, unit: str) -> Entry:
-    return sheet.entry(unit=unit)
-
-
-def _list_entry(source: Table, position: int, unit: str) -> Entry:
-    return source.entry(position, unit=unit)
 
 
 def _has_heading_to(sheet: Sheet) -> bool:
@@ -92,7 +85,7 @@ def _close_routes(table: TravelTable, no_route_from: float, findings: Findings) 
     closed = minutes >= no_route_from
     if closed.any():
         least, minutes[closed] = minutes[closed].min(), math.inf
-        note = f"{table.label}: there is no route from {table.places.listed(closed, 3)}."
+        note = f"{table.label}: there is no route from {table.locations.listed(closed, 3)}."
         if least < math.inf:
             note += (
                 f" A journey of a day or more, such as {least:,.0f} minutes, counts as none; "
@@ -102,13 +95,13 @@ def _close_routes(table: TravelTable, no_route_from: float, findings: Findings) 
 
 
 def _read_list(table: TravelTable, source: Table) -> None:
-    UnreadColumns([], None).question(source)
+    question_columns(source, UnreadColumns([], None))
     parsers = {}
     for column in _QUANTITIES.keys() & source.positions.keys():
         scale, position, sheet = source.scales[column], source.positions[column], source.sheet
         if not source.header.answer(position).unit and not sheet.answers.unit:
-            place = Doubt(sheet.title, sheet.label, "", (), (), column_letters(position), source.heading(column))
-            table.sources[column] = place, partial(_list_entry, source, position)
+            doubt = Doubt(sheet.title, sheet.label, "", (), (), column_letters(position), source.heading(column))
+            table.sources[column] = doubt, partial(source.entry, position)
         if column == "minutes" and not units.names_a_unit(source.heading(column), units.TIME):
             scale = _stated_scale(source.sheet, source.header.number, None, column, source.findings)
         parsers[column] = cache(partial(_amount, column=column, scale=scale, marks=source.decimal_marks))
@@ -116,7 +109,7 @@ def _read_list(table: TravelTable, source: Table) -> None:
         origin, destination = row.get("from", names.name), row.get("to", names.name)
         if origin is None or destination is None:
             continue
-        pair = table.place(origin), table.place(destination)
+        pair = table.number(origin), table.number(destination)
         for column, parse in sorted(parsers.items()):
             value = math.inf if _is_no_route(row.cell(column)) else row.get(column, parse)
             if value is not None and (earlier := getattr(table, column).settle(*pair, value)) != value:
@@ -158,9 +151,9 @@ def _read_grid(table: TravelTable, sheet: Sheet, column: str, findings: Findings
                 continue
             try:
                 if number == top:
-                    columns[position] = table.place(parsed(cell, names.name))
+                    columns[position] = table.number(parsed(cell, names.name))
                 elif position == edge:
-                    origin = table.place(parsed(cell, names.name))
+                    origin = table.number(parsed(cell, names.name))
                     if _take_row(journeys, origin, destinations, cells[edge + 1 :], values):
                         break
                 elif origin is None or position not in columns:
@@ -168,9 +161,9 @@ def _read_grid(table: TravelTable, sheet: Sheet, column: str, findings: Findings
                 elif journeys.settle(origin, columns[position], values[cell]) != values[cell]:
                     raise BadCell("differs from an earlier cell for this journey; name each place once")
             except BadCell as fault:
-                findings.errors.append(f"{cell_place(sheet, number, position)}: {fault}")
+                findings.errors.append(f"{cell_address(sheet, number, position)}: {fault}")
         if number == top and len(set(columns.values())) == max(columns, default=edge) - edge:
-            destinations = np.array(list(columns.values()), dtype=int)  # There is no gap, and no place twice.
+            destinations = np.array(list(columns.values()), dtype=int)  # There is no gap, and no location twice.
 
 
 def _take_row(
@@ -191,7 +184,7 @@ def _is_empty(cell: Cell) -> bool:
 
 
 def _without_margins(sheet: Sheet, top: int, edge: int, findings: Findings) -> Sheet:
-    """Without the rows and columns that are no places: totals and remarks."""
+    """Without the rows and columns that are no locations: totals and remarks."""
 
     def is_total(name: Cell) -> bool:
         return str(name).casefold() in names.TOTALS
@@ -220,9 +213,9 @@ def _corner(sheet: Sheet) -> tuple[int, int] | None:
 
 def _is_a_journey(sheet: Sheet, top: int, edge: int) -> bool:
     """Whether the row is one of a list's, which only seems a header because its destination is the next origin."""
-    places = {str(cell) for number, row in sheet.rows.items() if number > top for cell in row[edge : edge + 2]}
+    locations = {str(cell) for number, row in sheet.rows.items() if number > top for cell in row[edge : edge + 2]}
     origin = str(sheet.rows[top][edge])
-    return origin != "" and origin in places and not origin.isdigit()
+    return origin != "" and origin in locations and not origin.isdigit()
 
 
 def _stated_scale(sheet: Sheet, top: int, edge: int | None, column: str, findings: Findings) -> units.Scale:
@@ -248,7 +241,7 @@ def _is_no_route(cell: Cell) -> bool:
 
 def _amount(cell: Cell, column: str, scale: units.Scale, marks: numbers.DecimalMarks) -> float:
     if _DIGITS.fullmatch(str(cell)):  # Nearly all are, and this is several times quicker.
-        return scale.of(numbers.number(cell, marks))
+        return scale.of(float(cell))
     is_km = column == "km"
     value = units.amount(cell, units.DISTANCE, scale, marks) if is_km else times.duration(cell, marks, scale)
     if value < 0:

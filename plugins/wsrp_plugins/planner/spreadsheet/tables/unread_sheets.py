@@ -3,13 +3,15 @@
 import re
 from collections.abc import Collection, Iterator, Mapping
 
+from wsrp_framework.toolkit import did_you_mean
 from wsrp_plugins.planner.spreadsheet.cells import names
 from wsrp_plugins.planner.spreadsheet.cells.answers import IGNORE, plain
 from wsrp_plugins.planner.spreadsheet.cells.doubts import Reading
-from wsrp_plugins.planner.spreadsheet.cells.sheet import Cell, Findings, Sheet, heading_key
+from wsrp_plugins.planner.spreadsheet.cells.sheet import Findings, Sheet
 from wsrp_plugins.planner.spreadsheet.layout import layouts
-from wsrp_plugins.planner.spreadsheet.layout.columns import LATEST, UPGRADE_ADVICE
 from wsrp_plugins.planner.spreadsheet.layout.header import Header
+from wsrp_plugins.planner.spreadsheet.layout.worker_columns import SIDE_TABLES
+from wsrp_plugins.planner.spreadsheet.migrations import Format, question_later_sheet
 from wsrp_plugins.planner.spreadsheet.opening.likelihood import could_be, is_date, is_span, is_time, mostly
 from wsrp_plugins.planner.spreadsheet.opening.signs import is_harmless
 from wsrp_plugins.planner.spreadsheet.opening.sources import Sources, is_travel_title, resembled_role
@@ -26,7 +28,7 @@ _TITLES = {
 }
 
 
-def question_sheets(sources: Sources, version: int, known: Mapping[str, Collection[str]], findings: Findings) -> None:
+def question_sheets(sources: Sources, stated: Format, known: Mapping[str, Collection[str]], findings: Findings) -> None:
     """`known` holds the loose names of the day's workers, clients and skills."""
     for role, label in sources.labels.items():
         if sources.is_hidden(label):
@@ -36,23 +38,20 @@ def question_sheets(sources: Sources, version: int, known: Mapping[str, Collecti
                 Reading("it counts", sources.entry(label, role)),
                 Reading("it does not", sources.entry(label, IGNORE)),
             )
-    absent = layouts.tables_of(version).keys() - sources.labels.keys()
+    absent = stated.tables.keys() - sources.labels.keys()
     for label in sources.unread():
         title, told = sources.titles[label], f"The {sources.kind} {label!r} is ignored."
         sheet = None if sources.is_hidden(label) else sources.peek(label)
         if sheet is not None and len(sheet.rows) < 2 and not resembled_role(title, absent):
             continue
         meant = resembled_role(
-            title, absent - {*layouts.SIDE_TABLES, *([] if re.search(r"(?i)km|dist", title) else ["travel_km"])}
+            title, absent - {*SIDE_TABLES, *([] if re.search(r"(?i)km|dist", title) else ["travel_km"])}
         )
         is_current = sheet is not None and len(sheet.rows) > 1 and not _NOT_TODAYS.search(title)
         roles = list(dict.fromkeys(_roles(sheet, meant, known))) if sheet and is_current else []
-        if heading_key(title) in layouts.SIDE_TABLES and version < LATEST and is_current:
-            question = f"this is not read, so workers may go where they cannot. {UPGRADE_ADVICE}"
-            sources.ask(label, question, Reading("it does not bear on the plan", sources.entry(label, IGNORE)))
-        elif heading_key(title) in map(heading_key, layouts.TABLES.keys() - layouts.tables_of(version).keys()):
-            findings.notes.append(f"{told} {UPGRADE_ADVICE}")
-        elif roles:
+        if question_later_sheet(sources, label, stated, is_current, findings):
+            continue
+        if roles:
             readings = [Reading(f"it is the {role}", sources.entry(label, role)) for role in roles if role in absent]
             name = f". Name it {roles[0]!r} if it is that" if roles[0] in absent else ""
             question = f"this is not read, but looks like a table of {roles[0]}{name}"
@@ -60,8 +59,8 @@ def question_sheets(sources: Sources, version: int, known: Mapping[str, Collecti
                 label, question, *readings, Reading("it does not bear on the plan", sources.entry(label, IGNORE))
             )
         elif meant and (not meant.startswith("travel") or not is_current):
-            findings.notes.append(f"{told} Did you mean {meant!r}?")
-        elif "travel" in title.casefold() and not is_travel_title(title) and version > 1:
+            findings.notes.append(told + did_you_mean(meant))
+        elif "travel" in title.casefold() and not is_travel_title(title) and stated.has_rules:
             findings.assume(f"{told} A mode's table is named like travel_bike, for a mode in use.")
         else:
             findings.notes.append(told.replace("The ", "The hidden ") if sources.is_hidden(label) else told)
@@ -73,9 +72,7 @@ def _roles(sheet: Sheet, meant: str | None, known: Mapping[str, Collection[str]]
         yield meant
     header = Header(sheet, layouts.TABLES["absences"])
     columns = [
-        cells
-        for at, heading in enumerate(header.cells)
-        if not is_harmless(str(heading)) and (cells := [*header.filled(at).values()])
+        cells for at, text in enumerate(header.cells) if not is_harmless(str(text)) and (cells := header.filled(at))
     ]
 
     def has(kind: str) -> bool:
@@ -114,12 +111,8 @@ def offer_required(sources: Sources) -> None:
     sheets = {label: sheet for label in sources.unread() if (sheet := sources.peek(label)) and len(sheet.rows) > 1}
 
     def has(sheet: Sheet, role: str, name: str) -> bool:
-        header, column = (
-            Header(sheet, layouts.TABLES[role]),
-            next(one for one in layouts.TABLES[role] if one.name == name),
-        )
-        cells: Iterator[list[Cell]] = ([*header.filled(at).values()] for at in range(len(header.cells)))
-        return any(could_be(column, own) for own in cells)
+        header, column = Header(sheet, layouts.TABLES[role]), next(c for c in layouts.TABLES[role] if c.name == name)
+        return any(could_be(column, header.filled(at)) for at in range(len(header.cells)))
 
     for role in ("visits", "workers"):
         if role in sources.labels or not sheets:

@@ -2,17 +2,15 @@
 
 import math
 import re
-from collections.abc import Iterable
-from difflib import SequenceMatcher
 
 from wsrp_framework import Instance, Worker
 from wsrp_framework.toolkit import break_windows, clock
-from wsrp_plugins.planner.spreadsheet.cells import names, numbers
-from wsrp_plugins.planner.spreadsheet.cells.answers import CLOCK_24, plain
+from wsrp_plugins.planner.spreadsheet.cells import numbers
 from wsrp_plugins.planner.spreadsheet.cells.doubts import Reading
 from wsrp_plugins.planner.spreadsheet.cells.sheet import Settled, Timed, is_readable
 from wsrp_plugins.planner.spreadsheet.cells.times import DAY, NOON, written_spans
 from wsrp_plugins.planner.spreadsheet.layout.table import Row, Table
+from wsrp_plugins.planner.spreadsheet.tables.dates import asker
 from wsrp_plugins.planner.spreadsheet.tables.settings import Settings
 
 SHORTEST, LONGEST = 3, 14 * 60  # A visit's bare number outside these is more likely hours or seconds.
@@ -41,24 +39,22 @@ def question_cells(instance: Instance, visits: Table, workers: Table) -> None:
             row.doubt("available", question, {"it is 24 hours": whole, "it is no time": str(row.cell("available"))})
         _question_breaks(worker, row)
         if cells == 1 and others_say_more and not isinstance(row.cell("id"), Settled):
-            position = workers.positions["id"]
-            workers.ask(
-                position,
-                f"{worker.id!r} stands alone, and would be read as a worker with no limits. Fill the row in, or "
-                "delete it",
-                Reading(
-                    "it is no worker",
-                    workers.entry(
-                        position, skip=[re.sub(r"\d.*", "*", str(row.cell("id"))) if " " in worker.id else worker.id]
-                    ),
-                ),
-                Reading("it is one", workers.entry(position, values={str(row.cell("id")): str(row.cell("id"))})),
-                rows=[row.number],
-            )
-    _question_spellings(instance, visits, workers)
+            _question_lone_name(worker, row)
     for table in (visits, workers):
         if not table.rows:
             table.findings.notes.append(f"{table.sheet.label}: there are no rows under the header.")
+
+
+def _question_lone_name(worker: Worker, row: Row) -> None:
+    table, position, typed = row.table, row.table.positions["id"], str(row.cell("id"))
+    pattern = re.sub(r"\d.*", "*", typed) if " " in worker.id else worker.id
+    table.ask(
+        position,
+        f"{worker.id!r} stands alone, and would be read as a worker with no limits. Fill the row in, or delete it",
+        Reading("it is no worker", table.entry(position, skip=[pattern])),
+        Reading("it is one", table.entry(position, values={typed: typed})),
+        rows=[row.number],
+    )
 
 
 def _question_breaks(worker: Worker, row: Row) -> None:
@@ -97,79 +93,22 @@ def _question_starts(instance: Instance, visits: Table) -> None:
         is_plain = typed[1] and (has_afternoon or not isinstance(cell, Timed))
         is_small = _SMALL_HOURS[0] <= start < (_EVENING_CALLS_END if is_before_all else _SMALL_HOURS[1])
         if is_before_all and start + DAY < closing and not isinstance(cell, Settled):
-            position = visits.positions[column]
+            position, night_ends = visits.positions[column], clock(min(opening, closing - DAY, NOON))
             visits.ask(
                 position,
                 f"{clock(start)} is before every shift. If the night shift should make this visit, write "
                 f"{clock(start + DAY)}",
-                Reading(
-                    "such times are in the night after the day",
-                    {"day_starts": clock(min(opening, closing - DAY, NOON))},
-                ),
+                Reading("such times are in the night after the day", {"day_starts": night_ends}),
                 Reading("it is early on the day", visits.entry(position, values={str(cell): clock(start)})),
                 rows=[row.number],
             )
         elif is_small and not is_plain:
+            later = clock(start + NOON)
             question = (
-                f"{str(cell)!r} would be in the early morning. If this is the 12-hour clock, write "
-                f"{clock(start + NOON)}, "
+                f"{str(cell)!r} would be in the early morning. If this is the 12-hour clock, write {later}, "
                 f"and check the other times; if not, write {clock(start)}{' am' * isinstance(cell, Timed)}"
             )
-            row.doubt(
-                column,
-                question,
-                {"it is in the afternoon": clock(start + NOON)},
-                {"the column is on the 24-hour clock": CLOCK_24},
-            )
-
-
-def _question_spellings(instance: Instance, visits: Table, workers: Table) -> None:
-    """A skill or an area that only one side has, and that is a letter away from one of the other side's."""
-    for wanted, offered in (("skills", "skills"), ("area", "areas")):
-        needs = {
-            name: row.client if row.client and names.loose(name) not in names.loose(str(row.cell(wanted))) else row
-            for visit, row in zip(instance.visits[::-1], visits.rows[::-1], strict=True)
-            for name in (visit.skills if wanted == "skills" else filter(None, [visit.area]))
-        }
-        held = {
-            name: row
-            for worker, row in zip(instance.workers[::-1], workers.rows[::-1], strict=True)
-            for name in getattr(worker, offered) or ()
-        }
-        for own, others, column in ((needs, held, wanted), (held, needs.keys() & held.keys(), offered)):
-            for name, row in own.items():
-                meant = None if name in others else _nearly(name, others)
-                if (
-                    meant
-                    and row.has(column)
-                    and plain(name) not in (row.table.header.answer(row.table.positions[column]).values or ())
-                ):
-                    position = row.table.positions[column]
-                    row.table.ask(
-                        position,
-                        f"{name!r} matches nothing on the other sheet. Did you mean {meant!r}?",
-                        Reading(f"it is {meant!r}", row.table.entry(position, values={name: meant})),
-                        Reading("it is something else", row.table.entry(position, values={name: name})),
-                        rows=[row.number],
-                    )
-
-
-def _nearly(name: str, others: Iterable[str]) -> str | None:
-    """Not `north west` for `north east`, or `zone 2` for `zone 1`."""
-    words = plain(name).split()
-    for other in sorted(others):
-        pairs = [pair for pair in zip(words, plain(other).split(), strict=False) if pair[0] != pair[1]]
-        if len(pairs) == 1 and len(words) == len(plain(other).split()):
-            one, two = pairs[0]
-            is_alike = (
-                one[0] == two[0]
-                and abs(len(one) - len(two)) < 2
-                and (one + two).isalpha()
-                and max(len(one), len(two)) > 4
-            )
-            if is_alike and SequenceMatcher(None, one, two).ratio() >= 0.8:
-                return other
-    return None
+            asker(row, column)(question, {"it is in the afternoon": later})
 
 
 def question_zone(instance: Instance, settings: Settings) -> None:

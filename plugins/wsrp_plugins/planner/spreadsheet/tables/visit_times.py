@@ -62,13 +62,8 @@ class Timer:
         if windows:
             latest = found.latest if row.has("latest") else max(closes for _, closes in windows)
             return found._replace(latest=latest, usual=usual, windows=windows)
-        if (
-            usual is not None
-            and usual < found.earliest
-            and column == "earliest"
-            and _passes_midnight(row, calendar, found)
-        ):
-            usual += DAY * (usual + DAY <= found.latest)
+        if usual is not None and usual < found.earliest and column == "earliest":
+            usual += DAY * (_passes_midnight(row, calendar, found) and usual + DAY <= found.latest)
         return self._widened(row, column, found._replace(usual=usual))
 
     def _widened(self, row: Row, column: str, timing: Timing) -> Timing:
@@ -139,7 +134,7 @@ def _plain_timing(row: Row, calendar: Calendar, start: str) -> Timing:
 
 
 def _compare_end(row: Row, calendar: Calendar, expected: tuple[float, float]) -> None:
-    cell = times.split_date(times.split_zone(row.cell("end"))[0])[1]
+    cell = times.date_and_time(row.cell("end"))[1]
     read = calendar.clock(row, "end")
     if not is_readable(cell, read) or all(1 <= (read(cell) - end) % NOON <= NOON - 1 for end in expected):
         table, position = row.table, row.table.positions["end"]

@@ -5,16 +5,16 @@ from contextlib import nullcontext
 from typing import TypeVar
 
 from wsrp_framework import Cancellation, Visit
-from wsrp_framework.toolkit import Place
+from wsrp_framework.toolkit import Place, some
 from wsrp_plugins.planner.spreadsheet.cells import names, numbers
 from wsrp_plugins.planner.spreadsheet.cells.names import Vocabulary
-from wsrp_plugins.planner.spreadsheet.cells.sheet import BadCell, Cell, some, stated
+from wsrp_plugins.planner.spreadsheet.cells.sheet import BadCell, Cell, stated
 from wsrp_plugins.planner.spreadsheet.layout.table import Row, Table
 from wsrp_plugins.planner.spreadsheet.tables import attributes, levels, priorities, statuses, teams, visit_times
 from wsrp_plugins.planner.spreadsheet.tables.clients import Clients
 from wsrp_plugins.planner.spreadsheet.tables.dates import Calendar
 from wsrp_plugins.planner.spreadsheet.tables.extras import Extra, Extras
-from wsrp_plugins.planner.spreadsheet.tables.places import Places
+from wsrp_plugins.planner.spreadsheet.tables.locations import Locations
 from wsrp_plugins.planner.spreadsheet.tables.settings import Settings
 
 Item = TypeVar("Item")
@@ -33,7 +33,7 @@ class VisitReader:
         self._name_visit = visit_times.Namer()
         self._ids: dict[int, str] = {}
         self._gone: set[int] = set()
-        self.extras = {} if settings.is_first_format else {own: Extras(own) for own in (table, clients) if own}
+        self.extras = {own: Extras(own) for own in (table, clients) if own and settings.format.has_rules}
         self._stems: dict[int, str] = {}
         self._left_out: list[tuple[Row, bool]] = []  # Each with whether only its client is away.
         table.rows = [row for row in table.rows if self._is_planned(row)]
@@ -72,17 +72,17 @@ class VisitReader:
                 stem = self._stems[row.number] = self._client(row) or row.text("location") or "Visit"
                 self._ids[row.number] = self._name_visit(stem, self._timer.start(row))
 
-    def cancellations(self, places: Places, worker_ids: Vocabulary, bars: Bars) -> Iterator[Cancellation]:
+    def cancellations(self, locations: Locations, worker_ids: Vocabulary, bars: Bars) -> Iterator[Cancellation]:
         """What else is wrong with such a row does not matter, but then only its id and its client are known."""
         for (row, is_client_away), name in zip(self._left_out, self.cancelled, strict=True):
             with self._table.findings.muted() as errors:
-                location, client = places.known(row), self._client(row)
+                location, client = locations.known(row), self._client(row)
                 visit = None if location is None else self._visit(row, location, worker_ids, bars)
             is_whole = visit is not None and not (errors or row.failed) and visit.duration > 0 and visit.id == name
             yield Cancellation(id=name, client=client, is_client_away=is_client_away, visit=visit if is_whole else None)
 
-    def read(self, places: Places, worker_ids: Vocabulary, bars: Bars) -> list[Visit]:
-        visits = [self._visit(row, places.read(row, "location"), worker_ids, bars) for row in self._table.rows]
+    def read(self, locations: Locations, worker_ids: Vocabulary, bars: Bars) -> list[Visit]:
+        visits = [self._visit(row, locations.read(row, "location"), worker_ids, bars) for row in self._table.rows]
         label, assume = self._table.sheet.label, self._table.findings.assume
         if visits and "id" not in self._table.positions:
             assume(f"{label}: has no ids, so visits get ones like {visits[0].id!r}.")
@@ -114,7 +114,7 @@ class VisitReader:
         if self._table.sheet.answers.same_time == "team" and row.number in self._joined:
             size = max(size or 1, 1 + len(self._joined[row.number]))
         is_whole = row.get("whole_team", numbers.flag)
-        if is_whole is None and not self._settings.is_first_format:
+        if is_whole is None and self._settings.format.has_rules:
             is_whole = (size or 1) > 1 and self._settings.values.get("whole_teams", True)
         return Visit(
             id=self._ids[row.number],

@@ -25,9 +25,7 @@ def with_todays_columns(sheet: Sheet, known: Sequence[Column], day: DayChoice, f
         position: (WEEKDAYS[own.weekday], own) for position, own in header.answers.items() if own.weekday is not None
     }
     for position, heading in header.unknown().items() if "available" in table.columns else ():
-        if header.answer(position).field == AUTO and (
-            found := _shift_column(heading, [*header.filled(position).values()])
-        ):
+        if header.answer(position).field == AUTO and (found := _shift_column(heading, header.filled(position))):
             days[position] = found[0], replace(header.answer(position), field=found[1])
     if not days:
         return sheet
@@ -69,13 +67,11 @@ def _shift_column(heading: str, cells: Sequence[Cell]) -> tuple[str, str] | None
         text = re.sub(r"^([a-z]+)\.? \d\d?(?:st|nd|rd|th|[/.]\d\d?\.?| [a-z]+)?$", r"\1", text)  # As in Tue 10 Mar.
     if not parts or not (weekdays(text) or possible_dates(text)):
         return None
-    if cells and not any(
-        is_span(cell)
-        or is_time(cell)
-        or is_flag(cell)
-        or plain(cell) in names.OFF
-        or re.fullmatch(r"\d{3,4}|\d\d?-\d\d?", str(cell))
-        for cell in cells
-    ):
+    if cells and not any(map(_may_be_a_shift, cells)):
         return None
     return text, "shift_start" if parts[2] else "shift_end" if parts[3] else "available"
+
+
+def _may_be_a_shift(cell: Cell) -> bool:
+    is_bare = bool(re.fullmatch(r"\d{3,4}|\d\d?-\d\d?", str(cell)))
+    return is_bare or is_span(cell) or is_time(cell) or is_flag(cell) or plain(cell) in names.OFF

@@ -4,15 +4,16 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from wsrp_framework import Visit, Worker
+from wsrp_framework.toolkit import some
 from wsrp_plugins.planner.spreadsheet.cells import names, numbers
 from wsrp_plugins.planner.spreadsheet.cells.names import Vocabulary
-from wsrp_plugins.planner.spreadsheet.cells.sheet import BadCell, Cell, some, stated
+from wsrp_plugins.planner.spreadsheet.cells.sheet import BadCell, Cell, stated
 from wsrp_plugins.planner.spreadsheet.layout.modes import Modes
 from wsrp_plugins.planner.spreadsheet.layout.table import Row, Table
 from wsrp_plugins.planner.spreadsheet.tables import attributes, contracts, levels, shift_times, shifts, statuses
 from wsrp_plugins.planner.spreadsheet.tables.dates import Calendar
 from wsrp_plugins.planner.spreadsheet.tables.extras import Extras
-from wsrp_plugins.planner.spreadsheet.tables.places import Places
+from wsrp_plugins.planner.spreadsheet.tables.locations import Locations
 from wsrp_plugins.planner.spreadsheet.tables.settings import Settings
 from wsrp_plugins.planner.spreadsheet.tables.side_tables import SideTables
 
@@ -33,16 +34,16 @@ class WorkerReader:
             if statuses.is_left_out(row, statuses.WORK)
             or (spans != () and sides.present(row.text("id") or "", spans) == ())
         }
-        self.extras = None if settings.is_first_format else Extras(table)
+        self.extras = Extras(table) if settings.format.has_rules else None
         self.ids = Vocabulary(text for row in table.rows if (text := row.text("id")) is not None)
         if self._left_out:
             listed = some(map(repr, self._left_out.values()), 20)
             table.findings.notes.append(f"{table.sheet.label}: left out, and so off today: {listed}.")
 
-    def read(self, places: Places, visits: Sequence[Visit]) -> list[Worker]:
+    def read(self, locations: Locations, visits: Sequence[Visit]) -> list[Worker]:
         areas = Vocabulary(visit.area for visit in visits if visit.area is not None)
         rows = zip(self._table.rows, self._shifts, self._contracts, strict=True)
-        return [self._worker(row, spans, owed, places, areas) for row, spans, owed in rows]
+        return [self._worker(row, spans, owed, locations, areas) for row, spans, owed in rows]
 
     def unpinned(self, visit: Visit, row: Row) -> Visit:
         """A pin must not stand in the way of leaving a worker out."""
@@ -52,7 +53,9 @@ class WorkerReader:
         row.note("pinned_workers", f"{gone[0]!r} is left out today, so that pin is dropped.")
         return replace(visit, pinned_workers=tuple(name for name in visit.pinned_workers if name not in gone))
 
-    def _worker(self, row: Row, spans: shifts.Spans | None, owed: float, places: Places, areas: Vocabulary) -> Worker:
+    def _worker(
+        self, row: Row, spans: shifts.Spans | None, owed: float, locations: Locations, areas: Vocabulary
+    ) -> Worker:
         # One who is left out stays in the day, as off, so that a roster that names them can still be read.
         is_left_out = row.number in self._left_out
         is_on_leave = is_left_out or (spans == () and numbers.simplified(row.cell("available")) != names.NOTHING)
@@ -62,8 +65,8 @@ class WorkerReader:
             id=name,
             skills=skills,
             attributes=attributes.of_worker(row),
-            start=places.read(row, "start"),
-            end=places.read(row, "end"),
+            start=locations.read(row, "start"),
+            end=locations.read(row, "end"),
             available=() if is_left_out else self._sides.present(name, spans),
             areas=row.get("areas", lambda cell: _areas(cell, areas), literal=True),
             mode=self._modes[row.number],

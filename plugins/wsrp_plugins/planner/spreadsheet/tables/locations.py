@@ -7,16 +7,16 @@ from itertools import permutations
 import numpy as np
 
 from wsrp_framework import Travel
-from wsrp_framework.toolkit import TOLERANCE, Place
+from wsrp_framework.toolkit import TOLERANCE, Place, some
 from wsrp_plugins.planner.spreadsheet.cells import names
 from wsrp_plugins.planner.spreadsheet.cells.answers import IGNORE
 from wsrp_plugins.planner.spreadsheet.cells.doubts import Reading, merged
-from wsrp_plugins.planner.spreadsheet.cells.sheet import some
 from wsrp_plugins.planner.spreadsheet.layout.columns import COORDINATES
+from wsrp_plugins.planner.spreadsheet.layout.modes import TRAVEL_FIELDS
 from wsrp_plugins.planner.spreadsheet.layout.table import Row, Table
 from wsrp_plugins.planner.spreadsheet.opening.likelihood import could_be, is_time
 from wsrp_plugins.planner.spreadsheet.tables.journeys import Point, TravelTable, Usage, as_matrix, completed
-from wsrp_plugins.planner.spreadsheet.tables.settings import CHECKSUM, TRAVEL_FIELDS, Settings
+from wsrp_plugins.planner.spreadsheet.tables.settings import CHECKSUM, Settings
 
 _OWN_NAMES = {"location": ("id", "client"), "start": ("id",), "end": ()}
 _LIMITS = {"lat": 90, "lon": 180}
@@ -24,8 +24,8 @@ _NEARBY = {"haversine": 0.002, "euclidean": 0.2}  # Two surveys of one house dif
 _SAME_SPOT = 1e-4  # Degrees: about ten metres.
 
 
-class Places:
-    """Reads the places of rows, and afterwards gives the travel between them."""
+class Locations:
+    """Reads the locations of rows, and afterwards gives the travel between them."""
 
     def __init__(
         self,
@@ -36,26 +36,22 @@ class Places:
         table: TravelTable | None,
         positions: Table | None,
     ) -> None:
-        """`positions` tells where each place was when the table was made."""
+        """`positions` tells where each location was when the table was made."""
         self._findings, self._settings, self.table = visits.findings, settings, table
-        self._listed = dict(table.places.numbers) if table else {}
+        self._listed = dict(table.locations.numbers) if table else {}
         self._usage = Usage()
-        self._namesakes: dict[int, str] = {}  # The field of the first row to take a place by its own name.
+        self._namesakes: dict[int, str] = {}  # The field of the first row to take a location by its own name.
         self.metric = self._choose_metric(visits, workers, clients)
         self._surveyed = self._read_positions(positions) if positions and table else {}
         self.points: dict[tuple[int, str], Point] = {}  # By row and field.
         self.table_label = table.label if table else ""
 
-    def axis(self, field: str) -> str:
-        """The column of the first coordinate."""
-        return self.axes(field)[0]
-
     def column(self, field: str) -> str:
         """The column to blame for a visit's `location`, or a worker's `start` or `end`."""
-        return field if self.table or not self.metric else self.axis(field)
+        return field if self.table or not self.metric else self.axes(field)[0]
 
     def holder(self, row: Row, field: str) -> Row:
-        """A visit's place is all its own, or all its client's."""
+        """A visit's location is all its own, or all its client's."""
         return row.holder(*self.axes(field), *([field] if self.table else []))
 
     def read(self, row: Row, field: str) -> Place | None:
@@ -63,7 +59,7 @@ class Places:
         point = _point(holder, self.axes(field))
         if point is not None:
             self.points[row.number, field] = point
-        place = self._numbered(row, holder, field, point, self.table) if self.table else point
+        location = self._numbered(row, holder, field, point, self.table) if self.table else point
         if not self.table and field != "location" and row.has(field):
             heading = row.table.heading(field)
             if is_time(row.cell(field)):
@@ -77,26 +73,23 @@ class Places:
                 f"{row.table.sheet.label}: the column {heading!r} is ignored, as it names places in a travel "
                 "table and there is none. Working hours go under 'available'."
             )
-        if place is None and field == "location":
+        if location is None and field == "location":
             if not self.table and not self.metric:
                 row.failed.add(field)  # The header already has the fault.
             elif not holder.failed.intersection(self.axes(field)):
                 fix = "name a place of the travel table" if self.table else "give the visit's coordinates"
                 holder.add_fault(self.column(field), f"is empty; {fix}")
-        return place
+        return location
 
     def known(self, row: Row) -> Place | None:
-        """The place of a visit that is not planned. It adds none to the travel table."""
+        """The location of a visit that is not planned. It adds none to the travel table."""
         holder = self.holder(row, "location")
         point = _point(holder, self.axes("location"))
         if self.table is None:
             return point
         label = holder.get("location", names.name)
         labels = [*([label] if label else self._own_names(row, holder, "location", point)), str(point)]
-        return next(
-            (number for key in map(names.loose, labels) if (number := self.table.places.numbers.get(key)) is not None),
-            None,
-        )
+        return _first_listed(labels, self.table.locations.numbers)
 
     def travel(self) -> Travel:
         direct = Travel(metric=self.metric or "euclidean", **self._settings.among(TRAVEL_FIELDS))
@@ -104,7 +97,7 @@ class Places:
             is_empty_matrix = self._settings.values.get("metric") == "matrix" and not self.metric
             return replace(direct, metric="matrix", minutes=()) if is_empty_matrix else direct
         table, usage = self.table, self._usage
-        unused = [table.places.labels[number] for number in self._listed.values() if number not in usage.used]
+        unused = [table.locations.labels[number] for number in self._listed.values() if number not in usage.used]
         if usage.points and unused and not self._surveyed:
             self._findings.assume(f"{table.label}: no visit or worker is at {some(map(repr, unused))}.")
         return self._tabled(table, direct)
@@ -125,7 +118,7 @@ class Places:
     def coordinates(self) -> tuple[Point, ...] | None:
         """The latitude and longitude of a table's places, if all are known."""
         points = {**(self._usage.points if self.metric == "haversine" else {}), **self._surveyed}
-        if self.table is None or len(points) < len(self.table.places.labels):
+        if self.table is None or len(points) < len(self.table.locations.labels):
             return None
         return tuple(point for _, point in sorted(points.items()))
 
@@ -171,7 +164,7 @@ class Places:
             return metric
         if not self.table and workers.rows and not homes:
             if metric == "haversine":
-                _offer_coordinates(workers, ": the homes are not read; head their columns lat and lon")
+                _offer_coordinates(workers, "the homes are not read; head their columns lat and lon")
             self._findings.assume(f"{workers.sheet.label}: no homes, so first and last journeys are free.")
         return metric
 
@@ -181,7 +174,7 @@ class Places:
     def _numbered(self, row: Row, holder: Row, field: str, point: Point | None, table: TravelTable) -> int | None:
         label = holder.get(field, names.name)
         labels = [label] if label else self._own_names(row, holder, field, point)
-        number = next((self._listed[key] for key in map(names.loose, labels) if key in self._listed), None)
+        number = _first_listed(labels, self._listed)
         if number is not None and point is not None and self._has_moved(number, point):
             if label:
                 holder.note(field, f"the table's place {label!r} is not at this row's lat and lon, so it is not used.")
@@ -194,7 +187,7 @@ class Places:
                 "id", "names both a visit and a home in the travel table; rename one, or name the home under start"
             )
         if number is None and point is not None:
-            number = table.place(label or str(point))
+            number = table.number(label or str(point))
         if number is not None:
             self._usage.used.add(number)
             if field == "location":
@@ -204,17 +197,13 @@ class Places:
         elif label:
             holder.add_fault(field, f"{label!r} is not in the travel table; add it there, or give coordinates")
         elif field == "start" and field not in row.table.positions:
-            self._findings.notes.append(f"{row.place('id')}: not in the travel table, so has no home.")
+            self._findings.notes.append(f"{row.address('id')}: not in the travel table, so has no home.")
         return number
 
     def _own_names(self, row: Row, holder: Row, field: str, point: Point | None) -> list[str]:
-        """What a row that names no place may be called in the table."""
-        if (
-            self._settings.version > 2
-            and field == "start"
-            and CHECKSUM in self._settings.values
-            and field in row.table.positions
-        ):
+        """What a row that names no location may be called in the table."""
+        is_export = self._settings.format.asks and CHECKSUM in self._settings.values
+        if is_export and field == "start" and field in row.table.positions:
             return []  # An export names every home that there is.
         labels = [row.text(column) or "" for column in _OWN_NAMES[field]]
         if row.client is None:
@@ -232,12 +221,14 @@ class Places:
         return self.metric == "haversine" and math.dist(self._surveyed.get(number, point), point) > _SAME_SPOT
 
 
+def _first_listed(labels: list[str], numbers: dict[str, int]) -> int | None:
+    return next((numbers[key] for key in map(names.loose, labels) if key in numbers), None)
+
+
 def _offer_coordinates(table: Table, error: str) -> None:
     """Two unread columns that could be lat and lon."""
     header, axes = table.header, [axis for axis in COORDINATES["haversine"] if axis not in table.positions]
-    found = [at for at in header.unknown() if could_be(table.columns["lat"], list(header.filled(at).values()))][
-        : len(axes)
-    ]
+    found = [at for at in header.unknown() if could_be(table.columns["lat"], header.filled(at))][: len(axes)]
     if found and len(found) == len(axes):
         table.offered.update(found)
         readings = (
@@ -247,7 +238,7 @@ def _offer_coordinates(table: Table, error: str) -> None:
             )
             for order in permutations(found)
         )
-        table.ask(None, error.partition(": ")[2], *readings, rows=[header.number], instead_of=error)
+        table.offer(error, readings)
 
 
 def _point(row: Row, axes: tuple[str, ...]) -> Point | None:
