@@ -12,7 +12,7 @@ from wsrp_framework.base.errors import InputError
 _UNICODE = ("ascii", "utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "utf-32-le", "utf-32-be")
 # Those in which Excel saves CSV. A few names are too little to choose among more.
 _CODE_PAGES = (*(f"cp{number}" for number in range(1250, 1258)), "cp932", "gb18030", "cp949", "big5")
-_DELIMITERS = "\t;,|"
+_DELIMITERS = ",;\t|"
 _SAMPLE_ROWS, _SAMPLE_SIZE = 50, 1 << 16
 _LOCALES = {".": ("en", ","), ",": ("de", ".")}  # For each decimal mark: a locale that has it, and its mark for groups.
 
@@ -46,10 +46,10 @@ def csv_dialect(text: str, is_header: Callable[[list[str]], bool]) -> Dialect:
     from clevercsv import Detector
 
     lines = io.StringIO(text[:_SAMPLE_SIZE].replace("\0", ""), newline=None).readlines()  # It raises at a NUL.
-    header = next((n for n, line in enumerate(lines) if is_header(re.split(f"[{_DELIMITERS}]", line.strip()))), None)
-    marks = [mark for mark in _DELIMITERS if header is None or mark in lines[header]]
+    options = ([mark for mark in _DELIMITERS if is_header(line.strip().split(mark))] for line in lines)
+    header, marks = next(((n, marks) for n, marks in enumerate(options) if marks), (None, list(_DELIMITERS)))
     found = Detector().detect("".join([*filter(str.strip, lines[header:])][:_SAMPLE_ROWS]), delimiters=marks)
-    return Dialect((found and found.delimiter) or ",", header)
+    return Dialect((found and found.delimiter) or marks[0], header)
 
 
 def number_in(text: str, mark: str) -> float | None:

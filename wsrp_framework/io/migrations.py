@@ -1,6 +1,6 @@
 """Reading the days and runs' folders that earlier releases stored. `engine/checkpoint` does so for checkpoints."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterable, Mapping
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 from wsrp_framework.base.errors import InputError
 from wsrp_framework.base.files import read_json, user_path
+from wsrp_framework.loading.registry import Package
 from wsrp_framework.model.formats.expect import check_format
 from wsrp_framework.model.instance import RULE_TERMS, Instance
 
@@ -79,6 +80,11 @@ def plan_in(folder: Path) -> Path:
     with suppress(InputError, KeyError, TypeError):
         names.insert(0, Path(read_json(folder / _RESULT)["plan_file"]).name)
     return next((folder / name for name in names if (folder / name).is_file()), folder)
+
+
+def is_by_the_same_releases(versions: Mapping[str, str], packages: Iterable[Package]) -> bool:
+    """An older result has no hashes of its code. Its versions say nothing about an edit."""
+    return not any(one.is_editable or versions.get(one.name, one.version) != one.version for one in packages)
 
 
 class RecordedTerm(NamedTuple):

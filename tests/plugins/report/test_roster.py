@@ -10,9 +10,11 @@ from tests.planned_days import awkward_day, day, plan_of, result_of, visit
 from tests.plugins.report.days import RULED_DAY, RULED_PLAN
 from tests.random_days import random_day
 from tests.sample_terms import having
-from wsrp_framework import InputError, Worker, load_instance, load_plan, save_instance, score
+from wsrp_framework import InputError, Operator, Term, Worker, hookimpl, load_instance, load_plan, save_instance, score
 from wsrp_framework.api import prepare
 from wsrp_framework.cli.checking import settings_from
+from wsrp_framework.loading.registry import Registry
+from wsrp_framework.loading.terms import with_terms
 from wsrp_framework.model.changes import changes
 from wsrp_framework.results.result import Evaluation
 from wsrp_plugins.planner.report.handouts import write
@@ -195,6 +197,18 @@ def test_terms_and_a_custom_evaluation_get_a_sheet(tmp_path):
         ("evaluation cap", None, None, None, 7),
     ]
     assert load_plan(tmp_path / "roster.xlsx", instance) == PLAN
+
+
+def test_a_term_over_groups_is_listed_by_group(tmp_path):
+    class Plugin:
+        @hookimpl
+        def wsrp_term(self):
+            return [Operator("seen", lambda context: Term(lambda group: float(len(group.visits)), per="client"))]
+
+    instance = with_terms(DAY, Registry([Plugin()]), {"seen": {}})
+    write(result_of(instance, PLAN), tmp_path)
+    total, part = [row for row in openpyxl.load_workbook(tmp_path / "roster.xlsx")["Score"].values if row[0] == "seen"]
+    assert (total[5], part[1:3]) == ("the sum over the groups", ("client Mr Hale", 1))
 
 
 def rows_of(path):

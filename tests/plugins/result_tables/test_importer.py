@@ -43,6 +43,7 @@ def test_optima_and_bounds_are_references(read):
     ("text", "fault"),
     [
         ("", "no header row"),
+        ('"instance, day",ga\nx,1\n', "no header row"),
         ("instance,method,cost\n", "no results below"),
         ("instance,method,seconds\nx,ga,1\n", "'cost' is missing"),
         ("instance,ga,GA\nx,1,2\n", "appears twice"),
@@ -72,3 +73,8 @@ def test_table5_is_bundled_with_credit():
     assert len(records) == 18 + 28 + 4 * 42
     assert all("Algethami and Landa-Silva" in record.credit for record in records)
     assert import_table5(Source(Path("table6"))) is None
+
+
+def test_a_comma_in_a_methods_name_is_no_delimiter(read):
+    records = read("instance;ga pool=[ux,hux]\nx;1,5\ny;2,5\n")
+    assert [(item.method, item.cost) for item in records] == [("ga pool=[ux,hux]", 1.5), ("ga pool=[ux,hux]", 2.5)]

@@ -16,6 +16,7 @@ from wsrp_framework.engine.checkpoint.archive import read_checkpoint
 from wsrp_framework.engine.run import PreparedRun
 from wsrp_framework.io.folders.manifest import CHECKPOINT, PLAN, RESULT
 from wsrp_framework.io.folders.transaction import claimed
+from wsrp_framework.io.migrations import is_by_the_same_releases
 from wsrp_framework.settings.compose import Config
 
 
@@ -85,12 +86,8 @@ def _has_same_code(run: PreparedRun, stored: Config) -> bool:
     # The finished run's controllers may have drawn on more packages than this one has yet.
     names = {*code_used(run), *stored["versions"]} & run.registry.packages.keys()
     packages = [run.registry.packages[name] for name in names]
-    if "code" in stored:
-        # A package that it used and that is gone may have been renamed, and edited too.
-        is_complete = stored["code"].keys() & stored["versions"].keys() <= names
-        return is_complete and all(stored["code"].get(package.name) == package.code for package in packages)
-    # An older result has versions alone, which say nothing about an edit.
-    return not any(
-        package.is_editable or stored["versions"].get(package.name, package.version) != package.version
-        for package in packages
-    )
+    if "code" not in stored:
+        return is_by_the_same_releases(stored["versions"], packages)
+    # A package that it used and that is gone may have been renamed, and edited too.
+    is_complete = stored["code"].keys() & stored["versions"].keys() <= names
+    return is_complete and all(stored["code"].get(package.name) == package.code for package in packages)

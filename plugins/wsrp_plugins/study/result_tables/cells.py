@@ -44,7 +44,7 @@ def read_rows(path: Path, key: str) -> list[Row] | None:
         rows = [Row(skipped + reader.line_num, list(map(_trimmed, cells))) for cells in reader]
     except csv.Error as error:
         raise InputError(f"line {skipped + reader.line_num}: {error}; check the quotes") from error
-    return [row for row in rows if any(row.cells)]
+    return [row for row in rows if any(row.cells)] if is_header(rows[0].cells) else None
 
 
 def _trimmed(cell: str) -> str:

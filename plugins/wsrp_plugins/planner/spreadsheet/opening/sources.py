@@ -13,11 +13,7 @@ from wsrp_plugins.planner.spreadsheet.cells.answers import AUTO, IGNORE
 from wsrp_plugins.planner.spreadsheet.cells.doubts import Doubt, Entry, Reading
 from wsrp_plugins.planner.spreadsheet.cells.sheet import Findings, Limit, Sheet, Unrecognised, heading_key, misspelt
 from wsrp_plugins.planner.spreadsheet.files.csv_files import SUFFIXES, parse_csv, read_texts
-from wsrp_plugins.planner.spreadsheet.files.workbook_reading import (
-    is_workbook,
-    read_workbook,
-    sheet_titles,
-)
+from wsrp_plugins.planner.spreadsheet.files.workbook_reading import is_workbook, read_workbook, sheet_titles
 from wsrp_plugins.planner.spreadsheet.layout import layouts
 from wsrp_plugins.planner.spreadsheet.layout.columns import TRAVEL_SHEETS
 from wsrp_plugins.planner.spreadsheet.layout.header import Header, headings
