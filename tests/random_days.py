@@ -7,8 +7,8 @@ from random import Random
 from tests import planned_days
 from wsrp_framework import Break, Instance, Link, Plan, Route, Stop, Travel, Visit, Weights, Worker, score
 from wsrp_framework.loading.terms import joined
+from wsrp_framework.model.timing.timetable import Lags, link_lags
 from wsrp_framework.model.validation.faults import validate
-from wsrp_framework.model.validation.links import contradiction
 from wsrp_plugins.baselines.mip.rules import sends_part_of_a_whole
 
 
@@ -89,7 +89,7 @@ def random_day(seed, *, fixed=False, links=True, gaps=False, rules=False, visits
         gap = dice.choice([0.0, amount(0, 60), -amount(0, 30)])
         most = maybe(gap + dice.choice([0, amount(0, 200)]), 0.6)
         link = Link(first=first.id, second=second.id, min_gap=gap, max_gap=most)
-        if not contradiction([*ties, link]):
+        if not Lags(link_lags([*ties, link])).cycle():
             ties.append(replace(link, different_workers=dice.random() < 0.5))
     weights = Weights(
         cost=dice.choice([1, 0.5]),

@@ -1,7 +1,7 @@
 """Workforce scheduling and routing. The names exported here and in `testing` are the public API."""
 
 from wsrp_framework import events
-from wsrp_framework.api import Run, review, solve
+from wsrp_framework.api import Run, best_times, candidates, review, solve
 from wsrp_framework.base.arrays import Costs, Genes
 from wsrp_framework.base.errors import ConfigError, InputError, PluginError, WsrpError
 from wsrp_framework.base.files import Source
@@ -14,11 +14,13 @@ from wsrp_framework.contract.types import Controls, Decoded, Encoding, Feedback,
 from wsrp_framework.io.storage import load_instance, load_plan, save_instance, save_plan
 from wsrp_framework.loading.terms import score
 from wsrp_framework.model.changes import Change
+from wsrp_framework.model.explain.openings import Candidate, Obstacle
 from wsrp_framework.model.instance import Cancellation, Instance, Link, Visit, Weights, Worker
 from wsrp_framework.model.plan import Plan, Route, Stop
 from wsrp_framework.model.scoring.rules import Violation
 from wsrp_framework.model.scoring.scorer import Score
 from wsrp_framework.model.term import Break, GroupView, RouteView, Term, Timing
+from wsrp_framework.model.timing.plan_mode import TimedPlan
 from wsrp_framework.model.travel import Travel
 from wsrp_framework.replanning.handouts import Booking, Handout
 from wsrp_framework.replanning.record import DayRecord
@@ -29,6 +31,7 @@ __all__ = [
     "Booking",
     "Break",
     "Cancellation",
+    "Candidate",
     "Change",
     "ConfigError",
     "Context",
@@ -45,6 +48,7 @@ __all__ = [
     "InputError",
     "Instance",
     "Link",
+    "Obstacle",
     "Offspring",
     "Operator",
     "Plan",
@@ -60,6 +64,7 @@ __all__ = [
     "Source",
     "Stop",
     "Term",
+    "TimedPlan",
     "Timing",
     "Travel",
     "Violation",
@@ -67,6 +72,8 @@ __all__ = [
     "Weights",
     "Worker",
     "WsrpError",
+    "best_times",
+    "candidates",
     "events",
     "hookimpl",
     "load_instance",

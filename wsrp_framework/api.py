@@ -1,11 +1,12 @@
 """Solving from Python, without Hydra."""
 
+import inspect
 import logging
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import cache
 from pathlib import Path
-from typing import Any
+from typing import Any, ParamSpec
 
 from wsrp_framework.base import PROJECT
 from wsrp_framework.base.errors import InputError
@@ -16,8 +17,12 @@ from wsrp_framework.engine.stepping import Observer, SteppedRun
 from wsrp_framework.io.migrations import recorded_terms
 from wsrp_framework.io.storage import load_for_run
 from wsrp_framework.loading.registry import PluginSource, Registry
+from wsrp_framework.loading.terms import joined
+from wsrp_framework.model.explain import reasons
+from wsrp_framework.model.explain.openings import Candidate
 from wsrp_framework.model.instance import Instance
 from wsrp_framework.model.plan import Plan
+from wsrp_framework.model.timing.plan_mode import Orders, TimedPlan, check_names, timed, untimed
 from wsrp_framework.replanning.opening import Start
 from wsrp_framework.replanning.record import DayRecord
 from wsrp_framework.replanning.record_files import RECORD, joined_record, stored_record
@@ -26,36 +31,9 @@ from wsrp_framework.results.result import Result
 from wsrp_framework.settings.schema import Settings, selected
 from wsrp_framework.settings.variants import settings_of
 
+Arguments = ParamSpec("Arguments")
+
 COMPILING = "Compiling for this machine. It happens once, and does not count as search time."
-
-
-def solve(
-    instance: Instance | str | Path,
-    variant: str | Path | None = None,
-    *,
-    seconds: float | None = None,
-    generations: int | None = None,
-    evaluations: int | None = None,
-    stagnation: int | None = None,
-    seed: int | None = None,
-    threads: int | None = None,
-    start: DayRecord | Plan | str | Path | None = None,
-    now: str | float | None = None,
-    settings: Mapping[str, Any] | None = None,
-    plugins: Iterable[PluginSource] = (),
-    observer: Observer | None = None,
-    checkpoint: str | Path | None = None,
-) -> Result:
-    """Plan a day.
-
-    `variant` is a name or a YAML file.
-    `start` is the day's record, or a plan, a roster or a run's folder, with which its record is read.
-    With `now`, a time such as "11:00", the stops of `start` that began earlier are kept as they were.
-    `settings` takes any other key of the command line, such as {"crossover": "hux"}. `plugins` are .py files,
-    or modules or objects with hooks. With `checkpoint`, the run saves itself to that file and resumes from it.
-    Ctrl-C ends the search early and returns the best plan so far.
-    """
-    return Run(**locals())._solve()  # Nobody can watch it, so no plan is built ahead.
 
 
 class Run(SteppedRun):
@@ -110,6 +88,65 @@ class Run(SteppedRun):
         return result
 
 
+def _taking(maker: Callable[Arguments, Run]) -> Callable[[Callable[..., Result]], Callable[Arguments, Result]]:
+    """Gives a function the parameters of `Run`, for `help` and for type checkers, so that they are written once."""
+
+    def signed(function: Callable[..., Result]) -> Callable[Arguments, Result]:
+        vars(function)["__signature__"] = inspect.signature(maker).replace(return_annotation=Result)
+        return function
+
+    return signed
+
+
+@_taking(Run)
+def solve(*arguments: Any, **keywords: Any) -> Result:
+    """Plan a day.
+
+    `variant` is a name or a YAML file.
+    `start` is the day's record, or a plan, a roster or a run's folder, with which its record is read.
+    With `now`, a time such as "11:00", the stops of `start` that began earlier are kept as they were.
+    `settings` takes any other key of the command line, such as {"crossover": "hux"}. `plugins` are .py files,
+    or modules or objects with hooks. With `checkpoint`, the run saves itself to that file and resumes from it.
+    Ctrl-C ends the search early and returns the best plan so far.
+    """
+    return Run(*arguments, **keywords)._solve()  # Nobody can watch it, so no plan is built ahead.
+
+
+def best_times(
+    instance: Instance,
+    orders: Plan | Orders,
+    *,
+    workers: Iterable[str] | None = None,
+    plugins: Iterable[PluginSource] = (),
+) -> TimedPlan:
+    """Plan mode: the best starts for each worker's visits in the given order, and the rules that they then break.
+
+    `orders` is a plan, or each worker's list of visits' ids and stops. A stop keeps its start if it is pinned, or if
+    no other is better. With `workers`, every other route keeps the starts that it has.
+    """
+    plan = plain_model(orders) if isinstance(orders, Plan) else untimed(orders)
+    chosen = None if workers is None else {workers} if isinstance(workers, str) else set(workers)
+    return timed(joined(instance, plugins), plan, chosen)
+
+
+def candidates(
+    instance: Instance,
+    plan: Plan,
+    visit: str,
+    *,
+    replacing: str | None = None,
+    start: float | None = None,
+    plugins: Iterable[PluginSource] = (),
+) -> list[Candidate]:
+    """The workers who could make a visit while all other stops stay, the cheapest first; then what stops the rest.
+
+    `replacing` is the one to take off it first: by default, the only worker of a visit that is fully staffed.
+    With `start`, only that time is tried.
+    """
+    check_names(instance, plan)
+    return reasons.candidates(joined(instance, plugins), plan, visit, replacing, start)
+
+
 def review(
     instance: Instance,
     record: DayRecord,
@@ -120,7 +157,11 @@ def review(
     """The record's plan as it stands, with its broken rules and its changes. Saving the result publishes it."""
     parsed = settings_of(None, settings or {})
     registry = Registry([*parsed.plugins, *([plugins] if isinstance(plugins, str | Path) else plugins)])
-    found, plan, scored = reviewed(plain_model(instance), record, with_ids(parsed, instance), registry)
+    return reviewed_result(plain_model(instance), record, with_ids(parsed, instance), registry)
+
+
+def reviewed_result(day: Instance, record: DayRecord, settings: Settings, registry: Registry) -> Result:
+    found, plan, scored = reviewed(day, record, settings, registry)
     return Result(**found.outcome(found.instance, plan), score=scored, variant="review", stop_reason="finished")
 
 

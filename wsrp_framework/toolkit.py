@@ -29,21 +29,23 @@ from wsrp_framework.loading.registry import PluginSource, Registry
 from wsrp_framework.loading.terms import joined
 from wsrp_framework.model.breaks import break_times, break_windows
 from wsrp_framework.model.explain import reasons
+from wsrp_framework.model.explain.openings import Openings
 from wsrp_framework.model.explain.reasons import Shortfall, breaches, described
 from wsrp_framework.model.formats import expect
 from wsrp_framework.model.formats.disclosure import shown_extras
 from wsrp_framework.model.formats.instance_json import fingerprint
 from wsrp_framework.model.instance import TOLERANCE, Instance
 from wsrp_framework.model.notes import Assumption
+from wsrp_framework.model.periods import fits_windows
 from wsrp_framework.model.plan import Plan, clock
 from wsrp_framework.model.scoring import measuring
 from wsrp_framework.model.scoring.assignments import assignment_terms
 from wsrp_framework.model.scoring.proof import tolerance as proof_tolerance
 from wsrp_framework.model.scoring.proof import unavoidable as unavoidable_penalties
+from wsrp_framework.model.timing.timetable import Timetable
 from wsrp_framework.model.travel import METRICS, Journey, Matrix, Place
 from wsrp_framework.model.validation.doubts import with_slips
 from wsrp_framework.model.validation.faults import MAX_VISITS, MAX_WORKERS, check_size, faults
-from wsrp_framework.model.validation.links import fits_windows
 from wsrp_framework.model.validation.penalties import with_outranking_weights
 from wsrp_framework.model.wall_clock import real_minutes, wall_minutes
 from wsrp_framework.results.result import Result
@@ -57,7 +59,9 @@ __all__ = [
     "Assumption",
     "Journey",
     "Matrix",
+    "Openings",
     "Place",
+    "Timetable",
     "assignment_terms",
     "atomic_path",
     "breaches",

@@ -1,10 +1,12 @@
 """What `wsrp check` scores, and under which facts, terms and weights."""
 
+import math
 from dataclasses import replace
+from itertools import compress
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from wsrp_framework.api import load_day, with_ids
+from wsrp_framework.api import load_day, review, reviewed_result, with_ids
 from wsrp_framework.base.errors import ConfigError, InputError, unknown
 from wsrp_framework.base.files import Source, storable, user_path
 from wsrp_framework.cli.hydra import overrides
@@ -14,17 +16,20 @@ from wsrp_framework.io.storage import naming
 from wsrp_framework.loading.registry import PluginSource, Registry
 from wsrp_framework.loading.terms import with_terms
 from wsrp_framework.model.cancellations import without_cancelled
+from wsrp_framework.model.formats.plan_json import FORMAT, plan_from_json
 from wsrp_framework.model.instance import Instance
-from wsrp_framework.model.plan import Plan
+from wsrp_framework.model.plan import Plan, Route
 from wsrp_framework.model.scoring.scorer import Score, score
+from wsrp_framework.model.timing.plan_mode import TimedPlan, timed
 from wsrp_framework.model.validation.doubts import without_outdated_doubts
 from wsrp_framework.model.validation.faults import validate
 from wsrp_framework.replanning.adjusting import reweighted
 from wsrp_framework.replanning.recognising import recognised
 from wsrp_framework.replanning.record import DayRecord
-from wsrp_framework.replanning.record_files import joined_record, plan_at, stored_record
+from wsrp_framework.replanning.record_files import joined_record, plan_at, stored_record, with_plan
 from wsrp_framework.replanning.reviewing import reviewed
 from wsrp_framework.replanning.rules_in_force import missing_plugin
+from wsrp_framework.results.result import Result
 from wsrp_framework.settings.schema import Settings, selected
 from wsrp_framework.settings.variants import settings_of
 
@@ -36,6 +41,8 @@ class Checked(NamedTuple):
     plan: Plan
     score: Score
     cancelled: dict[str, list[str]]  # The workers of each visit that the plan has and the day lacks.
+    timed: TimedPlan | None  # If its starts were found here.
+    record: DayRecord
 
 
 def settings_from(words: list[str]) -> tuple[Settings, bool]:
@@ -51,31 +58,80 @@ def settings_from(words: list[str]) -> tuple[Settings, bool]:
     return settings_of(values.pop("variant", None), values), "term" in values
 
 
-def checked(name: str, path: Path, settings: Settings, is_chosen: bool, plugins: list[PluginSource]) -> Checked:
-    path, registry = user_path(path), Registry(plugins)
-    # The day as a run solved it has that run's facts and rules in it already.
-    stored = None if Path(name).name == ADJUSTED else stored_record(path)
-    day = load_day(name, stored, settings, plugins)
-    has_news = settings.now or settings.absent or settings.back or settings.made or settings.missed
-    if has_news or (stored is not None and stored.is_of(day)):
-        record = joined_record(stored, path, day, plugins)
-        with naming(path):
-            found, plan, scored = reviewed(day, record, with_ids(settings, day), registry)
-        teams = (found.earlier or plan).teams()
-        cancelled = {visit: list(teams[visit]) for visit in teams if visit not in found.instance.visit_by_id}
-        return Checked(found.instance, plan, scored, cancelled)
-    plan, notes = plan_at(path, day, plugins)
-    day = replace(day, notes=(*day.notes, *notes))
-    if stored is None:
-        day = _with_rules(day, path, settings, is_chosen, registry)
-    else:
-        day = reweighted(day, replace(settings, drops_terms=False), registry)
-    with naming(path):
+class Check:
+    """A plan's file, and the day and the record that it is judged by."""
+
+    def __init__(self, name: str, path: Path, settings: Settings, is_chosen: bool, plugins: list[PluginSource]) -> None:
+        self._path, self._is_chosen, self._plugins = user_path(path), is_chosen, plugins
+        # The day as a run solved it has that run's facts and rules in it already.
+        self._stored = None if Path(name).name == ADJUSTED else stored_record(self._path)
+        self._day, self._registry = load_day(name, self._stored, settings, plugins), Registry(plugins)
+        self._settings = with_ids(settings, self._day)
+        has_news = settings.now or settings.absent or settings.back or settings.made or settings.missed
+        self._has_facts = bool(has_news) or (self._stored is not None and self._stored.is_of(self._day))
+
+    def checked(self, retimes: bool) -> Checked:
+        """A plan that lacks a start is timed first, and with `retimes` so is any."""
+        with naming(self._path):
+            orders = _orders(Source(self._path).json)
+            if orders is None and not retimes:
+                return self._judged()
+            if orders is None:
+                day, orders, _, cancelled, _, record = self._judged()
+                # A move by hand to another worker pins its stop, but has set no time.
+                free = {visit for visit, is_timed in record.moved.items() if not is_timed}
+            else:
+                day = self._judged(self._stored.plan if self._stored and self._has_facts else Plan()).instance
+                cancelled, free = {}, set()
+                if orders.teams().keys() <= self._day.clients.keys():  # Or else timing it names the stranger.
+                    orders, cancelled = without_cancelled(day, orders)
+            found = timed(day, orders, unpinned=free)
+            return self._judged(found.plan)._replace(cancelled=cancelled, timed=found)
+
+    def published(self, found: Checked) -> Result:
+        """As a result, whose saving writes the roster, the sheets and the record."""
+        if not self._has_facts:
+            return review(found.instance, found.record, plugins=self._plugins)
+        return reviewed_result(self._day, found.record, self._settings, self._registry)
+
+    def _judged(self, given: Plan | None = None) -> Checked:
+        """The file's plan, or this one in its place."""
+        day, path, stored, settings = self._day, self._path, self._stored, self._settings
+        if self._has_facts:
+            record = (
+                joined_record(stored, path, day, self._plugins) if given is None else with_plan(stored, given, [], day)
+            )
+            found, plan, scored = reviewed(day, record, settings, self._registry)
+            teams = (found.earlier or plan).teams()
+            cancelled = {visit: list(teams[visit]) for visit in teams if visit not in found.instance.visit_by_id}
+            return Checked(found.instance, plan, scored, cancelled, None, record)
+        plan, notes = plan_at(path, day, self._plugins) if given is None else (given, [])
+        day = replace(day, notes=(*day.notes, *notes))
+        if stored is None:
+            day = _with_rules(day, path, settings, self._is_chosen, self._registry)
+        else:
+            day = reweighted(day, replace(settings, drops_terms=False), self._registry)
         plan, cancelled = recognised(DayRecord.of(day, plan), day).plan, {}
         is_roster = path.is_file() and Source(path).json is None  # It outlives changes to the day.
         if is_roster or plan.teams().keys() <= day.clients.keys():
             plan, cancelled = without_cancelled(day, plan)
-        return Checked(day, plan, score(day, plan), cancelled)
+        return Checked(day, plan, score(day, plan), cancelled, None, DayRecord.of(day, plan))
+
+
+def _orders(document: Any) -> Plan | None:
+    """The plan, if this is one of ours in which some stop has no start. Such a stop is given NaN."""
+    try:
+        stops = [stop for route in document["routes"] for stop in route["stops"]]
+        lacking = [stop.get("start") is None for stop in stops]
+    except (TypeError, KeyError, AttributeError):
+        return None  # It is some other file, or its reader will say what is wrong.
+    if document.get("format") != FORMAT or not any(lacking):
+        return None
+    for stop in compress(stops, lacking):
+        stop["start"] = 0
+    plan, flags = plan_from_json(document), iter(lacking)
+    untimed = (tuple(replace(s, start=math.nan) if next(flags) else s for s in route.stops) for route in plan.routes)
+    return Plan(tuple(map(Route, (route.worker for route in plan.routes), untimed)))
 
 
 def _with_rules(instance: Instance, plan: Path, settings: Settings, is_chosen: bool, registry: Registry) -> Instance:

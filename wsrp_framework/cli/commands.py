@@ -8,14 +8,17 @@ from wsrp_framework.base.errors import ConfigError, unknown
 from wsrp_framework.base.files import refuse_existing
 from wsrp_framework.cli.terminal import say
 from wsrp_framework.contract.hookspecs import ROLES
-from wsrp_framework.io.storage import load_instance, save_instance
+from wsrp_framework.io.storage import load_instance, save_instance, save_plan
 from wsrp_framework.loading.registry import Registry
 
 
 def check(arguments: list[str]) -> int:
-    """Score any plan or edited roster by its day's record, and name each broken rule. Exit 1 if one is hard."""
-    from wsrp_framework.cli.checking import checked, settings_from
-    from wsrp_framework.cli.summary import show_findings, show_terms
+    """Score any plan or edited roster by its day's record, and name each broken rule. Exit 1 if one is hard.
+
+    A plan whose stops have no starts is first given the best times for its orders.
+    """
+    from wsrp_framework.cli.checking import Check, settings_from
+    from wsrp_framework.cli.summary import show_findings, show_terms, show_times
 
     parser = _parser(check)
     parser.add_argument("instance", help="a bundled name, a file or a folder")
@@ -28,19 +31,38 @@ def check(arguments: list[str]) -> int:
         help="columns, plugins, term, term.NAME.OPTION, weights.NAME, variant, now, absent, back, made, missed or "
         "late_limit, as in a run",
     )
+    parser.add_argument("--retime", action="store_true", help="find the best times even if the plan has its own")
+    parser.add_argument(
+        "--out", type=Path, help="write the plan as checked: to a .json file, or to a folder with its roster and sheets"
+    )
     options = parser.parse_intermixed_args(arguments)
+    if is_file := options.out is not None and options.out.suffix.lower() == ".json":
+        refuse_existing(options.out)
+    elif options.out is not None and options.out.suffix.lower() in (".xlsx", ".csv", ".html"):
+        raise ConfigError(f"--out {options.out}: name a .json file, or a folder for the roster and the sheets")
     settings, is_chosen = settings_from(options.words)
     sources = [*settings.plugins, *options.plugin]
-    instance, plan, scored, cancelled = checked(options.instance, options.plan, settings, is_chosen, sources)
+    checker = Check(options.instance, options.plan, settings, is_chosen, sources)
+    instance, plan, scored, cancelled, timed, _ = found = checker.checked(options.retime)
     for visit, team in cancelled.items():
         say(f"Cancelled: {visit} is not in the day, so it is left out of the check. Tell {', '.join(team)}.")
     for note in instance.notes:
         say(f"Note: {note}")
+    if timed:
+        show_times(timed)
     show_terms(instance, scored)
     show_findings(instance, plan, scored, limit=None)
     for violation in scored.violations:
         say(f"Broken rule ({violation.rule}): {violation.message}")
     say("No hard rule is broken." if scored.is_valid else f"Hard rules broken: {len(scored.violations)}.")
+    if is_file:
+        save_plan(plan, options.out)
+        say(f"Wrote {options.out}.")
+    elif options.out is not None and scored.is_valid:
+        checker.published(found).save(options.out, plugins=sources)
+        say(f"Wrote the plan, its roster and its sheets to {options.out}.")
+    elif options.out is not None:
+        say("No sheets are written for a plan that breaks a hard rule. To keep its times, give --out a .json file.")
     return 0 if scored.is_valid else 1
 
 

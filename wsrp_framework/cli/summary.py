@@ -9,6 +9,7 @@ from wsrp_framework.model.instance import Instance
 from wsrp_framework.model.plan import Plan, clock_of
 from wsrp_framework.model.scoring.measuring import TermValues
 from wsrp_framework.model.scoring.scorer import Score
+from wsrp_framework.model.timing.plan_mode import TimedPlan
 from wsrp_framework.results.result import Result
 
 _WIDE_GAP = 0.2
@@ -38,6 +39,15 @@ def show_summary(result: Result, folder: Path, files: list[str]) -> None:
     for credit in result.instance.credits:
         say(credit)
     say(f"Files in {folder}: {', '.join(files)}")
+
+
+def show_times(timed: TimedPlan) -> None:
+    clock = clock_of(timed.instance)
+    say(f"The best times for these orders{'' if timed.is_proven else ' that were found; better ones may exist'}:")
+    for route in timed.plan.routes:
+        say(f"  {route.worker}: {', '.join(f'{clock(stop.start)} {stop.visit}' for stop in route.stops)}")
+    for visits in timed.deadlocks:
+        say(f"Deadlock: by their teams or links, {', '.join(visits)} must each wait for the others. Change an order.")
 
 
 def show_terms(instance: Instance, scored: Score) -> None:

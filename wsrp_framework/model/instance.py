@@ -291,6 +291,19 @@ class Instance:
         return {visit.id: position for position, visit in enumerate(self.visits)}
 
     @cached_property
+    def worker_positions(self) -> Mapping[str, int]:
+        return {worker.id: position for position, worker in enumerate(self.workers)}
+
+    @cached_property
+    def links_of(self) -> Mapping[str, Sequence[tuple[Link, str]]]:
+        """By visit: each of its links, and the visit at the other end."""
+        found: dict[str, list[tuple[Link, str]]] = {visit.id: [] for visit in self.visits}
+        for link in self.links:
+            found[link.first].append((link, link.second))
+            found[link.second].append((link, link.first))
+        return found
+
+    @cached_property
     def worker_by_id(self) -> Mapping[str, Worker]:
         return {worker.id: worker for worker in self.workers}
 

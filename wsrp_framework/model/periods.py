@@ -1,8 +1,10 @@
 """The times at which a visit may start, as lists of closed periods."""
 
+import math
 from collections.abc import Iterable, Sequence
+from itertools import product
 
-from wsrp_framework.model.instance import TOLERANCE, Instance, Visit
+from wsrp_framework.model.instance import TOLERANCE, Instance, Link, Visit
 from wsrp_framework.model.term import HARD
 
 Period = tuple[float, float]
@@ -39,3 +41,13 @@ def common(periods: Iterable[Period], others: Sequence[Period]) -> list[Period]:
     """The times that are in both."""
     shared = ((max(opens, begins), min(closes, ends)) for opens, closes in periods for begins, ends in others)
     return [(opens, closes) for opens, closes in shared if opens <= closes + TOLERANCE]
+
+
+def fits_windows(instance: Instance, link: Link) -> bool:
+    """Whether the two visits' windows leave any way to keep this link's gap, in turn if one worker makes both."""
+    first, second = instance.visit_by_id[link.first], instance.visit_by_id[link.second]
+    gaps = [(link.min_gap, math.inf if link.max_gap is None else link.max_gap)]
+    if link.same_worker:
+        gaps = common(gaps, [(-math.inf, -second.duration), (first.duration, math.inf)])
+    pairs = product(allowed_starts(instance, first), allowed_starts(instance, second))
+    return bool(common(gaps, [(opens - ends, closes - begins) for (begins, ends), (opens, closes) in pairs]))

@@ -1,7 +1,7 @@
 """Who goes where, and when."""
 
 import hashlib
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 
 from wsrp_framework.model.instance import Instance
@@ -36,6 +36,19 @@ class Plan:
             for stop in route.stops:
                 teams.setdefault(stop.visit, {})[route.worker] = stop.start
         return teams
+
+    def starts(self) -> dict[str, float]:
+        """Of each visit made; the first, if its team does not start together."""
+        return {visit: min(team.values()) for visit, team in self.teams().items()}
+
+    def stops(self) -> dict[str, tuple[Stop, ...]]:
+        """By worker."""
+        return {route.worker: route.stops for route in self.routes}
+
+    @classmethod
+    def of(cls, stops: Mapping[str, Iterable[Stop]]) -> "Plan":
+        """From each worker's stops. An idle worker gets no route."""
+        return cls(tuple(Route(worker, own) for worker, given in stops.items() if (own := tuple(given))))
 
     def digest(self) -> str:
         stops = [(route.worker, stop.visit, float(stop.start)) for route in self.routes for stop in route.stops]

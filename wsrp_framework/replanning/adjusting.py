@@ -12,10 +12,10 @@ from wsrp_framework.model.changes import changes
 from wsrp_framework.model.clock_changes import by_the_wall_clock
 from wsrp_framework.model.instance import WEIGHT_NAMES, Instance
 from wsrp_framework.model.notes import Assumption
+from wsrp_framework.model.periods import fits_windows
 from wsrp_framework.model.plan import Plan, Route, Stop
 from wsrp_framework.model.validation.doubts import with_slips, without_outdated_doubts
 from wsrp_framework.model.validation.faults import validate
-from wsrp_framework.model.validation.links import fits_windows
 from wsrp_framework.model.validation.penalties import with_weights
 from wsrp_framework.model.validation.pins import check_pins
 from wsrp_framework.replanning.absences import with_absences

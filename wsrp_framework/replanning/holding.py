@@ -7,7 +7,7 @@ from dataclasses import replace
 
 from wsrp_framework.base.wording import condensed
 from wsrp_framework.model.explain.exclusions import Exclusions
-from wsrp_framework.model.instance import TOLERANCE, Instance, Link, Visit
+from wsrp_framework.model.instance import TOLERANCE, Instance, Visit
 from wsrp_framework.model.plan import Plan, Route, Stop, clock_of
 from wsrp_framework.model.scoring.measuring import explained, measured, route_view
 from wsrp_framework.model.scoring.rules import link_violations, route_violations
@@ -57,14 +57,9 @@ class _Diaries:
 
     def __init__(self, instance: Instance, teams: Mapping[str, Sequence[str]]) -> None:
         self._instance, self._teams, self._exclusions = instance, teams, Exclusions(instance, Plan())
-        self._numbers = {worker.id: number for number, worker in enumerate(instance.workers)}
         self._terms = [name for name in _NEVER_MENDED if name in instance.weights.hard]
         self._stops: defaultdict[str, list[Stop]] = defaultdict(list)
         self._starts: dict[str, float] = {}
-        self._links: defaultdict[str, list[Link]] = defaultdict(list)
-        for link in instance.links:
-            self._links[link.first].append(link)
-            self._links[link.second].append(link)
 
     def plan(self) -> Plan:
         return Plan(tuple(Route(worker, tuple(stops)) for worker, stops in self._stops.items()))
@@ -101,7 +96,7 @@ class _Diaries:
         for worker in map(self._instance.worker_by_id.__getitem__, team):
             if missing := [skill for skill in visit.skills if skill not in worker.skills]:
                 return f"{worker.id} lacks the skill {', '.join(missing)}"
-            if rule := self._exclusions.exclusion(visit, worker):
+            if rule := self._exclusions.told(visit, worker):
                 return f"{worker.id} is {rule}"
         return self._exclusions.never_whole(visit)
 
@@ -113,7 +108,7 @@ class _Diaries:
             known = set(self._route_faults(worker, self._stops[worker]))
             yield from (one for one in self._route_faults(worker, self._with(worker, visit, start)) if one not in known)
         starts = self._starts | {visit.id: start}
-        for link in self._links[visit.id]:
+        for link, _ in self._instance.links_of[visit.id]:
             if link.first in starts and link.second in starts:
                 teams = [dict.fromkeys(self._teams[name], starts[name]) for name in (link.first, link.second)]
                 places = sum(self._instance.visit_by_id[name].workers for name in (link.first, link.second))
@@ -128,6 +123,6 @@ class _Diaries:
         found = route_violations(instance, Route(worker, tuple(stops)))
         yield from (broken.message for broken in found if broken.rule != "no_route")
         for name in self._terms:
-            route = route_view(instance, self._numbers[worker], stops)
+            route = route_view(instance, instance.worker_positions[worker], stops)
             if measured(instance, name, route) > TOLERANCE:
                 yield from [f"{worker} {text}" for text, _ in explained(instance, name, route)] or [f"{name} is hard"]

@@ -8,7 +8,7 @@ from wsrp_framework.model.instance import TOLERANCE, Instance, Visit
 from wsrp_framework.model.plan import Plan, Route, Stop, clock_of
 from wsrp_framework.model.scoring.rules import Violation
 from wsrp_framework.model.scoring.scorer import score
-from wsrp_framework.replanning.precedence import Precedence
+from wsrp_framework.model.timing.timetable import Timetable
 
 _NOT_ABOUT_TIMES = {
     *("pin", "group", "skills", "requires", "barred", "max_minutes"),
@@ -69,14 +69,14 @@ def _freed_neighbours(
     instance: Instance, starts: dict[str, float], kept: dict[str, float], freed: set[str]
 ) -> list[str]:
     """A freed stop may have no time left between the others. Then those that it would push are freed too."""
-    notes, precedence, clock = [], Precedence(instance, _pinned_plan(instance, starts)), clock_of(instance)
+    notes, timetable, clock = [], Timetable.of(instance, _pinned_plan(instance, starts)), clock_of(instance)
     for name in sorted(freed):
         visit, pushed = instance.visit_by_id[name], list(kept)
         first = max(visit.earliest, instance.now or visit.earliest)
         last = max(first, visit.latest, starts[name] + _FURTHEST if instance.may_be_late(visit) else first)
         for minute in range(min(int(last - first), _FURTHEST) + 2):
             trial = min(first + minute, last)
-            moved = precedence.moved(starts, {name: trial})
+            moved = timetable.moved(starts, {name: trial})
             if moved is not None and _is_allowed(instance, moved):
                 pushed = min(pushed, [other for other in moved if other in kept], key=len)
             if not pushed:

@@ -50,7 +50,10 @@ def joined_record(record: DayRecord | None, path: Path, day: Instance, plugins: 
     """The stored record, with the plan that `path` stands for."""
     if record is not None and _is_record(path):
         return record
-    plan, notes = plan_at(path, day, plugins)
+    return with_plan(record, *plan_at(path, day, plugins), day)
+
+
+def with_plan(record: DayRecord | None, plan: Plan, notes: list[str], day: Instance) -> DayRecord:
     if record is None or (None not in (plan.date, record.date) and plan.date != record.date):
         record = DayRecord.following(day, plan)
     elif record.is_of(day):

@@ -16,9 +16,8 @@ from wsrp_framework.compiled.data.pins import pin_weight
 from wsrp_framework.compiled.host import Host
 from wsrp_framework.jit.decorators import kernel
 from wsrp_framework.model.instance import Instance, Link, Visit, Worker
-from wsrp_framework.model.periods import allowed_starts, common, only_start, searched_window, time_order
+from wsrp_framework.model.periods import allowed_starts, common, fits_windows, only_start, searched_window, time_order
 from wsrp_framework.model.travel import Matrix, Place, Travel
-from wsrp_framework.model.validation.links import fits_windows
 
 _MOST_TABULATED = 2000**2  # Journeys. Trigonometry is slow enough to tabulate, but only up to 64 MB.
 _FORBIDDEN = {

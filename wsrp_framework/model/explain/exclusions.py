@@ -6,28 +6,21 @@ from collections.abc import Iterator, Sequence
 from itertools import islice
 
 from wsrp_framework.model.breaks import break_windows
+from wsrp_framework.model.explain.openings import Obstacle
+from wsrp_framework.model.explain.wording import told
 from wsrp_framework.model.instance import TOLERANCE, Instance, Visit, Worker
 from wsrp_framework.model.periods import Period, allowed_starts, common
-from wsrp_framework.model.plan import Plan, clock_of
+from wsrp_framework.model.plan import Plan
 from wsrp_framework.model.scoring.assignments import assignment_terms
-from wsrp_framework.model.scoring.rules import requirements
 from wsrp_framework.model.term import HARD
-from wsrp_framework.model.travel import WALKING, Place
+from wsrp_framework.model.travel import Place
 
 _NAMED = 3  # More workers than this are only counted.
 
 
-def going(worker: Worker) -> str:
-    """The worker's mode as words to put after a journey, or nothing if they travel in the usual way."""
-    if worker.mode is None:
-        return ""
-    return " on foot" if worker.mode.casefold() in WALKING else f" by {worker.mode}"
-
-
 class Exclusions:
     def __init__(self, instance: Instance, plan: Plan) -> None:
-        self.instance, self._clock = instance, clock_of(instance)
-        self._stops = {route.worker: route.stops for route in plan.routes}
+        self.instance, self._stops = instance, plan.stops()
         self._skilled: dict[frozenset[str], tuple[list[Worker], list[Place | None]]] = {}
         self._shortcuts: dict[tuple[Place, bool, str | None], float] = {}
         self._reached: dict[tuple[Place, bool, str | None], set[Place]] = {}
@@ -83,72 +76,63 @@ class Exclusions:
             for base in bases
         ]
 
-    def exclusion(self, visit: Visit, worker: Worker) -> str | None:
-        """The rule that keeps a worker who has the skills from this visit in every plan."""
-        if worker.max_minutes == 0:  # This is how a run records an absence.
-            return "absent"
-        if worker.is_off:
-            return "off today"
-        if self.instance.now is not None and worker.max_minutes == self._minutes_so_far.get(worker.id, -1):
-            return f"not working after {self._clock(self.instance.now)}"
-        if worker.id in visit.barred_workers:
-            return "barred from it"
-        if unmet := visit.unmet_by(worker):
-            return f"without the {requirements(visit, unmet)} that it requires"
-        if not self._connected(worker, visit.location, outward=False):
-            return f"without a route to it{going(worker)}"
-        if not self._connected(worker, visit.location, outward=True):
-            return f"without a route home from it{going(worker)}"
-        if worker.max_minutes is not None and visit.duration > worker.max_minutes + TOLERANCE:
-            return f"limited by max_minutes to under its {visit.duration:g} minutes"
-        if unsuited := self._unsuited(visit, worker):
-            return unsuited
+    def exclusion(self, visit: Visit, worker: Worker) -> Obstacle | None:
+        """The rule that keeps a worker from this visit in every plan."""
+        if rule := self._unsuited(visit, worker):
+            return Obstacle(rule, time=self.instance.now if rule == "left" else None)
         starts = allowed_starts(self.instance, visit)
-        for rule, periods in self._limits(visit, worker):
-            if not (starts := common(starts, periods)):
-                return rule
-        return None
+        return next((rule for rule, own in self._limits(visit, worker) if not (starts := common(starts, own))), None)
+
+    def told(self, visit: Visit, worker: Worker) -> str | None:
+        """That rule, as the words that follow "is"."""
+        obstacle = self.exclusion(visit, worker)
+        return obstacle and told(self.instance, visit, worker, obstacle)
 
     def _unsuited(self, visit: Visit, worker: Worker) -> str | None:
-        """The hard weight that the worker would break at any hour."""
-        weights = self.instance.weights
+        """The rule that the worker would break at any hour."""
+        weights, limit = self.instance.weights, worker.max_minutes
+        if limit == 0:  # This is how a run records an absence.
+            return "absent"
+        if worker.is_off:
+            return "off"
+        if self.instance.now is not None and limit == self._minutes_so_far.get(worker.id, -1):
+            return "left"
+        if not visit.admits(worker):
+            is_skilled = set(visit.skills).issubset(worker.skills)
+            return "skills" if not is_skilled else "barred" if worker.id in visit.barred_workers else "requires"
+        for rule, outward in (("no_route_there", False), ("no_route_home", True)):
+            if not self._connected(worker, visit.location, outward):
+                return rule
+        if limit is not None and visit.duration > limit + TOLERANCE:
+            return "too_long"
         if weights.availability == HARD and not worker.covers(visit.area):
-            return f"not allowed to work in {visit.area}"
-        if weights.preference == HARD and assignment_terms(visit, worker, visit.earliest)["preference"] > TOLERANCE:
-            return "short of its preferences, which are hard"
-        if weights.change == HARD and assignment_terms(visit, worker, visit.earliest)["change"]:
-            return "not among its previous workers, and change is hard"
-        return None
+            return "area"
+        hard = (name for name in ("preference", "change") if getattr(weights, name) == HARD)
+        return next((name for name in hard if assignment_terms(visit, worker, visit.earliest)[name] > TOLERANCE), None)
 
-    def _limits(self, visit: Visit, worker: Worker) -> Iterator[tuple[str, Sequence[Period]]]:
+    def _limits(self, visit: Visit, worker: Worker) -> Iterator[tuple[Obstacle, Sequence[Period]]]:
         """Each hard rule that limits when this worker can start the visit, and the starts that it leaves."""
         weights = self.instance.weights
         if (now := self.instance.now) is not None:
-            yield f"too late for it at {self._clock(now)}", [(now, math.inf)]
+            yield Obstacle("now", time=now), [(now, math.inf)]
         if weights.availability == HARD and worker.spans is not None:
-            yield (
-                "not on duty for the whole of it",
-                [(opens, closes - visit.duration) for opens, closes in worker.spans],
-            )
+            yield Obstacle("hours"), [(opens, closes - visit.duration) for opens, closes in worker.spans]
         arrival, leaving = -math.inf, math.inf
         if worker.earliest_departure is not None:
             arrival = worker.earliest_departure + self._least_minutes(worker, visit.location, outward=False)
-            when = f"by {self._clock(visit.latest)}" if arrival > visit.latest else "in time"
-            yield f"kept by earliest_departure from arriving{going(worker)} {when}", [(arrival, math.inf)]
+            yield Obstacle("earliest_departure", time=arrival), [(arrival, math.inf)]
         if weights.overtime == HARD and worker.latest_return is not None:
             leaving = worker.latest_return - self._least_minutes(worker, visit.location, outward=True)
-            rule = f"unable to be back from it{going(worker)} by their latest return"
-            yield rule, [(-math.inf, leaving - visit.duration)]
+            yield Obstacle("latest_return"), [(-math.inf, leaving - visit.duration)]
         if now is not None:  # Part of the journey may have been made during what the plan now has as a break.
             arrival = -math.inf
         for rest in worker.breaks if weights.missed_breaks == HARD else ():
             if windows := break_windows(worker, rest):
                 before_it = -math.inf, min(windows[-1][1], leaving - rest.duration) - visit.duration
                 after_it = max(windows[0][0], arrival) + rest.duration, math.inf
-                yield "due a break that it leaves no time for", [before_it, after_it]
-        if weights.deviation == HARD and visit.preferred_start is not None:
-            rule = f"unable to start it at {self._clock(visit.preferred_start)}, and deviation is hard"
-            yield rule, [(visit.preferred_start, visit.preferred_start)]
+                yield Obstacle("break"), [before_it, after_it]
+        if weights.deviation == HARD and (aim := visit.preferred_start) is not None:
+            yield Obstacle("preferred_start", time=aim), [(aim, aim)]
 
     def _minutes(self, worker: Worker, near: Place, far: Place | None, outward: bool) -> float:
         return self.instance.travel_of(worker).journey(*((near, far) if outward else (far, near))).minutes
@@ -188,7 +172,7 @@ class Exclusions:
         skilled = self._skilled[frozenset(visit.skills)][0]
         excluded: defaultdict[str | None, list[str]] = defaultdict(list)
         for worker in skilled:
-            excluded[self.exclusion(visit, worker)].append(worker.id)
+            excluded[self.told(visit, worker)].append(worker.id)
         if able := len(excluded.pop(None, ())):
             yield f"it needs {visit.workers} workers and only {able} could make it"
         if not self.instance.workers:

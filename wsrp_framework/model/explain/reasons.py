@@ -1,13 +1,14 @@
 """Why places are unfilled, and who works outside their hours or areas."""
 
 from collections.abc import Collection, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import chain, islice
 
+from wsrp_framework.base.errors import InputError, unknown
 from wsrp_framework.model.explain.exclusions import Exclusions
-from wsrp_framework.model.explain.obstacles import Obstacles
-from wsrp_framework.model.explain.offers import outside
-from wsrp_framework.model.instance import Instance, Visit
+from wsrp_framework.model.explain.openings import Candidate, Openings
+from wsrp_framework.model.explain.wording import outside, reason
+from wsrp_framework.model.instance import Instance, Visit, Worker
 from wsrp_framework.model.plan import Plan, clock, clock_of
 from wsrp_framework.model.scoring.rules import Violation
 
@@ -36,39 +37,68 @@ class Shortfall:
 
 def shortfalls(instance: Instance, plan: Plan) -> Iterator[Shortfall]:
     """Explain each unfilled place, the most urgent first. The work is done as the answers are taken."""
-    day, obstacles = Exclusions(instance, plan), Obstacles(instance, plan)
+    day, openings = Exclusions(instance, plan), Openings(instance, plan)
     for visit in sorted(instance.visits, key=lambda visit: (visit.optional, -visit.priority)):
-        team = obstacles.teams.get(visit.id, {})
+        team = openings.teams[visit.id]
         if (
             not team
             and instance.is_missed(visit)
             and (instance.late_limit is not None or not instance.may_be_late(visit))
         ):
-            reason = f"it had to start by {clock_of(instance)(visit.latest)}, and nobody had made it"
-            yield Shortfall(visit.id, visit.workers, True, (reason,), visit.optional, missed=True)
+            text = f"it had to start by {clock_of(instance)(visit.latest)}, and nobody had made it"
+            yield Shortfall(visit.id, visit.workers, True, (text,), visit.optional, missed=True)
         elif len(team) < visit.workers:
-            yield from _shortfalls_of(visit, team, day, obstacles)
+            yield from _shortfalls_of(visit, team, day, openings)
 
 
-def _shortfalls_of(visit: Visit, team: Collection[str], day: Exclusions, obstacles: Obstacles) -> Iterator[Shortfall]:
+def _shortfalls_of(visit: Visit, team: Collection[str], day: Exclusions, openings: Openings) -> Iterator[Shortfall]:
     missing = visit.workers - len(team)
-    linked = [worker for worker in obstacles.linked_workers(visit) if visit.admits(worker)]
+    # Those who make a visit that needs the same worker come first, however far away they are.
+    tied = (
+        name for link, other in day.instance.links_of[visit.id] if link.same_worker for name in openings.teams[other]
+    )
+    linked = [day.instance.worker_by_id[name] for name in dict.fromkeys(tied)]
     nearest = chain(
         (worker for worker in linked if not day.exclusion(visit, worker)),
         (worker for worker in day.able(visit) if worker not in linked),
     )
     able = list(islice((worker for worker in nearest if worker.id not in team), max(missing, _NEAREST)))
-    places, conditions = visit.workers if visit.whole_team else missing, tuple(_conditions(day.instance, visit, team))
+    slots, conditions = visit.workers if visit.whole_team else missing, tuple(_conditions(day.instance, visit, team))
     if len(able) < missing:
-        lost = places if visit.is_all_or_none else missing - len(able)
+        lost = slots if visit.is_all_or_none else missing - len(able)
         yield Shortfall(visit.id, lost, True, (*conditions, *day.exclusions(visit)), visit.optional)
-        places -= lost
-    elif reason := day.never_whole(visit):
-        yield Shortfall(visit.id, places, True, (reason,), visit.optional)
-        places = 0
-    if places:
-        reasons = (f"{worker.id} {obstacles.obstacle(visit, worker)}" for worker in able[:_NEAREST])
-        yield Shortfall(visit.id, places, False, (*conditions, *reasons), visit.optional)
+        slots -= lost
+    elif text := day.never_whole(visit):
+        yield Shortfall(visit.id, slots, True, (text,), visit.optional)
+        slots = 0
+    if slots:
+        reasons = (reason(openings, visit, openings.best(visit, worker)) for worker in able[:_NEAREST])
+        yield Shortfall(visit.id, slots, False, (*conditions, *reasons), visit.optional)
+
+
+def candidates(
+    instance: Instance, plan: Plan, name: str, replacing: str | None = None, start: float | None = None
+) -> list[Candidate]:
+    """Each worker who is not at the visit, the best first. `replacing` is taken off it, and is then one of them."""
+    if name not in instance.visit_by_id:
+        raise InputError(unknown("visit", name, instance.visit_by_id))
+    visit, day, openings = instance.visit_by_id[name], Exclusions(instance, plan), Openings(instance, plan)
+    team = openings.teams[name]
+    if replacing is None and len(team) >= visit.workers:
+        if len(team) > 1:
+            raise InputError(f"{name} is fully staffed by {', '.join(team)}; say which of them is to be replaced")
+        [replacing] = team
+    if replacing is not None:
+        if replacing not in team:
+            raise InputError(f"{replacing} does not make {name}, so cannot be replaced at it")
+        openings.adopt({replacing: tuple(stop for stop in openings.stops[replacing] if stop.visit != name)})
+
+    def judged(worker: Worker) -> Candidate:
+        excluded = day.exclusion(visit, worker)
+        found = Candidate(worker.id, (excluded,)) if excluded else openings.best(visit, worker, start)
+        return replace(found, reason=reason(openings, visit, found))
+
+    return sorted((judged(worker) for worker in instance.workers if worker.id not in team), key=lambda one: one.rank)
 
 
 def _conditions(instance: Instance, visit: Visit, team: Collection[str]) -> Iterator[str]:

@@ -10,9 +10,9 @@ from wsrp_framework.base.wording import condensed
 from wsrp_framework.model.instance import WEIGHT_NAMES, Instance, Link, Status, Visit, Worker
 from wsrp_framework.model.scoring.rules import requirements
 from wsrp_framework.model.term import HARD
+from wsrp_framework.model.timing.timetable import Lags, link_lags
 from wsrp_framework.model.travel import METRICS, Matrix, Place, Travel
 from wsrp_framework.model.validation.dating import dating_faults
-from wsrp_framework.model.validation.links import contradiction
 from wsrp_framework.model.validation.rule_faults import visit_faults, worker_faults
 from wsrp_framework.model.validation.values import LARGEST, FieldFaults, bad_period, not_positive, out_of_range
 
@@ -64,7 +64,8 @@ def faults(instance: Instance) -> list[Fault]:
         found += [Fault("visits", position, *wrong) for wrong in _visit(visit, instance)]
     for position, link in enumerate(instance.links):
         found += [Fault("links", position, *wrong) for wrong in _link(link, instance)]
-    if not any(fault.section == "links" for fault in found) and (cycle := contradiction(instance.links)):
+    if not any(fault.section == "links" for fault in found) and (lags := Lags(link_lags(instance.links)).cycle()):
+        cycle = sorted(lag.source for lag in lags if isinstance(lag.source, int))
         ends = [name for index in cycle for name in (instance.links[index].first, instance.links[index].second)]
         names = ", ".join(dict.fromkeys(ends))
         text = f"the links between the visits {names} contradict each other; loosen or remove one"

@@ -18,7 +18,7 @@ def check_pins(instance: Instance) -> None:
         worker = instance.worker_by_id[name]
         _check_diary(instance, worker, visits)
         for visit in (visit for visit in visits if not instance.is_past(visit)):
-            if rule := exclusions.exclusion(visit, worker):
+            if rule := exclusions.told(visit, worker):
                 raise InputError(f"{name} is pinned to {visit.id} but is {rule}; unpin it, or relax that rule")
             if reason := exclusions.never_whole(visit):
                 raise InputError(f"{name} is pinned to {visit.id}, but {reason}; unpin it, or relax that rule")

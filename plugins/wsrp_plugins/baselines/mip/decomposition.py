@@ -8,7 +8,7 @@ from itertools import islice
 
 import numpy as np
 
-from wsrp_framework import ConfigError, Context, Instance, Plan, Visit, Worker
+from wsrp_framework import ConfigError, Context, Instance, Obstacle, Plan, Visit, Worker
 from wsrp_framework.toolkit import TOLERANCE
 from wsrp_plugins.baselines.mip.diaries import Diaries
 from wsrp_plugins.baselines.mip.exact import highs_options, offer_insertion, running_highs
@@ -28,12 +28,7 @@ def decompose(
     context: Context, *, cluster_size: int = 40, candidates: int = 10, passes: int = 3, max_nodes: int = 100
 ) -> None:
     instance = context.instance
-    options = {
-        "cluster_size": cluster_size,
-        "candidates": candidates,
-        "passes": passes,
-        "max_nodes": max_nodes,
-    }
+    options = {"cluster_size": cluster_size, "candidates": candidates, "passes": passes, "max_nodes": max_nodes}
     for name, value in options.items():
         if value < 1:
             raise ConfigError(f"the option {name!r} is {value} but must be 1 or more")
@@ -120,13 +115,12 @@ def _subproblem(diaries: Diaries, cluster: Cluster, candidates: int) -> Network:
     inside = {visit.id for visit in cluster}
     pairs = set()
     for visit in cluster:
-        window = diaries.window(visit)
-        if window[0] <= window[1] + TOLERANCE:  # Otherwise a link to a visit already made rules it out.
+        if not isinstance(diaries.starts(visit), Obstacle):  # Otherwise a link to a visit already made rules it out.
             free = (worker for worker in diaries.ranked(visit) if _is_free(diaries, worker, visit, inside))
             names = [worker.id for worker in islice(free, candidates + visit.workers - 1)]
             pairs |= {(name, visit.id) for name in [*names, *diaries.teams[visit.id], *visit.pinned_workers]}
     # A same-worker link can only be judged with the whole team of its other visit in view.
-    ties = (link for visit in cluster for link in diaries.links[visit.id] if link.same_worker)
+    ties = (link for visit in cluster for link, _ in instance.links_of[visit.id] if link.same_worker)
     involved = {name for link in ties for end in (link.first, link.second) for name in diaries.teams[end]}
     involved |= {name for name, _ in pairs}
     workers = tuple(worker for worker in instance.workers if worker.id in involved)
@@ -197,6 +191,6 @@ def _repair(context: Context, solver: _ClusterSolver, diaries: Diaries, areas: l
         context.advance(1)
         if plan != diaries.plan(workers):
             gained = True
-            diaries.replace(workers, plan)
+            diaries.adopt({worker.id: () for worker in workers} | plan.stops())
             context.offer(diaries.plan())
     return gained

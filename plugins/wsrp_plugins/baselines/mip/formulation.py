@@ -49,9 +49,8 @@ class Formulation:
         program.add(teams[network.visit], self._assign)
         self._node = np.full(network.allowed.shape, -1)
         self._node[network.allowed] = np.arange(len(network.nodes))
-        positions = {worker.id: position for position, worker in enumerate(instance.workers)}
         for number, visit in enumerate(instance.visits):
-            for worker in sorted({positions[name] for name in visit.pinned_workers}):
+            for worker in sorted({instance.worker_positions[name] for name in visit.pinned_workers}):
                 pin = program.constraints("pin", worker, number, lower=1)
                 if network.allowed[worker, number]:  # Otherwise the model is rightly infeasible.
                     program.add(pin, self._assign[self._node[worker, number]])
@@ -198,7 +197,7 @@ class Formulation:
 
     def _add_links(self) -> None:
         network, program, instance = self.network, self.program, self._instance
-        positions = {visit.id: position for position, visit in enumerate(instance.visits)}
+        positions = instance.visit_positions
         ends = [(positions[link.first], positions[link.second]) for link in instance.links]
         made = {visit: self._made_of(visit) for visit in sorted({visit for pair in ends for visit in pair})}
         for number, (link, (first, second)) in enumerate(zip(instance.links, ends, strict=True)):

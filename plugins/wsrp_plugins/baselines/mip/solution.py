@@ -2,18 +2,20 @@
 
 from collections import defaultdict
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 
-from wsrp_framework import InputError, Instance, Plan, Route, Stop
-from wsrp_framework.toolkit import TOLERANCE
+from wsrp_framework import InputError, Instance, Plan, Stop
+from wsrp_framework.toolkit import TOLERANCE, Timetable
 from wsrp_plugins.baselines.mip.program import Floats, Program
 from wsrp_plugins.baselines.mip.rules import charge
 from wsrp_plugins.baselines.mip.staff import numbered_spans
-from wsrp_plugins.baselines.mip.timetable import TIMING_DECISIONS, Orders, Timetable
+from wsrp_plugins.baselines.mip.timetable import TIMING_DECISIONS, keep_to
 
 # By kind of variable, then by the positions in its name, counted from 0. What is absent is 0.
 Values = defaultdict[str, dict[tuple[int, ...], float]]
+Orders = dict[int, list[int]]  # Each worker's visits.
 
 _ENCODED = ("assign", "unfilled", "first", "go", "last", "start", "within", "late", "most_late", "made")
 
@@ -35,8 +37,8 @@ def to_vector(program: Program, values: Values) -> Floats:
             wanted = np.array(list(values[kind]))
             shape = tuple(np.maximum(keys.max(axis=0), wanted.max(axis=0)) + 1)
             ours, theirs = (np.ravel_multi_index(tuple(table.T), shape) for table in (keys, wanted))
-            _, places, sources = np.intersect1d(ours, theirs, assume_unique=True, return_indices=True)
-            block[places] = np.array(list(values[kind].values()))[sources]
+            _, columns, sources = np.intersect1d(ours, theirs, assume_unique=True, return_indices=True)
+            block[columns] = np.array(list(values[kind].values()))[sources]
         blocks.append(block if keys.size else [values[kind].get((), 0.0)])
     return np.concatenate(blocks)
 
@@ -48,11 +50,10 @@ def encode(instance: Instance, plan: Plan) -> Values:
     for number, visit in enumerate(instance.visits):
         team = teams.get(visit.id, {})
         start = min(team.values(), default=visit.earliest)
-        values["start"][number,], values["late"][number,] = start, max(0.0, start - visit.window_at(start)[1])
+        values["start"][number,], values["late"][number,] = start, visit.lateness(start)
         values["made"][number,], values["unfilled"][number,] = bool(team), visit.workers - len(team)
     values["most_late"][()] = max(values["late"].values(), default=0.0)
-    visits = {visit.id: number for number, visit in enumerate(instance.visits)}
-    routes = {route.worker: route.stops for route in plan.routes}
+    visits, routes = instance.visit_positions, plan.stops()
     for number, worker in enumerate(instance.workers):
         order = [visits[stop.visit] for stop in routes.get(worker.id, ())]
         for kind, keys in (("first", order[:1]), ("assign", order), ("last", order[-1:])):
@@ -73,24 +74,24 @@ def decode(instance: Instance, values: Values, slack: float = np.inf) -> Plan:
     A solver's own times are only right to within its tolerance times a big M, which the rules do not forgive.
     But if they are wrong by more than `slack` minutes they are kept, so that scoring shows what is wrong.
     """
-    orders = _orders(instance, values)
-    timetable = Timetable(instance, orders)
-    starts = [values["start"].get((number,), 0.0) for number in range(len(instance.visits))]
+    visits, orders = instance.visits, _orders(instance, values)
+    named = {instance.workers[worker].id: [visits[key].id for key in order] for worker, order in orders.items()}
+    timetable = Timetable(instance, named).linked()
+    starts: dict[Any, float] = {one.id: values["start"].get((number,), 0.0) for number, one in enumerate(visits)}
     if instance.is_fixed_time:
         starts = timetable.earliest()
-    elif timetable.nearly_allows(starts, slack):
-        timetable.keep_to({kind: _chosen(values, kind) for kind in TIMING_DECISIONS})
-        has_aims = any(charge(instance, term) for term in ("waiting", "deviation"))
-        starts = timetable.nearest(starts) if has_aims else timetable.earliest()
-    return Plan(
-        tuple(
-            Route(
-                instance.workers[number].id,
-                tuple(Stop(instance.visits[key].id, starts[key]) for key in order),
-            )
-            for number, order in orders.items()
-        )
-    )
+    elif _nearly_allows(timetable, starts, slack):
+        keep_to(timetable, {kind: _chosen(values, kind) for kind in TIMING_DECISIONS})
+        # Where a later start may be the better, the solver's own are kept, cleared of its noise.
+        tidy = {name: round(at, 4) if abs(at - round(at, 4)) < TOLERANCE / 10 else at for name, at in starts.items()}
+        starts = timetable.earliest(tidy if any(charge(instance, term) for term in ("waiting", "deviation")) else None)
+    return Plan.of({worker: [Stop(name, starts[name]) for name in order] for worker, order in named.items()})
+
+
+def _nearly_allows(timetable: Timetable, starts: dict[Any, float], slack: float) -> bool:
+    return all(
+        low - slack <= starts[node] <= timetable.highest[node] + slack for node, low in timetable.lowest.items()
+    ) and all(starts[later] >= starts[earlier] + minutes - slack for earlier, later, minutes, _ in timetable.lags)
 
 
 def _chosen(values: Values, kind: str) -> list[tuple[int, ...]]:

@@ -16,7 +16,7 @@ class Staff:
         workers, count = instance.workers, len(instance.workers)
         self._weights, self._hard = instance.weights.present(), instance.weights.hard
         self._allows_lateness = instance.weights.allows_lateness
-        self._position = {worker.id: position for position, worker in enumerate(workers)}
+        self._position = instance.worker_positions
         self._rate = np.array([worker.hourly_rate for worker in workers], dtype=float)
         self._limit = np.array([np.inf if item.max_minutes is None else item.max_minutes for item in workers])
         self._on_duty = np.array([not worker.is_off for worker in workers], dtype=bool)

@@ -1,0 +1,1 @@
+"""When to start each visit, once every worker's order is known."""
