@@ -132,7 +132,8 @@ def _term(operators: Operators, context: RunContext, name: str, genes: Genes, rn
     if obstacle := context.shared(Measures).obstacles.get(name):
         raise PluginError(f"the term {name!r} would run slowly, because numba cannot compile it: {obstacle}")
     term = instance.built_terms[name]
-    if term.timing not in (None, Timing()) and measure_callback(term.measure, term.data).reads == VISITS_ONLY:
+    reads = measure_callback(term.measure, term.data, term.per != "route").reads
+    if term.timing not in (None, Timing()) and reads == VISITS_ONLY:
         raise PluginError(f"the term {name!r} has a timing, but its measure never reads route.starts")
     values = []
     for filled in np.linspace(0, 1, _TERM_PLANS):  # From the empty plan on.
@@ -145,7 +146,7 @@ def _term(operators: Operators, context: RunContext, name: str, genes: Genes, rn
             routes = {route.worker: [stop.visit for stop in route.stops] for route in plan.routes}
             raise PluginError(
                 f"the term {name!r} is {compiled:g} compiled but {plain:g} in plain Python, for the routes {routes}. "
-                "It must depend on the route alone, and keep integers within 64 bits"
+                "It must depend on its argument alone, and keep integers within 64 bits"
             )
         values.append(plain)
     return [*values, repr(term.timing)]

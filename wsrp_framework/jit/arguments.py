@@ -16,7 +16,7 @@ from numba.np.numpy_support import as_dtype
 from numpy.typing import NDArray
 
 from wsrp_framework.jit.pointers import KM, MINUTES, MONEY, SHARES, STARTS, WITH_JOURNEYS, WITH_KM, WITH_STARTS
-from wsrp_framework.model.term import RouteView
+from wsrp_framework.model.term import GroupView, RouteView
 
 VALUES = types.Array(types.float64, 1, "C", readonly=True)
 _ROWS = (STARTS, MINUTES, KM, MONEY, SHARES)  # In the order of RouteView's fields.
@@ -29,6 +29,11 @@ def route_type(reads: int) -> Any:
     """The parts of a route that are not read are None, so that using one fails to compile."""
     figures = [VALUES if reads >= _NEEDS[row] else types.none for row in _ROWS]
     return types.NamedTuple([types.int64, VALUES.copy(dtype=types.int64), *figures], RouteView)
+
+
+def group_type(reads: int) -> Any:
+    positions = VALUES.copy(dtype=types.int64)
+    return types.NamedTuple([types.int64, positions, positions, VALUES if reads else types.none], GroupView)
 
 
 def python_route(worker: int, visits: NDArray[np.int64], figures: Any) -> RouteView:
@@ -84,16 +89,52 @@ def _route(context: Any, builder: Any, kind: Any, given: Any) -> Any:
     return context.make_tuple(builder, kind, members)
 
 
+def _group(context: Any, builder: Any, kind: Any, given: Any) -> Any:
+    """Its people are the row after its visits."""
+    _, index, count, visits, starts, width = given
+    members = [
+        index,
+        *(_array(context, builder, kind[1], row, [count]) for row in (visits, builder.gep(visits, [width]))),
+    ]
+    last = context.get_dummy_value() if kind[3] == types.none else _array(context, builder, kind[3], starts, [count])
+    return context.make_tuple(builder, kind, [*members, last])
+
+
 def _arguments(typing_context: Any, data: Any, worker: Any, count: Any, visits: Any, figures: Any, width: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, given: Any) -> Any:
         kind, *rest = data.dtype
         if isinstance(kind, types.Array):
             first = _array(context, builder, kind, given[4], [given[2]])
         else:
-            first = _route(context, builder, kind, given)
+            first = (_group if kind.instance_class is GroupView else _route)(context, builder, kind, given)
         return context.make_tuple(builder, data.dtype, [first, *_unpacked(context, builder, rest, given[0])])
 
     return data.dtype(data, worker, count, visits, figures, width), generate
+
+
+def _with_data(typing_context: Any, given: Any, data: Any) -> Any:
+    kind = types.Tuple([*given, *data.dtype])
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        rest = _unpacked(context, builder, list(data.dtype), values[1])
+        return context.make_tuple(builder, kind, [*cgutils.unpack_tuple(builder, values[0]), *rest])
+
+    return kind(given, data), generate
+
+
+def _or_one(typing_context: Any, answer: Any) -> Any:
+    """For a function that need not return anything, on some paths or on all."""
+    if answer == types.none:
+        return types.float64(answer), lambda context, *_: context.get_constant(types.float64, 1.0)
+    if not isinstance(answer, types.Optional):
+        return _as_float(typing_context, answer)
+
+    def generate(context: Any, builder: Any, signature: Any, given: Any) -> Any:
+        optional = context.make_helper(builder, answer, given[0])
+        value = context.cast(builder, optional.data, answer.type, types.float64)
+        return builder.select(cgutils.as_bool_bit(builder, optional.valid), value, value.type(1.0))
+
+    return types.float64(answer), generate
 
 
 def _as_float(typing_context: Any, answer: Any) -> Any:
@@ -104,3 +145,5 @@ def _as_float(typing_context: Any, answer: Any) -> Any:
 
 arguments: Callable[..., tuple[Any, ...]] = intrinsic(_arguments)
 as_float: Callable[[Any], float] = intrinsic(_as_float)
+with_data: Callable[[tuple[Any, ...], Any], tuple[Any, ...]] = intrinsic(_with_data)
+or_one: Callable[[Any], float] = intrinsic(_or_one)

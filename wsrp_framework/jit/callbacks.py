@@ -1,20 +1,35 @@
-"""A term's functions at addresses that kernels can call: compiled if numba can, and otherwise run by Python."""
+"""Functions at addresses that kernels can call, so that a new one does not make those kernels compile again.
+
+A term's are run by Python if numba cannot compile them.
+"""
 
 import ctypes
 import re
 import warnings
 from collections.abc import Callable
+from functools import cache
 from numbers import Real
 from typing import Any, NamedTuple
 
 import numpy as np
-from numba import njit, typeof
+from numba import njit, typeof, types
 from numba.core.compiler_lock import global_compiler_lock
 from numba.core.errors import NumbaWarning
 
 from wsrp_framework.base.functions import rebuilt
-from wsrp_framework.jit.arguments import VALUES, arguments, as_float, packed, python_route, route_type
+from wsrp_framework.jit.arguments import (
+    VALUES,
+    arguments,
+    as_float,
+    group_type,
+    or_one,
+    packed,
+    python_route,
+    route_type,
+    with_data,
+)
 from wsrp_framework.jit.cache import enable_cache, is_reusable, is_stored, watch
+from wsrp_framework.jit.decorators import is_helper
 from wsrp_framework.jit.ingredients import Ingredients
 from wsrp_framework.jit.linking import KernelCompiler
 from wsrp_framework.jit.pointers import (
@@ -26,6 +41,7 @@ from wsrp_framework.jit.pointers import (
     Prototype,
     signature_for,
 )
+from wsrp_framework.model.term import GroupView
 
 _UNWRAPPED = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
 
@@ -41,18 +57,23 @@ class Callback(NamedTuple):
 _loaded: dict[tuple[Any, ...], Callback] = {}  # numba never frees machine code, so keeping these costs little.
 
 
-def measure_callback(measure: Callable[..., Any], data: tuple[Any, ...] = ()) -> Callback:
+def measure_callback(measure: Callable[..., Any], data: tuple[Any, ...] = (), is_grouped: bool = False) -> Callback:
     """The least of a route with which the measure compiles is what it reads. The rest need not be filled in."""
 
     def interpreted(worker: int, count: int, visits: int, figures: int, width: int) -> Any:
+        if is_grouped:
+            rows = _array(visits, np.int64, 2 * width).reshape(2, width)[:, :count]
+            return measure(GroupView(worker, rows[0], rows[1], _array(figures, np.float64, count)), *data)
         table = _array(figures, np.float64, (SHARES + 1) * width).reshape(-1, width)
         return measure(python_route(worker, _array(visits, np.int64, count), table), *data)
 
+    view, most = (group_type, WITH_STARTS) if is_grouped else (route_type, WITH_KM)
     try:
         kinds, words = tuple(map(typeof, data)), packed(data)
-        callback = _compiled(measure, {reads: (route_type(reads), *kinds) for reads in range(WITH_KM + 1)})
+        signatures = {reads: signature_for((view(reads), *kinds)) for reads in range(most + 1)}
+        callback = _compiled(_term_entry(measure), signatures)
     except Exception as error:  # numba raises many kinds.
-        return _calling_back(interpreted, WITH_KM, _reason(error))
+        return _calling_back(interpreted, most, _reason(error))
     return callback._replace(owner=(callback.owner, data, words), data=words.ctypes.data)
 
 
@@ -61,31 +82,53 @@ def combine_callback(combine: Callable[..., Any]) -> Callback:
         return combine(_array(values, np.float64, count))
 
     try:
-        return _compiled(combine, {VISITS_ONLY: (VALUES,)})
+        return _compiled(_term_entry(combine), {VISITS_ONLY: signature_for((VALUES,))})
     except Exception as error:
         return _calling_back(interpreted, VISITS_ONLY, _reason(error))
 
 
-def _compiled(function: Callable[..., Any], choices: dict[int, tuple[Any, ...]]) -> Callback:
-    """With the first of these sets of argument types that works."""
-    entry = _entry(function)
+def addressed(function: Callable[..., Any], samples: tuple[Any, ...], data: tuple[Any, ...] = ()) -> Callback:
+    """For `pointers.call`, with arguments like these and then the data. ValueError says why it does not compile."""
+    signature = types.CPointer(types.Tuple(tuple(map(typeof, data)))), typeof(samples)
+    try:
+        callback = (_addressed_helper if is_helper(function) else _addressed)(function, signature)
+    except Exception as error:
+        raise ValueError(f"numba cannot compile it: {_reason(error)}") from error
+    words = packed(data)
+    return callback._replace(owner=(callback.owner, data, words), data=words.ctypes.data)
+
+
+def _addressed(function: Callable[..., Any], signature: tuple[Any, ...]) -> Callback:
+    target = function if is_helper(function) else _checked(function)
+
+    def entry(data: Any, given: tuple[Any, ...]) -> float:
+        return or_one(target(*with_data(given, data)))
+
+    entry.__name__ = function.__name__  # As a run's progress shows it.
+    return _compiled(njit(pipeline_class=KernelCompiler, _nrt=False, **_UNWRAPPED)(entry), {0: signature})
+
+
+_addressed_helper = cache(_addressed)  # Like any kernel, it keeps its first build. Hashing it again would take long.
+
+
+def _compiled(entry: Any, signatures: dict[int, tuple[Any, ...]]) -> Callback:
+    """With the first of these signatures that works."""
     ingredients = Ingredients(entry)
-    key = (ingredients.digest, *choices.values())
+    key = (ingredients.digest, *signatures.values())
     if key in _loaded:
         return _loaded[key]
     # Captured arrays are a day's own. They would fill the disk with one build for each day, and with its details.
     (watch if ingredients.captures_arrays else enable_cache)(entry)
-    signatures = {reads: signature_for(kinds) for reads, kinds in choices.items()}
-    stored = [reads for reads in choices if is_stored(entry, ingredients, signatures[reads])]
-    least = stored[0] if stored else min(_named_reads(ingredients), max(choices))
+    stored = [reads for reads in signatures if is_stored(entry, ingredients, signatures[reads])]
+    least = stored[0] if stored else min(_named_reads(ingredients), max(signatures))
     with global_compiler_lock, warnings.catch_warnings():
         warnings.simplefilter("ignore", NumbaWarning)
-        for reads in range(least, max(choices) + 1):
+        for reads in range(least, max(signatures) + 1):
             try:
                 entry.compile(signatures[reads])
                 break
             except Exception:
-                if reads == max(choices):
+                if reads == max(signatures):
                     raise
         result = entry.overloads[signatures[reads]]
         callback = Callback(result.library.get_pointer_to_function(result.fndesc.llvm_func_name), reads, None, entry)
@@ -94,9 +137,15 @@ def _compiled(function: Callable[..., Any], choices: dict[int, tuple[Any, ...]])
     return callback
 
 
-def _entry(function: Callable[..., Any]) -> Any:
+def _checked(function: Callable[..., Any]) -> Any:
+    """An author's plain function, and its helpers, with their indexes checked."""
+    compiled = njit(boundscheck=True, forceinline=True, _nrt=True, **_UNWRAPPED)
+    return rebuilt(function, lambda plain: watch(compiled(plain)))
+
+
+def _term_entry(function: Callable[..., Any]) -> Any:
     """Calling it from another function makes its default arguments work, and lets it be one of NumPy's."""
-    checked = rebuilt(function, lambda plain: watch(njit(boundscheck=True, forceinline=True, **_UNWRAPPED)(plain)))
+    checked = _checked(function)
 
     def term(data: Any, worker: int, count: int, visits: Any, figures: Any, width: int) -> float:
         return as_float(checked(*arguments(data, worker, count, visits, figures, width)))

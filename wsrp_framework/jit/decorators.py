@@ -37,6 +37,11 @@ def subroutine(function: Function) -> Function:
     return cast(Function, _widening(watch(njit(forceinline=False, **_HELPER)(function))))
 
 
+def is_helper(function: Any) -> bool:
+    """Whether it is an `inline` or a `subroutine`."""
+    return getattr(getattr(function, "_compiler", None), "pipeline_class", None) is HelperCompiler
+
+
 def _widening(helper: Any) -> Any:
     """One build serves every signed integer and every constant, for each of which numba would make its own."""
     if not hasattr(helper, "py_func"):

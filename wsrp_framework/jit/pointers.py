@@ -1,8 +1,9 @@
-"""Calling a term's function through its address, from a kernel that was compiled without knowing it.
+"""Calling a function through its address, from a kernel that was compiled without knowing it.
 
 The call follows numba's own convention, so a compiled function needs no wrapper: it returns a status, and is given
-where to put its answer and its exception. Then come the address of its data, the worker, the number of stops, their
-visits, their figures, and the length of a row of figures. A `combine` gets the workers' values as the figures.
+where to put its answer and its exception. Then comes the address of its data. A measure also gets the worker or the
+group, the number of stops, their visits, their figures, and the length of a row of figures. A `combine` gets the parts'
+values as the figures.
 """
 
 import ctypes
@@ -59,5 +60,26 @@ def _call_combine(typing_context: Any, address: Any, values: Any) -> Any:
     return types.float64(types.int64, values), generate
 
 
+def _caller(may_raise: bool) -> Any:
+    def call(typing_context: Any, address: Any, data: Any, given: Any) -> Any:
+        def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+            convention, kinds = context.call_conv, [types.voidptr, given]
+            target = builder.inttoptr(values[0], convention.get_function_type(types.float64, kinds).as_pointer())
+            arguments = [builder.inttoptr(values[1], cgutils.voidptr_t), values[2]]
+            status, answer = convention.call_function(builder, target, types.float64, kinds, arguments)
+            if may_raise:
+                with cgutils.if_unlikely(builder, status.is_error):
+                    convention.return_status_propagate(builder, status)
+            return answer
+
+        return types.float64(types.int64, types.int64, given), generate
+
+    return intrinsic(call)
+
+
+# For what `callbacks.addressed` has compiled: its address, that of its data, and arguments just like its samples.
+# A call that may raise makes every caller above it test for that, so the core's own functions go without.
+call: Callable[[int, int, tuple[Any, ...]], float] = _caller(may_raise=True)
+call_own: Callable[[int, int, tuple[Any, ...]], float] = _caller(may_raise=False)
 call_measure: Callable[[int, int, int, int, Any, Any], float] = intrinsic(_call_measure)
 call_combine: Callable[[int, Any], float] = intrinsic(_call_combine)

@@ -21,11 +21,20 @@ from wsrp_framework.compiled.data.day import (
 from wsrp_framework.compiled.data.ranking import Ranking, ranked
 from wsrp_framework.compiled.solution.booking import book_terms, write_route, write_starts
 from wsrp_framework.compiled.solution.editing import Insertion, insert, may_take, remove
-from wsrp_framework.compiled.solution.needs import meet_needs_of
+from wsrp_framework.compiled.solution.needs import meet_needs_of, suit_groups
 from wsrp_framework.compiled.solution.strays import first_stray
 from wsrp_framework.compiled.solution.timetable import END, Timetable, conclude, first_stop, head_of
 from wsrp_framework.compiled.solution.timing import begin_trial, is_available, retime, worst_lateness
-from wsrp_framework.compiled.terms.ledger import Ledger, book, is_suspect, open_page, retract, severity, term_value
+from wsrp_framework.compiled.terms.ledger import (
+    Ledger,
+    book,
+    first_blamed,
+    is_suspect,
+    open_page,
+    retract,
+    severity,
+    term_value,
+)
 from wsrp_framework.jit.decorators import claim, inline, kernel, subroutine, truth, wide
 
 TERMS = (
@@ -198,12 +207,16 @@ def _cut_back(day: Day, table: Timetable, ledger: Ledger | None) -> bool:
     for worker in range(len(day.workers)):
         if is_suspect(day, ledger, worker):
             meet_needs_of(day, table, ledger, worker)
+    suit_groups(day, table, ledger)
     rounds, shortened = 0, True
     while shortened:  # Shortening one route can move a team, and so spoil another.
         rounds, shortened = rounds + 1, False
         for worker in range(len(day.workers)):
             if is_suspect(day, ledger, worker):
                 shortened |= _shorten(day, table, worker, _best_length(day, table, ledger, worker))
+        for worker in range(0 if shortened else len(day.workers)):  # A group may need several routes to give way.
+            length = first_blamed(day, ledger, worker, True)
+            shortened |= length >= 0 and _shorten(day, table, worker, length)
     return rounds > 1
 
 

@@ -5,10 +5,12 @@ from wsrp_framework.compiled.data.day import NOBODY, NOWHERE, OUTSIDE_HOURS, Day
 from wsrp_framework.compiled.solution.timetable import END
 from wsrp_framework.compiled.terms.ledger import (
     Ledger,
+    book_groups,
+    book_route,
     conclude_ledger,
     is_suspect,
+    open_page,
     quote,
-    rebook,
     term_value,
     write_stop,
 )
@@ -21,9 +23,11 @@ def measure_rows(day: Day, ledger: Ledger, plans: Integers, chains: Integers, cu
     row = claim(cursor)
     while row < len(plans):
         _chain(day, plans[row], chains)
+        open_page(ledger)
         for worker in range(len(day.workers)):
             if chains[worker] != END:
-                rebook(day, ledger, worker, _write_chain(day, ledger, plans[row], chains, worker), truth(True))
+                book_route(day, ledger, worker, _write_chain(day, ledger, plans[row], chains, worker))
+        book_groups(day, ledger)
         for number in range(values.shape[1] - 1):
             values[row, number] = term_value(ledger, number)
         for worker in range(len(day.workers) if ledger.state[0].cost > day.rules.unassigned else 0):

@@ -8,7 +8,8 @@ from wsrp_framework.compiled.solution.timetable import END, Timetable, head_of
 from wsrp_framework.compiled.terms.ledger import (
     Ledger,
     appraise,
-    book,
+    book_groups,
+    book_route,
     is_dormant,
     note_saving,
     open_page,
@@ -105,7 +106,8 @@ def book_noted(day: Day, table: Timetable, ledger: Ledger) -> None:
     for mark in ledger.marks[: ledger.state[0].pending]:
         worker = wide(mark.pending)
         ledger.marks[worker].is_pending = 0
-        book(day, ledger, worker, write_route(day, table, ledger, worker, len(day.visits)))
+        book_route(day, ledger, worker, write_route(day, table, ledger, worker, len(day.visits)))
+    book_groups(day, ledger)
     ledger.state[0].pending = 0
 
 

@@ -1,4 +1,4 @@
-"""Holding visits back so that a route can keep its breaks and its hard terms.
+"""Holding visits back so that a route can keep its breaks and its hard terms, or to suit a group's term.
 
 A route delays its own stops only where that changes nothing else. If that is not enough, a team or a linked visit may
 have to wait, or a visit be late or outside its worker's hours, and those are changes to the timetable.
@@ -11,7 +11,7 @@ from wsrp_framework.compiled.solution.booking import book_insertion
 from wsrp_framework.compiled.solution.leeway import AS_NEEDED, AT_ANY_PRICE, time_route
 from wsrp_framework.compiled.solution.timetable import END, Timetable, stop_count
 from wsrp_framework.compiled.solution.timing import begin_trial, enlist, move, retime_within, settle, useful_release
-from wsrp_framework.compiled.terms.ledger import Ledger, relief, retract
+from wsrp_framework.compiled.terms.ledger import Ledger, better_start, relief, retract
 from wsrp_framework.jit.decorators import inline, subroutine, wide
 from wsrp_framework.model.instance import TOLERANCE
 
@@ -24,7 +24,7 @@ def meet_needs(day: Day, table: Timetable, ledger: Ledger | None, slot: int, cos
     if ledger is None:
         return cost
     for _ in range(_MOST_ROUNDS * ledger.state[0].has_needs):
-        if not _hold_for_a_route(day, table, ledger):
+        if not (_hold_for_a_route(day, table, ledger) or _hold_for_a_group(day, table, ledger)):
             break
         retract(ledger)
         cost = settle(day, table, wide(END), budget + relief(ledger))
@@ -42,12 +42,41 @@ def meet_needs_of(day: Day, table: Timetable, ledger: Ledger, worker: int) -> No
         retime_within(day, table, -TOLERANCE)
 
 
+@subroutine
+def suit_groups(day: Day, table: Timetable, ledger: Ledger) -> None:
+    """Between trials: hold each visit whose groups would have it later, if the plan gains."""
+    for number in range(len(day.visits) * ledger.state[0].has_needs * ledger.state[0].has_groups):
+        begin_trial(table)
+        if _hold_until(day, table, number, better_start(day, ledger, number, False)):
+            retime_within(day, table, -TOLERANCE)
+
+
+@inline
+def _hold_for_a_group(day: Day, table: Timetable, ledger: Ledger) -> bool:
+    """The inserted visit, which heads the trail, waits for any term. Those that it has pushed wait for a hard one."""
+    for position in range(table.totals[0].trail * ledger.state[0].has_groups * (not ledger.state[0].asleep)):
+        number = table.trail[position]
+        if _hold_until(day, table, number, better_start(day, ledger, number, position > 0)):
+            return True
+    return False
+
+
+@subroutine
+def _hold_until(day: Day, table: Timetable, number: int, start: float) -> bool:
+    if start <= table.timings[number].start:
+        return False
+    enlist(table, number)
+    table.timings[number].hold = start
+    move(day, table, number, start)
+    return True
+
+
 @inline
 def _hold_for_a_route(day: Day, table: Timetable, ledger: Ledger) -> bool:
     """For the first route that the open page has made worse, and that holds would mend. False if there is none."""
     for entry in ledger.entries[: ledger.state[0].entries]:
-        has_risen = ledger.values[0, entry.term, entry.worker] > entry.value + TOLERANCE
-        if has_risen and ledger.terms[entry.term].is_need and _hold(day, table, ledger, entry.worker):
+        term, has_risen = ledger.terms[entry.term], ledger.values[0, entry.cell] > entry.value + TOLERANCE
+        if has_risen and term.is_need and _hold(day, table, ledger, entry.cell - term.first):
             return True
     return False
 
@@ -68,7 +97,5 @@ def _hold_steps(day: Day, table: Timetable, ledger: Ledger, worker: int, count: 
     for step in ledger.needs.steps[:count]:
         if step.start > step.free + TOLERANCE:
             start = max(step.start, useful_release(day, step.visit, worker, step.start))
-            enlist(table, step.visit)
-            table.timings[step.visit].hold, found = start, True
-            move(day, table, step.visit, start)
+            found |= _hold_until(day, table, step.visit, start)
     return found

@@ -3,6 +3,9 @@
 A search writes a route's stops with `write_stop` and has them measured with `rebook` or `quote`. Measures are called
 through their addresses, so one kernel on disk serves every term. A day that needs no ledger has None in its place,
 and numba then compiles all of this away.
+
+A term has a *cell* for each of its parts, which are routes or groups. `grouping` measures the groups. It is called by
+address too, so that a day without any does not compile it.
 """
 
 import math
@@ -11,7 +14,7 @@ from typing import Any, NamedTuple
 from wsrp_framework.compiled.data.costs import distance, journey
 from wsrp_framework.compiled.data.day import NOBODY, NOWHERE, TABLE, Day, Floats, Integers, Records, record_type
 from wsrp_framework.compiled.terms.advice import Advice
-from wsrp_framework.jit.decorators import claim, inline, subroutine, unsigned, wide
+from wsrp_framework.jit.decorators import claim, inline, subroutine, truth, unsigned, wide
 from wsrp_framework.jit.pointers import (
     KM,
     MINUTES,
@@ -22,6 +25,7 @@ from wsrp_framework.jit.pointers import (
     WITH_KM,
     call_combine,
     call_measure,
+    call_own,
 )
 from wsrp_framework.jit.references import by_reference
 from wsrp_framework.model.instance import TOLERANCE
@@ -30,33 +34,52 @@ SUM, MAX, CUSTOM, WAY_HOME = range(4)  # WAY_HOME has no measure: it is 1 for a 
 _STEP = 2.0**-20  # Severities are multiples of this, so that their sums are exact and return to 0.
 STRANDED = 100.0  # The severity of having no way home. No term may be traded against it.
 
-# A term `is_need` if its advice is among the `needs`, and a later start can lower it.
-TERM = record_type("weight total kept_total", "kind hard is_need", "measure combine data")
-ENTRY = record_type("value total", "term worker")
+# A term's cells run from `first` to `end`. It `is_need` if its advice is among the `needs`, and a later start can lower
+# it. One that `is_grouped` `is_timed` if it reads starts. `starts_kept` says that the empty plan does not break it.
+TERM = record_type(
+    "weight total kept_total", "kind hard first end is_need is_grouped is_timed starts_kept", "measure combine data"
+)
+ENTRY = record_type("value total", "term cell")
 # `relief` is the most that adding one stop has been seen to save. While `asleep`, a timetable only notes routes.
 # `has_peaks` says that some soft term is a maximum, and `is_rough` that the advice may differ from the measures.
 # The day's times are multiples of `tick`, in minutes, unless it is the finest.
 STATE = record_type(
     "cost severity relief tick swings",
-    "entries changed pending reads metric asleep has_risen has_advice has_needs is_rough has_peaks",
+    "entries changed pending reads metric asleep has_risen has_advice has_needs is_rough has_peaks has_groups",
     "swing_count",
 )
 MARK = record_type("", "is_changed changed is_pending pending")
 
 
 @by_reference
+class Groups(NamedTuple):
+    """The groups of all terms. Only `grouping` reads more than the addresses."""
+
+    calls: Records  # The addresses of its functions, where its cells begin, and its counts.
+    groups: Records
+    members: Integers
+    first: Integers  # Bounds the `memberships` of each visit, then of each worker.
+    memberships: Integers
+    visits: Records
+    stops: Integers  # [0 for visits or 1 for people, entry] of the group that is being measured,
+    figures: Floats  # and [STARTS, entry].
+    times: Floats
+
+
+@by_reference
 class Ledger(NamedTuple):
     terms: Records
     state: Records
-    values: Floats  # [0 for now or 1 for the accepted plan, term, worker]
-    marks: Records  # Two sets of workers, each as flags and as a list: changed since accepted, and still to book.
+    values: Floats  # [0 for now or 1 for the accepted plan, cell]
+    marks: Records  # Each as flags and as a list: the cells changed since accepted, and the workers still to book.
     entries: Records  # What `retract` takes back.
-    stops: Integers  # [0 for positions in the instance or 1 for places, stop]
+    stops: Integers  # [0 for positions in the instance or 1 for locations, stop]
     figures: Floats  # [STARTS to SHARES, stop]
     advice: Advice
     needs: Advice  # Only that of hard terms, and of breaks that are not work.
+    groups: Groups
     km: Floats  # A matrix day's distances.
-    fault: Floats  # Shared by all threads: the term, the worker, the number of stops, then each visit and start.
+    fault: Floats  # Shared by all threads: the term, the part, its length, then each visit, person and start.
     faults: Integers  # How many there have been. Only the first is recorded.
 
 
@@ -72,12 +95,36 @@ def write_stop(day: Day, ledger: Ledger, count: int, number: int, start: float, 
 @inline
 def book(day: Day, ledger: Ledger, worker: int, count: int) -> None:
     """Make the stops just written the worker's route, on the open page."""
+    book_route(day, ledger, worker, count)
+    book_groups(day, ledger)
+
+
+@inline
+def book_route(day: Day, ledger: Ledger, worker: int, count: int) -> None:
+    """The same for one of several routes. `book_groups` must follow the last."""
     if ledger.state[0].reads >= WITH_JOURNEYS and count:
         write_journeys(day, ledger, wide(worker), count)
     for number in range(len(ledger.terms)):
-        value = measure_stops(day, ledger, number, worker, count)
-        if value != ledger.values[0, number, unsigned(worker)]:
-            _enter(ledger, number, wide(worker), count, value)
+        if not ledger.terms[number].is_grouped:
+            value = measure_stops(day, ledger, number, worker, count)
+            if value != ledger.values[0, unsigned(ledger.terms[number].first + worker)]:
+                enter(ledger, number, wide(worker), count, value)
+    if ledger.state[0].has_groups:
+        call_own(ledger.groups.calls[0].seat_route, 0, (day, ledger, wide(worker), wide(count)))
+
+
+@inline
+def book_groups(day: Day, ledger: Ledger) -> None:
+    if ledger.state[0].has_groups:
+        call_own(ledger.groups.calls[0].measure_groups, 0, (day, ledger))
+
+
+@inline
+def spans_routes(ledger: Ledger | None) -> bool:
+    """Whether some term is measured on groups. One route's quote then depends on the others' being booked."""
+    if ledger is None:
+        return False
+    return bool(ledger.state[0].has_groups)
 
 
 @inline
@@ -92,14 +139,19 @@ def measure_stops(day: Day, ledger: Ledger, number: int, worker: int, count: int
 
 @subroutine
 def appraise(day: Day, ledger: Ledger, worker: int, count: int) -> float:
-    """What the stops just written would cost if every term were a sum. Nothing is booked."""
+    """What the stops just written would cost if every term of routes were a sum. Nothing is booked."""
     write_journeys(day, ledger, worker, count)
     cost = 0.0
     for number in range(len(ledger.terms)):
-        term, value = ledger.terms[number], measure_stops(day, ledger, number, worker, count)
-        if 0 < value < math.inf:  # Booking reports a bad value.
-            cost += term.weight * (_severity(term, value) if term.hard else value)
+        if not ledger.terms[number].is_grouped:
+            cost += charge(ledger.terms[number], measure_stops(day, ledger, number, worker, count))
     return cost
+
+
+@inline
+def charge(term: Any, value: float) -> float:
+    """What one part's value costs by itself. A bad one is left for booking to report."""
+    return term.weight * (_severity(term, value) if term.hard else value) if 0 < value < math.inf else 0.0
 
 
 @inline
@@ -135,7 +187,7 @@ def retract(ledger: Ledger) -> None:
     if state.entries:
         for position in range(state.entries - 1, -1, -1):
             entry = ledger.entries[position]
-            ledger.values[0, entry.term, entry.worker], ledger.terms[entry.term].total = entry.value, entry.total
+            ledger.values[0, entry.cell], ledger.terms[entry.term].total = entry.value, entry.total
         state.entries = 0
         _add_up(ledger)
 
@@ -181,11 +233,34 @@ def is_dormant(ledger: Ledger | None) -> bool:
 @inline
 def is_suspect(day: Day, ledger: Ledger, worker: int) -> bool:
     """Whether a route may be better shorter: it adds to a broken hard term, or a term costs more than a visit."""
-    found = False
-    for number in range(len(ledger.terms)):
-        term, value = ledger.terms[number], ledger.values[0, number, worker]
-        found |= value > 0 and term.total > 0 if term.hard else term.weight * value > day.rules.unassigned
+    found = first_blamed(day, ledger, worker, False) >= 0
+    for term in ledger.terms:
+        found |= not term.is_grouped and is_dear(day, term, ledger.values[0, term.first + worker])
     return found
+
+
+@inline
+def is_dear(day: Day, term: Any, value: float) -> bool:
+    return bool(value > 0 and term.total > 0 if term.hard else term.weight * value > day.rules.unassigned)
+
+
+@inline
+def first_blamed(day: Day, ledger: Ledger, worker: int, only_hard: bool) -> int:
+    """How many of the worker's stops come before the first in a group that is dear, or -1 if none is.
+
+    With `only_hard`, that group must break a hard term which the empty plan keeps.
+    """
+    if not ledger.state[0].has_groups:
+        return wide(-1)
+    return wide(call_own(ledger.groups.calls[0].first_blamed, 0, (day, ledger, wide(worker), truth(only_hard))))
+
+
+@inline
+def better_start(day: Day, ledger: Ledger, number: int, only_hard: bool) -> float:
+    """A later start at which a booked visit's groups would cost less, or minus infinity."""
+    if not ledger.state[0].has_groups:
+        return -math.inf
+    return call_own(ledger.groups.calls[0].better_start, 0, (day, ledger, wide(number), truth(only_hard)))
 
 
 @inline
@@ -204,8 +279,8 @@ def urgency(ledger: Ledger | None, worker: int) -> float:
     added = 0.0
     for number in range(len(ledger.terms) * ledger.state[0].has_peaks):
         term = ledger.terms[number]
-        if term.kind == MAX and not term.hard:
-            added += term.weight * max(ledger.values[0, number, worker] - term.kept_total, 0.0)
+        if term.kind == MAX and not (term.hard or term.is_grouped):
+            added += term.weight * max(ledger.values[0, term.first + worker] - term.kept_total, 0.0)
     return added
 
 
@@ -247,9 +322,9 @@ def conclude_ledger(ledger: Ledger | None, accept: bool) -> None:
             if accept and term.kind == MAX and not term.hard and term.total > term.kept_total:
                 term.total = term_value(ledger, number)
             term.total = term.kept_total = term.total if accept else term.kept_total
-            for mark in ledger.marks[: state.changed]:
-                ledger.values[1 - source, number, mark.changed] = ledger.values[source, number, mark.changed]
-                ledger.marks[mark.changed].is_changed = 0
+        for mark in ledger.marks[: state.changed]:
+            ledger.values[1 - source, mark.changed] = ledger.values[source, mark.changed]
+            ledger.marks[mark.changed].is_changed = 0
         state.changed = 0
         _add_up(ledger)
 
@@ -263,15 +338,15 @@ def copy_ledger(source: Ledger | None, target: Ledger | None) -> None:
         return
     for number in range(len(source.terms)):
         target.terms[number] = source.terms[number]
-        for worker in range(source.values.shape[2]):
-            target.values[0, number, worker] = target.values[1, number, worker] = source.values[0, number, worker]
+    for cell in range(source.values.shape[1]):
+        target.values[0, cell] = target.values[1, cell] = source.values[0, cell]
     _add_up(target)
 
 
 @subroutine
 def term_value(ledger: Ledger, number: int) -> float:
-    """One term, unweighted, worked out afresh from its routes' values."""
-    term, values, total = ledger.terms[number], ledger.values[0, number], 0.0
+    """One term, unweighted, worked out afresh from its parts' values."""
+    term, values, total = ledger.terms[number], _cells(ledger, number), 0.0
     if term.kind == CUSTOM:
         return _checked(ledger, number, wide(NOBODY), wide(0), call_combine(term.combine, values))
     for value in values:
@@ -281,7 +356,7 @@ def term_value(ledger: Ledger, number: int) -> float:
 
 @subroutine
 def recount(ledger: Ledger) -> None:
-    """Work out the totals from the values, and accept them."""
+    """For the empty plan: work out the totals from the values, and accept them."""
     for number in range(len(ledger.terms)):
         term = ledger.terms[number]
         term.total = term_value(ledger, number)
@@ -289,23 +364,38 @@ def recount(ledger: Ledger) -> None:
             term.total = _severity(term, term.total)
         elif term.hard:
             term.total = 0.0
-            for value in ledger.values[0, number]:
+            for value in _cells(ledger, number):
                 term.total += _severity(term, value)
-        term.kept_total = term.total
+        term.kept_total, term.starts_kept = term.total, term.total == 0
         ledger.state[0].has_risen |= term.total != 0
     _add_up(ledger)
 
 
-@subroutine
-def _enter(ledger: Ledger, number: int, worker: int, count: int, value: float) -> None:
-    state, term, values = ledger.state[0], ledger.terms[number], ledger.values[0, number]
-    entry, old = ledger.entries[state.entries], values[worker]
-    entry.term, entry.worker, entry.value, entry.total = number, worker, old, term.total
-    state.has_risen, state.entries = 1, min(state.entries + 1, len(ledger.entries) - 1)
-    if not ledger.marks[worker].is_changed:
-        ledger.marks[worker].is_changed, ledger.marks[state.changed].changed = 1, worker
+@inline
+def _cells(ledger: Ledger, number: int) -> Floats:
+    return ledger.values[0, ledger.terms[number].first : ledger.terms[number].end]
+
+
+@inline
+def write_cell(ledger: Ledger, number: int, cell: int, value: float) -> None:
+    """So that it can be taken back, with the total of this term."""
+    state = ledger.state[0]
+    entry = ledger.entries[state.entries]
+    entry.term, entry.cell, entry.value, entry.total = number, cell, ledger.values[0, cell], ledger.terms[number].total
+    state.entries = min(state.entries + 1, len(ledger.entries) - 1)
+    if not ledger.marks[cell].is_changed:
+        ledger.marks[cell].is_changed, ledger.marks[state.changed].changed = 1, cell
         state.changed += 1
-    values[worker] = value = _checked(ledger, number, worker, count, value)
+    ledger.values[0, cell] = value
+
+
+@subroutine
+def enter(ledger: Ledger, number: int, part: int, count: int, value: float) -> None:
+    """A term's new value for a route or a group of this length."""
+    term, values = ledger.terms[number], _cells(ledger, number)
+    old, value = values[part], _checked(ledger, number, part, count, value)
+    write_cell(ledger, number, term.first + part, value)
+    ledger.state[0].has_risen = 1
     if term.kind == CUSTOM:
         term.total = _severity(term, term_value(ledger, number)) if term.hard else term_value(ledger, number)
     elif term.hard:  # A maximum is 0 exactly when the sum is, and the sum tells the search more.
@@ -347,17 +437,19 @@ def _severity(term: Any, value: float) -> float:
 
 
 @inline
-def _checked(ledger: Ledger, number: int, worker: int, count: int, value: float) -> float:
-    """A bad value is recorded and counts as 0. A kernel cannot raise, so its caller does."""
+def _checked(ledger: Ledger, number: int, part: int, count: int, value: float) -> float:
+    """A bad value is recorded and counts as 0. The kernel goes on, and its caller raises."""
     if 0 <= value < math.inf:
         return value
     if claim(ledger.faults) == 0:
-        fault = ledger.fault
-        fault[0], fault[1], fault[2] = number, worker, count
+        fault, is_grouped = ledger.fault, ledger.terms[number].is_grouped
+        stops = ledger.groups.stops if is_grouped else ledger.stops
+        starts = ledger.groups.figures[STARTS] if is_grouped else ledger.figures[STARTS]
+        fault[0], fault[1], fault[2] = number, part, count
         for stop in range(count):
-            fault[3 + 2 * stop], fault[4 + 2 * stop] = ledger.stops[0, stop], ledger.figures[STARTS, stop]
-        for other in range(ledger.values.shape[2] if worker == NOBODY else 0):
-            fault[3 + other] = ledger.values[0, number, other]
+            fault[3 + 3 * stop], fault[4 + 3 * stop], fault[5 + 3 * stop] = stops[0, stop], stops[1, stop], starts[stop]
+        for other in range(len(_cells(ledger, number)) if part == NOBODY else 0):
+            fault[3 + other] = _cells(ledger, number)[other]
     return 0.0
 
 

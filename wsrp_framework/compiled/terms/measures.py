@@ -13,11 +13,13 @@ from wsrp_framework.compiled.data.ranking import build_ranking
 from wsrp_framework.compiled.host import Host
 from wsrp_framework.compiled.terms import ledger as layout
 from wsrp_framework.compiled.terms.advice import Counsel, build_advice, given_aims, own_copy
+from wsrp_framework.compiled.terms.grouping import build_groups, link_groups, own_groups
 from wsrp_framework.compiled.terms.ledger import Ledger, book, conclude_ledger, open_page, recount
 from wsrp_framework.compiled.terms.probing import probed_aims
 from wsrp_framework.jit.decorators import kernel, truth, wide
-from wsrp_framework.jit.pointers import SHARES, VISITS_ONLY, WITH_KM
+from wsrp_framework.jit.pointers import SHARES, VISITS_ONLY, WITH_KM, WITH_STARTS
 from wsrp_framework.model.plan import Stop
+from wsrp_framework.model.scoring.groups import Groups, group_view
 from wsrp_framework.model.scoring.measuring import combined, measured, route_view
 from wsrp_framework.model.term import Timing
 
@@ -37,12 +39,15 @@ class Measures:
         self.obstacles: dict[str, str] = {}  # Why numba could not compile a term, by name.
         self._callbacks: list[Callback] = []
         self._reads: dict[str, int] = {}
-        self._fault = np.zeros(3 + max(2 * len(day.visits), len(day.workers)))
+        terms = instance.built_terms
+        self._groups = {name: Groups(instance, term.per) for name, term in terms.items() if term.per != "route"}
+        sizes = (6 * len(day.slot_visit), len(day.workers), *(len(groups.members) for groups in self._groups.values()))
+        self._fault = np.zeros(3 + max(sizes))
         self._faults = np.zeros(1, np.int64)
         with context._unannounced():
             rows = [self._row(name) for name in self.names]
         if _can_be_stranded(day):
-            rows.append({"weight": day.rules.pin, "kind": layout.WAY_HOME, "hard": 1})
+            rows.append({"weight": day.rules.pin, "kind": layout.WAY_HOME, "hard": 1, "end": len(day.workers)})
         self._empty = self._empty_ledger(context, rows) if rows else None
         self.check()
 
@@ -54,32 +59,38 @@ class Measures:
         return empty._replace(
             advice=own_copy(empty.advice),
             needs=own_copy(empty.needs),
+            groups=own_groups(empty.groups) if self._groups else empty.groups,
             **{name: getattr(empty, name).copy() for name in _OWN_ARRAYS},
         )
 
     def check(self) -> None:
-        """Raise the error of a term that failed inside a kernel, by giving it the same route in plain Python."""
+        """Raise the error of a term that failed inside a kernel, by giving it the same part in plain Python."""
         if not self._faults[0]:
             return
-        instance, (number, worker, count) = self._instance, self._fault[:3].astype(int).tolist()
+        instance, (number, part, count) = self._instance, self._fault[:3].astype(int).tolist()
         name, details = self.names[number], self._fault[3:]
-        if worker == NOBODY:
-            value = combined(instance, name, details[: len(instance.workers)])
+        entries = [(start, int(visit), int(person)) for visit, person, start in details[: 3 * count].reshape(-1, 3)]
+        if part == NOBODY:
+            value = combined(instance, name, details[: self._parts(name)])
+        elif name in self._groups:
+            value = measured(instance, name, group_view(part, entries))
         else:
-            pairs = details[: 2 * count].reshape(-1, 2).tolist()
-            stops = [Stop(instance.visits[int(visit)].id, start) for visit, start in pairs]
-            value = measured(instance, name, route_view(instance, worker, stops))
+            stops = [Stop(instance.visits[visit].id, start) for start, visit, _ in entries]
+            value = measured(instance, name, route_view(instance, part, stops))
         raise PluginError(
             f"term {name!r} failed during the search where, asked again in plain Python, it gives {value:g}. It must "
             "depend on its argument alone, keep integers within 64 bits, and never divide by 0"
         )
+
+    def _parts(self, name: str) -> int:
+        return len(self._groups[name].members if name in self._groups else self._day.workers)
 
     def _row(self, name: str) -> dict[str, float]:
         from wsrp_framework.jit.callbacks import combine_callback, measure_callback
 
         term, hard = self._instance.built_terms[name], name in self._instance.weights.hard
         callbacks = [
-            measure_callback(term.measure, term.data),
+            measure_callback(term.measure, term.data, name in self._groups),
             *([combine_callback(term.combine)] if callable(term.combine) else []),
         ]
         self._callbacks += callbacks
@@ -95,6 +106,9 @@ class Measures:
             "weight": self._day.rules.pin if hard else self._instance.weights.present()[name],
             "kind": layout.CUSTOM if callable(term.combine) else layout.MAX if term.combine == "max" else layout.SUM,
             "hard": hard,
+            "end": self._parts(name),
+            "is_grouped": name in self._groups,
+            "is_timed": name in self._groups and callbacks[0].reads != VISITS_ONLY,
             "measure": callbacks[0].address,
             "data": callbacks[0].data,
             "combine": callbacks[-1].address,
@@ -105,7 +119,13 @@ class Measures:
         for term, row in zip(terms, rows, strict=True):
             for field, value in row.items():
                 term[field] = value
-        state["reads"] = max((callback.reads for callback in self._callbacks), default=VISITS_ONLY)
+        terms["end"] = terms["end"].cumsum()
+        terms["first"][1:] = terms["end"][:-1]
+        numbered = [(self.names.index(name), groups) for name, groups in self._groups.items()]
+        groups, cells = build_groups(day, numbered, int(terms["end"][-1]))
+        state["has_groups"] = len(groups.groups) > 0
+        # A group is in the order of its starts, so they matter even to a measure that does not read them.
+        state["reads"] = max([WITH_STARTS if self._groups else VISITS_ONLY, *self._reads.values()])
         state["metric"] = metric_of(self._instance.travel)
         state["has_peaks"] = ((terms["kind"] == layout.MAX) & (terms["hard"] == 0)).any()
         no_advice = build_advice(day, self._instance.workers, [])
@@ -113,17 +133,20 @@ class Measures:
         ledger = Ledger(
             terms=terms,
             state=state,
-            values=np.zeros((2, len(rows), workers)),
-            marks=np.zeros(workers + 1, layout.MARK),
-            entries=np.zeros(len(rows) * workers + 1, layout.ENTRY),
+            values=np.zeros((2, cells)),
+            marks=np.zeros(max(cells, workers) + 1, layout.MARK),
+            entries=np.zeros((1 + bool(self._groups)) * cells + 1, layout.ENTRY),  # A seat may be left, then taken.
             stops=np.zeros((2, width), np.int64),
             figures=np.zeros((SHARES + 1, width)),
             advice=no_advice,
             needs=no_advice,
+            groups=groups,
             km=km_matrix(context) if state["reads"][0] == WITH_KM else np.zeros((0, 0, 0)),
             fault=self._fault,
             faults=self._faults,
         )
+        if self._groups:
+            link_groups(day, ledger)
         _book_idle_workers(day, ledger)
         state["tick"] = 1.0
         if (terms["kind"] == layout.WAY_HOME).any():  # A search must know beforehand that a later stop can lead home.
@@ -140,9 +163,13 @@ class Measures:
                 state["is_rough"] |= name in instance.terms and any(counsel.aims)
                 if row["hard"] or (counsel.timing.breaks and not counsel.timing.breaks_are_work):
                     needs.append(counsel)
-                    row["is_need"] = bool(counsel.timing.breaks or counsel.timing.waiting or any(counsel.aims))
+                    is_need = counsel.timing.breaks or counsel.timing.waiting or any(counsel.aims)
+                    row["is_need"] = bool(is_need) and name not in self._groups
         advice = build_advice(day, instance.workers, counsels)
-        state["has_advice"], state["has_needs"] = bool(counsels), ledger.terms["is_need"].any()
+        state["has_advice"], state["has_needs"] = (
+            bool(counsels),
+            (ledger.terms["is_need"] | ledger.terms["is_timed"]).any(),
+        )
         state["tick"] = _tick(day, advice.items)
         return ledger._replace(advice=advice, needs=build_advice(day, instance.workers, needs))
 
@@ -151,7 +178,7 @@ class Measures:
         term = self._instance.built_terms[name]
         if term.timing is not None:
             return Counsel(weight, term.timing, given_aims(self._day, term.timing))
-        if self._reads[name] == VISITS_ONLY or term.combine != "sum" or name in self.obstacles:
+        if self._reads[name] == VISITS_ONLY or term.combine != "sum" or name in (*self.obstacles, *self._groups):
             return None
         aims = probed_aims(self._day, context.shared(build_ranking), ledger, number)
         return None if aims is None else Counsel(weight, Timing(), aims)

@@ -17,6 +17,7 @@ from wsrp_framework.compiled import (
     most_relief,
     quote,
     rebook,
+    spans_routes,
     truth,
     unsigned,
     wide,
@@ -50,7 +51,7 @@ def book_all(day: Day, nodes: Records, ledger: Ledger | None, journal: Records) 
 
 @inline
 def is_quiet(ledger: Ledger | None) -> bool:
-    return ledger_cost(ledger) == 0 and most_relief(ledger) == 0
+    return ledger_cost(ledger) == 0 and most_relief(ledger) == 0 and not spans_routes(ledger)
 
 
 @inline

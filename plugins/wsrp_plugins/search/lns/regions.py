@@ -54,6 +54,8 @@ def worthwhile_regions(context: Context, plan: Integers, walkers: int, rng: np.r
     """
     day, is_slow = context.shared(build_day), context.shared(Decoder).can_hold
     smallest, least_kept = _IF_SLOW if is_slow else _OTHERWISE
+    if any(term.per != "route" for term in context.instance.built_terms.values()):
+        return 1  # A group's value is not the sum of what each region makes of it.
     near, count = context.shared(nearest_visits)[:, 1:_NEAR], min(walkers, len(plan) // smallest)
     while count > 1:
         cuts = [cut(day, plan, count, rng).visits for _ in range(_TRIALS)]
