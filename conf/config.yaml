@@ -11,6 +11,9 @@ defaults:
   - mutation: auto
   - adaptation: []
   - improvement: none
+  - destroy: [] # The improvement's moves. With none named they are automatic, and destroy=[auto,mine] adds to those.
+  - repair: []
+  - acceptance: auto
   - bounder: lagrangian
   - observer: []
   - variant: memetic
@@ -78,7 +81,7 @@ hydra:
 
       Choose with group=option, and set an operator's options with group.name=value:
       $APP_CONFIG_GROUPS
-      Lists, as in role=a,b, with options as role.a.name=value: term (plugins' rules), adaptation, observer.
+      Lists, as in role=a,b, with options as role.a.name=value: term (plugins' rules), adaptation, destroy, repair, observer.
       variant= also takes a YAML file of your own.
 
       Settings (`wsrp --cfg job` shows them all):

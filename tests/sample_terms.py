@@ -51,9 +51,58 @@ def spread(context):
     return Term(lambda route: len(route.visits), weight=9, combine=lambda counts: counts.max() - counts.min())
 
 
+def overlap(group, durations):
+    total, free = 0.0, -np.inf
+    for k in range(len(group.visits)):
+        if k == 0 or group.visits[k] != group.visits[k - 1]:
+            total += max(0.0, free - group.starts[k])
+            free = max(free, group.starts[k] + durations[group.visits[k]])
+    return total
+
+
+def one_at_a_time(context):
+    """No two visits at once in one building."""
+    visits, buildings = context.instance.visits, {}
+    for position, visit in enumerate(visits):
+        buildings.setdefault(visit.extra["building"], []).append(position)
+    return Term(overlap, per=list(buildings.values()), data=(context.problem.durations,), weight="hard")
+
+
+def handovers(context):
+    """It depends on the order of a group without reading its starts."""
+
+    def changes(group):
+        count = 0
+        for k in range(1, len(group.people)):
+            count += group.people[k] != group.people[k - 1]
+        return count
+
+    def explain(group):
+        yield f"sees {len(set(group.people))} carers", context.instance.visits[group.visits[-1]].id
+
+    return Term(changes, per="client", weight=12, explain=explain)
+
+
+def long_day(context):
+    def span(group):
+        return max(0.0, group.starts[-1] - group.starts[0] - 100 - 10 * group.index) if len(group.starts) else 0.0
+
+    return Term(span, per="person", weight=0.2, combine="max")
+
+
+def crowded(context):
+    """Its groups overlap, and taking one visit out of a full one mends nothing."""
+    count = len(context.instance.visits)
+    return Term(lambda group: len(group.visits) > 2, per=[range(0, count, 2), range(0, count, 3), []], weight=40)
+
+
+GROUPED = (one_at_a_time, handovers, long_day, crowded)
+
+
 @hookimpl
 def wsrp_term():
-    return [Operator(term.__name__, term) for term in (at_most, never_alone, short_of, late_finish, furthest, spread)]
+    terms = (at_most, never_alone, short_of, late_finish, furthest, spread, *GROUPED)
+    return [Operator(term.__name__, term) for term in terms]
 
 
 def having(instance, **weights):
@@ -69,3 +118,14 @@ def with_random_terms(instance, seed):
     names = dice.sample(["at_most", "never_alone", "short_of", "late_finish", "furthest", "spread"], dice.randint(1, 2))
     may_be_hard = ("at_most", "never_alone", "late_finish")
     return having(instance, **{name: "hard" if name in may_be_hard and dice.random() < 0.6 else None for name in names})
+
+
+def with_random_groups(instance, seed):
+    dice = Random(seed)
+    visits = tuple(
+        replace(visit, client=dice.choice([None, "p", "q", "r"]), extra={"building": dice.randrange(3)})
+        for visit in instance.visits
+    )
+    names = dice.sample([term.__name__ for term in GROUPED] + ["late_finish"], dice.randint(1, 3))
+    weights = {name: "hard" if dice.random() < 0.5 else 3.0 if name == "one_at_a_time" else None for name in names}
+    return having(replace(instance, visits=visits), **weights)

@@ -6,6 +6,7 @@ from wsrp_framework.base.arrays import Costs, Genes
 from wsrp_framework.base.errors import ConfigError, InputError, PluginError, WsrpError
 from wsrp_framework.base.files import Source
 from wsrp_framework.contract.context import Context
+from wsrp_framework.contract.heuristics import Heuristic, Outcomes, Phase, WalkerView
 from wsrp_framework.contract.hookspecs import Operator, hookimpl
 from wsrp_framework.contract.problem import Problem
 from wsrp_framework.contract.records import Record
@@ -45,12 +46,15 @@ __all__ = [
     "Genes",
     "GroupView",
     "Handout",
+    "Heuristic",
     "InputError",
     "Instance",
     "Link",
     "Obstacle",
     "Offspring",
     "Operator",
+    "Outcomes",
+    "Phase",
     "Plan",
     "PluginError",
     "Problem",
@@ -69,6 +73,7 @@ __all__ = [
     "Travel",
     "Violation",
     "Visit",
+    "WalkerView",
     "Weights",
     "Worker",
     "WsrpError",

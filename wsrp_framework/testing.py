@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import closing, contextmanager
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -24,7 +25,7 @@ from wsrp_framework.model.scoring.scorer import score
 from wsrp_framework.model.term import Timing
 from wsrp_framework.replanning.adjusting import reweighted
 from wsrp_framework.settings.compose import LIST_ROLES, compose
-from wsrp_framework.settings.recipe import Recipe
+from wsrp_framework.settings.recipe import HEURISTIC_ROLES, Recipe
 from wsrp_framework.settings.schema import parse_settings
 from wsrp_framework.settings.sets import with_seconds
 
@@ -33,6 +34,7 @@ __all__ = ["check_operator", "operator_context"]
 _SIZES = ((1, 3), (2, 6), (40, 20))  # Visits and workers. The tiny days catch cut points that do not exist.
 _BATCHES = (1, 2, 7)
 _TERM_PLANS = 20
+_HEURISTIC_GENERATIONS, _WINDOW = 2, 45
 _IDLE = "(idle)"
 
 
@@ -75,6 +77,7 @@ def check_operator(
 
     It is tried on batches and days of several sizes, or on `instance`, under each encoding that it declares.
     A term must compile for its data, give the same values compiled as in plain Python, and keep to one `timing`.
+    A destroy, repair or acceptance operator must compile, keep its indexes in range, and lead to an accepted move.
     """
     if role not in _CALLS:
         raise ConfigError(unknown("role to check", role, _CALLS))
@@ -85,14 +88,24 @@ def check_operator(
     if role == "term":  # Were it hard, the decoder would avoid every route on which it is not 0.
         settings[f"weights.{name}"] = 1
     days = [instance] if instance else [generate_day("check", visits=v, workers=w, areas=1) for v, w in _SIZES]
+    if role in HEURISTIC_ROLES:
+        settings |= {"improvement": "auto", "stop.generations": _HEURISTIC_GENERATIONS}
+        days = days if instance else list(map(_with_windows, days))
     for encoding in entry.operator.encodings or ("auto",):
         for day in days:
-            for batch in _BATCHES[-1:] if role == "term" else _BATCHES:  # A term never sees a batch.
+            for batch in _BATCHES[-1:] if role in ("term", *HEURISTIC_ROLES) else _BATCHES:  # These never see one.
                 chosen = {"encoding": encoding, "crossover": _IDLE, "mutation": _IDLE, **settings}
                 first, second = (_trial(role, name, day, chosen | {"threads": n}, plugins, batch) for n in (1, 2))
                 if not all(map(np.array_equal, first, second)):
                     advice = "it must depend on the day alone" if role == "term" else "take all randomness from rng"
+                    advice = advice.replace("rng", "the dice") if role in HEURISTIC_ROLES else advice
                     raise PluginError(f"{entry} gave two results for one seed; {advice}")
+    if role in HEURISTIC_ROLES and not first[-1]:
+        raise PluginError(f"{entry} never led to an accepted move on a day of {len(days[-1].visits)} visits")
+
+
+def _with_windows(day: Instance) -> Instance:
+    return replace(day, visits=tuple(replace(visit, latest=visit.latest + _WINDOW) for visit in day.visits))
 
 
 def _trial(
@@ -160,8 +173,16 @@ def _adaptation(operators: Operators, context: RunContext, name: str, genes: Gen
     return [repr(operators.adapt(start, told, rng)) for told in (feedback, watched)]
 
 
+def _heuristic(role: str, operators: Operators, context: RunContext, name: str, genes: Genes, rng: Any) -> list[Any]:
+    """The genes after some generations of the search, and how many of the operator's moves it has accepted."""
+    for _ in range(_HEURISTIC_GENERATIONS):
+        genes = np.asarray(operators.improve(genes, operators.costs(genes), rng))
+    return [genes, context._search.tally.operators.get(role, {}).get(name, [0, 0])[1]]
+
+
 _CALLS: dict[str, Callable[[Operators, RunContext, str, Genes, Any], list[Any]]] = {
     "term": _term,
+    **{role: partial(_heuristic, role) for role in HEURISTIC_ROLES},
     "encoding": _encoding,
     "evaluation": lambda operators, _, name, genes, rng: [operators.costs(genes)],
     "selection": lambda operators, _, name, genes, rng: list(operators.select(operators.costs(genes), rng)),

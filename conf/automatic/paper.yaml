@@ -26,6 +26,11 @@ by_encoding:
       bandit:
         pool: [time_cut, route_copy]
 
+heuristics:
+  destroy: [strings, nearest, force, cross_exchange, or_opt, shake, delay]
+  repair: [greedy, ejection_chain]
+  acceptance: annealing
+
 # For an encoding of your own: the operators that need not know what a gene means.
 other_encodings:
   crossover: ux

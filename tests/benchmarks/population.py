@@ -11,16 +11,15 @@ from tests.programs import ROOT
 from wsrp_framework import load_instance, score, solve
 from wsrp_framework.compiled import NOBODY, TOLERANCE, Decoder, build_day
 from wsrp_framework.testing import operator_context
-from wsrp_plugins.search.episodes import Episodes
-from wsrp_plugins.search.fixed_time import improvement as fixed_time
-from wsrp_plugins.search.lns import improvement as windows
+from wsrp_plugins.search.cycles import Cycles
+from wsrp_plugins.search.driver import Driver
 from wsrp_plugins.search.partition import lateness_costs
 from wsrp_plugins.search.set_partitioning import Columns, cheapest_cover
 
 SECONDS, PARTITIONING_SECONDS = 60, 10
 _MOST_ROUTES = 5000
 _ALIKE = 0.1  # Of the highest diversity so far. Below it, walkers restart.
-_SHORT_EPISODE = 0.2  # Of the run.
+_SHORT_CYCLE = 0.2  # Of the run.
 
 
 @needs_data
@@ -66,37 +65,29 @@ def _days():
 @contextmanager
 def _watched(plans):
     """Keep every walker's plan of every generation."""
-    fixed_advance, windows_advance = fixed_time._Search.advance, windows.Walkers.advance
+    improve = Driver.improve
 
-    def after_fixed(search, *arguments):
-        found = fixed_advance(search, *arguments)
-        plans.extend((workers.copy(), search.day.visits["earliest"].copy()) for workers in found)
-        return found
+    def watched(search, *arguments):
+        genes = improve(search, *arguments)
+        plans.extend((walker.workers.copy(), walker.starts.copy()) for walker in search.walkers)
+        return genes
 
-    def after_windows(walkers, *arguments):
-        found = windows_advance(walkers, *arguments)
-        plans.extend(zip(*map(np.copy, walkers._kept("workers", "starts")), strict=True))
-        return found
-
-    with (
-        patch.object(fixed_time._Search, "advance", after_fixed),
-        patch.object(windows.Walkers, "advance", after_windows),
-    ):
+    with patch.object(Driver, "improve", watched):
         yield
 
 
 @contextmanager
 def _restarting(diversities):
-    """Episodes of at most a fifth of the run. Every other walker begins empty if the population has become alike."""
-    begin = Episodes.begin
+    """Cycles of at most a fifth of the run. Every other walker begins empty if the population has become alike."""
+    begin = Cycles.begin
 
-    def begin_short(episodes, growth, longest, restarts, stretch, reserve):
-        pace = episodes._state["pace"]
+    def begin_short(cycles, growth, longest, restarts, stretch, reserve):
+        pace = cycles._state["pace"]
         is_alike = diversities[-1] < _ALIKE * max(diversities)
-        begin(episodes, growth, min(longest, _SHORT_EPISODE / pace) if pace else longest, restarts, stretch, reserve)
-        episodes._state["restarts"] = bool(is_alike) or episodes.count <= 2
+        begin(cycles, growth, min(longest, _SHORT_CYCLE / pace) if pace else longest, restarts, stretch, reserve)
+        cycles._state["restarts"] = bool(is_alike) or cycles.count <= 2
 
-    with patch.object(Episodes, "begin", begin_short):
+    with patch.object(Cycles, "begin", begin_short):
         yield
 
 
@@ -119,8 +110,8 @@ def _partitioned(day, best, plans):
             if len(routes) > _MOST_ROUTES:
                 break
         costs, owners, stops, times = zip(*routes.values(), strict=True)
-        holes = np.bincount(arrays.slot_visit, first[0] == NOBODY)
-        columns = Columns(np.array(costs), np.array(owners), list(stops), visits["penalty"], holes)
+        unassigned = np.bincount(arrays.slot_visit, first[0] == NOBODY)
+        columns = Columns(np.array(costs), np.array(owners), list(stops), visits["penalty"], unassigned)
         workers, starts, free = np.full_like(first[0], NOBODY), first[1].copy(), visits["first_slot"].copy()
         with patch.dict("wsrp_plugins.search.set_partitioning._OPTIONS", mip_rel_gap=0.0):
             taken = cheapest_cover(context, columns, visits["team"], PARTITIONING_SECONDS)

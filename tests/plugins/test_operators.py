@@ -14,7 +14,8 @@ from wsrp_plugins.genetic.crossover.textbook import half_uniform, one_point, two
 from wsrp_plugins.genetic.mutation.flat_cost_flip import fcf
 from wsrp_plugins.genetic.selection.tournament import tournament
 
-ROLES = ("encoding", "evaluation", "selection", "crossover", "mutation", "adaptation", "improvement")
+GENETIC_ROLES = ("encoding", "evaluation", "selection", "crossover", "mutation", "adaptation", "improvement")
+ROLES = (*GENETIC_ROLES, "destroy", "repair", "acceptance")
 BUILT_INS = [entry for role in ROLES for entry in Registry().entries(role) if entry.package == "wsrp_framework"]
 PLAIN = SimpleNamespace(has_own_evaluation=False)
 ZEROS, ONES = np.zeros((200, 71), np.int16), np.ones((200, 71), np.int16)
@@ -29,7 +30,7 @@ def rng():
 def test_the_built_ins_keep_the_contract(entry):
     check_operator(entry.role, entry.operator.name)
     if entry.operator.encodings == ("order",):
-        check_operator(entry.role, entry.operator.name, instance=random_day(5, visits=20))
+        check_operator(entry.role, entry.operator.name, instance=random_day(56, visits=20))
 
 
 @pytest.mark.parametrize(("crossover", "cuts"), [(one_point, 1), (two_point, 2)])

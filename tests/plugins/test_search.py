@@ -3,6 +3,7 @@
 import math
 from dataclasses import replace
 from itertools import permutations
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -12,18 +13,25 @@ from hypothesis import strategies as st
 from tests.brute_force import optimum
 from tests.planned_days import day, visit
 from tests.random_days import RULES, random_day
-from tests.sample_terms import with_random_terms
-from wsrp_framework import ConfigError, Link, Travel, Weights, Worker, load_instance, score, solve
-from wsrp_framework.compiled import Decoder, adjacent_visits, nearest_visits, new_dice
+from tests.sample_terms import with_random_groups, with_random_terms
+from wsrp_framework import ConfigError, Link, Phase, Travel, Weights, Worker, load_instance, score, solve
+from wsrp_framework.compiled import (
+    EVERYONE,
+    LISTED,
+    NEARBY,
+    Decoder,
+    new_dice,
+    new_move,
+)
 from wsrp_framework.testing import operator_context
+from wsrp_plugins.search.candidates import build_lists, cheapest_alone, cheapest_flat
 from wsrp_plugins.search.fixed_time import annealing as fixed_annealing
 from wsrp_plugins.search.fixed_time.exchanges import Round, exchange
 from wsrp_plugins.search.fixed_time.routes import load, new_routes
-from wsrp_plugins.search.guide import build_guide, cheapest_offers, solo_offers
 from wsrp_plugins.search.lns import annealing
-from wsrp_plugins.search.lns.bench import new_bench
-from wsrp_plugins.search.lns.recreate import EVERYONE, NEARBY, SHORTLIST, Reach
+from wsrp_plugins.search.operators import Heuristics
 from wsrp_plugins.search.partition import best_mixture
+from wsrp_plugins.search.walkers import Stage
 
 seeds = st.integers(0, 10**9)
 
@@ -39,46 +47,60 @@ def terms_cost(ledger):
 
 
 def check_timetable(instance, seed):
-    with operator_context(instance, {"encoding": "order"}) as context:
+    weights = {f"destroy.{name}.weight": 1 for name in ("strings", "nearest", "force", "cross_exchange", "or_opt")}
+    with operator_context(instance, {"encoding": "order", "improvement": "auto", **weights}) as context:
         arrays, ranking, decoder = context.encoding.day, context.encoding.ranking, context.shared(Decoder)
-        table, visits = decoder.timetable(decoder.eligible), len(arrays.visits)
-        neighbours, dice = (nearest_visits(context), adjacent_visits(context)), new_dice(np.random.default_rng(seed))
-        bench = new_bench(arrays, *neighbours, dice, np.zeros(visits), np.ones(len(table.nodes), np.uint8))
-        guide = build_guide(arrays, ranking, solo_offers(context), np.full(visits, 50.0), 5.0, 0.0)
-        best = annealing.Best(np.full(1, np.inf), *decoder.read(table))
-        for temperature, scope, premium in (
-            (5000.0, NEARBY, np.inf),
-            (100.0, SHORTLIST, 200.0),
-            (1.0, EVERYONE, np.inf),
-        ):
-            stage = annealing.Stage(
-                500,
-                temperature,
-                1.0,
-                annealing.Mix(0.2, 0.15, 0.25, 0.1, 0.1, 0.2 * decoder.can_hold, 4, 6),
-                annealing.Rescue(0.3, 0.5, 0.4, 0.5, 0.1, 50.0),
-                Reach(scope, 5, seed % 2 == 0, 100.0, premium, np.inf if seed % 3 else 5.0),
-            )
-            annealing.anneal(arrays, ranking, guide, table, bench, best, stage, np.arange(len(arrays.slot_visit)))
+        table, visits, heuristics = decoder.timetable(decoder.eligible), len(arrays.visits), Heuristics(context)
+        lists = build_lists(arrays, ranking, cheapest_alone(context), np.full(visits, 50.0), 5.0, 0.0)
+        dice = new_dice(np.random.default_rng(seed))
+        move = new_move(context, lists, dice, np.zeros(visits), np.ones(len(table.nodes)))
+        heuristics.weigh(
+            Phase(False, False, SimpleNamespace(force_share=0, trade_share=0)), lambda: (arrays, table, move)
+        )
+        operators, best = (
+            heuristics.for_walker(heuristics.new_memory(1)[0]),
+            annealing.Best(np.full(1, np.inf), *decoder.read(table)),
+        )
+        task = annealing.Task(
+            annealing.Rescue(0.3, 0.4, 0.1, 50.0), decoder.can_hold, False, np.arange(len(arrays.slot_visit))
+        )
+        reach = ["neighbours", "has_long_routes", "cliff", "patience", "routes", "length"]
+        move.state[reach] = 5, seed % 2, 100.0, np.inf if seed % 3 else 5.0, 4, 6
+        for temperature, scope, premium in ((5000.0, NEARBY, np.inf), (100.0, LISTED, 200.0), (1.0, EVERYONE, np.inf)):
+            move.state[["scope", "premium"]] = scope, premium
+            annealing.anneal(arrays, table, move, operators, best, Stage(500, temperature, 0.5, premium, 1.0), task)
             totals, rules = table.totals[0], arrays.rules
             penalties = rules.max_lateness * totals["max_lateness"] + totals["unfilled"]
             claimed = totals["cost"] + penalties + terms_cost(table.ledger)
             assert claimed == pytest.approx(objective(context, *decoder.read(table)), abs=1e-5)
 
 
+def fixed_move(context, prices, seed):
+    arrays, ranking, heuristics = (
+        context.encoding.day,
+        context.encoding.ranking,
+        Heuristics(context, fixed_annealing.MOVES),
+    )
+    routes, dice = new_routes(arrays, context.shared(Decoder).new_ledger()), new_dice(np.random.default_rng(seed))
+    lists = build_lists(arrays, ranking, cheapest_flat(context), np.full(len(arrays.visits), prices), 5.0, 0.0)
+    move = fixed_annealing.new_move(context, routes, lists, dice, np.zeros(len(arrays.visits)))
+    return arrays, move, heuristics.for_walker(heuristics.new_memory(1)[0])
+
+
 def check_routes(instance, seed):
-    with operator_context(instance, {"encoding": "rank"}) as context:
-        arrays, ranking = context.encoding.day, context.encoding.ranking
-        routes, dice = new_routes(arrays, context.shared(Decoder).new_ledger()), new_dice(np.random.default_rng(seed))
-        walker = fixed_annealing.new_walker(arrays, routes, dice, np.zeros(len(arrays.visits)))
-        guide = build_guide(arrays, ranking, cheapest_offers(context), np.full(len(arrays.visits), 50.0), 5.0, 0.0)
+    with operator_context(instance, {"encoding": "rank", "improvement": "auto"}) as context:
+        arrays, move, operators = fixed_move(context, 50.0, seed)
+        routes, slots = move.routes, np.arange(len(arrays.slot_visit))
         for temperature in (500.0, 5.0):
-            stage = fixed_annealing.Stage(1000, temperature, 300.0, 1.0)
-            fixed_annealing.anneal(arrays, ranking, guide, walker, stage, np.arange(len(arrays.slot_visit)))
-            prices, aim = np.full(len(arrays.workers) + 1, 1e15), (np.arange(len(arrays.slot_visit)), np.arange(0))
-            strict = Round(500, temperature, prices, arrays.rules.unassigned, 0.0, *aim)
-            exchange(arrays, ranking, guide, walker, strict)
-            fixed_annealing.fill_holes(arrays, ranking, routes)
+            fixed_annealing.anneal(arrays, move, operators, Stage(1000, temperature, 0.5, 300.0, 1.0), slots)
+            prices = np.full(len(arrays.workers) + 1, 1e15)
+            exchange(
+                arrays,
+                move,
+                operators,
+                Round(500, temperature, 0.5, prices, arrays.rules.unassigned, 0.0, slots, slots[:0]),
+            )
+            fixed_annealing.fill(arrays, move)
             workers, running = routes.nodes["worker"][: len(arrays.slot_visit)].copy(), terms_cost(routes.ledger)
             load(arrays, routes, workers)
             assert running == pytest.approx(terms_cost(routes.ledger), abs=1e-6)
@@ -94,9 +116,10 @@ def test_running_costs_agree_with_the_reference_scorer(check, fixed, seed, gaps)
 
 
 @pytest.mark.parametrize(("check", "fixed"), [(check_timetable, False), (check_routes, True)])
-@pytest.mark.parametrize("seed", range(8))
-def test_they_agree_with_terms_too(check, fixed, seed):
-    check(with_random_terms(random_day(seed, fixed=fixed, gaps=seed % 4 == 0, visits=16, workers=5), seed), seed)
+@pytest.mark.parametrize(("terms", "seeds"), [(with_random_terms, 8), (with_random_groups, 40)])
+def test_they_agree_with_terms_too(check, fixed, terms, seeds):
+    for seed in range(seeds):
+        check(terms(random_day(seed, fixed=fixed, gaps=seed % 4 == 0, visits=16, workers=5), seed), seed)
 
 
 @pytest.mark.parametrize(("check", "fixed"), [(check_timetable, False), (check_timetable, True), (check_routes, True)])
@@ -145,21 +168,20 @@ def test_a_day_with_more_work_than_hours_is_packed_exactly():
 
 
 @pytest.mark.parametrize(("surplus", "left_out"), [(0.0, 45), (60.0, 60)])
-def test_levelling_leaves_out_enough_minutes_even_if_a_shorter_hole_is_cheaper(surplus, left_out):
+def test_levelling_leaves_out_enough_minutes_even_if_a_shorter_visit_is_cheaper(surplus, left_out):
     calls = [visit("long", 480, duration=60), visit("far", 480, duration=45, location=(50, 0))]
     instance = day([Worker(id="w", start=(0, 0), max_minutes=600)], calls, travel=Travel(cost_per_km=1))
-    with operator_context(instance, {"encoding": "rank"}) as context:
-        arrays, ranking = context.encoding.day, context.encoding.ranking
-        routes, dice = new_routes(arrays, None), new_dice(np.random.default_rng(1))
-        walker = fixed_annealing.new_walker(arrays, routes, dice, np.zeros(2))
-        guide = build_guide(arrays, ranking, cheapest_offers(context), np.zeros(2), 5.0, 0.0)
-        stage = Round(200, 0.01, np.array([0.0, 10.0]), arrays.rules.unassigned, surplus, np.arange(2), np.arange(1))
-        exchange(arrays, ranking, guide, walker, stage)
-    assert arrays.visits["duration"] @ (routes.nodes["worker"][:2] < 0) == left_out
+    with operator_context(instance, {"encoding": "rank", "improvement": "auto"}) as context:
+        arrays, move, operators = fixed_move(context, 0.0, 1)
+        stage = Round(
+            200, 0.01, 0.5, np.array([0.0, 10.0]), arrays.rules.unassigned, surplus, np.arange(2), np.arange(1)
+        )
+        exchange(arrays, move, operators, stage)
+    assert arrays.visits["duration"] @ (move.routes.nodes["worker"][:2] < 0) == left_out
 
 
 @pytest.mark.parametrize(("number", "optimum"), [(312, 628.325), (948, 30871.2083)])
-def test_a_small_fixed_time_day_gets_past_a_rival_link_and_a_hole_that_needs_a_way_round(number, optimum):
+def test_a_small_fixed_time_day_gets_past_a_rival_link_and_a_visit_that_needs_a_way_round(number, optimum):
     instance = random_day(number, visits=9, workers=4, fixed=True)  # The optima are the MIP's.
     assert [solve(instance, generations=60, seed=n).objective for n in range(4)] == pytest.approx(
         [optimum] * 4, abs=1e-3

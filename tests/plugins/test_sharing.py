@@ -16,12 +16,8 @@ from wsrp_framework import Travel, Worker, score, solve
 from wsrp_framework.compiled import NOBODY, Decoder, build_day
 from wsrp_framework.testing import operator_context
 from wsrp_plugins.search.focus import Focus
-from wsrp_plugins.search.guide import build_guide, solo_offers
 from wsrp_plugins.search.lns import regions
-from wsrp_plugins.search.lns.annealing import Mix, Rescue, Stage
-from wsrp_plugins.search.lns.recreate import NEARBY, Reach
-from wsrp_plugins.search.lns.walkers import Walkers
-from wsrp_plugins.search.lns.walking import Course
+from wsrp_plugins.search.lns.improvement import GeneralSearch, _Options
 from wsrp_plugins.search.partition import Schedule
 from wsrp_plugins.search.pool import Pool
 
@@ -36,20 +32,16 @@ def random_plans(context, count, rng):
 @given(seed=seeds, count=st.integers(2, 4), rules=st.booleans())
 def test_regions_always_fit_together_again(seed, count, rules):
     instance, rng = random_day(seed, rules=rules, visits=24, workers=9), np.random.default_rng(seed)
-    with operator_context(instance, {"encoding": "order"}) as context:
-        arrays, walkers = context.shared(build_day), Walkers(context, "test.")
-        guide = build_guide(arrays, context.encoding.ranking, solo_offers(context), np.zeros(len(arrays.visits)), 5, 0)
-        mix = Mix(0.2, 0.15, 0.25, 0.1, 0.1, 0.2 * context.shared(Decoder).can_hold, 4, 6)
-        stage = Stage(
-            300, 30.0, 1.0, mix, Rescue(0.3, 0.5, 0.4, 0.5, 0.1, 50.0), Reach(NEARBY, 5, False, 100.0, np.inf, 5.0)
-        )
-        walkers.place(random_plans(context, 1, rng), True, count)
+    with operator_context(instance, {"encoding": "order", "improvement": "auto"}) as context:
+        search = GeneralSearch(context)
+        search.options = _Options(None, 300, 1e4, 10.0, 1.0, 4, 6, 0.15, 0.1)
+        search.cycles.begin(1, 1, False, 1, 0)
+        search.cycles._state.update(length=4, restarts=False)
+        search.state.update(regions=count, heat=30.0, greedily=True)
+        search.place(random_plans(context, 1, rng)[0], count)
         for _ in range(3):
-            walkers.advance(Course(guide, None, [stage], set(), False), rng)
-            joined = context.shared(Decoder).to_plan(
-                context.memory["test.workers"][0], context.memory["test.starts"][0]
-            )
-            assert score(instance, joined).violations == ()
+            search.walk(search._course(300), rng)
+            assert score(instance, context.shared(Decoder).to_plan(*search.walkers[0][:2])).violations == ()
 
 
 def test_a_cut_keeps_towns_whole_and_shares_out_a_depots_workers():
@@ -65,14 +57,16 @@ def test_a_cut_keeps_towns_whole_and_shares_out_a_depots_workers():
 
 def test_a_large_day_is_shared_and_its_plan_does_not_depend_on_threads(monkeypatch):
     counts, cut = [], regions.cut
-    monkeypatch.setattr("wsrp_plugins.search.lns.walkers.cut", lambda *given: counts.append(given[2]) or cut(*given))
+    monkeypatch.setattr(
+        "wsrp_plugins.search.lns.improvement.cut", lambda *given: counts.append(given[2]) or cut(*given)
+    )
     instance, options = agency_day(visits=390, workers=90), {"bound": False, "improvement.insertions": 4000}
     one, two = (solve(instance, generations=8, threads=threads, settings=options) for threads in (1, 2))
     assert counts == [2] * 12 and one.plan == two.plan
     assert one.objective < 0.9 * one.trace[2].best
 
 
-def test_a_long_chain_of_ejections_fills_the_last_hole():
+def test_a_long_chain_of_ejections_fills_the_last_slot():
     """Each worker has the skills of two visits at one time, and the cheap choices leave the last with nobody."""
     length = 45
     calls = [visit(f"v{n}", 480, latest=485, skills=(f"s{n}",), location=(n / 10, 0)) for n in range(length)]
@@ -84,7 +78,7 @@ def test_a_long_chain_of_ejections_fills_the_last_hole():
 def test_draws_favour_the_route_that_is_furthest_from_its_best():
     focus, workers = Focus(np.array([5.0, 5, 5, 5]), np.array([-4.0, -1, 0])), np.array([0, 0, 1, NOBODY])
     costs = np.array([6.0, 7, 0])
-    assert focus.excesses(workers, costs).tolist() == [0, 3, 0]
+    assert focus.reduced_costs(workers, costs).tolist() == [0, 3, 0]
     assert np.bincount(focus.draws(workers, costs)).tolist() == [1, 1, 21, 1]
 
 

@@ -8,6 +8,7 @@ from typing import Any, TypeVar
 from wsrp_framework.base.arrays import Costs, Genes
 from wsrp_framework.base.errors import ConfigError
 from wsrp_framework.base.threads import Pool
+from wsrp_framework.contract.heuristics import Heuristic, Outcomes
 from wsrp_framework.contract.limits import Limits
 from wsrp_framework.contract.problem import NO_GENES, Problem
 from wsrp_framework.contract.search import Search
@@ -48,6 +49,15 @@ class Context:
     def check_crossover(self, name: str) -> None:
         """Raise ConfigError unless this crossover exists and fits the run's encoding."""
         raise ConfigError(NO_GENES)
+
+    def heuristics(self, role: str) -> dict[str, Heuristic]:
+        """The run's operators of the role `destroy`, `repair` or `acceptance`, built, by name."""
+        return {}
+
+    def count(self, outcomes: Outcomes) -> None:
+        """Add to an operator's counts in the result."""
+        counts = self._search.tally.operators.setdefault(outcomes.role, {}).setdefault(outcomes.name, [0, 0, 0])
+        counts[:] = (before + int(more) for before, more in zip(counts, outcomes[2:], strict=True))
 
     def shared(self, build: Callable[["Context"], Value]) -> Value:
         """The result of `build(context)`, computed once per run."""

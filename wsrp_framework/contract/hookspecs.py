@@ -27,6 +27,7 @@ class Operator:
     `honours` holds its promises. A solver is refused a run with "terms" or a custom "evaluation" that it does not
     honour, and an improvement that does not honour "evaluation" gets a warning. An evaluation that returns exactly
     the "objective" says so, and bounds then apply. A solver may honour single working rules, such as "overtime".
+    An improvement or a solver that honours "destroy", "repair" or "acceptance" gets the operators of that role.
     `every_generation` is for a controller: it is called after each generation, and not on stagnation.
     """
 
@@ -84,6 +85,21 @@ def wsrp_adaptation() -> Operators | None:
 @_hookspec
 def wsrp_improvement() -> Operators | None:
     """`(genes, costs, context, rng) -> genes`: improve any rows of each new population."""
+
+
+@_hookspec
+def wsrp_destroy() -> Operators | None:
+    """`(context) -> Heuristic` of `(day, table, move, slot)`: take visits out of the plan, around this slot."""
+
+
+@_hookspec
+def wsrp_repair() -> Operators | None:
+    """`(context) -> Heuristic` of `(day, table, move)`: put the removed visits back. False gives the move up."""
+
+
+@_hookspec
+def wsrp_acceptance() -> Operators | None:
+    """`(context) -> Heuristic` of `(walker) -> threshold`: the cost that the next move must stay under."""
 
 
 @_hookspec

@@ -25,6 +25,7 @@ class Tally:
     seconds_to_best: float = 0.0
     best_cost: float = math.inf  # Of a valid plan, by the run's evaluation.
     lower_bound: float | None = None
+    operators: dict[str, dict[str, list[int]]] = field(default_factory=dict)  # The counts of `Outcomes`.
 
 
 @dataclass

@@ -1,16 +1,21 @@
 """The context of a run that has a method, and so has genes and operators."""
 
+from dataclasses import replace
 from functools import cached_property
 from typing import TYPE_CHECKING
 
 from wsrp_framework.base.arrays import Costs, Genes
+from wsrp_framework.base.errors import PluginError
 from wsrp_framework.base.threads import Pool
 from wsrp_framework.contract.context import Context
+from wsrp_framework.contract.heuristics import Heuristic
 from wsrp_framework.contract.search import Search
 from wsrp_framework.contract.types import Encoding
+from wsrp_framework.loading.parts import Part
 from wsrp_framework.model.instance import Instance
 from wsrp_framework.model.plan import Plan
 from wsrp_framework.model.scoring.standing import vetted
+from wsrp_framework.model.validation.term_checks import checked_data
 from wsrp_framework.settings.recipe import Recipe
 
 if TYPE_CHECKING:
@@ -37,6 +42,18 @@ class RunContext(Context):
 
     def check_crossover(self, name: str) -> None:
         self._recipe.crossover(name)
+
+    def heuristics(self, role: str) -> dict[str, Heuristic]:
+        return {part.name: self._heuristic(part) for part in self._recipe.heuristics if part.entry.role == role}
+
+    def _heuristic(self, part: Part) -> Heuristic:
+        built = part(self)
+        if not (isinstance(built, Heuristic) and callable(built.function)):
+            raise PluginError(f"{part} must return a Heuristic of a function, not {type(built).__name__}")
+        with part:
+            if not (isinstance(built.memory, int) and built.memory >= 0):
+                raise ValueError(f"memory must be a whole number, 0 or more, not {built.memory!r}")
+            return replace(built, data=checked_data(built.data))
 
     def offer(self, plan: Plan) -> None:
         if not (self.has_own_evaluation and self.instance.visits and self.instance.workers):

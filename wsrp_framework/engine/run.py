@@ -14,6 +14,7 @@ from wsrp_framework.base import PROJECT
 from wsrp_framework.base.errors import InputError, PluginError
 from wsrp_framework.base.files import storable
 from wsrp_framework.base.threads import Pool, available_cores
+from wsrp_framework.contract.heuristics import Outcomes
 from wsrp_framework.contract.limits import Limits
 from wsrp_framework.contract.search import Search
 from wsrp_framework.contract.snapshot import Snapshot
@@ -172,6 +173,9 @@ class PreparedRun:
             seconds_to_best=tally.seconds_to_best,
             generations=tally.generations,
             evaluations=tally.evaluations,
+            operators=tuple(
+                Outcomes(role, name, *counts) for role, own in tally.operators.items() for name, counts in own.items()
+            ),
             seed=self.settings.seed,
             trace=tuple(search.trace or [search.snapshot()._replace(best=scored.objective)]),
             settings={**self.identity, **self.data, "threads": threads},

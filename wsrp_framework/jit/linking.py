@@ -135,7 +135,7 @@ class KernelCompiler(Compiler):  # type: ignore[misc]
 
     def define_pipelines(self) -> list[Any]:
         [pipeline] = super().define_pipelines()
-        pipeline.passes = lean_passes(pipeline.passes, self.state.func_id.code)
+        pipeline.passes = lean_passes(pipeline.passes, self.state.func_id.code, isinstance(self, HelperCompiler))
         pipeline.finalize()
         return [pipeline]
 

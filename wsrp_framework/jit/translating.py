@@ -7,7 +7,8 @@ from types import CodeType
 from typing import Any
 
 from numba import types
-from numba.core.typed_passes import NativeLowering, NopythonRewrites
+from numba.core.compiler_machinery import register_pass
+from numba.core.typed_passes import NativeLowering, NopythonRewrites, NopythonTypeInference
 from numba.core.untyped_passes import InlineClosureLikes
 
 from wsrp_framework.jit.lowering import LeanLowering
@@ -17,11 +18,26 @@ _PLAIN = (types.Number, types.Boolean, types.Array)
 _RESOLVE = "resolve_function_type"
 
 
-def lean_passes(passes: list[tuple[type, str]], code: CodeType) -> list[tuple[type, str]]:
+@register_pass(mutates_CFG=True, analysis_only=False)
+class _HelperTyping(NopythonTypeInference):  # type: ignore[misc]
+    """Without counted references numba lets no function return a slice. A helper's never outlives its kernel."""
+
+    _name = "wsrp_helper_typing"
+
+    def run_pass(self, state: Any) -> Any:
+        context, state.targetctx = state.targetctx, state.targetctx.subtarget(enable_nrt=True)
+        try:
+            return super().run_pass(state)
+        finally:
+            state.targetctx = context
+
+
+def lean_passes(passes: list[tuple[type, str]], code: CodeType, is_helper: bool) -> list[tuple[type, str]]:
     """The typed rewrites only fuse expressions that allocate arrays."""
     has_closures = any(isinstance(constant, CodeType) for constant in code.co_consts)
     idle = {NopythonRewrites} if has_closures else {NopythonRewrites, InlineClosureLikes}
-    return [(LeanLowering if step is NativeLowering else step, text) for step, text in passes if step not in idle]
+    own = {NativeLowering: LeanLowering} | ({NopythonTypeInference: _HelperTyping} if is_helper else {})
+    return [(own.get(step, step), text) for step, text in passes if step not in idle]
 
 
 @contextmanager

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from wsrp_framework.base import PROJECT
 from wsrp_framework.base.files import user_path
+from wsrp_framework.contract.heuristics import Outcomes
 from wsrp_framework.contract.snapshot import Snapshot
 from wsrp_framework.io import standins
 from wsrp_framework.io.folders.manifest import RESULT_FORMAT
@@ -52,6 +53,7 @@ class Result:
     seconds_to_best: float = 0.0
     generations: int = 0
     evaluations: int = 0
+    operators: tuple[Outcomes, ...] = ()  # How the search's moves fared.
     seed: int | None = None
     trace: tuple[Snapshot, ...] = ()
     changes: tuple[Change, ...] | None = None  # Since what was handed out. None unless this is a replan.
@@ -189,6 +191,7 @@ class Result:
             "seconds_to_best": self.seconds_to_best,
             "generations": self.generations,
             "evaluations": self.evaluations,
+            "operators": [outcomes._asdict() for outcomes in self.operators],
             "stop_reason": self.stop_reason,
             "changes": None if self.changes is None else [asdict(change) for change in self.changes],
             "notes": self.instance.notes,

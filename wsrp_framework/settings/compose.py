@@ -26,9 +26,10 @@ SINGLE_ROLES = (
     "crossover",
     "mutation",
     "improvement",
+    "acceptance",
     "bounder",
 )
-LIST_ROLES = ("term", "adaptation", "observer")
+LIST_ROLES = ("term", "adaptation", "destroy", "repair", "observer")
 
 Config = dict[str, Any]
 

@@ -12,12 +12,13 @@ from wsrp_framework.loading.plugin_data import data_digest
 from wsrp_framework.loading.registry import Registry
 from wsrp_framework.loading.terms import Builder
 from wsrp_framework.model.instance import Instance
-from wsrp_framework.settings.compose import Config, merged
+from wsrp_framework.settings.compose import Config, choice, merged
 from wsrp_framework.settings.schema import AUTO, MAX_POPULATION, START_VALUES, Settings, number, selected
 from wsrp_framework.settings.sets import set_of
 
 NONE = "none"
 _GENETIC_ROLES = ("selection", "crossover", "mutation", "improvement")
+HEURISTIC_ROLES = ("destroy", "repair", "acceptance")
 OPTIONAL_ROLES = ("solver", "improvement", "bounder")
 
 log = logging.getLogger(PROJECT)
@@ -33,7 +34,7 @@ class Recipe:
         self.controllers: list[Part] = []
         self.start_values: dict[str, Any] = {}
         self.patience: int = number("patience", method["patience"], whole=True, low=1)
-        self.observers = self._several("observer")
+        self.observers = self._several("observer", method["observer"])
         self._choose("solver")
         if settings.bound:
             self._choose("bounder")
@@ -44,6 +45,7 @@ class Recipe:
             self._check_solver(self.parts["solver"], instance)
         else:
             self._choose_genetic(instance)
+        self.heuristics = [part for role in HEURISTIC_ROLES for part in self._heuristics(role)]
         self._crossovers = {part.name: part for role, part in self.parts.items() if role == "crossover"}
 
     def crossover(self, name: str) -> Part:
@@ -61,21 +63,24 @@ class Recipe:
             "patience": self.patience,
             "adaptation": list(map(told, self.controllers)),
         }
-        parts = {role: told(part) for role, part in self.parts.items()}
+        parts: Config = {role: told(part) for role, part in self.parts.items()}
         if "solver" in parts and "evaluation" not in self.parts["solver"].entry.operator.honours:
             del parts["encoding"], parts["evaluation"]  # It has not said that it uses genes.
+        for role in dict.fromkeys(part.entry.role for part in self.heuristics):
+            parts[role] = [told(part) for part in self.heuristics if part.entry.role == role]
         if self._terms:
             parts["term_versions"] = {name: part.entry.version for name, part in self._terms.items()}
         return parts | ({} if "solver" in parts else {"improvement": None, **parts, **genetic})
 
     def operator_data(self) -> dict[str, str]:
         """By role and name, for those that are not built in."""
-        entries = (part.entry for part in [*self.parts.values(), *self.controllers] if part.entry.package != PROJECT)
+        parts = [*self.parts.values(), *self.controllers, *self.heuristics]
+        entries = (part.entry for part in parts if part.entry.package != PROJECT)
         return {f"{entry.role}.{entry.operator.name}": data_digest(entry.function) for entry in entries}
 
     def versions(self) -> dict[str, str]:
         parts = [*self.parts.values(), *self.controllers, *self.observers, *self._crossovers.values()]
-        return {part.entry.package: part.entry.version for part in [*parts, *self._terms.values()]}
+        return {part.entry.package: part.entry.version for part in [*parts, *self.heuristics, *self._terms.values()]}
 
     def _check_solver(self, solver: Part, instance: Instance) -> None:
         honours = solver.entry.operator.honours
@@ -94,7 +99,9 @@ class Recipe:
 
     def _choose_genes(self, instance: Instance) -> None:
         tables = self._method["automatic"]
-        self._automatic = {"encoding": tables["encoding"]["fixed_time" if _is_plain(instance) else "flexible"]}
+        # Destroy and repair operators work on timetables, which only the flexible encoding's search has.
+        is_plain = _is_plain(instance) and not (self._method["destroy"] or self._method["repair"])
+        self._automatic = {"encoding": tables["encoding"]["fixed_time" if is_plain else "flexible"]}
         self._choose("encoding")
         self._encoding = self.parts["encoding"].name
         self._choose("evaluation")
@@ -106,7 +113,7 @@ class Recipe:
         for role in _GENETIC_ROLES:
             self._choose(role)
         self._warn_of_improvement()
-        self.controllers = self._several("adaptation")
+        self.controllers = self._several("adaptation", self._method["adaptation"])
         size, crossover_rate, mutation_rate = (
             self._automatic[name] if self._method[name] is None else self._method[name] for name in START_VALUES
         )
@@ -115,6 +122,21 @@ class Recipe:
             "crossover_rate": float(number("crossover_rate", crossover_rate, high=1)),
             "mutation_rate": float(number("mutation_rate", mutation_rate, high=1)),
         }
+
+    def _heuristics(self, role: str) -> list[Part]:
+        """With none named, or `auto` among them, the automatic ones count."""
+        group, user = dict(self._method[role] or {}), self.parts.get("solver") or self.parts.get("improvement")
+        automatic = self._method["automatic"]["heuristics"][role]
+        if user is None or role not in user.entry.operator.honours:
+            if group not in ({}, choice(role, AUTO)):
+                raise ConfigError(f"{role} is set, but {user or 'a plain GA'} takes no {role} operators")
+            return []
+        if role == "acceptance":
+            name = group.pop("name")
+            return [self._part(role, automatic if name == AUTO else name, group)]
+        if group.pop(AUTO, None) or not selected(group):
+            group = merged({name: {"name": name} for name in automatic}, group)
+        return self._several(role, group)
 
     def _warn_of_improvement(self) -> None:
         part = self.parts.get("improvement")
@@ -140,9 +162,9 @@ class Recipe:
         elif options:
             raise ConfigError(f"{role}.{next(iter(options))} is set, but this run has no {role}")
 
-    def _several(self, role: str) -> list[Part]:
-        group, parts = self._method[role] or {}, []
-        for name, node in group.items():
+    def _several(self, role: str, group: Config | None) -> list[Part]:
+        parts = []
+        for name, node in (group or {}).items():
             self._registry.find(role, name)
             if not isinstance(node, Mapping):
                 raise ConfigError(f"set an option as {role}.{name}.OPTION=VALUE, or select it with {role}={name}")

@@ -1,6 +1,10 @@
-"""The default improvement operators, and the lower bound whose prices steer them."""
+"""The default improvement operators, their moves, and the lower bound whose prices steer them."""
 
 from wsrp_framework import Operator, hookimpl
+
+
+def _operators(module: str, summaries: dict[str, str]) -> list[Operator]:
+    return [Operator(name, f"{__name__}.{module}:{name}", summary=summary) for name, summary in summaries.items()]
 
 
 @hookimpl
@@ -11,21 +15,51 @@ def wsrp_improvement() -> list[Operator]:
             f"{__name__}.fixed_time.improvement:ruin_recreate",
             encodings=("rank",),
             summary="annealed ruin and recreate, steered by the bound's prices",
+            honours=("acceptance",),
         ),
         Operator(
             "string_removal",
             f"{__name__}.lns.improvement:string_removal",
             encodings=("order",),
-            summary="annealed removal and reinsertion of strings of visits",
+            summary="large neighbourhood search, by the destroy and repair operators",
+            honours=("destroy", "repair", "acceptance"),
         ),
     ]
 
 
 @hookimpl
+def wsrp_destroy() -> list[Operator]:
+    summaries = {
+        "strings": "runs of consecutive visits from nearby routes",
+        "nearest": "the visits nearest to one",
+        "force": "a visit meant for another worker, and what clashes",
+        "cross_exchange": "a stretch of the day that two workers exchange",
+        "or_opt": "a long string that is moved, turned round or exchanged whole",
+        "shake": "a team, one of whom goes to a random position",
+        "delay": "nothing: one visit is held until another time",
+    }
+    return _operators("lns.heuristics", summaries)
+
+
+@hookimpl
+def wsrp_repair() -> list[Operator]:
+    summaries = {"greedy": "each visit where it costs least", "ejection_chain": "a visit takes others' positions"}
+    return _operators("lns.heuristics", summaries)
+
+
+@hookimpl
+def wsrp_acceptance() -> list[Operator]:
+    summaries = {
+        "annealing": "worse plans, less often as it cools",
+        "record_to_record": "anything near the best",
+        "late_acceptance": "anything no worse than a while ago",
+    }
+    return _operators("acceptance", summaries)
+
+
+@hookimpl
 def wsrp_bounder() -> list[Operator]:
-    return [
-        Operator("lagrangian", f"{__name__}.bound.bounder:lagrangian", summary="prices, and each worker's best route")
-    ]
+    return _operators("bound.bounder", {"lagrangian": "prices, and each worker's best route"})
 
 
 @hookimpl

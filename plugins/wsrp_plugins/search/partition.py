@@ -62,7 +62,7 @@ def best_mixture(
 
 
 def _visit_costs(day: Day, plan: Schedule) -> Floats:
-    """What belongs to no one route: unfilled places and lateness."""
+    """What belongs to no one route: unassigned slots and lateness."""
     missing = np.bincount(day.slot_visit, plan.workers == NOBODY)
     costs: Floats = day.visits["penalty"] * missing + lateness_costs(day, plan.starts) * (missing < day.visits["team"])
     return costs

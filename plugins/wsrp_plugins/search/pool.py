@@ -10,14 +10,14 @@ from wsrp_plugins.search.focus import Focus
 from wsrp_plugins.search.partition import Schedule, lateness_costs
 from wsrp_plugins.search.set_partitioning import Columns, cheapest_cover
 
-_GLANCES = 32  # At each walker's plan, in an episode.
+_GLANCES = 32  # At each walker's plan, in a cycle.
 _MOST_PLANS, _MOST_SLOTS = 160, 4000
 _USEFUL_GAPS = 2e-4, 5e-2  # Below the first there is nothing to gain, and above the second prices cannot sift routes.
 _FEWEST_ROUTES, _ROUTES_PER_SECOND, _MOST_ROUTES = 900, 2500, 4000
 
 
 def glances(part: tuple[float, float], stages: int) -> set[int]:
-    """After which of the stages that cover this part of an episode a walker's plan should be pooled."""
+    """After which of the stages that cover this part of a cycle a walker's plan should be pooled."""
     return set(np.flatnonzero(np.diff(np.floor(_GLANCES * np.linspace(*part, stages + 1)))).tolist())
 
 
@@ -43,18 +43,20 @@ class Pool:
         """No dearer than `best`, going by the costs of routes alone. Without `seconds`, work is limited by a count."""
         context, day = self._context, self._day
         plans = [best, *map(Schedule, *(context.memory.get(key, ()) for key in self._keys))]
-        excesses, keys = map(np.array, zip(*(self._routes(plan, best, focus) for plan in plans), strict=True))
-        staff, worth = len(day.workers), excesses[0].sum() + self._hole_excesses(focus) @ self._holes(best)
+        reduced_costs, keys = map(np.array, zip(*(self._routes(plan, best, focus) for plan in plans), strict=True))
+        staff, worth = len(day.workers), reduced_costs[0].sum() + self._unassigned_costs(focus) @ self._unassigned(best)
         # The best plan's routes come first. Of the others, each counts once, where it was cheapest.
-        others = staff + np.flatnonzero(excesses[1:] < worth)
-        others = others[np.argsort(excesses.flat[others], kind="stable")]
+        others = staff + np.flatnonzero(reduced_costs[1:] < worth)
+        others = others[np.argsort(reduced_costs.flat[others], kind="stable")]
         others = others[np.sort(np.unique(keys.flat[others], return_index=True)[1])]
         most = _FEWEST_ROUTES + _ROUTES_PER_SECOND * (seconds or 0.0)
-        is_new = (keys != keys[0]) | (excesses < excesses[0] - TOLERANCE)
+        is_new = (keys != keys[0]) | (reduced_costs < reduced_costs[0] - TOLERANCE)
         others = others[is_new.flat[others]][: int(min(most, _MOST_ROUTES))]
         chosen = np.append(np.arange(staff), others)
         stops = [day.slot_visit[plans[number // staff].workers == number % staff] for number in chosen.tolist()]
-        columns = Columns(excesses.flat[chosen], chosen % staff, stops, self._hole_excesses(focus), self._holes(best))
+        columns = Columns(
+            reduced_costs.flat[chosen], chosen % staff, stops, self._unassigned_costs(focus), self._unassigned(best)
+        )
         workers, starts = np.full_like(best.workers, NOBODY), best.starts.copy()
         free = day.visits["first_slot"].copy()
         for column in cheapest_cover(context, columns, day.visits["team"], seconds):
@@ -67,9 +69,9 @@ class Pool:
         return Schedule(workers, starts)
 
     def _routes(self, plan: Schedule, best: Schedule, focus: Focus) -> tuple[Any, Any]:
-        """Each worker's excess, and a number that stands for the worker and their visits.
+        """Each route's reduced cost, and a number that stands for the worker and their visits.
 
-        Teams and links hold among the routes where they start as in the best plan. Any other's excess is infinite.
+        Teams and links hold among the routes where they start as in the best plan. Any other's is infinite.
         """
         day, visits = self._day, self._day.visits
 
@@ -82,12 +84,12 @@ class Pool:
         if plan is not best:
             costs[by_route(is_tied & (abs(plan.starts - best.starts) > TOLERANCE / 1000)) > 0] = np.inf
         marks = self._context.shared(_marks)
-        return focus.excesses(plan.workers, costs), by_route(marks[: len(visits)]) + marks[len(visits) :]
+        return focus.reduced_costs(plan.workers, costs), by_route(marks[: len(visits)]) + marks[len(visits) :]
 
-    def _holes(self, plan: Schedule) -> Integers:
+    def _unassigned(self, plan: Schedule) -> Integers:
         return np.bincount(self._day.slot_visit, plan.workers == NOBODY)
 
-    def _hole_excesses(self, focus: Focus) -> Any:
+    def _unassigned_costs(self, focus: Focus) -> Any:
         return self._day.visits["penalty"] - focus.prices[self._day.visits["first_slot"]]
 
 

@@ -23,13 +23,13 @@ _OPTIONS: dict[str, Any] = {
 
 
 class Columns(NamedTuple):
-    """The first has one route for each worker, which with the `holes` make a plan."""
+    """The first has one route for each worker, which with the `unassigned` slots make a plan."""
 
     costs: Floats
     workers: Integers
     stops: list[Integers]
-    hole_costs: Floats  # For each visit.
-    holes: Integers
+    unassigned_costs: Floats  # For each visit.
+    unassigned: Integers
 
 
 def cheapest_cover(context: Context, columns: Columns, teams: Integers, seconds: float | None) -> Integers:
@@ -42,8 +42,8 @@ def cheapest_cover(context: Context, columns: Columns, teams: Integers, seconds:
     entries = np.concatenate([*rows, np.arange(len(teams))], dtype=np.int32, casting="unsafe")
     firsts = np.cumsum([0, *map(len, rows), *[1] * len(teams)], dtype=np.int32)[:-1]
     needs, limits = np.append(teams, np.ones(staff)), np.append(np.ones(routes), teams)
-    costs, known = np.append(columns.costs, columns.hole_costs), highspy.HighsSolution()
-    known.col_value = np.append(np.arange(routes) < staff, columns.holes).tolist()
+    costs, known = np.append(columns.costs, columns.unassigned_costs), highspy.HighsSolution()
+    known.col_value = np.append(np.arange(routes) < staff, columns.unassigned).tolist()
 
     highs = highspy.Highs()  # type: ignore[no-untyped-call]
     effort = {"mip_max_nodes": _MOST_NODES} if seconds is None else {}

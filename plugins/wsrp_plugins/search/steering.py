@@ -1,4 +1,4 @@
-"""Pricing the day between a search's episodes, and keeping the guide that the prices give."""
+"""Pricing the day between a search's cycles, and keeping the candidate lists that the prices give."""
 
 import math
 from collections.abc import Callable
@@ -7,15 +7,15 @@ from typing import Any
 import numpy as np
 
 from wsrp_framework import Context
-from wsrp_framework.compiled import Records, build_day, build_ranking
+from wsrp_framework.compiled import CandidateLists, Records, build_day, build_ranking
 from wsrp_plugins.search.bound.pricing import Pricing
-from wsrp_plugins.search.episodes import Episodes
+from wsrp_plugins.search.candidates import build_lists
+from wsrp_plugins.search.cycles import Cycles
 from wsrp_plugins.search.focus import Focus
-from wsrp_plugins.search.guide import Guide, build_guide
 from wsrp_plugins.search.partition import Schedule
 from wsrp_plugins.search.pool import Pool
 
-_HEAT_PER_GAP, _EARLY_HEAT_PER_GAP = 15, 10  # A gap after only brief episodes is partly their own fault.
+_HEAT_PER_GAP, _EARLY_HEAT_PER_GAP = 15, 10  # A gap after only brief cycles is partly their own fault.
 _PRICING_SHARE = 0.3  # Of the search's work, beyond which pricing waits.
 _PRICING_ITERATIONS = 900
 _SHORTEST_POOLED_RUN = 2.0  # Seconds. In less, annealing makes better use of the time.
@@ -26,32 +26,32 @@ class Steering:
     """Its state lives in `context.memory` under the key, so that a checkpoint keeps it."""
 
     def __init__(
-        self, context: Context, key: str, episodes: Episodes, first_offers: Callable[[Context], Records]
+        self, context: Context, key: str, cycles: Cycles, first_candidates: Callable[[Context], Records]
     ) -> None:
-        self._context, self._memory, self._key, self._episodes = context, context.memory, key, episodes
+        self._context, self._memory, self._key, self._cycles = context, context.memory, key, cycles
         self._day, self._ranking = context.shared(build_day), context.shared(build_ranking)
         self._pricing, self.pool = Pricing(context, context.memory), Pool(context, key)
-        self._tally: dict[str, Any] = context.memory.setdefault(key + "tally", {"moves": 0, "idle_rounds": 0})
+        self._tally: dict[str, Any] = context.memory.setdefault(key + "tally", {"work": 0, "idle_rounds": 0})
         if key + "first" not in context.memory:
-            self._keep_guide(first_offers(context))
+            self._keep_lists(first_candidates(context))
 
     @property
-    def guide(self) -> Guide:
-        return Guide(*(self._memory[self._key + name] for name in Guide._fields))
+    def lists(self) -> CandidateLists:
+        return CandidateLists(*(self._memory[self._key + name] for name in CandidateLists._fields))
 
     @property
     def focus(self) -> Focus | None:
         """None until the day is priced."""
         values = self._memory.get(self._key + "values")
-        return None if values is None else Focus(self.guide.prices[self._day.slot_visit], values)
+        return None if values is None else Focus(self.lists.prices[self._day.slot_visit], values)
 
     @property
     def is_pooling(self) -> bool:
-        """Whether this episode's routes are kept, to be recombined at its end."""
+        """Whether this cycle's routes are kept, to be recombined at its end."""
         return bool(self._memory.get(self._key + "is_pooling"))
 
     def plan_pooling(self) -> float:
-        """Before an episode. Returns the share of the run to keep back for recombining."""
+        """Before a cycle. Returns the share of the run to keep back for recombining."""
         context = self._context
         is_pooling = self.focus is not None and not self.unavoidable and self.pool.is_useful(self.bound)
         if context.is_timed:
@@ -61,12 +61,12 @@ class Steering:
 
     def recombined(self, best: Schedule) -> Schedule:
         context, focus, seconds, spent = self._context, self.focus, None, self._context.progress or 0.0
-        if focus is None or self._episodes.is_brief or context.should_stop():
+        if focus is None or self._cycles.is_brief or context.should_stop():
             return best
         if context.is_timed:
             seconds = context.seconds_left * min(_POOL_SHARE * spent / max(1 - spent, 1e-9), 0.9)
         best = self.pool.recombined(best, focus, seconds)
-        self._episodes.set_aside(spent)
+        self._cycles.set_aside(spent)
         return best
 
     @property
@@ -77,33 +77,33 @@ class Steering:
     @property
     def unavoidable(self) -> float:
         """The penalties that no plan can avoid because hours are short; 0 if there are none."""
-        places = self._memory["pricing.unfilled"] if self._pricing.relaxation.rents.any() else 0
-        return float(np.sort(self._day.visits["penalty"][self._day.slot_visit])[:places].sum())
+        slots = self._memory["pricing.unfilled"] if self._pricing.relaxation.rents.any() else 0
+        return float(np.sort(self._day.visits["penalty"][self._day.slot_visit])[:slots].sum())
 
     @property
-    def episode_heat(self) -> float:
-        """The least first temperature of the episode just begun."""
-        return 0.0 if self._episodes.is_opening else self._heat
+    def cycle_heat(self) -> float:
+        """The least first temperature of the cycle just begun."""
+        return 0.0 if self._cycles.is_opening else self._heat
 
     @property
     def _heat(self) -> float:
         """A plan that stays far from its bound needs more heat than the regrets suggest."""
         gap = self._context.best_cost - self._pricing.bound
-        factor = _HEAT_PER_GAP if self._episodes.has_tried else _EARLY_HEAT_PER_GAP * (self._episodes.count > 1)
+        factor = _HEAT_PER_GAP if self._cycles.has_tried else _EARLY_HEAT_PER_GAP * (self._cycles.count > 1)
         return factor * gap / len(self._day.slot_visit) if math.isfinite(gap) else 0.0
 
-    def count_moves(self, moves: int) -> None:
-        self._tally["moves"] += moves
+    def count_work(self, work: int) -> None:
+        self._tally["work"] += work
 
-    def price_if_worthwhile(self, work_per_move: float, most_time: float) -> None:
-        """Price after the first short episode, and again while that raises the bound and takes little of the work.
+    def price_if_worthwhile(self, steps: float, most_time: float) -> None:
+        """Price after the first short cycle, and again while that raises the bound and takes little of the work.
 
-        `work_per_move` is the number of the relaxation's steps that take as long as one of the search's moves.
+        `steps` is the number of the relaxation's steps that take as long as one unit of the search's work.
         `most_time` is the share of the time left that it may take. Half-finished prices mislead.
         """
         context, pricing, tally = self._context, self._pricing, self._tally
-        overdue = pricing.relaxation.work <= _PRICING_SHARE * work_per_move * tally["moves"]
-        if self._episodes.count == 0 or tally["idle_rounds"] >= 2 or not overdue:
+        overdue = pricing.relaxation.work <= _PRICING_SHARE * steps * tally["work"]
+        if self._cycles.count == 0 or tally["idle_rounds"] >= 2 or not overdue:
             return
         before, spent = pricing.bound, context.progress or 0.0
         reserve = (1 - most_time) * context.seconds_left
@@ -115,11 +115,11 @@ class Steering:
         context.prove(pricing.bound)
         gained = pricing.bound - before > 0.03 * (context.best_cost - before) or before == -math.inf
         tally["idle_rounds"] = 0 if gained else tally["idle_rounds"] + 1
-        if (offers := pricing.relaxation.regrets(pricing.prices, 2 * pricing.scale)) is not None:
-            self._keep_guide(offers, self._heat)
+        if (candidates := pricing.relaxation.regrets(pricing.prices, 2 * pricing.scale)) is not None:
+            self._keep_lists(candidates, self._heat)
             self._memory[self._key + "values"] = pricing.relaxation.values
-        self._episodes.set_aside(spent)
+        self._cycles.set_aside(spent)
 
-    def _keep_guide(self, offers: Records, reach: float = 0.0) -> None:
-        guide = build_guide(self._day, self._ranking, offers, self._pricing.prices, self._pricing.scale, reach)
-        self._memory.update({self._key + name: value for name, value in guide._asdict().items()})
+    def _keep_lists(self, candidates: Records, reach: float = 0.0) -> None:
+        lists = build_lists(self._day, self._ranking, candidates, self._pricing.prices, self._pricing.scale, reach)
+        self._memory.update({self._key + name: value for name, value in lists._asdict().items()})

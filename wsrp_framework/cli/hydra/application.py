@@ -22,7 +22,7 @@ from wsrp_framework.cli.hydra.own_variants import CONFIG_DIR_FLAGS, OwnVariants
 from wsrp_framework.cli.hydra.sweep import Refusal
 from wsrp_framework.loading.registry import Registry
 from wsrp_framework.settings.compose import CONF, LIST_ROLES, SINGLE_ROLES, Variant, choice
-from wsrp_framework.settings.recipe import NONE, OPTIONAL_ROLES
+from wsrp_framework.settings.recipe import HEURISTIC_ROLES, NONE, OPTIONAL_ROLES
 from wsrp_framework.settings.schema import AUTO
 
 _EXTRAS = {"joblib": "joblib", "submitit_local": "slurm", "submitit_slurm": "slurm", "optuna": "optuna"}
@@ -69,7 +69,7 @@ def _offer_operators(registry: Registry) -> None:
     store = ConfigStore.instance()
     for role in (*SINGLE_ROLES, *LIST_ROLES):
         store.repo.pop(role, None)
-        special = [AUTO] * (role in ("encoding", "crossover", "mutation", "improvement"))
+        special = [AUTO] * (role in ("encoding", "crossover", "mutation", "improvement", *HEURISTIC_ROLES))
         special += [NONE] * (role in (*OPTIONAL_ROLES, *LIST_ROLES))
         for name in [*special, *(entry.operator.name for entry in registry.entries(role))]:
             store.store(name, choice(role, name), group=role)

@@ -23,6 +23,12 @@ def begin_trial(table: Timetable) -> None:
 
 
 @inline
+def is_trying(table: Timetable) -> bool:
+    """Whether anything has been removed or held since `begin_trial`."""
+    return bool(table.totals[0].trail)
+
+
+@inline
 def enlist(table: Timetable, visit: int) -> None:
     """Note that this trial may move the visit."""
     totals, timing = table.totals[0], table.timings[visit]

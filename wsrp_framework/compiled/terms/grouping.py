@@ -35,7 +35,8 @@ def build_groups(day: Day, terms: Sequence[tuple[int, model.Groups]], first_cell
     """For the terms with these numbers. Also returns where the cells end."""
     visits = np.zeros(len(day.visits) * bool(terms), _VISIT)
     visits["number"] = np.argsort(day.visits["position"])[: len(visits)]
-    rows, members, owners = [], [], []
+    members: list[int] = []
+    rows, owners = [], []
     for term, groups in terms:
         for index, listed in enumerate(groups.members):
             own = list(listed) if groups.is_of_workers else sorted(visits["number"][list(listed)].tolist())

@@ -7,8 +7,8 @@ import math
 from typing import Any, NamedTuple
 
 from wsrp_framework.compiled import Day, Records, inline, subroutine
-from wsrp_plugins.search.bound.bidding import FOUND, NO_ROUTE, SLACK, TOO_HARD
 from wsrp_plugins.search.bound.paths import HOME, Paths, leg, way_home
+from wsrp_plugins.search.bound.subproblem import FOUND, NO_ROUTE, SLACK, TOO_HARD
 
 
 class _Terms(NamedTuple):
@@ -21,7 +21,7 @@ class _Terms(NamedTuple):
 
 @subroutine
 def within_hours(
-    day: Day, worker: Any, bidder: Any, paths: Paths, count: int, known: float, most_work: int
+    day: Day, worker: Any, subproblem: Any, paths: Paths, count: int, known: float, most_work: int
 ) -> tuple[float, int]:
     """The cheapest route within the hours, if below `known`, and its length; otherwise `known` and NO_ROUTE."""
     stops, labels = paths.stops[:count], paths.labels
@@ -29,25 +29,25 @@ def within_hours(
     for position in range(count):
         stops[position].labels = 0
     # The spare row after the last stop stands for setting out from home.
-    paths.stops[count].place, paths.stops[count].labels = worker.home, 1
+    paths.stops[count].location, paths.stops[count].labels = worker.home, 1
     paths.stops[count].start, paths.stops[count].duration = worker.departure, 0.0
     labels[count, 0].cost = labels[count, 0].minutes = 0.0
     for position in range(HOME, count):
         row = count if position == HOME else position
         if paths.stops[row].labels == 0:
             continue
-        if bidder.work > most_work:
+        if subproblem.work > most_work:
             return -math.inf, TOO_HARD
         cheapest = paths.stops[row].labels - 1
         cost = labels[row, cheapest].cost + way_home(day, worker, paths.stops[row])
         if position != HOME and cost < best:
             best, last_stop, last_label = cost, position, cheapest
-        bidder.work += _extend(
-            day, worker, paths, position, count, _Terms(bidder.rent, worker.max_minutes + SLACK, best)
+        subproblem.work += _extend(
+            day, worker, paths, position, count, _Terms(subproblem.rent, worker.max_minutes + SLACK, best)
         )
     length = NO_ROUTE if last_stop == HOME else 0
     while last_stop != HOME:
-        paths.routes[FOUND, length] = stops[last_stop].offer
+        paths.routes[FOUND, length] = stops[last_stop].candidate
         length += 1
         last_stop, last_label = labels[last_stop, last_label].stop, labels[last_stop, last_label].label
     return best, length
@@ -68,7 +68,7 @@ def _extend(day: Day, worker: Any, paths: Paths, position: int, count: int, term
         if lowest + stop.onward >= best or stop.start + SLACK < free:
             continue
         work += 2 * len(own)
-        fare = leg(day, worker.mode, origin.place, free, stop)
+        fare = leg(day, worker.mode, origin.location, free, stop)
         for number in range(len(own)):
             label = own[number]
             if label.minutes + stop.duration > limit:

@@ -26,7 +26,7 @@ from wsrp_framework.compiled import (
     unsigned,
     wide,
 )
-from wsrp_plugins.search.bound.bidding import SLACK, TOO_HARD, new_routes
+from wsrp_plugins.search.bound.subproblem import SLACK, TOO_HARD, new_routes
 
 NONE = -1
 MOST_STOPS = 4096
@@ -41,8 +41,8 @@ _WORK_PER_EXTENSION = 4
 # duration less the slack. A label that costs `bar` or more before this stop's gain is not worth bringing here.
 # A route loses nothing by dropping the stop if it costs `profit` more than it does.
 # `twin` is the stop's position in the other direction, and `first` heads the list of its labels.
-_STOP = record_type("opens closes due lateness busy duration gain profit bar", "place offer visit twin first")
-_LABEL = record_type("free cost minutes", "stop place visit parent sibling is_dead", "memory")
+_STOP = record_type("opens closes due lateness busy duration gain profit bar", "location candidate visit twin first")
+_LABEL = record_type("free cost minutes", "stop location visit parent sibling is_dead", "memory")
 _ENTRY = record_type("free cost least", "label")  # `least` is the lowest cost in the queue up to here.
 # `recall` is how many visits a label remembers.
 _TALLY = record_type("", "has_mirror has_guide", "recall labels open work")
@@ -54,7 +54,7 @@ class Side(NamedTuple):
 
     stops: Records  # By opening time.
     labels: Records
-    last_start: Floats  # For each visit on offer, when its last stop closes.
+    last_start: Floats  # For each visit, when its last stop closes.
 
 
 @by_reference
@@ -145,7 +145,7 @@ def _begin(worker: Any, network: Network, terms: Sweep) -> _Walk:
         stop.first = NONE
         stop.bar = ceiling - cheapest_label(other, stop.twin, math.inf) if is_counting else math.inf
     origin, entry, tally = own.labels[0], network.queue[0], network.tally[0]
-    origin.place = worker.end if terms.is_backward else worker.home
+    origin.location = worker.end if terms.is_backward else worker.home
     origin.free = entry.free = -_NEVER if terms.is_backward else worker.departure - SLACK
     origin.cost, origin.minutes, origin.memory, origin.is_dead, origin.visit = 0.0, 0.0, 0, 0, NONE
     entry.label, tally.labels, tally.open, tally.work = 0, 1, 0, terms.stops
@@ -185,7 +185,7 @@ def _leg(day: Day, walk: _Walk, origin: int, target: int) -> tuple[float, float]
 
 @inline
 def _last_leg(day: Day, worker: Any, walk: _Walk, label: Any) -> float:
-    minutes, cost = _leg(day, walk, label.place, worker.home if walk.is_backward else worker.end)
+    minutes, cost = _leg(day, walk, label.location, worker.home if walk.is_backward else worker.end)
     return cost if label.free + minutes <= (SLACK - worker.departure if walk.is_backward else _NEVER) else math.inf
 
 
@@ -221,7 +221,7 @@ def _scatter(day: Day, walk: _Walk, number: int, open_stops: Integers) -> None:
 def _extend(day: Day, walk: _Walk, number: int, target: int) -> None:
     label, stop, tally = walk.own.labels[unsigned(number)], walk.own.stops[unsigned(target)], walk.tally[0]
     tally.work += _WORK_PER_EXTENSION
-    travel, fare = _leg(day, walk, label.place, stop.place)
+    travel, fare = _leg(day, walk, label.location, stop.location)
     start = max(label.free + travel, stop.opens)
     if start > stop.closes or label.cost + fare >= stop.bar:
         return
@@ -239,7 +239,7 @@ def _extend(day: Day, walk: _Walk, number: int, target: int) -> None:
     new.cost = cost + stop.gain + walk.rent * stop.duration
     new.memory = _remembered(walk, label, new.free)
     if _is_admitted(walk, stop, new):
-        new.stop, new.place, new.visit, new.parent = target, stop.place, stop.visit, number
+        new.stop, new.location, new.visit, new.parent = target, stop.location, stop.visit, number
         # A stop that the rent makes worthless leads nowhere, but its labels still prune the other direction.
         new.is_dead = not walk.is_counting and walk.rent * stop.duration >= stop.profit
         new.sibling, stop.first = stop.first, tally.labels

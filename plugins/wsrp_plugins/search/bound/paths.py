@@ -1,6 +1,6 @@
 """One worker's cheapest route when every visit pays a price, if the hours are not enforced.
 
-The stops on offer are in time order, so the graph has no cycles. A backward pass that charges `rent` per
+The stops are in time order, so the graph has no cycles. A backward pass that charges `rent` per
 minute instead of enforcing the hours gives a lower bound on every way of finishing a route.
 """
 
@@ -20,13 +20,13 @@ from wsrp_framework.compiled import (
     subroutine,
     unsigned,
 )
-from wsrp_plugins.search.bound.bidding import SLACK, new_routes
+from wsrp_plugins.search.bound.subproblem import SLACK, new_routes
 
 HOME = -1
 _LABELS = 48
 # `gain` is the flat cost less the price. `onward` and `hither` are the cheapest ways home and here, rent included,
 # each with this stop's own cost; `least` is the lowest of those from this stop on, or up to it.
-_STOP = record_type("start duration gain onward hither least", "offer place next labels")
+_STOP = record_type("start duration gain onward hither least", "candidate location next labels")
 _LABEL = record_type("cost minutes", "stop label")
 
 
@@ -43,21 +43,21 @@ def new_paths(day: Day) -> Paths:
 
 
 @inline
-def leg(day: Day, mode: int, place: int, free: float, stop: Any) -> float:
+def leg(day: Day, mode: int, location: int, free: float, stop: Any) -> float:
     """The weighted cost of getting to a stop in time, or infinity."""
-    minutes, money = journey(day, mode, place, stop.place)
+    minutes, money = journey(day, mode, location, stop.location)
     return day.rules.cost * money if free + minutes <= stop.start + SLACK else math.inf
 
 
 @inline
 def way_home(day: Day, worker: Any, stop: Any) -> float:
-    minutes, money = journey(day, worker.mode, stop.place, worker.end)
+    minutes, money = journey(day, worker.mode, stop.location, worker.end)
     return day.rules.cost * money if minutes < math.inf else math.inf
 
 
 @inline
 def _best_next(
-    day: Day, mode: int, stops: Records, first: int, place: int, free: float, best: float
+    day: Day, mode: int, stops: Records, first: int, location: int, free: float, best: float
 ) -> tuple[float, int]:
     chosen = HOME
     for position in range(first, len(stops)):
@@ -65,7 +65,7 @@ def _best_next(
         if stop.least >= best:  # No journey has a negative cost, so nothing later can win.
             break
         if (stop.onward < best) & (stop.start + SLACK >= free):
-            cost = leg(day, mode, place, free, stop) + stop.onward
+            cost = leg(day, mode, location, free, stop) + stop.onward
             if cost < best:
                 best, chosen = cost, position
     return best, chosen
@@ -79,7 +79,7 @@ def look_onward(day: Day, worker: Any, stops: Records, rent: float) -> tuple[flo
         stop = stops[position]
         free = stop.start + stop.duration
         cost, stop.next = _best_next(
-            day, worker.mode, stops, position + 1, stop.place, free, way_home(day, worker, stop)
+            day, worker.mode, stops, position + 1, stop.location, free, way_home(day, worker, stop)
         )
         stop.onward = cost + stop.gain + rent * stop.duration
         stop.least = least = min(least, stop.onward)
@@ -97,6 +97,8 @@ def look_hither(day: Day, worker: Any, stops: Records, rent: float) -> None:
             if other.least >= best:
                 break
             if other.hither < best:
-                best = min(best, other.hither + leg(day, worker.mode, other.place, other.start + other.duration, stop))
+                best = min(
+                    best, other.hither + leg(day, worker.mode, other.location, other.start + other.duration, stop)
+                )
         stop.hither = best + stop.gain + rent * stop.duration
         stop.least = least = min(least, stop.hither)

@@ -14,7 +14,7 @@ from wsrp_plugins.search.bound.shortage import Shortage, charge_the_dearest, sho
 
 _CAUTION = 0.25  # Steps shrink by this each time that they lead to prices at which routes are too hard to find.
 _WORTH_ANOTHER_ROUND, _WORTH_ANOTHER_WINDOW = 2e-3, 2e-4  # Of the ordinary costs.
-# Prices in units of a dear place: where a shortage of hours puts them, above which a shortage is suspected,
+# Prices in units of a dear slot: where a shortage of hours puts them, above which a shortage is suspected,
 # and the most that they need be once it is counted.
 _SHORT, _RUNAWAY, _AMPLE = 2, 6, 40
 _PLAIN_SCALE = 10.0  # For a day with no choice of workers to go by.
@@ -33,13 +33,13 @@ class Pricing:
         self.relaxation = Relaxation(context, memory)
         self._base, spreads = np.zeros((2, len(self._day.visits)))
         _first_prices(self._day, ranking, self._base, spreads)
-        self._floor = np.minimum(ranking.head["flat"][0], self._base)  # Nobody bids below it.
+        self._floor = np.minimum(ranking.head["flat"][0], self._base)  # Nobody takes a visit below it.
         self._is_fillable = ranking.counts >= self._day.visits["team"]
         # How much the choice between a visit's better workers typically matters.
         matter = spreads[spreads > 1e-9]
         self.scale = float(np.median(matter)) if len(matter) else max(min(1e-3 * self._penalty, _PLAIN_SCALE), 1e-6)
         breach = self._day.rules.outside_hours if self._day.rules.outside_hours < math.inf else 20 * self.scale
-        self._dear = breach + 10 * self.scale  # What a place can cost without a shortage.
+        self._dear = breach + 10 * self.scale  # What a slot can cost without a shortage.
         memory.setdefault("pricing.prices", self._base.copy())
         memory.setdefault("pricing.value", memory.setdefault("pricing.bound", -math.inf))
         memory.setdefault("pricing.unfilled", 0)
@@ -110,7 +110,7 @@ class Pricing:
             self.relaxation.rents = level * shortage.rents
             self._solve(np.minimum(self._base + level * shortage.shares, self._ceiling))
         elif self._context.penalties and (plan := self._context.best_plan) is not None:
-            # A place that nobody can reach would have a long way to climb.
+            # A slot that nobody can reach would have a long way to climb.
             teams = plan.teams()
             is_unfilled = np.array([len(teams.get(v.id, ())) < v.workers for v in self._context.instance.visits])
             self._solve(np.where(is_unfilled[self._day.visits["position"]], self._penalty, self._base))
@@ -147,7 +147,7 @@ class Pricing:
         return answer
 
     def _look_for_shortage(self, gap: float) -> bool:
-        """If prices have run away, count the places that must be unfilled. Returns whether that changed anything."""
+        """If prices have run away, count the slots that must be unfilled. Returns whether that changed anything."""
         memory, top = self._memory, self._top(self.prices)
         if top <= min(_RUNAWAY * self._dear, self._penalty / 2):
             return False
@@ -165,21 +165,21 @@ class Pricing:
         return is_held_down
 
     def _adopt(self, shortage: Shortage) -> bool:
-        """Whether it has more places unfilled than was known. If so the ascent begins anew.
+        """Whether it has more slots unfilled than was known. If so the ascent begins anew.
 
         Prices then need not be anywhere near a huge penalty, and are far easier to get right away from it.
         """
         memory = self._memory
-        if shortage.places <= max(memory["pricing.unfilled"], self._day.visits["team"][~self._is_fillable].sum()):
+        if shortage.slots <= max(memory["pricing.unfilled"], self._day.visits["team"][~self._is_fillable].sum()):
             return False
-        memory["pricing.unfilled"], memory["pricing.value"] = shortage.places, -math.inf
+        memory["pricing.unfilled"], memory["pricing.value"] = shortage.slots, -math.inf
         memory["pricing.ceiling"] = min(_AMPLE * self._dear, self._penalty)
         return True
 
     def _slide(self, ridge: Floats) -> Floats:
         """Move the prices of a shortage together, by doubling steps while that gains. Returns how far they went.
 
-        Their common slope is less than one place, which the ascent loses in the noise.
+        Their common slope is less than one slot, which the ascent loses in the noise.
         """
         start = self.prices
         for step in (0.1 * self._top(start), -0.1 * self._top(start)):

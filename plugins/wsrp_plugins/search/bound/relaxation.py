@@ -1,6 +1,6 @@
-"""The Lagrangian relaxation: each place pays a price, and each worker picks their best route alone.
+"""The Lagrangian relaxation: each slot pays a price, and each worker picks their best route alone.
 
-For any prices up to each place's penalty, the prices of all places plus every worker's best route (its
+For any prices up to each slot's penalty, the prices of all slots plus every worker's best route (its
 cost less the prices collected) is a lower bound on any plan. Links and teams' common starts are ignored,
 which keeps it one.
 """
@@ -12,26 +12,26 @@ import numpy as np
 
 from wsrp_framework import Context
 from wsrp_framework.compiled import Floats, Records, build_day, build_ranking
-from wsrp_plugins.search.bound.bidding import TOO_HARD, has_workers_left
 from wsrp_plugins.search.bound.fixed_routes import choose_fixed_routes
 from wsrp_plugins.search.bound.labels import MOST_VISITS, new_network
-from wsrp_plugins.search.bound.market import BIDDER, OFFER, Market, make_offers, subtract_taken
 from wsrp_plugins.search.bound.paths import new_paths
+from wsrp_plugins.search.bound.problem import CANDIDATE, SUBPROBLEM, PricingProblem, make_candidates, subtract_taken
 from wsrp_plugins.search.bound.shortcuts import shortcut_savings
+from wsrp_plugins.search.bound.subproblem import TOO_HARD, has_workers_left
 from wsrp_plugins.search.bound.window_routes import choose_window_routes
 
-_OFFERS_PER_THREAD = 1000
-_MOST_OFFERS = 12_000_000
-_WORK_PER_OFFER = 10
-# With windows, one round of bids may take a little work, and more for each offer, up to so much for each place.
-_FREE_WORK, _MOST_WORK_PER_OFFER, _MOST_WORK_PER_PLACE = 500_000, 1500, 100_000
-_MOST_FAILURES = 3  # Rounds of bids that may take more, before it is given up.
+_CANDIDATES_PER_THREAD = 1000
+_MOST_CANDIDATES = 12_000_000
+_WORK_PER_CANDIDATE = 10
+# With windows, a round of subproblems may take a little work, and more for each candidate, to so much for each slot.
+_FREE_WORK, _MOST_WORK_PER_CANDIDATE, _MOST_WORK_PER_SLOT = 500_000, 1500, 100_000
+_MOST_FAILURES = 3  # Rounds that may take more, before it is given up.
 _WORTHLESS = 1e-9  # Where nothing costs anything, a price below this must be 0.
 ROUNDING = 1e-14  # Taken off the bound, relative to the sizes of its terms.
 
 
 class Relaxation:
-    """With `is_free`, nothing costs anything. At prices up to 1, the bound is then on the number of unfilled places."""
+    """With `is_free`, nothing costs anything. At prices up to 1, the bound is then on the number of unfilled slots."""
 
     def __init__(self, context: Context, memory: dict[str, Any], *, is_free: bool = False) -> None:
         self._context, self._memory = context, memory
@@ -45,9 +45,9 @@ class Relaxation:
         # With soft windows, a large reward would pay for making a pinned visit again and again, however late.
         self._pin_reward = 0.0 if self._day.rules.soft_windows else self._day.rules.pin
         self._is_fixed = context.instance.is_fixed_time
-        self._offers = np.zeros(8 * len(self._day.visits) + 1, OFFER)
+        self._candidates = np.zeros(8 * len(self._day.visits) + 1, CANDIDATE)
         self._teams = self._day.visits["team"].astype(np.float64)
-        self._bidders = memory.setdefault("pricing.bidders", np.zeros(len(self._day.workers), BIDDER))
+        self._subproblems = memory.setdefault("pricing.subproblems", np.zeros(len(self._day.workers), SUBPROBLEM))
         memory.setdefault("pricing.work", 0)
 
     @property
@@ -70,78 +70,80 @@ class Relaxation:
     @property
     def values(self) -> Floats:
         """What each worker's best route cost at the last prices, less those prices."""
-        values: Floats = self._bidders["value"].copy()
+        values: Floats = self._subproblems["value"].copy()
         return values
 
     @property
     def rents(self) -> Floats:
         """What a minute of each worker's hours is worth. Setting them before a leap in the prices saves work."""
-        rents: Floats = self._bidders["rent"].copy()
+        rents: Floats = self._subproblems["rent"].copy()
         return rents
 
     @rents.setter
     def rents(self, rents: Floats) -> None:
-        self._bidders["rent"] = np.where(np.isfinite(self._day.workers["max_minutes"]), rents, 0.0)
+        self._subproblems["rent"] = np.where(np.isfinite(self._day.workers["max_minutes"]), rents, 0.0)
 
     def solve(self, prices: Floats, is_rough: bool = False) -> tuple[float, Floats] | None:
         """The bound at these prices, and how many more workers each visit needs than took it.
 
-        None if the run must stop first, if the offers would not fit in memory, or if the routes are too hard to find.
+        None if the run must stop first, the candidates would not fit in memory, or the routes are too hard to find.
         """
-        offers = self._bid(prices, self._savings, rate=False, is_rough=is_rough)
-        if offers is None:
+        candidates = self._choose(prices, self._savings, rate=False, is_rough=is_rough)
+        if candidates is None:
             return None
         wanted = self._teams.copy()
-        subtract_taken(offers, wanted)
-        terms = np.concatenate([self._teams * prices, self._bidders["value"]])
+        subtract_taken(candidates, wanted)
+        terms = np.concatenate([self._teams * prices, self._subproblems["value"]])
         pins = int(self._day.visits["pins"].sum())
         size = np.abs(terms).sum() + pins * self._day.rules.pin
         return float(terms.sum() + pins * self._pin_reward - ROUNDING * size), wanted
 
     def regrets(self, prices: Floats, margin: float) -> Records | None:
-        """The offers whose flat cost is within a margin of the price, each with its regret."""
-        return self._bid(prices, np.full(len(prices), margin), rate=True)
+        """The candidates whose flat cost is within a margin of the price, each with its regret."""
+        return self._choose(prices, np.full(len(prices), margin), rate=True)
 
-    def _bid(self, prices: Floats, margins: Floats, rate: bool, is_rough: bool = False) -> Records | None:
+    def _choose(self, prices: Floats, margins: Floats, rate: bool, is_rough: bool = False) -> Records | None:
         if self.is_too_hard:
             return None
-        market = Market(prices, margins, self._flat_weight, self._pin_reward, is_rough, self._offers, self._bidders)
-        while (count := make_offers(self._day, self._ranking, market)) == len(self._offers):
-            if count > _MOST_OFFERS or self._context.should_stop():
+        problem = PricingProblem(
+            prices, margins, self._flat_weight, self._pin_reward, is_rough, self._candidates, self._subproblems
+        )
+        while (count := make_candidates(self._day, self._ranking, problem)) == len(self._candidates):
+            if count > _MOST_CANDIDATES or self._context.should_stop():
                 return None
-            self._offers = np.zeros(2 * count, OFFER)
-            market = market._replace(offers=self._offers)
-        most_work, before = self._most_work(count), self._bidders.tobytes()
-        work = self._choose_routes(market, 1 + count // _OFFERS_PER_THREAD, most_work, rate)
+            self._candidates = np.zeros(2 * count, CANDIDATE)
+            problem = problem._replace(candidates=self._candidates)
+        most_work, before = self._most_work(count), self._subproblems.tobytes()
+        work = self._choose_routes(problem, 1 + count // _CANDIDATES_PER_THREAD, most_work, rate)
         if work is None:
             return None
-        self._memory["pricing.work"] += min(work, most_work) + _WORK_PER_OFFER * count
+        self._memory["pricing.work"] += min(work, most_work) + _WORK_PER_CANDIDATE * count
         if work < most_work:
             self._memory["pricing.has_answered"] = True
-            return self._offers[:count]
-        self._bidders[:] = np.frombuffer(before, BIDDER)  # How far each thread had got must not matter.
+            return self._candidates[:count]
+        self._subproblems[:] = np.frombuffer(before, SUBPROBLEM)  # How far each thread had got must not matter.
         self._memory["pricing.failures"] = self.failures + 1
         return None
 
-    def _most_work(self, offers: int) -> float:
-        allowed = min(_MOST_WORK_PER_OFFER * offers, _MOST_WORK_PER_PLACE * len(self._day.slot_visit))
+    def _most_work(self, candidates: int) -> float:
+        allowed = min(_MOST_WORK_PER_CANDIDATE * candidates, _MOST_WORK_PER_SLOT * len(self._day.slot_visit))
         return math.inf if self._is_fixed else _FREE_WORK + allowed
 
-    def _choose_routes(self, market: Market, threads: int, most_work: float, rate: bool) -> float | None:
+    def _choose_routes(self, problem: PricingProblem, threads: int, most_work: float, rate: bool) -> float | None:
         """The work that it took, infinite if that was too much; None if the run must stop."""
         choose = choose_fixed_routes if self._is_fixed else choose_window_routes
         cursor, works = np.zeros(1, np.int64), []
 
-        def bid(scratch: Any) -> bool:
+        def solve_some(scratch: Any) -> bool:
             while True:
-                work = choose(self._day, market, scratch, cursor, rate)
+                work = choose(self._day, problem, scratch, cursor, rate)
                 works.append(math.inf if work == TOO_HARD else work)
                 if not has_workers_left(self._day, cursor) or sum(works) >= most_work:
                     return True
                 if self._context.should_stop():
                     return False
 
-        return sum(works) if all(self._context.map(bid, self._context.shared(_scratches)[:threads])) else None
+        return sum(works) if all(self._context.map(solve_some, self._context.shared(_scratches)[:threads])) else None
 
 
 def _scratches(context: Context) -> list[Any]:

@@ -1,4 +1,4 @@
-"""How many places every plan must leave unfilled. Places are whole, so a bound on their number rounds up."""
+"""How many slots every plan must leave unfilled. Slots are whole, so a bound on their number rounds up."""
 
 import math
 from typing import Any, NamedTuple
@@ -7,16 +7,16 @@ import numpy as np
 
 from wsrp_framework import Context
 from wsrp_framework.compiled import Day, Floats, build_day, build_ranking
-from wsrp_plugins.search.bound.bidding import SLACK
 from wsrp_plugins.search.bound.relaxation import ROUNDING, Relaxation
+from wsrp_plugins.search.bound.subproblem import SLACK
 
-_FRACTIONS = (1, 2, 12)  # Shares are rounded to these parts of a place: what clashes give, and what durations do.
+_FRACTIONS = (1, 2, 12)  # Shares are rounded to these parts of a slot: what clashes give, and what durations do.
 _NOISE = 1e-3  # Far more than sums of shares or of minutes can be out by.
 
 
 class Shortage(NamedTuple):
-    places: int
-    shares: Floats  # How much of an unfilled place each visit stands for,
+    slots: int
+    shares: Floats  # How much of an unfilled slot each visit stands for,
     rents: Floats  # and a minute of each worker's hours.
 
 
@@ -41,7 +41,7 @@ def shortage_of_hours(context: Context) -> Shortage:
 
 
 def shortage_at(context: Context, memory: dict[str, Any], shares: Floats, rents: Floats) -> Shortage:
-    """If nothing costs anything and an unfilled place costs 1, the relaxation bounds their number.
+    """If nothing costs anything and an unfilled slot costs 1, the relaxation bounds their number.
 
     Prices that run away towards the penalty are good shares for that, once rounding has rid them of ordinary costs.
     """
@@ -51,20 +51,20 @@ def shortage_at(context: Context, memory: dict[str, Any], shares: Floats, rents:
         relaxation.rents = rents
         answer = None if context.should_stop() else relaxation.solve(rounded)
         memory["pricing.work"] += relaxation.work
-        if answer is not None and answer[0] - _NOISE > best.places:
+        if answer is not None and answer[0] - _NOISE > best.slots:
             best = Shortage(math.ceil(answer[0] - _NOISE), rounded, rents)
     return best
 
 
-def charge_the_dearest(day: Day, prices: Floats, wanted: Floats, places: int) -> tuple[float, Floats]:
-    """What so many unfilled places add to the relaxation's bound, and what is still wanted without them.
+def charge_the_dearest(day: Day, prices: Floats, wanted: Floats, slots: int) -> tuple[float, Floats]:
+    """What so many unfilled slots add to the relaxation's bound, and what is still wanted without them.
 
-    The relaxation lets an unfilled place off at its price. These pay the rest of the penalty, and since it is not known
+    The relaxation lets an unfilled slot off at its price. These pay the rest of the penalty, and since it is not known
     which they are, they are taken to be those with the least to pay. Among equals, those that nobody took come first.
     """
     visits = day.slot_visit
     is_taken = np.arange(len(visits)) - day.visits["first_slot"][visits] >= wanted[visits]
     owed = day.visits["penalty"] - prices
-    dearest = visits[np.lexsort((is_taken, -prices[visits], owed[visits]))[:places]]
+    dearest = visits[np.lexsort((is_taken, -prices[visits], owed[visits]))[:slots]]
     rest = math.fsum(owed[dearest]) * (1 - ROUNDING)
     return rest, wanted - np.bincount(dearest, minlength=len(prices))

@@ -19,41 +19,41 @@ def shortcut_savings(context: Context) -> Floats:
     day = context.shared(build_day)
     if context.instance.travel.metric != "matrix":
         return np.zeros(len(day.visits))
-    places, inverse = np.unique(day.visits["place"], return_inverse=True)
+    locations, inverse = np.unique(day.visits["place"], return_inverse=True)
     minutes, money = (
-        np.max([_savings(context, np.ascontiguousarray(table[:, :, n]), places) for table in day.journeys], axis=0)
+        np.max([_savings(context, np.ascontiguousarray(table[:, :, n]), locations) for table in day.journeys], axis=0)
         for n in range(2)
     )
     # A journey that is missing, because the worker has no home, is free and so never beaten.
     return np.where(minutes[inverse] > day.visits["duration"], math.inf, day.rules.cost * money[inverse])
 
 
-def _savings(context: Context, matrix: Floats, places: Integers) -> Floats:
-    savings = np.zeros(len(places))
+def _savings(context: Context, matrix: Floats, locations: Integers) -> Floats:
+    savings = np.zeros(len(locations))
 
     def measure(first: int) -> None:
         chunk = slice(first, first + _CHUNK)
         if context.should_stop():
             savings[chunk] = math.inf  # Not measured, so assume the worst.
         else:
-            _largest_savings(matrix, places[chunk], np.zeros((_CHUNK, len(matrix))), savings[chunk])
+            _largest_savings(matrix, locations[chunk], np.zeros((_CHUNK, len(matrix))), savings[chunk])
 
     with context.paused():  # It is part of loading the day.
-        context.map(measure, range(0, len(places), _CHUNK))
+        context.map(measure, range(0, len(locations), _CHUNK))
     return savings
 
 
 @kernel
-def _largest_savings(matrix: Floats, places: Integers, furthest: Floats, savings: Floats) -> None:
+def _largest_savings(matrix: Floats, locations: Integers, furthest: Floats, savings: Floats) -> None:
     for origin in range(len(matrix)):
         direct = matrix[origin]
-        for number in range(len(places)):
-            row, first_leg = furthest[number], direct[places[number]]
+        for number in range(len(locations)):
+            row, first_leg = furthest[number], direct[locations[number]]
             for destination in range(len(direct)):
                 saved = direct[destination] - first_leg
                 row[destination] = saved if saved > row[destination] else row[destination]
-    for number in range(len(places)):
+    for number in range(len(locations)):
         for destination in range(len(matrix)):
-            onward = matrix[places[number], destination]
+            onward = matrix[locations[number], destination]
             if onward < math.inf:
                 savings[number] = max(savings[number], furthest[number, destination] - onward)

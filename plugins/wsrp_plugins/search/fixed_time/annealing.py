@@ -1,7 +1,7 @@
 """Annealed ruin and recreate.
 
 A move forces one slot on to a promising worker, takes out what clashes with it and a random share of both
-routes, and reinserts those where they cost least. A slot may also be left as a hole.
+routes, and reinserts those where they cost least. A slot may also be left unassigned.
 """
 
 import math
@@ -9,39 +9,50 @@ from typing import NamedTuple
 
 import numpy as np
 
+from wsrp_framework import Context
 from wsrp_framework.compiled import (
     END,
     NOBODY,
     TOLERANCE,
+    CandidateLists,
     Day,
     Dice,
     Floats,
     Integers,
     Ledger,
     Ranking,
-    allowance,
+    Unassigned,
     below,
+    build_day,
+    build_ranking,
     by_reference,
+    draw_unassigned,
+    draw_worker,
     inline,
     is_dormant,
     kernel,
     ledger_cost,
+    list_unassigned,
     most_relief,
+    new_unassigned,
     ranked,
     relief,
     share,
+    strike_assigned,
     truth,
+    unassigned_cost,
     unsigned,
     wide,
 )
-from wsrp_plugins.search.episodes import SMALL
+from wsrp_plugins.search.candidates import random_share
+from wsrp_plugins.search.cycles import SMALL
 from wsrp_plugins.search.fixed_time.booking import book_all, book_removal, book_route
 from wsrp_plugins.search.fixed_time.routes import (
-    Offer,
+    Insertion,
     Routes,
     accept,
     attach,
-    better_offer,
+    better_insertion,
     cost_of,
     detach,
     fare,
@@ -49,84 +60,96 @@ from wsrp_plugins.search.fixed_time.routes import (
     is_sound,
     keeps_gap,
     links_allow,
+    make_insertion,
     position_in,
-    take_offer,
     undo,
 )
-from wsrp_plugins.search.guide import Guide, draw_worker, random_share
-from wsrp_plugins.search.holes import HOLE_FIRST, Holes, hole_cost, hole_count, list_hole, new_holes, strike_hole
+from wsrp_plugins.search.operators import Operators, allowance_for, note_outcome
+from wsrp_plugins.search.walkers import RESCUE_SHARE, Stage
 
-_HOLE_TOO = 0.5  # The share of a small day's moves that also try a hole.
+MOVES = ("force", "exchange")
+FORCE, EXCHANGE = range(len(MOVES))
+_RESCUE_TOO = 0.5  # The share of a small day's moves that also try an unassigned slot.
 
 
 @by_reference
-class Walker(NamedTuple):
+class Move(NamedTuple):
     routes: Routes
     dice: Dice
-    holes: Holes
-    loose: Integers  # The slots that a move has taken out.
+    ranking: Ranking
+    lists: CandidateLists
+    unassigned: Unassigned
+    bank: Integers  # The slots that it has taken out.
 
 
-class Stage(NamedTuple):
-    moves: int
-    temperature: float
-    premium: float
-    impatience: float  # The rise in a surcharge at each attempt to fill its hole.
-
-
-def new_walker(day: Day, routes: Routes, dice: Dice, surcharges: Floats) -> Walker:
-    return Walker(routes, dice, new_holes(day, surcharges), np.zeros(len(day.slot_visit) + 1, np.int32))
+def new_move(context: Context, routes: Routes, lists: CandidateLists, dice: Dice, surcharges: Floats) -> Move:
+    day, ranking = context.shared(build_day), context.shared(build_ranking)
+    bank = np.zeros(len(day.slot_visit) + 1, np.int32)
+    return Move(routes, dice, ranking, lists, new_unassigned(day, surcharges), bank)
 
 
 @kernel
-def anneal(day: Day, ranking: Ranking, guide: Guide, walker: Walker, stage: Stage, draws: Integers) -> None:
-    routes, dice, totals = walker.routes, walker.dice, walker.routes.totals[0]
-    holes = walker.holes
-    for slot in range(len(day.slot_visit)):
+def anneal(day: Day, move: Move, operators: Operators, stage: Stage, draws: Integers) -> None:
+    routes, dice, totals = move.routes, move.dice, move.routes.totals[0]
+    totals.cost = 0.0  # From here on it has the unassigned slots in it, at this stage's prices.
+    for slot in range(len(routes.nodes)):
         if routes.nodes[slot].worker == NOBODY:
-            list_hole(holes, slot)
-    for _ in range(stage.moves):
-        slot = wide(draws[below(dice, len(draws))])
-        if hole_count(holes) and share(dice) < HOLE_FIRST:
-            drawn = below(dice, hole_count(holes))
-            slot = wide(holes.slots[drawn])
-            if routes.nodes[slot].worker != NOBODY:
-                strike_hole(holes, drawn)
-                continue
-            holes.surcharges[day.slot_visit[slot]] += stage.impatience
-        worker, flat = draw_worker(day, ranking, guide, dice, day.slot_visit[slot])
+            list_unassigned(move.unassigned, slot)
+            totals.cost += _cost_if_left(day, move, stage, slot)
+        else:
+            totals.cost += routes.nodes[slot].flat + routes.nodes[slot].money
+    for _ in range(stage.work):
+        slot, is_rescue = draw_start(move, draws, RESCUE_SHARE)
+        if is_rescue:
+            move.unassigned.surcharges[day.slot_visit[slot]] += stage.impatience
+        worker, flat = draw_worker(day, move.ranking, move.lists, dice, day.slot_visit[slot])
         if worker == NOBODY:
             continue
-        before, terms_before = totals.cost, ledger_cost(routes.ledger)
+        before, cost = totals.cost, cost_of(routes)
         if routes.nodes[slot].worker == NOBODY:
-            totals.cost -= hole_cost(day, guide.prices, walker.holes, slot, stage.premium)
-        if worker == routes.nodes[slot].worker:  # Then ask instead whether it is better elsewhere, or as a hole.
-            loose = _loosen(day, walker, slot, wide(0))
+            totals.cost -= _cost_if_left(day, move, stage, slot)
+        if worker == routes.nodes[slot].worker:  # Then ask instead whether it is better elsewhere, or unassigned.
+            size = _remove(day, move, slot, wide(0))
             book_removal(day, routes.nodes, routes.ledger, worker)
         else:
-            loose = _force(day, walker, slot, worker, flat)
-        if len(day.slot_visit) <= SMALL and loose >= 0 and hole_count(holes) and share(dice) < _HOLE_TOO:
-            loose = _add_hole(day, guide, walker, stage, loose)
-        ceiling = before + terms_before + allowance(dice, stage.temperature)
-        if loose >= 0 and _recreate(day, ranking, guide, walker, loose, stage, ceiling) and is_sound(day, routes):
+            size = _force(day, move, slot, worker, flat)
+        if len(day.slot_visit) <= SMALL and size >= 0 and share(dice) < _RESCUE_TOO:
+            size = _add_unassigned(day, move, stage, size)
+        ceiling, rise = cost + allowance_for(operators, dice, cost, stage.temperature, stage.progress), math.inf
+        if size >= 0 and _recreate(day, move, size, stage, ceiling) and is_sound(day, routes):
             accept(routes)
-            for taken in walker.loose[:loose]:
+            rise = cost_of(routes) - cost
+            for taken in move.bank[:size]:
                 if routes.nodes[taken].worker == NOBODY:
-                    list_hole(holes, taken)
+                    list_unassigned(move.unassigned, taken)
         else:
             undo(day, routes, before)
+        note_outcome(operators, FORCE, rise)
+        note_outcome(operators, len(operators.rows) - 1, rise)
+
+
+@inline
+def draw_start(move: Move, draws: Integers, rescue_share: float) -> tuple[int, bool]:
+    """The slot at which a move begins, and whether that was drawn for being unassigned."""
+    if move.unassigned.slots[-1] and share(move.dice) < rescue_share:
+        slot = draw_unassigned(move.unassigned, move.dice)
+        if move.routes.nodes[slot].worker == NOBODY:
+            return slot, True
+        strike_assigned(move.unassigned, slot)
+    return wide(draws[below(move.dice, len(draws))]), False
 
 
 @kernel
-def fill_holes(day: Day, ranking: Ranking, routes: Routes) -> None:
-    """Give each hole to whoever can take it as things stand, if that beats leaving it."""
+def fill(day: Day, move: Move) -> None:
+    """Give each unassigned slot to whoever can take it as things stand, if that beats leaving it."""
+    routes = move.routes
     for slot in range(len(day.slot_visit)):
         if routes.nodes[slot].worker == NOBODY:
             penalty = day.visits[day.slot_visit[slot]].penalty
-            offer = _best_of_all(day, ranking, routes, slot, Offer(penalty, wide(END), 0.0, 0.0))
-            if offer.after != END:
+            best = _best_of_all(day, move.ranking, routes, slot, Insertion(penalty, wide(END), 0.0, 0.0))
+            if best.after != END:
                 before, limit = routes.totals[0].cost, cost_of(routes) + penalty
-                take_offer(day, routes, slot, offer)
+                make_insertion(day, routes, slot, best)
                 book_all(day, routes.nodes, routes.ledger, routes.journal[:1])
                 if cost_of(routes) < limit:
                     accept(routes)
@@ -135,10 +158,15 @@ def fill_holes(day: Day, ranking: Ranking, routes: Routes) -> None:
 
 
 @inline
-def _force(day: Day, walker: Walker, slot: int, worker: int, flat: float) -> int:
-    """Put the slot on the worker, whatever must go. Returns how many slots are loose, or -1 if it cannot be done."""
-    routes, dice, nodes = walker.routes, walker.dice, walker.routes.nodes
-    node, head, loose = nodes[slot], nodes[head_of(day, worker)], 0
+def _cost_if_left(day: Day, move: Move, stage: Stage, slot: int) -> float:
+    return unassigned_cost(day, move.lists.prices, move.unassigned, slot, stage.premium)
+
+
+@inline
+def _force(day: Day, move: Move, slot: int, worker: int, flat: float) -> int:
+    """Put the slot on the worker, whatever must go. Returns how many slots are removed, or -1 if it cannot be done."""
+    routes, dice, nodes = move.routes, move.dice, move.routes.nodes
+    node, head, size = nodes[slot], nodes[head_of(day, worker)], 0
     extra = random_share(dice)
     holder = node.worker
     if holder != NOBODY:
@@ -147,16 +175,16 @@ def _force(day: Day, walker: Walker, slot: int, worker: int, flat: float) -> int
         while current != END:
             taken, current = current, nodes[current].next
             if share(dice) < extra:
-                loose = _loosen(day, walker, taken, loose)
+                size = _remove(day, move, taken, size)
         book_removal(day, nodes, routes.ledger, wide(holder))
-    loose = _loosen_rivals(day, walker, slot, loose)
+    size = _remove_rivals(day, move, slot, size)
     current, kept = head.next, 0
     while current != END:
         taken, other, current = current, nodes[current], nodes[current].next
         if day.slot_visit[taken] == day.slot_visit[slot]:
             return -1
         if (other.start < node.end - TOLERANCE and node.start < other.end - TOLERANCE) or share(dice) < extra:
-            loose = _loosen(day, walker, taken, loose)
+            size = _remove(day, move, taken, size)
         else:
             kept += 1
     while True:
@@ -174,17 +202,17 @@ def _force(day: Day, walker: Walker, slot: int, worker: int, flat: float) -> int
             break
         if not 0 <= taken < len(day.slot_visit):
             return -1
-        loose, kept = _loosen(day, walker, taken, loose), kept - 1
+        size, kept = _remove(day, move, taken, size), kept - 1
     if not links_allow(day, routes, slot, worker):
         return -1
     attach(day, routes, slot, after, flat)
-    return _meet_terms(day, walker, routes.ledger, slot, kept, loose)
+    return _meet_terms(day, move, routes.ledger, slot, kept, size)
 
 
 @inline
-def _loosen_rivals(day: Day, walker: Walker, slot: int, loose: int) -> int:
+def _remove_rivals(day: Day, move: Move, slot: int, size: int) -> int:
     """Of two visits whose times break their link, only one can be made."""
-    visit, nodes = day.visits[day.slot_visit[slot]], walker.routes.nodes
+    visit, nodes = day.visits[day.slot_visit[slot]], move.routes.nodes
     for position in range(visit.first_link, visit.end_link):
         link = day.links[position]
         other = day.visits[link.other]
@@ -193,89 +221,85 @@ def _loosen_rivals(day: Day, walker: Walker, slot: int, loose: int) -> int:
         for member in range(other.first_slot, other.first_slot + other.team):
             holder = wide(nodes[member].worker)
             if holder != NOBODY:
-                loose = _loosen(day, walker, wide(member), loose)
-                book_removal(day, nodes, walker.routes.ledger, holder)
-    return loose
+                size = _remove(day, move, wide(member), size)
+                book_removal(day, nodes, move.routes.ledger, holder)
+    return size
 
 
 @inline
-def _add_hole(day: Day, guide: Guide, walker: Walker, stage: Stage, loose: int) -> int:
-    """Try a random hole again with the loose slots, since the move may have opened a way to it."""
-    slot = wide(walker.holes.slots[below(walker.dice, hole_count(walker.holes))])
-    for taken in walker.loose[:loose]:
+def _add_unassigned(day: Day, move: Move, stage: Stage, size: int) -> int:
+    """Try a random one again with the removed slots, since the move may have opened a way to it."""
+    slot = draw_unassigned(move.unassigned, move.dice)
+    for taken in move.bank[:size]:
         if taken == slot:
-            return loose
-    if walker.routes.nodes[slot].worker != NOBODY:
-        return loose
-    walker.routes.totals[0].cost -= hole_cost(day, guide.prices, walker.holes, slot, stage.premium)
-    return _list_loose(walker, slot, loose)
+            return size
+    if slot == END or move.routes.nodes[slot].worker != NOBODY:
+        return size
+    move.routes.totals[0].cost -= _cost_if_left(day, move, stage, slot)
+    return _bank(move, slot, size)
 
 
 @inline
-def _meet_terms(day: Day, walker: Walker, ledger: Ledger | None, slot: int, others: int, loose: int) -> int:
+def _meet_terms(day: Day, move: Move, ledger: Ledger | None, slot: int, others: int, size: int) -> int:
     """Book the route that the slot was forced on to. While its terms are up, take out others at random."""
     if ledger is None:
-        return loose
+        return size
     if is_dormant(ledger):
-        return loose
-    routes, before = walker.routes, ledger_cost(ledger)
+        return size
+    routes, before = move.routes, ledger_cost(ledger)
     worker = wide(routes.nodes[slot].worker)
     book_route(day, routes.nodes, ledger, worker, truth(True))
     while others and ledger_cost(ledger) > before:
         # A rise may be worth paying, or may need more stops to mend it and not fewer.
         is_prohibitive = ledger_cost(ledger) - before > day.rules.unassigned + most_relief(ledger)
-        if not is_prohibitive and share(walker.dice) < 0.5:
+        if not is_prohibitive and share(move.dice) < 0.5:
             break
         taken = routes.nodes[head_of(day, worker)].next
-        for _ in range(below(walker.dice, others)):
+        for _ in range(below(move.dice, others)):
             taken = routes.nodes[taken].next
-        loose, others = _loosen(day, walker, taken if taken < slot else routes.nodes[taken].next, loose), others - 1
+        size, others = _remove(day, move, taken if taken < slot else routes.nodes[taken].next, size), others - 1
         book_route(day, routes.nodes, ledger, worker, truth(False))
-    return loose
+    return size
 
 
 @inline
-def _loosen(day: Day, walker: Walker, slot: int, loose: int) -> int:
-    detach(day, walker.routes, slot)
-    return _list_loose(walker, slot, loose)
+def _remove(day: Day, move: Move, slot: int, size: int) -> int:
+    detach(day, move.routes, slot)
+    return _bank(move, slot, size)
 
 
 @inline
-def _list_loose(walker: Walker, slot: int, loose: int) -> int:
+def _bank(move: Move, slot: int, size: int) -> int:
     """Placing each at a random position leaves the list shuffled."""
-    position = below(walker.dice, loose + 1)
-    walker.loose[loose] = walker.loose[position]
-    walker.loose[position] = slot
-    return loose + 1
+    position = below(move.dice, size + 1)
+    move.bank[size] = move.bank[position]
+    move.bank[position] = slot
+    return size + 1
 
 
 @inline
-def _recreate(
-    day: Day, ranking: Ranking, guide: Guide, walker: Walker, loose: int, stage: Stage, ceiling: float
-) -> bool:
-    """Reinsert the loose slots. Gives up, returning False, once the total cannot stay under the ceiling."""
-    routes, totals, floor = walker.routes, walker.routes.totals[0], 0.0
-    for slot in walker.loose[:loose]:
-        floor += min(
-            guide.floors[day.slot_visit[slot]], hole_cost(day, guide.prices, walker.holes, slot, stage.premium)
-        )
-    for position in range(loose):
-        slot, hope = walker.loose[position], relief(routes.ledger)
-        visit, hole = day.slot_visit[slot], hole_cost(day, guide.prices, walker.holes, slot, stage.premium)
-        floor -= min(guide.floors[visit], hole)
-        room = ceiling - cost_of(routes) - floor + min(hope * (loose - 1 - position), ledger_cost(routes.ledger))
-        offer = Offer(min(hole, room), wide(END), 0.0, 0.0)
-        for listed in range(unsigned(guide.first[visit]), unsigned(guide.first[visit + 1])):
-            candidate = guide.by_cost[listed]
-            if candidate.flat - hope >= offer.cost:
+def _recreate(day: Day, move: Move, size: int, stage: Stage, ceiling: float) -> bool:
+    """Reinsert the removed slots. Gives up, returning False, once the total cannot stay under the ceiling."""
+    routes, totals, floor = move.routes, move.routes.totals[0], 0.0
+    for slot in move.bank[:size]:
+        floor += min(move.lists.floors[day.slot_visit[slot]], _cost_if_left(day, move, stage, slot))
+    for position in range(size):
+        slot, hope = move.bank[position], relief(routes.ledger)
+        visit, left = day.slot_visit[slot], _cost_if_left(day, move, stage, slot)
+        floor -= min(move.lists.floors[visit], left)
+        room = ceiling - cost_of(routes) - floor + min(hope * (size - 1 - position), ledger_cost(routes.ledger))
+        best = Insertion(min(left, room), wide(END), 0.0, 0.0)
+        for listed in range(unsigned(move.lists.first[visit]), unsigned(move.lists.first[visit + 1])):
+            candidate = move.lists.by_cost[listed]
+            if candidate.flat - hope >= best.cost:
                 break
-            offer = better_offer(day, routes, slot, candidate.worker, candidate.flat, offer)
-        if offer.after == END and offer.cost > guide.prices[visit] + guide.margin:
-            offer = _best_of_all(day, ranking, routes, wide(slot), offer)
-        if offer.after != END:
-            take_offer(day, routes, slot, offer)
-        elif hole < room:
-            totals.cost += hole
+            best = better_insertion(day, routes, slot, candidate.worker, candidate.flat, best)
+        if best.after == END and best.cost > move.lists.prices[visit] + move.lists.margin:
+            best = _best_of_all(day, move.ranking, routes, wide(slot), best)
+        if best.after != END:
+            make_insertion(day, routes, slot, best)
+        elif left < room:
+            totals.cost += left
         else:
             return False
     if cost_of(routes) < ceiling:
@@ -284,11 +308,11 @@ def _recreate(
 
 
 @inline
-def _best_of_all(day: Day, ranking: Ranking, routes: Routes, slot: int, offer: Offer) -> Offer:
+def _best_of_all(day: Day, ranking: Ranking, routes: Routes, slot: int, best: Insertion) -> Insertion:
     visit = day.slot_visit[slot]
     for rank in range(ranking.counts[visit]):
         choice = ranked(day, ranking, visit, rank)
-        if choice.flat - relief(routes.ledger) >= offer.cost or (offer.after != END and rank > len(ranking.head)):
+        if choice.flat - relief(routes.ledger) >= best.cost or (best.after != END and rank > len(ranking.head)):
             break
-        offer = better_offer(day, routes, slot, choice.worker, choice.flat, offer)
-    return offer
+        best = better_insertion(day, routes, slot, choice.worker, choice.flat, best)
+    return best

@@ -78,6 +78,6 @@ def _write_route(day: Day, nodes: Records, ledger: Ledger, worker: int, slot: in
 
 @inline
 def _write_slot(day: Day, ledger: Ledger, count: int, slot: int) -> int:
-    """As if its team were whole, since a hole is meant to be filled again."""
+    """As if its team were whole, since an unassigned slot is meant to be filled again."""
     number = day.slot_visit[unsigned(slot)]
     return write_stop(day, ledger, count, number, day.visits[number].earliest, day.visits[number].team)

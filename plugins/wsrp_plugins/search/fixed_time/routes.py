@@ -1,6 +1,6 @@
 """Routes for the fixed-time search: linked lists in time order, with a journal to undo a move.
 
-Nodes are the slots, then one head for each worker. A hole is a slot without a worker.
+Nodes are the slots, then one head for each worker.
 """
 
 import math
@@ -33,7 +33,7 @@ from wsrp_plugins.search.fixed_time.booking import book_route, is_quiet, quote_s
 
 # `money` is the weighted cost of the journey onward. `moments` has a bit for each of 63 moments of the day that
 # the visit covers; a head has those of its whole route, so most clashes show without walking it.
-_NODE = record_type("start end money flat minutes", "worker place next previous", "moments")
+_NODE = record_type("start end money flat minutes", "worker location next previous", "moments")
 _ENTRY = record_type("money own_money flat", "slot worker previous")
 _TOTALS = record_type("cost", "entries broken")
 _MOMENTS = 63
@@ -43,13 +43,13 @@ _MOMENTS = 63
 class Routes(NamedTuple):
     nodes: Records  # A slot's `minutes` is its duration; a head's is what the worker has left.
     journal: Records
-    totals: Records  # `cost` is that of the routes alone, without the holes or the terms.
+    totals: Records  # `cost` is that of the routes alone, without unassigned slots or the terms.
     ledger: Ledger | None
 
 
-class Offer(NamedTuple):
+class Insertion(NamedTuple):
     cost: float
-    after: int  # The node that the slot would follow, or END for no offer.
+    after: int  # The node that the slot would follow, or END for none.
     flat: float
     rise: float  # The part of the cost that is due to terms.
 
@@ -66,12 +66,12 @@ def new_routes(day: Day, ledger: Ledger | None) -> Routes:
         "start": visits["earliest"],
         "end": ends,
         "minutes": visits["duration"],
-        "place": visits["place"],
+        "location": visits["place"],
     }
     for field, values in (by_slot | {"moments": masks}).items():
         nodes[field][:slots] = values[day.slot_visit]
     heads = nodes[slots:]
-    heads["end"], heads["place"] = day.workers["departure"], day.workers["home"]
+    heads["end"], heads["location"] = day.workers["departure"], day.workers["home"]
     heads["minutes"] = day.workers["max_minutes"] + TOLERANCE
     nodes["worker"][:slots], heads["worker"] = NOBODY, np.arange(len(heads))
     nodes["next"] = nodes["previous"] = END
@@ -98,7 +98,7 @@ def load(day: Day, routes: Routes, workers: Integers) -> None:
 
 @inline
 def cost_of(routes: Routes) -> float:
-    """With the terms, as last booked, but without the holes."""
+    """With the terms, as last booked, but without unassigned slots."""
     return routes.totals[0].cost + ledger_cost(routes.ledger)  # type: ignore[no-any-return]
 
 
@@ -128,25 +128,25 @@ def fare(day: Day, routes: Routes, number: int, first: int, second: int) -> floa
     origin = routes.nodes[unsigned(first)]
     worker = day.workers[unsigned(number)]
     if second == END:
-        return day.rules.cost * journey(day, worker.mode, origin.place, worker.end)[1]
+        return day.rules.cost * journey(day, worker.mode, origin.location, worker.end)[1]
     target = routes.nodes[unsigned(second)]
-    minutes, money = journey(day, worker.mode, origin.place, target.place)
+    minutes, money = journey(day, worker.mode, origin.location, target.location)
     return day.rules.cost * money if origin.end + minutes <= target.start + TOLERANCE else math.inf
 
 
 @inline
-def better_offer(day: Day, routes: Routes, slot: int, worker: int, flat: float, offer: Offer) -> Offer:
-    """This worker's offer for a hole, if they can take it for less than the offer in hand."""
+def better_insertion(day: Day, routes: Routes, slot: int, worker: int, flat: float, best: Insertion) -> Insertion:
+    """An insertion into this worker's route, if that costs less than the one in hand."""
     node, head = routes.nodes[unsigned(slot)], routes.nodes[head_of(day, worker)]
     if (node.moments & head.moments != 0) | (node.minutes > head.minutes):
-        return offer
+        return best
     after = position_in(day, routes, slot, worker)
     before = routes.nodes[unsigned(after)]
     cost = flat + fare(day, routes, worker, after, slot) + fare(day, routes, worker, slot, before.next) - before.money
-    if not (cost - relief(routes.ledger) < offer.cost and links_allow(day, routes, slot, worker)):
-        return offer
+    if not (cost - relief(routes.ledger) < best.cost and links_allow(day, routes, slot, worker)):
+        return best
     rise = quote_slot(day, routes.nodes, routes.ledger, wide(slot), wide(worker), after)
-    return Offer(cost + rise, after, flat, rise) if cost + rise < offer.cost else offer
+    return Insertion(cost + rise, after, flat, rise) if cost + rise < best.cost else best
 
 
 @inline
@@ -180,9 +180,9 @@ def attach(day: Day, routes: Routes, slot: int, after: int, flat: float) -> None
 
 
 @inline
-def take_offer(day: Day, routes: Routes, slot: int, offer: Offer) -> None:
-    attach(day, routes, slot, offer.after, offer.flat)
-    if offer.rise or not is_quiet(routes.ledger):
+def make_insertion(day: Day, routes: Routes, slot: int, best: Insertion) -> None:
+    attach(day, routes, slot, best.after, best.flat)
+    if best.rise or not is_quiet(routes.ledger):
         book_route(day, routes.nodes, routes.ledger, wide(routes.nodes[unsigned(slot)].worker), truth(True))
 
 
@@ -233,7 +233,7 @@ def _checked_fare(day: Day, routes: Routes, node: int) -> float:
         return money
     routes.totals[0].broken = 1  # A later insertion may yet mend it; `is_sound` has the last word.
     origin, target = routes.nodes[node], routes.nodes[routes.nodes[node].next]
-    return day.rules.cost * journey(day, day.workers[origin.worker].mode, origin.place, target.place)[1]
+    return day.rules.cost * journey(day, day.workers[origin.worker].mode, origin.location, target.location)[1]
 
 
 @inline

@@ -1,6 +1,6 @@
-"""Filling a hole by a chain of ejections, after Nagata and Bräysy's guided ejection search.
+"""Filling an unassigned slot by a chain of ejections, after Nagata and Bräysy's guided ejection search.
 
-A slot that fits nowhere takes the place of one or two others, which must then find places of their own. Those that have
+A slot that fits nowhere takes the position of one or two others, which must then find their own. Those that have
 seldom failed to find one are the ones to go.
 """
 
@@ -12,12 +12,13 @@ from wsrp_framework.compiled import (
     TOLERANCE,
     WAIT_IF_USEFUL,
     Day,
-    Ranking,
+    Move,
     Timetable,
     assess,
     begin_trial,
     below,
     book_terms,
+    draw_slot,
     first_stop,
     first_stray,
     inline,
@@ -25,104 +26,99 @@ from wsrp_framework.compiled import (
     next_stop,
     previous_stop,
     put,
+    put_back,
+    removed,
     retime,
     share,
     start_of,
     subroutine,
+    take_out,
     total_cost,
     wide,
     worker_of,
 )
-from wsrp_plugins.search.guide import Guide
-from wsrp_plugins.search.lns.bench import Bench, draw_slot, loosen
 from wsrp_plugins.search.lns.delaying import let_go
-from wsrp_plugins.search.lns.recreate import Reach, insert_somewhere
-from wsrp_plugins.search.lns.ruin import remove_fellows
 
 _MOST_STEPS = 30
 _MOST_WAITING = 5  # Slots. A chain with more has gone astray.
 _ASK_EVERYONE = 0.15  # The share of slots that look further than their neighbours.
 _STRANGERS = 16  # Stops drawn from anywhere, beside the neighbours.
-_FRESH, _FAILED, _PLACED = range(3)  # What has become of a loose slot, as its `key`.
+_FRESH, _FAILED, _PLACED = range(3)  # What has become of a removed slot, as its `key`.
 
 
 @subroutine
-def eject(
-    day: Day, ranking: Ranking, guide: Guide, table: Timetable, bench: Bench, reach: Reach, hole: int, slack: float
-) -> bool:
-    """Go on until the plan costs at most `slack` more than it did. False if it never does."""
-    book_terms(day, table, table.ledger)  # The last move may have postponed them.
-    ceiling = total_cost(day, table) + slack
-    loosen(day, table, bench, hole, NOBODY)
-    remove_fellows(day, table, bench)
+def eject(day: Day, table: Timetable, move: Move) -> bool:
+    """Go on until the move is within its allowance. False if it never is."""
+    book_terms(day, table, table.ledger)  # A chain is too long to leave them until its end.
+    floors, cliff, ceiling = move.lists.floors, move.state[0].cliff, move.state[0].total + move.state[0].allowance
     seen = oldest = wide(0)
     for step in range(_MOST_STEPS + 1):
-        for entry in bench.loose[seen : bench.size[0]]:
+        for entry in removed(move)[seen:]:
             number = day.slot_visit[entry.slot]
-            stakes, entry.key = guide.floors[number] + reach.cliff, _PLACED
-            budget = stakes + (share(bench.dice) < _ASK_EVERYONE)  # Everyone is asked only for more than the stakes.
-            if not insert_somewhere(day, ranking, guide, table, bench, reach, entry.slot, NOBODY, budget, budget):
+            stakes, entry.key = floors[number] + cliff, _PLACED
+            budget = stakes + (share(move.dice) < _ASK_EVERYONE)  # Everyone is asked only for more than the stakes.
+            if not put_back(day, table, move, entry.slot, budget):
                 entry.key = _FAILED
-                bench.failures[number] += 1
-        seen, waiting, last = bench.size[0], 0, wide(END)
+                move.failures[number] += 1
+        seen, waiting, last = len(removed(move)), 0, wide(END)
         for position in range(oldest, seen):
-            is_waiting = bench.loose[position].key == _FAILED
+            is_waiting = move.bank[position].key == _FAILED
             waiting, last = waiting + is_waiting, position if is_waiting else last
             oldest += waiting == 0
-        if (step or not waiting) and total_cost(day, table) < ceiling and not _has_strays(day, table, bench):
+        if (step or not waiting) and total_cost(day, table) < ceiling and not _has_strays(day, table, move):
             return True
-        if step == _MOST_STEPS or not 0 < waiting <= _MOST_WAITING or seen + 2 > len(bench.loose):
+        if step == _MOST_STEPS or not 0 < waiting <= _MOST_WAITING or seen + 3 > len(move.bank):
             break
-        slot = wide(bench.loose[last].slot)
-        worker, after, count = _cheapest_ejection(day, table, bench, slot)
+        slot = wide(move.bank[last].slot)
+        worker, after, count = _cheapest_ejection(day, table, move, slot)
         if worker == NOBODY:
             break
         begin_trial(table)
         for _ in range(count):
             ejected = first_stop(day, table, worker) if after == END else next_stop(table, after)
-            loosen(day, table, bench, ejected, NOBODY)
-        let_go(day, table, bench, seen)
+            take_out(day, table, move, ejected)
+        let_go(day, table, move, seen)
         if not retime(day, table):
             break
-        if put(day, table, slot, worker, after, WAIT_IF_USEFUL, guide.floors[day.slot_visit[slot]] + reach.cliff):
-            bench.loose[last].key = _PLACED
+        if put(day, table, slot, worker, after, WAIT_IF_USEFUL, floors[day.slot_visit[slot]] + cliff):
+            move.bank[last].key = _PLACED
         else:  # A break, a team or a link was in the way.
-            for entry in bench.loose[seen : bench.size[0]]:
-                bench.failures[day.slot_visit[entry.slot]] += 1
+            for entry in removed(move)[seen:]:
+                move.failures[day.slot_visit[entry.slot]] += 1
     return False
 
 
 @inline
-def _has_strays(day: Day, table: Timetable, bench: Bench) -> bool:
+def _has_strays(day: Day, table: Timetable, move: Move) -> bool:
     found = False
-    for entry in bench.loose[: bench.size[0] * day.rules.has_bundles]:
+    for entry in removed(move) if day.rules.has_bundles else move.bank[:0]:
         found = found or first_stray(day, table, day.slot_visit[entry.slot]) != END
     return found
 
 
 @subroutine
-def _cheapest_ejection(day: Day, table: Timetable, bench: Bench, slot: int) -> tuple[int, int, int]:
+def _cheapest_ejection(day: Day, table: Timetable, move: Move, slot: int) -> tuple[int, int, int]:
     """A worker or NOBODY, the stop that the slot would follow, and how many after that must go."""
-    number, near = day.slot_visit[slot], bench.nearest[day.slot_visit[slot]]
+    number, near = day.slot_visit[slot], move.nearest[day.slot_visit[slot]]
     visit, least, found = day.visits[number], math.inf, (wide(NOBODY), wide(END), wide(0))
     ready, due = _open_window(day, table, number)
     for position in range(1, len(near) + _STRANGERS):
-        other = day.visits[near[position] if position < len(near) else day.slot_visit[draw_slot(bench)]]
-        first = wide(other.first_slot + (below(bench.dice, other.team) if other.team > 1 else 0))
+        other = day.visits[near[position] if position < len(near) else day.slot_visit[draw_slot(move)]]
+        first = wide(other.first_slot + (below(move.dice, other.team) if other.team > 1 else 0))
         worker = worker_of(table, first)
-        if worker == NOBODY or not bench.is_ours[first]:
+        if worker == NOBODY or not move.is_ours[first]:
             continue
         staff, after = day.workers[worker], previous_stop(day, table, first)
-        free, place = staff.departure, staff.home
+        free, location = staff.departure, staff.home
         if after != END:
             before = day.visits[day.slot_visit[after]]
-            free, place = start_of(table, day.slot_visit[after]) + before.duration, before.place
+            free, location = start_of(table, day.slot_visit[after]) + before.duration, before.place
         if free > due:
             continue
-        start = max(ready, free + journey(day, staff.mode, place, visit.place)[0])
+        start = max(ready, free + journey(day, staff.mode, location, visit.place)[0])
         if start > due + TOLERANCE:
             continue
-        weight, following, freed = share(bench.dice), first, 0.0
+        weight, following, freed = share(move.dice), first, 0.0
         for count in range(3):
             if weight >= least:
                 break
@@ -130,9 +126,9 @@ def _cheapest_ejection(day: Day, table: Timetable, bench: Bench, slot: int) -> t
             if is_in_time and _may_take(day, table, number, worker, start, freed):
                 least, found = weight, (worker, after, count)
                 break
-            if following == END or not bench.is_ours[following] or day.visits[day.slot_visit[following]].pins:
+            if following == END or not move.is_ours[following] or day.visits[day.slot_visit[following]].pins:
                 break
-            weight += 1 + bench.failures[day.slot_visit[following]]
+            weight += 1 + move.failures[day.slot_visit[following]]
             following, freed = next_stop(table, following), freed + day.visits[day.slot_visit[following]].duration
     return found
 
@@ -168,19 +164,19 @@ def _last_start(day: Day, table: Timetable, number: int, ignored: int) -> float:
 
 
 @inline
-def _is_in_time(day: Day, table: Timetable, slot: int, worker: int, place: int, free: float) -> bool:
+def _is_in_time(day: Day, table: Timetable, slot: int, worker: int, location: int, free: float) -> bool:
     """Whether a worker who is free from then on can keep the windows of the route from this slot on."""
     while slot != END:
         number = day.slot_visit[slot]
         visit = day.visits[number]
-        arrival = free + journey(day, day.workers[worker].mode, place, visit.place)[0]
+        arrival = free + journey(day, day.workers[worker].mode, location, visit.place)[0]
         if arrival <= start_of(table, number) + TOLERANCE:
             break
         if arrival > visit.latest + TOLERANCE or (
             visit.team > 1 and arrival > _last_start(day, table, number, slot) + TOLERANCE
         ):
             return False
-        slot, place, free = next_stop(table, slot), wide(visit.place), arrival + visit.duration
+        slot, location, free = next_stop(table, slot), wide(visit.place), arrival + visit.duration
     return True
 
 

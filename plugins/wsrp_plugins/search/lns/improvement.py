@@ -1,67 +1,60 @@
-"""The improvement operator for days with windows: a greedy plan, then annealing, under prices if they are good."""
+"""The improvement operator for any day: a greedy plan, then annealing, under prices if they are good."""
 
 import math
+from dataclasses import dataclass
 
 import numpy as np
 
-from wsrp_framework import ConfigError, Context, Costs, Genes
+from wsrp_framework import ConfigError, Context, Costs, Genes, Phase
 from wsrp_framework.compiled import (
+    LISTED,
+    NOBODY,
+    Day,
     Decoder,
-    build_day,
-    individual_of,
-    schedule_of,
+    Integers,
+    Move,
+    Timetable,
+    adjacent_visits,
+    build_ranking,
+    confine,
+    new_dice,
+    new_move,
 )
-from wsrp_plugins.search.episodes import (
-    SMALL,
-    Episodes,
-    has_stepped_aside,
-    random_heat,
-    slowed,
-    walker_count,
-    with_worst_replaced,
-)
-from wsrp_plugins.search.guide import solo_offers
-from wsrp_plugins.search.harvest import harvest
-from wsrp_plugins.search.holes import HOLE_FIRST
-from wsrp_plugins.search.lns.annealing import Mix, Rescue, Stage
-from wsrp_plugins.search.lns.recreate import SHORTLIST, Reach
-from wsrp_plugins.search.lns.regions import worthwhile_regions
+from wsrp_plugins.search.candidates import cheapest_alone
+from wsrp_plugins.search.cycles import SMALL, random_heat
+from wsrp_plugins.search.driver import Cooling, Driver, Options, Profile
+from wsrp_plugins.search.lns.regions import NO_REGION, cut, worthwhile_regions
 from wsrp_plugins.search.lns.survey import fallback_difference, typical_difference, unpriced_reach
-from wsrp_plugins.search.lns.walkers import Walkers
-from wsrp_plugins.search.lns.walking import Course
+from wsrp_plugins.search.lns.walking import Ground, TimetableWalk
 from wsrp_plugins.search.partition import Schedule
-from wsrp_plugins.search.pool import glances
-from wsrp_plugins.search.steering import Steering
+from wsrp_plugins.search.walkers import Course
 
-_KEY = "string_removal."
-_STAGES = 6  # Per generation. The clock is looked at between them.
 _GROWTH = 4
-_WORK_PER_INSERTION = 150  # Steps of the relaxation that take as long.
-_PRICING_TIME = 0.4
 
-# Sizes, in places. A large day gets long generations, so that they outweigh the GA's work, and a small one short ones.
-_FULL_EPISODES_FROM, _LARGE = 200, 800
-_MOST_WORK_PER_PLACE = 400
-_WORK_TO_COOL = 300  # Per place. An episode with less starts cooler, since it could not mend what the heat undid.
+# Sizes, in slots. A large day gets long generations, so that they outweigh the GA's work, and a small one short ones.
+_FULL_CYCLES_FROM, _LARGE = 200, 800
+_MOST_WORK_PER_SLOT = 400
+_WORK_TO_COOL = 300  # Per slot. A cycle with less starts cooler, since it could not mend what the heat undid.
 
-# An episode that only reheats the last one's plan keeps little of it, so those before the final one are short.
+# A cycle that only reheats the last one's plan keeps little of it, so those before the final one are short.
 _STRETCH, _STRETCH_IF_REHEATED = 3.0, 20.0
 
 _TRUSTED_BOUND = 0.9  # Of the plan's ordinary costs. Prices that account for less would only mislead.
-_PRICED_SCALE = 4  # Of a generation's insertions, which are that much quicker with a shortlist.
-_PRICED_IF_SMALL = 3  # One episode in this many, since prices know nothing of links and teams' common starts.
-_PRICED_MIX = Mix(force=0.7, trade=0.05, splice=0.0, shake=0.01, nearest=0.02, delay=0.0, strings=2, longest=3)
+_PRICED_SCALE = 4  # Of a generation's insertions, which are that much quicker with candidate lists.
+_PRICED_IF_SMALL = 3  # One cycle in this many, since prices know nothing of links and teams' common starts.
+_PRICED_REACH = {"scope": LISTED, "routes": 2, "length": 3}
 _PRICED_HOT, _PRICED_COLD = 0.85, 5.0  # Factors on `hot` and `cold`, since a regret is a finer unit than a journey.
-_PREMIUM, _IMPATIENCE = 1.5, 0.04  # Of a hole, in units of the first temperature.
-_SPLICE_SHARE, _NEAREST_SHARE, _DELAY_SHARE, _MOST_SHAKES = 0.2, 0.05, 0.15, 0.2
-_SWING_IN_UNIT = 0.5
+_PREMIUM, _IMPATIENCE = 1.5, 0.04  # Of an unassigned slot, in units of the first temperature.
+_SWING_IN_UNIT, _SWING_GAIN = 0.5, 0.2
 _HOTTER_IF_LATE = 1.75  # Where visits may be late, a move also makes later ones later, which a journey's cost omits.
 
-_PRICED_RESCUE = Rescue(HOLE_FIRST, chain=0.0, beside=0.0, force=0.0, heat=0.0, stamina=math.inf)
-_RESCUE = Rescue(0.7, chain=0.8, beside=0.4, force=0.5, heat=0.25, stamina=math.inf)  # At most.
-_RESCUE_COOLS, _RESCUE_ENDS = 0.5, 0.75  # Parts of an episode.
-_STAMINA = 300  # Tries.
-_RESCUE_PER_HOLE = 40  # A place that should be filled gets this many times a filled one's share of the moves.
+
+@dataclass(frozen=True)
+class _Options(Options):
+    strings: int
+    string_length: int
+    trade_share: float
+    force_share: float
 
 
 def string_removal(
@@ -82,107 +75,132 @@ def string_removal(
 ) -> Genes:
     """Advance each walker by about `insertions`. Their best plans replace the worst individuals.
 
-    `longest` caps an episode, in insertions per place. `hot` and `cold` are multiples of the day's typical cost of
-    a different choice. A move removes up to `strings` strings, except for the shares that trade part of the day
-    between two workers, or force one visit on to a worker.
+    `longest` caps a cycle, in insertions per slot. `hot` and `cold` are multiples of the day's typical cost of a
+    different choice. Without prices, a move removes up to `strings` strings, and the two shares are the weights of
+    `cross_exchange` and `force`.
     """
     if min(insertions, strings, string_length) < 1 or longest <= 0 or not 0 < cold <= hot:
         raise ConfigError("insertions, strings, string_length and longest must be above 0, and 0 < cold <= hot")
-    search = context.shared(_Search)
-    episodes, steering, slots = search.episodes, search.steering, len(search.day.slot_visit)
-    if has_stepped_aside(context, episodes):
-        return genes.copy()
-    # The first, greedy plan is wanted at once, for its own sake and to price the day.
-    scale = max(_PRICED_SCALE if search.is_priced else 1, slots / _LARGE / (1 if episodes.count else 10))
-    insertions = slowed(context, min(int(insertions * scale), _MOST_WORK_PER_PLACE * slots))
-    episodes.note_progress()
-    if episodes.is_over or not search.walkers.are_placed:  # An older checkpoint keeps its walkers in another form.
-        steering.price_if_worthwhile(_WORK_PER_INSERTION, _PRICING_TIME)
-        generations = longest * min(1, slots / _FULL_EPISODES_FROM) * slots / insertions
-        search.begin_episode(genes[costs.argmin()], walker_count(context, walkers), max(1, generations), rng)
-
-    can_hold = context.shared(Decoder).can_hold
-    if search.is_priced:
-        mix, unit = _PRICED_MIX, steering.guide.unit
-        top, bottom = _PRICED_HOT * hot * unit, _PRICED_COLD * cold * unit
-    else:
-        shakes = min(_MOST_SHAKES, 1 / slots)
-        mix = Mix(force_share, trade_share, _SPLICE_SHARE, shakes, _NEAREST_SHARE, 0.0, strings, string_length)
-        may_be_late = search.day.rules.soft_windows and not can_hold and slots > SMALL  # A small day draws its heat.
-        unit = search.unit * (_HOTTER_IF_LATE if may_be_late else 1)
-        top, bottom = hot * unit * min(1, episodes.generations * insertions / slots / _WORK_TO_COOL), cold * unit
-    mix = mix._replace(delay=_DELAY_SHARE * can_hold)
-    top, stages = max(top, bottom, context.memory[_KEY + "heat"]), []
-    part = episodes.next_slice()
-    for position in np.linspace(*part, _STAGES + 1)[1:].tolist():
-        work, temperature = -(-insertions // _STAGES), top * (bottom / top) ** position
-        stages.append(
-            Stage(work, temperature, _IMPATIENCE * top, mix, search.rescue(position, top), search.reach(position, top))
-        )
-    focus = steering.focus if search.is_priced else None
-    looks = glances(part, _STAGES) if steering.is_pooling else set()
-    gained, seen = search.walkers.advance(Course(steering.guide, focus, stages, looks, episodes.is_over), rng)
-    steering.pool.add(seen)
-    steering.count_moves(search.walkers.count * insertions)
-
-    if episodes.is_over or context.should_stop():
-        return harvest(context, episodes, steering, genes, costs, search.walkers.bests())
-    # While it is hot, a walker's plans would only push better ones out of the population.
-    newcomers = [individual_of(context, *search.walkers.best())] if gained else []
-    better = [newcomer for newcomer in newcomers if context.evaluate(newcomer[np.newaxis])[0] < costs.min()]
-    return with_worst_replaced(genes, costs, better)
+    options = _Options(walkers, insertions, longest, hot, cold, strings, string_length, trade_share, force_share)
+    return context.shared(GeneralSearch).improve(genes, costs, rng, options)
 
 
-class _Search:
+class GeneralSearch(Driver[_Options]):
+    """Its `swing` is how much the terms have lately differed between one slot's positions; 0 if that is not known."""
+
+    profile = Profile("string_removal.", stages=6, pricing_steps=150, pricing_time=0.4, first_candidates=cheapest_alone)
+
     def __init__(self, context: Context) -> None:
-        self._context = context
-        self.day = context.shared(build_day)
-        self.episodes = Episodes(context, _KEY + "episodes")
-        self.steering = Steering(context, _KEY, self.episodes, solo_offers)
-        self.walkers = Walkers(context, _KEY)
-        self._reach, self._unit = unpriced_reach(context), typical_difference(context)
+        super().__init__(context)
+        self.state.update({"is_priced": False, "swing": 0.0, "regions": 1} | self.state)
+        self._decoder, self._is_small = context.shared(Decoder), len(self.day.slot_visit) <= SMALL
+        self._reach, self._difference = unpriced_reach(context), typical_difference(context)
+        context.shared(adjacent_visits)  # Before any thread asks.
 
     @property
-    def unit(self) -> float:
-        """What choosing otherwise for one visit typically costs, terms included."""
-        return self._unit + _SWING_IN_UNIT * self.walkers.swing or fallback_difference(self.day)
+    def elites(self) -> list[Schedule]:
+        return super().elites[: 1 if self.state["regions"] > 1 else None]
 
-    def reach(self, position: float, top: float) -> Reach:
-        """At this part of an episode that began at the temperature `top`."""
-        is_small = len(self.day.slot_visit) <= SMALL
-        reach = self._reach._replace(patience=math.inf if is_small else self.walkers.swing or math.inf)
-        return reach._replace(scope=SHORTLIST, premium=_PREMIUM * top * 2**position) if self.is_priced else reach
+    def work(self) -> int:
+        slots = len(self.day.slot_visit)
+        # The first, greedy plan is wanted at once, for its own sake and to price the day.
+        scale = max(_PRICED_SCALE if self.state["is_priced"] else 1, slots / _LARGE / (1 if self.cycles.count else 10))
+        return min(int(self.options.work * scale), _MOST_WORK_PER_SLOT * slots)
 
-    def rescue(self, position: float, top: float) -> Rescue:
-        if self.is_priced:
-            return _PRICED_RESCUE
-        share = _RESCUE_PER_HOLE * self.walkers.unfilled_share
-        rescue = _RESCUE._replace(stamina=_STAMINA * _IMPATIENCE * top)
-        if position >= _RESCUE_ENDS or share == 0:
-            return rescue._replace(share=min(max(share, HOLE_FIRST / 4), HOLE_FIRST), heat=0.0)
-        warmth = min(1.0, (_RESCUE_ENDS - position) / (_RESCUE_ENDS - _RESCUE_COOLS))
-        return rescue._replace(share=min(share, _RESCUE.share), heat=_RESCUE.heat * warmth)
-
-    @property
-    def is_priced(self) -> bool:
-        """Whether this episode is steered by prices."""
-        return bool(self._context.memory.get(_KEY + "is_priced"))
-
-    def begin_episode(self, best: Genes, walkers: int, longest: float, rng: np.random.Generator) -> None:
-        context, episodes = self._context, self.episodes
-        is_small, bound = len(self.day.slot_visit) <= SMALL, self.steering.bound
+    def begin_cycle(self, best: Schedule, walkers: int, work: int, rng: np.random.Generator) -> None:
+        context, cycles, slots = self.context, self.cycles, len(self.day.slot_visit)
         ordinary = context.best_cost - (0.0 if self.day.rules.soft_windows else context.penalties)
-        is_priced = bound >= _TRUSTED_BOUND * ordinary and not (is_small and episodes.count % _PRICED_IF_SMALL != 1)
-        # Without prices, a large day takes too long to rebuild from nothing.
-        restarts, reserve = is_priced or is_small, self.steering.plan_pooling()
+        is_priced = self.steering.bound >= _TRUSTED_BOUND * ordinary
+        is_priced &= not (self._is_small and cycles.count % _PRICED_IF_SMALL != 1)
+        restarts = is_priced or self._is_small  # Without prices, a large day takes too long to rebuild from nothing.
+        longest = max(1, self.options.longest * min(1, slots / _FULL_CYCLES_FROM) * slots / work)
         stretch = _STRETCH if restarts else _STRETCH_IF_REHEATED
-        episodes.begin(_GROWTH, longest, restarts, stretch, reserve)
-        heat = self.steering.episode_heat if is_priced else 0.0
-        if is_small and not is_priced:
-            heat = random_heat(self.day, self.unit, rng)
-        context.memory[_KEY + "is_priced"], context.memory[_KEY + "heat"] = bool(is_priced), heat
-        plan = Schedule(*schedule_of(context, best))
-        fresh = episodes.fresh(walkers)
-        regions = 1 if restarts or fresh.any() else worthwhile_regions(context, plan.workers, walkers, rng)
-        plans = [None if is_fresh else plan for is_fresh in fresh[: 1 if regions > 1 else None]]
-        self.walkers.place(plans, not self.is_priced, regions)
+        cycles.begin(_GROWTH, longest, restarts, stretch, self.steering.plan_pooling())
+        heat = self.steering.cycle_heat if is_priced else 0.0
+        if self._is_small and not is_priced:
+            heat = random_heat(self.day, self._unit, rng)
+        is_shared = not (restarts or cycles.fresh(walkers).any())
+        regions = worthwhile_regions(context, best.workers, walkers, rng) if is_shared else 1
+        self.state.update(is_priced=bool(is_priced), heat=heat, regions=regions, greedily=not is_priced)
+        self.place(best, regions if regions > 1 else walkers)
+
+    def cooling(self, work: int) -> Cooling:
+        hot, cold, is_priced = self.options.hot, self.options.cold, self.state["is_priced"]
+        if is_priced:
+            top, bottom = _PRICED_HOT * hot * self.steering.lists.unit, _PRICED_COLD * cold * self.steering.lists.unit
+        else:
+            # A small day draws its heat.
+            may_be_late = self.day.rules.soft_windows and not (self._decoder.can_hold or self._is_small)
+            unit = self._unit * (_HOTTER_IF_LATE if may_be_late else 1)
+            share = min(1, self.cycles.generations * work / len(self.day.slot_visit) / _WORK_TO_COOL)
+            top, bottom = hot * unit * share, cold * unit
+        return Cooling(max(top, bottom, self.state["heat"]), bottom, _PREMIUM if is_priced else math.inf, _IMPATIENCE)
+
+    def walk(self, course: Course, rng: np.random.Generator) -> list[TimetableWalk]:
+        state, walkers, options = self.state, self.walkers, self.options
+        self.heuristics.weigh(Phase(state["is_priced"], False, options), self._samples)
+        reach = self._reach | {"routes": options.strings, "length": options.string_length}
+        reach |= {"patience": math.inf if self._is_small else state["swing"] or math.inf}
+        reach |= _PRICED_REACH if state["is_priced"] else {}
+        greedily, unfilled = state.pop("greedily", False), self._unfilled_share()
+        dice = [new_dice(rng) for _ in walkers]
+        orders = [self._greedy_order(rng) if greedily else np.zeros(0, np.int64) for _ in walkers]
+        regions = cut(self.day, walkers[0].workers, len(walkers), rng) if state["regions"] > 1 else None
+
+        def begin(number: int) -> TimetableWalk:
+            walker = walkers[number]
+            # Decoding afresh sheds rounding drift, and makes a resumed run the same as an unbroken one.
+            table = self._decoder.timetable(*self._decoder.genes(walker.workers, walker.starts))
+            is_ours = self._flags(np.ones(len(self.day.visits), np.bool_), np.ones(len(self.day.workers), np.bool_))
+            if regions is not None:
+                fixed = np.where(regions.visits == NO_REGION, walker.starts, np.nan)
+                confine(self.day, table, regions.workers == number, fixed)
+                is_ours = self._flags(regions.visits == number, regions.workers == number)
+                # The plan is so large that its cost hardly wavers, so a generation's end is as good as its best moment.
+                walker = walker._replace(workers=walker.workers.copy(), starts=walker.starts.copy())
+                walker = walker._replace(best_cost=np.full(1, -np.inf))
+            ground = Ground(table, dice[number], is_ours, reach, state["is_priced"], unfilled, orders[number])
+            return TimetableWalk(self.context, walker, self.heuristics.for_walker(walker.memory), course, ground)
+
+        numbers = range(len(walkers)) if regions is None else np.setdiff1d(regions.visits, [NO_REGION]).tolist()
+        walks = self.side_by_side(begin, numbers)
+        if regions is not None:
+            parts = {number: Schedule(*walk.walker[:2]) for number, walk in zip(numbers, walks, strict=True)}
+            plan = regions.joined(self.day, Schedule(*walkers[0][:2]), parts)
+            surcharges = np.array([walker.surcharges for walker in walkers])[regions.visits, range(len(plan.starts))]
+            for walker in walkers:
+                walker.workers[:], walker.starts[:], walker.surcharges[:] = *plan, surcharges
+            costs = [walk.costs for walk in walks if walk.costs]
+            cost = costs[0][0] + sum(each[-1] - each[0] for each in costs) if costs else math.inf
+            if cost < walkers[0].best_cost[0]:
+                walkers[0].keep_best(cost, plan)
+        if walks:
+            rise = float(np.mean([walk.swing for walk in walks])) - state["swing"]
+            state["swing"] += rise * (_SWING_GAIN if state["swing"] else 1)
+        return walks
+
+    @property
+    def _unit(self) -> float:
+        """What choosing otherwise for one visit typically costs, terms included."""
+        return self._difference + _SWING_IN_UNIT * self.state["swing"] or fallback_difference(self.day)
+
+    def _samples(self) -> tuple[Day, Timetable, Move]:
+        table, dice = self._decoder.timetable(self._decoder.eligible), new_dice(np.random.default_rng(0))
+        return self.day, table, new_move(self.context, self.steering.lists, dice, np.zeros(1), np.ones(1))
+
+    def _unfilled_share(self) -> float:
+        """Of the slots that are not optional, and that enough workers are eligible for."""
+        visits, plans = self.day.visits, np.array([walker.workers for walker in self.walkers])
+        is_wanted = (visits["is_optional"] == 0) & (self.context.shared(build_ranking).counts >= visits["team"])
+        return float(np.mean((plans == NOBODY) & is_wanted[self.day.slot_visit]))
+
+    def _flags(self, visits: Integers, workers: Integers) -> Integers:
+        """What a walk may use. The decoder puts the past in, and moving it is wasted, unless there is nothing else."""
+        ahead = visits & (self.day.visits["is_past"] == 0)
+        return np.concatenate([(ahead if ahead.any() else visits)[self.day.slot_visit], workers])
+
+    def _greedy_order(self, rng: np.random.Generator) -> Integers:
+        """Pinned slots first, then teams, then the narrowest windows. Among equals, random order spreads best."""
+        visits = self.day.visits[self.day.slot_visit]
+        leeway = (visits["latest"] - visits["earliest"] + visits["duration"]) * rng.uniform(1, 2, len(visits))
+        return np.lexsort((leeway, -visits["team"], -visits["pins"]))

@@ -1,6 +1,6 @@
 """Cutting a plan into regions that can be improved side by side.
 
-A region is some workers' routes, and the unfilled places near them. A visit whose team, links or group reach into two
+A region is some workers' routes, and the unassigned slots near them. A visit whose team, links or group reach into two
 regions belongs to neither and keeps its start, so whatever the regions become, they fit together again.
 """
 
@@ -25,7 +25,7 @@ from wsrp_framework.compiled import (
 from wsrp_plugins.search.partition import Schedule
 
 NO_REGION = -1
-# The fewest places in a region, and the least share of the nearest visits that it must keep together.
+# The fewest slots in a region, and the least share of the nearest visits that it must keep together.
 _IF_SLOW, _OTHERWISE = (150, 0.5), (250, 0.75)
 _NEAR, _TRIALS = 13, 6
 _FAR = 1e6  # Minutes, in place of a missing route.
@@ -66,12 +66,12 @@ def worthwhile_regions(context: Context, plan: Integers, walkers: int, rng: np.r
 
 
 def cut(day: Day, plan: Integers, count: int, rng: np.random.Generator) -> Regions:
-    """At random, into regions with about as many places each. `plan` has each slot's worker."""
-    staff, is_hole = len(day.workers), plan == NOBODY
-    # Workers, then the visits that nobody makes, are the pieces. A hole in a team goes with the rest of the team.
+    """At random, into regions with about as many slots each. `plan` has each slot's worker."""
+    staff, is_unassigned = len(day.workers), plan == NOBODY
+    # Workers, then the visits that nobody makes, are the pieces. An unassigned slot goes with the rest of the team.
     leaders = np.maximum.reduceat(plan, day.visits["first_slot"])
     pieces = np.where(
-        is_hole, np.where(leaders == NOBODY, staff + np.arange(len(leaders)), leaders)[day.slot_visit], plan
+        is_unassigned, np.where(leaders == NOBODY, staff + np.arange(len(leaders)), leaders)[day.slot_visit], plan
     )
     sizes = np.bincount(pieces, minlength=staff + len(leaders))
     owners, spans = np.zeros(len(sizes), np.int32), [(0, count)]
@@ -86,15 +86,15 @@ def cut(day: Day, plan: Integers, count: int, rng: np.random.Generator) -> Regio
 
 def _far_side(day: Day, pieces: Integers, sizes: Integers, near: float, rng: np.random.Generator) -> NDArray[np.bool_]:
     """The pieces beyond a line between two random stops, which leaves the share `near` on the other side."""
-    places, staff = day.visits["place"][day.slot_visit], len(day.workers)
-    candidates = places[sizes[pieces] > 0]
+    locations, staff = day.visits["place"][day.slot_visit], len(day.workers)
+    candidates = locations[sizes[pieces] > 0]
     if len(candidates) == 0:
         return np.zeros(len(sizes), np.bool_)
-    leans = np.empty(len(places) + staff)
+    leans = np.empty(len(locations) + staff)
     first, second = rng.choice(candidates, 2).tolist()
-    _lean(day, np.concatenate([places, day.workers["home"]]), first, second, leans)
-    positions = np.bincount(pieces, leans[: len(places)], len(sizes)) / sizes.clip(1)
-    positions[:staff] = np.where(sizes[:staff] > 0, positions[:staff], leans[len(places) :])
+    _lean(day, np.concatenate([locations, day.workers["home"]]), first, second, leans)
+    positions = np.bincount(pieces, leans[: len(locations)], len(sizes)) / sizes.clip(1)
+    positions[:staff] = np.where(sizes[:staff] > 0, positions[:staff], leans[len(locations) :])
     order = np.lexsort((rng.random(len(sizes)), positions))
     is_far = np.empty(len(sizes), np.bool_)
     is_far[order] = np.cumsum(sizes[order]) - sizes[order] / 2 > near * sizes.sum()
@@ -106,11 +106,11 @@ def _far_side(day: Day, pieces: Integers, sizes: Integers, near: float, rng: np.
 
 
 @kernel
-def _lean(day: Day, places: Integers, first: int, second: int, leans: Floats) -> None:
-    """How far along the line from the first place to the second each one lies, in some unit."""
-    for position in range(len(places)):
-        to_first = min(journey(day, OWN_TRAVEL, first, places[position])[0], _FAR)
-        to_second = min(journey(day, OWN_TRAVEL, second, places[position])[0], _FAR)
+def _lean(day: Day, locations: Integers, first: int, second: int, leans: Floats) -> None:
+    """How far along the line from the first location to the second each one lies, in some unit."""
+    for position in range(len(locations)):
+        to_first = min(journey(day, OWN_TRAVEL, first, locations[position])[0], _FAR)
+        to_second = min(journey(day, OWN_TRAVEL, second, locations[position])[0], _FAR)
         leans[position] = to_first**2 - to_second**2
 
 

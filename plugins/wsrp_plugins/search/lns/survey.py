@@ -6,6 +6,8 @@ import numpy as np
 
 from wsrp_framework import Context
 from wsrp_framework.compiled import (
+    EVERYONE,
+    NEARBY,
     OWN_TRAVEL,
     Day,
     Floats,
@@ -18,29 +20,27 @@ from wsrp_framework.compiled import (
     kernel,
     nearest_visits,
 )
-from wsrp_plugins.search.lns.recreate import EVERYONE, NEARBY, Reach
 
 # Up to this many positions, a slot tries them all. Where lateness is allowed, the best position is often one with
 # time to spare, and not one that is near.
 _WHOLE_SCAN, _WHOLE_SCAN_IF_SOFT = 150, 1000
-_LONG_ROUTE = 3  # Places for each worker, idle ones included.
-_NEIGHBOURS, _NEIGHBOURS_BESIDE_A_SHORTLIST = 40, 8
+_LONG_ROUTE = 3  # Slots for each worker, idle ones included.
+_NEIGHBOURS, _NEIGHBOURS_BESIDE_A_LIST = 40, 8
 _NEARBY_ADDRESSES = 12
 
 
-def unpriced_reach(context: Context) -> Reach:
+def unpriced_reach(context: Context) -> dict[str, float]:
+    """Fields of a move's state."""
     day, rules = context.shared(build_day), context.shared(build_day).rules
     most = _WHOLE_SCAN_IF_SOFT if rules.soft_windows else _WHOLE_SCAN
     has_limits = any(worker.available is not None or worker.areas is not None for worker in context.instance.workers)
     has_long_routes = not has_limits and len(day.slot_visit) >= _LONG_ROUTE * len(day.workers)
-    return Reach(
-        scope=EVERYONE if len(day.slot_visit) + len(day.workers) <= most else NEARBY,
-        neighbours=_NEIGHBOURS if has_long_routes else _NEIGHBOURS_BESIDE_A_SHORTLIST,
-        has_long_routes=has_long_routes,
-        cliff=min(rules.unassigned, rules.availability if has_limits and rules.availability else math.inf) / 2,
-        premium=math.inf,
-        patience=math.inf,
-    )
+    return {
+        "scope": EVERYONE if len(day.slot_visit) + len(day.workers) <= most else NEARBY,
+        "neighbours": _NEIGHBOURS if has_long_routes else _NEIGHBOURS_BESIDE_A_LIST,
+        "has_long_routes": has_long_routes,
+        "cliff": min(rules.unassigned, rules.availability if has_limits and rules.availability else math.inf) / 2,
+    }
 
 
 def typical_difference(context: Context) -> float:
@@ -61,8 +61,8 @@ def fallback_difference(day: Day) -> float:
 def _differences(day: Day, ranking: Ranking, nearest: Integers, differences: Floats) -> None:
     """The journey to the nearest other addresses, plus the spread of flat costs."""
     for number in range(len(day.visits)):
-        money, count, place = 0.0, 0, day.visits[number].place
+        money, count, location = 0.0, 0, day.visits[number].place
         for other in nearest[number]:
-            if day.visits[other].place != place and count < _NEARBY_ADDRESSES:
-                money, count = money + journey(day, OWN_TRAVEL, place, day.visits[other].place)[1], count + 1
+            if day.visits[other].place != location and count < _NEARBY_ADDRESSES:
+                money, count = money + journey(day, OWN_TRAVEL, location, day.visits[other].place)[1], count + 1
         differences[number] = day.rules.cost * money / max(count, 1) + flat_spread(day, ranking, number)[0] / 2

@@ -1,4 +1,4 @@
-"""One thread's share of a generation."""
+"""One thread's share of a generation, on a timetable."""
 
 import math
 from typing import NamedTuple
@@ -6,93 +6,80 @@ from typing import NamedTuple
 import numpy as np
 
 from wsrp_framework import Context
-from wsrp_framework.compiled import (
-    Decoder,
-    Dice,
-    Floats,
-    Integers,
-    Timetable,
-    adjacent_visits,
-    build_day,
-    build_ranking,
-    nearest_visits,
-    typical_swing,
-)
+from wsrp_framework.compiled import Decoder, Dice, Integers, Move, Timetable, new_move, typical_swing
 from wsrp_plugins.search.focus import Focus
-from wsrp_plugins.search.guide import Guide
-from wsrp_plugins.search.holes import closing_premiums, fade
-from wsrp_plugins.search.lns.annealing import Best, Stage, anneal
-from wsrp_plugins.search.lns.bench import new_bench
+from wsrp_plugins.search.lns.annealing import Best, Rescue, Task, anneal
+from wsrp_plugins.search.operators import Operators
 from wsrp_plugins.search.partition import Schedule
+from wsrp_plugins.search.walkers import RESCUE_SHARE, Course, Stage, Walk, Walker
 
-_HOLES_PER_CALL = 2000
-_CLOSING_WORK_PER_SLOT = 20
-_WORK_BETWEEN_AIMS = 60  # For each slot. Aiming takes about as long as two.
-
-
-class Course(NamedTuple):
-    """What every walker does in a generation."""
-
-    guide: Guide
-    focus: Focus | None
-    stages: list[Stage]
-    looks: set[int]  # The stages after which its plan is wanted.
-    closing: bool  # Whether the episode ends with it.
+_FILLS_PER_CALL = 2000
+_PRICED_RESCUE = Rescue(RESCUE_SHARE, beside=0.0, heat=0.0, stamina=math.inf)
+_MOST_RESCUE = Rescue(0.7, beside=0.4, heat=0.25, stamina=300)  # In tries.
+_RESCUE_COOLS, _RESCUE_ENDS = 0.5, 0.75  # Parts of a cycle.
+_RESCUE_PER_SLOT = 40  # A slot that should be filled gets this many times a filled one's share of the moves.
 
 
-class Walk:
-    """`is_ours` flags the slots, and then the workers, that it may use."""
+class Ground(NamedTuple):
+    """What a walk starts from."""
 
-    def __init__(
-        self, context: Context, table: Timetable, dice: Dice, is_ours: Integers, surcharges: Floats, best: Best
-    ) -> None:
-        self._context, self._table, self._best = context, table, best
-        self._day, self._ranking = context.shared(build_day), context.shared(build_ranking)
-        neighbours = context.shared(nearest_visits), context.shared(adjacent_visits)
-        self._bench = new_bench(self._day, *neighbours, dice, surcharges, is_ours)
-        self.seen: list[Schedule] = []
+    table: Timetable
+    dice: Dice
+    is_ours: Integers  # A flag for each slot, and then for each worker.
+    reach: dict[str, float]  # Fields of the move's state.
+    is_priced: bool
+    unfilled: float  # The share of slots that should be filled and are not.
+    fills: Integers  # The slots to try first, greedily.
+
+
+class TimetableWalk(Walk):
+    work_per_move = 3  # Insertions.
+
+    def __init__(self, context: Context, walker: Walker, operators: Operators, course: Course, ground: Ground) -> None:
+        super().__init__(context, walker, operators, course)
+        self._ground, self._table, self._decoder = ground, ground.table, context.shared(Decoder)
+        self._move: Move = new_move(context, course.lists, ground.dice, walker.surcharges, ground.is_ours)
+        self._own, self._best = self._move.slots, Best(walker.best_cost.copy(), walker.best_workers, walker.best_starts)
+        for name, value in ground.reach.items():
+            self._move.state[name] = value
         self.costs: list[float] = []  # Before and after each stage.
+        self.swing = 0.0
 
     @property
     def plan(self) -> Schedule:
-        return Schedule(*self._context.shared(Decoder).read(self._table))
+        return Schedule(*self._decoder.read(self._table))
 
-    @property
-    def swing(self) -> float:
-        return typical_swing(self._table.ledger)
-
-    def follow(self, course: Course, holes: Integers) -> None:
-        """After filling these holes greedily."""
-        context, own, unaimed = self._context, self._bench.slots, math.inf
-        for first in range(0, len(holes), _HOLES_PER_CALL):
-            if not context.should_stop():
-                self._run(course, course.stages[0]._replace(work=0), holes[first : first + _HOLES_PER_CALL])
-        for number, stage in enumerate(course.stages):
-            if context.should_stop():
-                break
-            if course.focus is not None and unaimed >= _WORK_BETWEEN_AIMS * len(own):
-                self._aim(course.focus)
-                unaimed = 0
-            self._run(course, stage, holes[:0])
-            fade(self._bench.holes, stage.work / 3)
-            unaimed += stage.work
-            if number in course.looks:
-                self.seen.append(self.plan)
-        last = course.stages[-1]
-        if last.reach.premium < math.inf and (course.closing or context.should_stop()):
-            last = last._replace(work=min(last.work // 2, _CLOSING_WORK_PER_SLOT * len(own)))
-            for premium in closing_premiums(last.reach.premium):
-                stage = last._replace(temperature=last.temperature / 3, reach=last.reach._replace(premium=premium))
-                self._run(course, stage, own if premium == math.inf else holes[:0])
-
-    def tune(self, course: Course) -> None:
-        """Random delays leave starts near their best, and this takes them the rest of the way."""
-        self._run(course, course.stages[-1]._replace(work=0, tunes=True), self._bench.slots[:0])
-
-    def _aim(self, focus: Focus) -> None:
+    def aim(self, focus: Focus) -> None:
         plan = self.plan
-        draws = focus.draws(plan.workers, self._context.shared(Decoder).route_costs(*plan))
-        self._bench = self._bench._replace(slots=draws.astype(np.int64))
+        self._move = self._move._replace(slots=focus.draws(plan.workers, self._decoder.route_costs(*plan)))
 
-    def _run(self, course: Course, stage: Stage, holes: Integers) -> None:
-        self.costs += anneal(self._day, self._ranking, course.guide, self._table, self._bench, self._best, stage, holes)
+    def run(self, stage: Stage, fills: bool = False) -> None:
+        self._anneal(stage, self._own if fills else self._own[:0])
+
+    def follow(self) -> None:
+        course, decoder, walker, fills = self.course, self._decoder, self.walker, self._ground.fills
+        for first in range(0, len(fills), _FILLS_PER_CALL):
+            if not self.context.should_stop():
+                self._anneal(course.stages[0]._replace(work=0), fills[first : first + _FILLS_PER_CALL])
+        super().follow()
+        (walker.workers[:], walker.starts[:]), self.swing = self.plan, typical_swing(self._table.ledger)
+        if course.closing and decoder.can_hold and not decoder.is_slow and np.isfinite(self._best.cost[0]):
+            # Random delays leave the best plan's starts near their best, and this takes them the rest of the way.
+            self._table = decoder.timetable(*decoder.genes(walker.best_workers, walker.best_starts))
+            self._anneal(course.stages[-1]._replace(work=0), self._own[:0], tunes=True)
+        walker.best_cost[:] = self._best.cost
+
+    def _anneal(self, stage: Stage, fills: Integers, tunes: bool = False) -> None:
+        self._move.state["premium"] = stage.premium
+        task = Task(self._rescue(stage), self._decoder.can_hold, tunes, fills)
+        self.costs += anneal(self.day, self._table, self._move, self.operators, self._best, stage, task)
+
+    def _rescue(self, stage: Stage) -> Rescue:
+        if self._ground.is_priced:
+            return _PRICED_RESCUE
+        share = _RESCUE_PER_SLOT * self._ground.unfilled
+        rescue = _MOST_RESCUE._replace(stamina=_MOST_RESCUE.stamina * stage.impatience)
+        if stage.progress >= _RESCUE_ENDS or share == 0:
+            return rescue._replace(share=min(max(share, RESCUE_SHARE / 4), RESCUE_SHARE), heat=0.0)
+        warmth = min(1.0, (_RESCUE_ENDS - stage.progress) / (_RESCUE_ENDS - _RESCUE_COOLS))
+        return rescue._replace(share=min(share, rescue.share), heat=rescue.heat * warmth)

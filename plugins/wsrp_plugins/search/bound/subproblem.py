@@ -12,10 +12,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from wsrp_framework.compiled import TOLERANCE, Day, Integers, claim, inline, kernel, wide
-from wsrp_plugins.search.bound.market import Market
+from wsrp_plugins.search.bound.problem import PricingProblem
 
 SLACK = 1.01 * TOLERANCE  # What the rules forgive, and a little for rounding.
-NO_ROUTE, TOO_HARD = -1, -2  # In place of a route's length, or of a count of stops or of work.
+NO_ROUTE, TOO_HARD = -1, -2  # In slot of a route's length, or of a count of stops or of work.
 _MOST_PASSES = 8
 _FAR_TOO_LONG = 1.5  # Times the hours. Such a route shows that the rent is nowhere near right.
 _RENT_STEP = 0.15  # While routes on only one side of the limit are known, the rent moves by this share,
@@ -32,15 +32,15 @@ _BATCH = 4  # Claiming workers one at a time would have the threads fight over t
 
 
 class Router(NamedTuple):
-    """The compiled steps that differ with the kind of day. Each adds its work to the bidder's.
+    """The compiled steps that differ with the kind of day. Each adds its work to the subproblem's.
 
-    They share a thread's `scratch`, and leave the offers on the route that they find in its `routes[FOUND]`.
+    They share a thread's `scratch`, and leave the candidates on the route that they find in its `routes[FOUND]`.
     """
 
-    lay_out: Callable[..., int]  # Turns the worker's offers into stops, and counts them.
+    lay_out: Callable[..., int]  # Turns the worker's candidates into stops, and counts them.
     rented_route: Callable[..., tuple[float, float, int]]  # Its cost without the rent, its minutes and its length.
     within_hours: Callable[..., tuple[float, int]]  # Its cost and length, under a ceiling and a cap on work.
-    rate_offers: Callable[..., None]  # Sets their regrets.
+    rate_candidates: Callable[..., None]  # Sets their regrets.
 
 
 class _Route(NamedTuple):
@@ -53,26 +53,26 @@ def new_routes(longest: int) -> Integers:
     return np.zeros((3, longest), np.int32)
 
 
-def route_chooser(router: Router) -> Callable[[Day, Market, Any, Integers, bool], int]:
-    """A kernel that bids for a share of the workers. It returns its work, and must be called until none are left."""
-    lay_out, _, _, rate_offers = router
+def route_chooser(router: Router) -> Callable[[Day, PricingProblem, Any, Integers, bool], int]:
+    """A kernel that solves some of the subproblems. It returns its work, and must be called until none are left."""
+    lay_out, _, _, rate_candidates = router
     take_best_route = _route_taker(router)
 
     @kernel
-    def choose_routes(day: Day, market: Market, scratch: Any, cursor: Integers, rate: bool) -> int:
+    def choose_routes(day: Day, problem: PricingProblem, scratch: Any, cursor: Integers, rate: bool) -> int:
         work = 0
         while work < _WORK_PER_CALL:
             first = _BATCH * claim(cursor)
             if first >= len(day.workers):
                 break
             for number in range(first, min(first + _BATCH, len(day.workers))):
-                worker, bidder = day.workers[number], market.bidders[number]
-                count = lay_out(day, market, worker, bidder, scratch)
-                if count == TOO_HARD or not take_best_route(day, market, worker, bidder, scratch, count):
+                worker, subproblem = day.workers[number], problem.subproblems[number]
+                count = lay_out(day, problem, worker, subproblem, scratch)
+                if count == TOO_HARD or not take_best_route(day, problem, worker, subproblem, scratch, count):
                     return TOO_HARD
                 if rate:
-                    rate_offers(day, market, worker, bidder, scratch, count)
-                work += bidder.work
+                    rate_candidates(day, problem, worker, subproblem, scratch, count)
+                work += subproblem.work
         return work
 
     return choose_routes
@@ -82,64 +82,70 @@ def has_workers_left(day: Day, cursor: Integers) -> bool:
     return bool(_BATCH * cursor[0] < len(day.workers))
 
 
-def _route_taker(router: Router) -> Callable[[Day, Market, Any, Any, Any, int], bool]:
+def _route_taker(router: Router) -> Callable[[Day, PricingProblem, Any, Any, Any, int], bool]:
     _, rented_route, within_hours, _ = router
 
     @inline
-    def settle_rent(day: Day, worker: Any, bidder: Any, scratch: Any, count: int) -> tuple[_Route, _Route, _Route, int]:
+    def settle_rent(
+        day: Day, worker: Any, subproblem: Any, scratch: Any, count: int
+    ) -> tuple[_Route, _Route, _Route, int]:
         """The last route, the best short and long ones, and the work of one pass. The value is the best floor.
 
         The rent that prunes best is the one at which routes just fill the hours. It is carried from call to
         call, and refined: the more so, the costlier the last call was.
         """
-        limit, last_work, passes = worker.max_minutes + SLACK, bidder.work, 0
-        bidder.work = 0
+        limit, last_work, passes = worker.max_minutes + SLACK, subproblem.work, 0
+        subproblem.work = 0
         short = long = _Route(0.0, 0.0, wide(0))
-        bidder.value = -math.inf
+        subproblem.value = -math.inf
         while True:
-            cost, minutes, length = rented_route(day, worker, bidder, scratch, count)
+            cost, minutes, length = rented_route(day, worker, subproblem, scratch, count)
             route, passes = _Route(cost, minutes, length), passes + 1
-            pass_work = bidder.work // passes + 1
-            bidder.value = max(bidder.value, cost + (bidder.rent * (minutes - limit) if bidder.rent else 0.0))
-            if length == TOO_HARD or (minutes <= limit and bidder.rent == 0):
+            pass_work = subproblem.work // passes + 1
+            subproblem.value = max(
+                subproblem.value, cost + (subproblem.rent * (minutes - limit) if subproblem.rent else 0.0)
+            )
+            if length == TOO_HARD or (minutes <= limit and subproblem.rent == 0):
                 return route, short, long, pass_work
             # A known route at the rent between the two shows that no rent is better.
             is_repeat = long.length > 0 and passes > 2 and (minutes == long.minutes or minutes == short.minutes)
-            is_repeat &= bidder.rent == _rent_between(short, long)
+            is_repeat &= subproblem.rent == _rent_between(short, long)
             short, long = (short, route) if minutes > limit else (route, long)
             for step in range(length):
                 scratch.routes[_LONG if minutes > limit else _SHORT, step] = scratch.routes[FOUND, step]
             is_enough = passes > 1 + last_work // (3 * pass_work) and 0 < minutes < _FAR_TOO_LONG * limit
             if is_enough or is_repeat or passes > _MOST_PASSES or abs(minutes - limit) < 3 * TOLERANCE:
                 return route, short, long, pass_work
-            bidder.rent = _next_rent(bidder.rent, limit, short, long)
+            subproblem.rent = _next_rent(subproblem.rent, limit, short, long)
 
     @inline
-    def take_best_route(day: Day, market: Market, worker: Any, bidder: Any, scratch: Any, count: int) -> bool:
-        """Set the bidder's value, and mark the offers taken. False if that is too hard."""
-        route, short, long, pass_work = settle_rent(day, worker, bidder, scratch, count)
-        limit, floor, length = worker.max_minutes + SLACK, bidder.value, route.length
-        if length == TOO_HARD or (route.minutes <= limit and bidder.rent == 0):
-            _take(market, scratch.routes[FOUND, : max(length, 0)], 1.0)
+    def take_best_route(
+        day: Day, problem: PricingProblem, worker: Any, subproblem: Any, scratch: Any, count: int
+    ) -> bool:
+        """Set the subproblem's value, and mark the candidates taken. False if that is too hard."""
+        route, short, long, pass_work = settle_rent(day, worker, subproblem, scratch, count)
+        limit, floor, length = worker.max_minutes + SLACK, subproblem.value, route.length
+        if length == TOO_HARD or (route.minutes <= limit and subproblem.rent == 0):
+            _take(problem, scratch.routes[FOUND, : max(length, 0)], 1.0)
             return length != TOO_HARD
         # Labels are few under a ceiling close to the answer, so raise one until a route appears.
-        known, most_work = min(short.cost, 0.0), bidder.work + _HOURS_EFFORT * pass_work + _LEAST_EFFORT
-        reach = _FIRST_REACH * bidder.shortfall + _LEAST_REACH * max(known - floor, TOLERANCE)
-        length, ceiling = TOO_HARD if market.is_rough else NO_ROUTE, -math.inf
+        known, most_work = min(short.cost, 0.0), subproblem.work + _HOURS_EFFORT * pass_work + _LEAST_EFFORT
+        reach = _FIRST_REACH * subproblem.shortfall + _LEAST_REACH * max(known - floor, TOLERANCE)
+        length, ceiling = TOO_HARD if problem.is_rough else NO_ROUTE, -math.inf
         while length == NO_ROUTE and ceiling < known:
             ceiling = min(floor + reach, known)
-            value, length = within_hours(day, worker, bidder, scratch, count, ceiling, most_work)
+            value, length = within_hours(day, worker, subproblem, scratch, count, ceiling, most_work)
             if length != TOO_HARD:
-                bidder.value = max(value, floor)  # Merged labels can err below what the rent alone proves.
+                subproblem.value = max(value, floor)  # Merged labels can err below what the rent alone proves.
             reach *= _FURTHER
-        bidder.shortfall = 0.5 * (bidder.shortfall + bidder.value - floor)
+        subproblem.shortfall = 0.5 * (subproblem.shortfall + subproblem.value - floor)
         if length >= 0:
-            _take(market, scratch.routes[FOUND, :length], 1.0)
+            _take(problem, scratch.routes[FOUND, :length], 1.0)
         else:  # If the hours were too hard, the slope is that of the blend of two routes which just fills them.
             is_blend = length == TOO_HARD and long.length > 0
             share = (limit - short.minutes) / (long.minutes - short.minutes) if is_blend else 0.0
-            _take(market, scratch.routes[_LONG, : long.length], share)
-            _take(market, scratch.routes[_SHORT, : short.length], (1 - share) * (short.cost < 0))
+            _take(problem, scratch.routes[_LONG, : long.length], share)
+            _take(problem, scratch.routes[_SHORT, : short.length], (1 - share) * (short.cost < 0))
         return True
 
     return take_best_route
@@ -162,6 +168,6 @@ def _next_rent(rent: float, limit: float, short: _Route, long: _Route) -> float:
 
 
 @inline
-def _take(market: Market, route: Integers, share: float) -> None:
-    for offer in route:
-        market.offers[offer].taken += share
+def _take(problem: PricingProblem, route: Integers, share: float) -> None:
+    for candidate in route:
+        problem.candidates[candidate].taken += share

@@ -1,17 +1,21 @@
-"""Moves for long strings: make one stop follow another that is near it, and carry its string along.
+"""Or-opt, 2-opt and 2-opt* for long strings: make one stop follow another that is near it, and carry its string along.
 
-Greedy reinsertion seldom rebuilds a long string in a new place. Each of these moves changes only two or three
+Greedy reinsertion seldom rebuilds a long string in a new position. Each of these moves changes only two or three
 journeys, so it is first priced by those alone, and only one that could be accepted is made.
 """
 
 from wsrp_framework.compiled import (
+    AFTER_THE_LAST,
     END,
     NOBODY,
     OWN_TRAVEL,
     TOLERANCE,
     Day,
+    Move,
     Timetable,
     below,
+    draw_slot,
+    hand_over,
     inline,
     journey,
     next_stop,
@@ -22,7 +26,6 @@ from wsrp_framework.compiled import (
     wide,
     worker_of,
 )
-from wsrp_plugins.search.lns.bench import AFTER_THE_LAST, Bench, direct, draw_slot, loosen
 
 _TRIES = 12
 _NEAR = 24
@@ -30,12 +33,12 @@ _LONGEST = 200
 
 
 @subroutine
-def splice(day: Day, table: Timetable, bench: Bench, slack: float) -> None:
-    """Loosen the slots of a promising move, if one is found. `slack` is how much dearer it may be."""
-    dice = bench.dice
+def move_string(day: Day, table: Timetable, move: Move, seed: int) -> None:
+    """Take out the slots of a promising move, if one is found anywhere."""
+    dice, slack = move.dice, move.state[0].allowance
     for _ in range(_TRIES):
-        first = draw_slot(bench)
-        near = bench.adjacent[day.slot_visit[first]]
+        first = draw_slot(move)
+        near = move.adjacent[day.slot_visit[first]]
         second = wide(
             day.visits[near[below(dice, min(_NEAR, len(near)) if share(dice) < 0.7 else len(near))]].first_slot
         )
@@ -43,69 +46,69 @@ def splice(day: Day, table: Timetable, bench: Bench, slack: float) -> None:
         if (
             ours == NOBODY
             or theirs == NOBODY
-            or not bench.is_ours[second]
+            or not move.is_ours[second]
             or day.slot_visit[first] == day.slot_visit[second]
         ):
             continue
         if next_stop(table, first) == second or not _may_follow(day, table, first, second):
             continue
         if share(dice) < 0.5:
-            if _move_string(day, table, bench, first, second, slack):
+            if _relocate(day, table, move, first, second, slack):
                 return
         elif (
-            _swap_ends(day, table, bench, first, second, slack)
+            _swap_ends(day, table, move, first, second, slack)
             if ours != theirs
-            else _reverse(day, table, bench, first, second, slack)
+            else _reverse(day, table, move, first, second, slack)
         ):
             return
 
 
 @inline
-def _move_string(day: Day, table: Timetable, bench: Bench, first: int, second: int, slack: float) -> bool:
+def _relocate(day: Day, table: Timetable, move: Move, first: int, second: int, slack: float) -> bool:
     """The string that begins at `second` goes after `first`. Of its possible ends, the cheapest is taken."""
     ours, theirs = worker_of(table, first), worker_of(table, second)
-    onward, before = _place(day, next_stop(table, first), day.workers[ours].end), previous_stop(day, table, second)
-    origin = _place(day, before, day.workers[theirs].home)
+    onward, before = _location(day, next_stop(table, first), day.workers[ours].end), previous_stop(day, table, second)
+    origin = _location(day, before, day.workers[theirs].home)
     opened = _money(day, _at(day, first), _at(day, second)) - _money(day, _at(day, first), onward)
     opened -= _money(day, origin, _at(day, second))
     best, length, last = slack, 0, second
-    for count in range(1, 2 + int(_LONGEST ** share(bench.dice))):
+    for count in range(1, 2 + int(_LONGEST ** share(move.dice))):
         if last in (END, first):
             break
-        rest = _place(day, next_stop(table, last), day.workers[theirs].end)
+        rest = _location(day, next_stop(table, last), day.workers[theirs].end)
         rise = (
             opened + _money(day, _at(day, last), onward) + _money(day, origin, rest) - _money(day, _at(day, last), rest)
         )
         if rise < best and _may_follow(day, table, before, next_stop(table, last)):
             best, length = rise, count
         last = next_stop(table, last)
-    _carry(day, table, bench, second, length, ours, first)
+    _carry(day, table, move, second, length, ours, first)
     return length > 0
 
 
 @inline
-def _swap_ends(day: Day, table: Timetable, bench: Bench, first: int, second: int, slack: float) -> bool:
+def _swap_ends(day: Day, table: Timetable, move: Move, first: int, second: int, slack: float) -> bool:
     """Two workers swap the rest of their routes, so that `second` follows `first`."""
     ours, theirs = worker_of(table, first), worker_of(table, second)
     following, before = next_stop(table, first), previous_stop(day, table, second)
-    origin, onward = _place(day, before, day.workers[theirs].home), _place(day, following, day.workers[ours].end)
+    origin, onward = _location(day, before, day.workers[theirs].home), _location(day, following, day.workers[ours].end)
     rise = _money(day, _at(day, first), _at(day, second)) + _money(day, origin, onward)
     rise -= _money(day, _at(day, first), onward) + _money(day, origin, _at(day, second))
     if rise >= slack or not _may_follow(day, table, before, following):
         return False
     for side in range(2):
         string, target, after = (following, theirs, before) if side else (second, ours, first)
-        _carry(day, table, bench, string, len(day.slot_visit), target, after)
+        _carry(day, table, move, string, len(day.slot_visit), target, after)
     return True
 
 
 @inline
-def _reverse(day: Day, table: Timetable, bench: Bench, first: int, second: int, slack: float) -> bool:
+def _reverse(day: Day, table: Timetable, move: Move, first: int, second: int, slack: float) -> bool:
     """Turn round the string after `first` that ends at `second`."""
     worker, following = worker_of(table, first), next_stop(table, first)
     if start_of(table, day.slot_visit[second]) < start_of(table, day.slot_visit[first]):
         return False
-    onward = _place(day, next_stop(table, second), day.workers[worker].end)
+    onward = _location(day, next_stop(table, second), day.workers[worker].end)
     rise = _money(day, _at(day, first), _at(day, second)) + _money(day, _at(day, following), onward)
     rise -= _money(day, _at(day, first), _at(day, following)) + _money(day, _at(day, second), onward)
     if rise >= slack or start_of(table, day.slot_visit[second]) > _last_start(day, table, following):
@@ -113,18 +116,16 @@ def _reverse(day: Day, table: Timetable, bench: Bench, first: int, second: int, 
     slot, after = second, first
     while slot != first:
         taken, slot = slot, previous_stop(day, table, slot)
-        if loosen(day, table, bench, taken, worker):
-            direct(bench, after)
+        if hand_over(day, table, move, taken, worker, after):
             after = wide(AFTER_THE_LAST)
     return True
 
 
 @subroutine
-def _carry(day: Day, table: Timetable, bench: Bench, slot: int, length: int, target: int, after: int) -> None:
+def _carry(day: Day, table: Timetable, move: Move, slot: int, length: int, target: int, after: int) -> None:
     while length and slot != END:
         taken, slot, length = slot, next_stop(table, slot), length - 1
-        if loosen(day, table, bench, taken, target):
-            direct(bench, after)
+        if hand_over(day, table, move, taken, target, after):
             after = wide(AFTER_THE_LAST)
 
 
@@ -152,7 +153,7 @@ def _at(day: Day, slot: int) -> int:
 
 
 @inline
-def _place(day: Day, slot: int, home: int) -> int:
+def _location(day: Day, slot: int, home: int) -> int:
     return wide(home) if slot == END else _at(day, slot)
 
 

@@ -1,27 +1,24 @@
 """Spreading annealing runs over the generations of a GA.
 
-An episode cools a few walkers from hot to cold, a slice in each generation, so that generations stay short
-enough to stop, show and checkpoint. Episodes double in length, and the last is fitted to what is left of the run.
+A cycle cools a few walkers from hot to cold, a slice in each generation, so that generations stay short
+enough to stop, show and checkpoint. Cycles double in length, and the last is fitted to what is left of the run.
 """
 
 import math
-from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from wsrp_framework import ConfigError, Context, Costs, Genes
-from wsrp_framework.compiled import Day, Decoder
+from wsrp_framework import Context
+from wsrp_framework.compiled import Day
 
-SMALL = 40  # Places. Such a day has time for many episodes.
-_SHARE_UNDER_OWN_EVALUATION = 0.1
-_PYTHON_SLOWDOWN = 50
+SMALL = 40  # Slots. Such a day has time for many cycles.
 _BRIEF = 4  # Generations.
 _REPEATS = 4  # In a row, after which a search has plainly converged.
 
 
-class Episodes:
+class Cycles:
     """Its state lives in `context.memory`, so that a checkpoint keeps it."""
 
     def __init__(self, context: Context, key: str) -> None:
@@ -31,12 +28,12 @@ class Episodes:
 
     @property
     def count(self) -> int:
-        """Episodes begun so far."""
+        """Cycles begun so far."""
         return int(self._state["count"])
 
     @property
     def generations(self) -> float:
-        """The length of this episode."""
+        """The length of this cycle."""
         return float(self._state["length"])
 
     @property
@@ -46,7 +43,7 @@ class Episodes:
 
     @property
     def is_brief(self) -> bool:
-        """Whether this episode is only a step on the way to a longer one."""
+        """Whether this cycle is only a step on the way to a longer one."""
         return bool(self._state["length"] < _BRIEF and not (self._state.get("last") or self._state.get("is_full")))
 
     @property
@@ -80,13 +77,13 @@ class Episodes:
         length = min(math.ceil(state["length"] * growth) if state["count"] > 1 else 1, longest)
         state["reserve"] = reserve * (state["progress"] < 1 - 2 * reserve)
         left = self._generations_left()
-        # Rather one long episode than a full one and a stub.
+        # Rather one long cycle than a full one and a stub.
         state["length"], state["last"] = length, left < min(stretch * length, 1.7 * longest)
         state["count"], state["position"], state["is_full"] = state["count"] + 1, 0.0, length == longest
         state["restarts"] = restarts or self.is_opening or (state["is_full"] and not state["last"])
 
     def next_slice(self) -> tuple[float, float]:
-        """The part of the episode, from 0 to 1, that this generation must cover."""
+        """The part of the cycle, from 0 to 1, that this generation must cover."""
         state, start = self._state, self._state["position"]
         fitted = (1 - start) / max(self._generations_left() - 0.5, 1)
         step = fitted if state["last"] else max(1 / state["length"], fitted)
@@ -107,37 +104,11 @@ class Episodes:
         state["progress"] = progress
 
     def _generations_left(self) -> float:
-        """Counting this one. It errs low, since an episode cut off while hot is wasted."""
+        """Counting this one. It errs low, since a cycle cut off while hot is wasted."""
         pace = self._state["pace"]
         return (1 - self._state.get("reserve", 0.0) - self._state["progress"]) / pace * 0.98 if pace > 0 else math.inf
 
 
 def random_heat(day: Day, unit: float, rng: np.random.Generator) -> float:
-    """A first temperature for one of a small day's episodes, some of which must be hot enough to pass a penalty."""
+    """A first temperature for one of a small day's cycles, some of which must be hot enough to pass a penalty."""
     return float(unit * max(1.0, day.rules.unassigned / unit) ** rng.random())
-
-
-def has_stepped_aside(context: Context, episodes: Episodes) -> bool:
-    """Walkers cannot see a custom evaluation. They give the GA, which can, some good plans and then most of the run."""
-    spent = episodes.count >= 3 if context.progress is None else context.progress > _SHARE_UNDER_OWN_EVALUATION
-    return context.has_own_evaluation and episodes.is_over and episodes.count > 0 and spent
-
-
-def slowed(context: Context, work: int) -> int:
-    """A term that runs as plain Python would make generations too long to stop on time."""
-    return -(-work // _PYTHON_SLOWDOWN) if context.shared(Decoder).is_slow else work
-
-
-def walker_count(context: Context, walkers: int | None) -> int:
-    """A walker for each thread would tie the plan to the thread count, which only a time limit may do."""
-    if walkers is not None and not (isinstance(walkers, int) and 1 <= walkers <= 1024):
-        raise ConfigError(f"walkers must be a whole number from 1 to 1024, not {walkers!r}")
-    return walkers or (context.threads if context.is_timed else 2)
-
-
-def with_worst_replaced(genes: Genes, costs: Costs, newcomers: Iterable[Genes]) -> Genes:
-    """The first newcomer takes the worst row, and so on while rows last."""
-    replaced = genes.copy()
-    for row, individual in zip(costs.argsort(kind="stable")[::-1], newcomers, strict=False):
-        replaced[row] = individual
-    return replaced

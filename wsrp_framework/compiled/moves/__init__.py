@@ -1,0 +1,1 @@
+"""What destroy and repair operators work with."""
