@@ -71,7 +71,7 @@ def test_no_plan_has_fewer_unfilled_places_than_a_shortage(seed, fixed, gaps):
     fewest = optimum(replace(instance, weights=replace(instance.weights, unassigned=1e9))) // 1e9
     shares = np.random.default_rng(seed).random(len(instance.visits)) * 2
     with operator_context(instance, {"encoding": "order"}) as context:
-        assert shortage_of_hours(context).places <= fewest
+        assert shortage_of_hours(context).slots <= fewest
         assert shortage_at(context, {"pricing.work": 0}, shares, np.zeros(len(instance.workers))).places <= fewest
 
 
