@@ -1,6 +1,8 @@
 """The examples in the docs are run, and their figures and links checked."""
 
 import csv
+import inspect
+import json
 import os
 import re
 import shlex
@@ -11,6 +13,7 @@ from textwrap import dedent
 
 import pytest
 
+from tests import sample_terms
 from tests.benchmarks import study
 from tests.programs import ROOT, install, run
 from wsrp_framework import load_instance, solve
@@ -34,6 +37,8 @@ def test_the_plugin_tutorial(tmp_path):
                 printed += done.stdout
     assert re.search(r"heavy_lifting +0.0000 +hard", printed)
     assert re.search(r"stripes +wsrp-stripes 1.0", printed)
+    moves = json.loads((tmp_path / "moves" / "result.json").read_text())["operators"]
+    assert all(row["gains"] for row in moves if row["name"] in ("strings", "same_client")) and len(moves) > 7
     assert "crossover=stripes" in printed.rpartition("The sweep is in")[2]
 
 
@@ -44,6 +49,12 @@ def test_the_short_terms(tmp_path, page, name):
     settings = {"term": name, f"weights.{name}": "hard"}
     result = solve("B03", "ga", generations=1, settings=settings, plugins=[tmp_path / "rule.py"])
     assert (result.score.terms[name], result.score.is_valid) == (0, True)
+
+
+def test_the_rule_across_routes_is_the_one_that_is_tested():
+    page = (ROOT / "docs" / "plugins.md").read_text()
+    for function in (sample_terms.overlap, sample_terms.one_at_a_time):
+        assert re.sub(r' +""".*\n', "", inspect.getsource(function)) in page
 
 
 def test_the_references_mutation(tmp_path):

@@ -72,7 +72,7 @@ def test_no_plan_has_fewer_unfilled_places_than_a_shortage(seed, fixed, gaps):
     shares = np.random.default_rng(seed).random(len(instance.visits)) * 2
     with operator_context(instance, {"encoding": "order"}) as context:
         assert shortage_of_hours(context).slots <= fewest
-        assert shortage_at(context, {"pricing.work": 0}, shares, np.zeros(len(instance.workers))).places <= fewest
+        assert shortage_at(context, {"pricing.work": 0}, shares, np.zeros(len(instance.workers))).slots <= fewest
 
 
 def test_part_of_a_place_that_the_hours_cannot_hold_costs_a_whole_one():

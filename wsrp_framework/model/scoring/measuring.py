@@ -95,15 +95,15 @@ class TermValues:
         """What keeps a term from 0: each part that adds to it, or the whole plan if the term has its own `combine`."""
         if callable(self._instance.built_terms[name].combine):
             if (value := self.total(name)) > TOLERANCE:
-                yield Violation(name, f"{name} is {value:g} for the plan")
+                yield Violation(name, f"{name} is {value:g} for the plan", amount=value)
             return
         is_of_workers = name not in self._groups or self._groups[name].is_of_workers
         for index in np.flatnonzero(self.values[name] > TOLERANCE).tolist():
             part, faults = self.part_name(name, index), explained(self._instance, name, self._views[name][index])
-            worker = part if is_of_workers else None
-            yield from (Violation(name, f"{part} {text}", visit, worker) for text, visit in faults)
+            worker, value = part if is_of_workers else None, float(self.values[name][index])
+            yield from (Violation(name, f"{part} {text}", visit, worker, value) for text, visit in faults)
             if not faults:
-                yield Violation(name, f"{name} is {self.values[name][index]:g} for {part}", None, worker)
+                yield Violation(name, f"{name} is {value:g} for {part}", None, worker, value)
 
     def touched(self, routes: Mapping[str, Sequence[Stop]]) -> dict[str, dict[int, View]]:
         """If these workers had these routes: for each term, the parts that could differ, by index."""
