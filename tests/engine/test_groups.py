@@ -37,6 +37,20 @@ def test_one_of_two_carers_waits_until_the_building_is_free(variant, weight):
     assert sorted(start for team in result.plan.teams().values() for start in team.values()) == [540, 570]
 
 
+def test_starts_are_decisions_under_an_evaluation_too():
+    def crowding(decoded, context):
+        plans = map(context.encoding.plan, decoded.genes)
+        return np.array([score(building(one_at_a_time=10.0), plan).objective for plan in plans])
+
+    class Plugin:
+        @hookimpl
+        def wsrp_evaluation(self):
+            return [Operator("crowding", crowding)]
+
+    result = solve(building(), generations=15, plugins=[Plugin()], settings={"evaluation": "crowding"})
+    assert result.evaluation.value == pytest.approx(20)
+
+
 def test_a_queue_for_the_building_fills_its_window_exactly():
     result = solve(building(13, latest=540 + 11 * 30, one_at_a_time="hard"), generations=3)
     assert result.score.is_valid and sum(result.score.unfilled.values()) == 1

@@ -22,6 +22,7 @@ class Host(Protocol):
     instance: Instance
     seed: int
     threads: int
+    has_own_evaluation: bool
 
     @property
     def encoding(self) -> Coding: ...

@@ -145,7 +145,7 @@ class Recipe:
         elif part and self.has_own_evaluation and "evaluation" not in part.entry.operator.honours:
             log.warning(
                 "the improvement %r steers by equation (1), not by the evaluation %r, so expect a poorer plan. "
-                "If the rule is about a worker's route, write it as a term, which every search sees",
+                "Write the rule as a term, which every search sees; with per= it may span routes",
                 part.name,
                 self.parts["evaluation"].name,
             )

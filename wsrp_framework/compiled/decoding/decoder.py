@@ -51,10 +51,10 @@ class Decoder:
         self._ledgers: list[Ledger | None] = []
         day, ledger = self._day, self.new_ledger()
         self.eligible = self._ranking.counts[day.slot_visit].astype(GENE)
-        # Whether a start is a decision of its own, beyond waiting for a worker's hours.
+        # Whether a start is a decision of its own, beyond waiting for a worker's hours. An evaluation may read any.
         has_windows = (day.visits["first_window"] < day.visits["end_window"]).any()
         self.can_hold = not context.instance.is_fixed_time and bool(
-            has_windows or (ledger and ledger.state["reads"][0])
+            has_windows or context.has_own_evaluation or (ledger and ledger.state["reads"][0])
         )
         last = day.visits["latest"] + min(day.rules.late_limit, _LATEST_HOLD)
         minutes = last - np.floor(day.visits["earliest"]) + 1

@@ -21,6 +21,9 @@ def shift(genes: Genes, context: Context, rng: np.random.Generator, *, reach: fl
     slots = (draws[:, 0] * ranks.shape[1]).astype(np.intp)
     flip(ranks, encoding.eligible + 1, draws, ratio, cheaper_only=False)
     waits[np.arange(len(genes)), slots] = WAIT_IF_USEFUL
+    if context.has_own_evaluation:  # No search can see what it makes of a later start, so only chance finds one.
+        drawn = rng.integers(encoding.decoder.wait_limits[slots])
+        waits[np.arange(len(genes)), slots] = np.where(rng.random(len(genes)) < 0.5, drawn, WAIT_IF_USEFUL)
     moved = orders == encoding.day.slot_visit[slots, np.newaxis]
     steps = rng.uniform(-1, 1, (len(genes), 1)) * (1 + reach * orders.shape[1])
     orders[:] = np.take_along_axis(orders, np.argsort(np.arange(orders.shape[1]) + moved * steps, axis=1), axis=1)
