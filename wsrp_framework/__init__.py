@@ -23,6 +23,8 @@ from wsrp_framework.model.scoring.scorer import Score
 from wsrp_framework.model.term import Break, GroupView, RouteView, Term, Timing
 from wsrp_framework.model.timing.plan_mode import TimedPlan
 from wsrp_framework.model.travel import Travel
+from wsrp_framework.model.week import Client, Person, Series, Week
+from wsrp_framework.model.weeks.days import day_of, plan_on, week_of, week_plan
 from wsrp_framework.replanning.handouts import Booking, Handout
 from wsrp_framework.replanning.record import DayRecord
 from wsrp_framework.replanning.record_files import load_record, save_record
@@ -34,6 +36,7 @@ __all__ = [
     "Cancellation",
     "Candidate",
     "Change",
+    "Client",
     "ConfigError",
     "Context",
     "Controls",
@@ -54,6 +57,7 @@ __all__ = [
     "Offspring",
     "Operator",
     "Outcomes",
+    "Person",
     "Phase",
     "Plan",
     "PluginError",
@@ -64,6 +68,7 @@ __all__ = [
     "RouteView",
     "Run",
     "Score",
+    "Series",
     "Snapshot",
     "Source",
     "Stop",
@@ -74,20 +79,25 @@ __all__ = [
     "Violation",
     "Visit",
     "WalkerView",
+    "Week",
     "Weights",
     "Worker",
     "WsrpError",
     "best_times",
     "candidates",
+    "day_of",
     "events",
     "hookimpl",
     "load_instance",
     "load_plan",
     "load_record",
+    "plan_on",
     "review",
     "save_instance",
     "save_plan",
     "save_record",
     "score",
     "solve",
+    "week_of",
+    "week_plan",
 ]

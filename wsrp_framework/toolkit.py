@@ -48,6 +48,8 @@ from wsrp_framework.model.validation.doubts import with_slips
 from wsrp_framework.model.validation.faults import MAX_VISITS, MAX_WORKERS, check_size, faults
 from wsrp_framework.model.validation.penalties import with_outranking_weights
 from wsrp_framework.model.wall_clock import real_minutes, wall_minutes
+from wsrp_framework.model.week import WEEK_TERMS, on_day, parted
+from wsrp_framework.model.weeks.choices import choices, not_due
 from wsrp_framework.results.result import Result
 
 __all__ = [
@@ -56,6 +58,7 @@ __all__ = [
     "MAX_WORKERS",
     "METRICS",
     "TOLERANCE",
+    "WEEK_TERMS",
     "Assumption",
     "Journey",
     "Matrix",
@@ -68,6 +71,7 @@ __all__ = [
     "break_times",
     "break_windows",
     "check_size",
+    "choices",
     "clock",
     "condensed",
     "csv_dialect",
@@ -80,8 +84,11 @@ __all__ = [
     "fits_windows",
     "make_folder",
     "naming",
+    "not_due",
     "number_in",
+    "on_day",
     "operators",
+    "parted",
     "printable",
     "proof_tolerance",
     "read_bytes",

@@ -57,7 +57,7 @@ from wsrp_framework.compiled.solution.confining import confine
 from wsrp_framework.compiled.solution.editing import remove
 from wsrp_framework.compiled.solution.holding import aim_of, grant_wishes, hold, is_held, shed_holds, tune_holds
 from wsrp_framework.compiled.solution.placing import Candidates, place, place_among, put
-from wsrp_framework.compiled.solution.strays import first_stray
+from wsrp_framework.compiled.solution.strays import days_made, first_stray, may_be_made
 from wsrp_framework.compiled.solution.timetable import (
     END,
     Timetable,
@@ -143,6 +143,7 @@ __all__ = [
     "confine",
     "copy_timetable",
     "cost_if_left",
+    "days_made",
     "draw_slot",
     "draw_unassigned",
     "draw_worker",
@@ -166,6 +167,7 @@ __all__ = [
     "lanes",
     "ledger_cost",
     "list_unassigned",
+    "may_be_made",
     "most_relief",
     "nearest_visits",
     "new_dice",

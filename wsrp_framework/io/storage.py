@@ -17,6 +17,7 @@ from wsrp_framework.model.clock_changes import by_the_wall_clock, in_real_minute
 from wsrp_framework.model.formats.expect import flag
 from wsrp_framework.model.formats.instance_json import instance_from_json, instance_to_json
 from wsrp_framework.model.formats.plan_json import plan_from_json, plan_to_json
+from wsrp_framework.model.formats.week_json import week_from_json, week_to_json
 from wsrp_framework.model.instance import Instance
 from wsrp_framework.model.plan import Plan
 from wsrp_framework.model.validation.doubts import with_slips
@@ -65,7 +66,11 @@ def _read_instance(name: str | Path, plugins: Iterable[PluginSource], columns: s
 
 def _from_json(document: Any, name: str) -> Instance:
     is_real = isinstance(document, dict) and flag(document.pop(_REAL_MINUTES, False), _REAL_MINUTES)
-    instance = validate(instance_from_json(document, name))
+    if isinstance(document, dict) and str(document.get("format")).startswith("wsrp-week-"):
+        instance, sample = week_from_json(document, name)
+        instance = replace(validate(instance), notes=with_slips(sample, about_weights=False).notes)
+    else:
+        instance = validate(instance_from_json(document, name))
     instance = with_slips(with_outranking_weights(instance, document.get("weights") or ()))
     return instance if is_real else in_real_minutes(instance)
 
@@ -105,7 +110,8 @@ def save_instance(instance: Instance, path: str | Path, *, plugins: Iterable[Plu
     path = user_path(path)
     shown = by_the_wall_clock(instance)
     if path.suffix.lower() == ".json":
-        write_json(path, instance_to_json(instance) | ({} if shown is instance else {_REAL_MINUTES: True}))
+        document = week_to_json(instance) if instance.week else instance_to_json(instance)
+        write_json(path, document | ({} if shown is instance else {_REAL_MINUTES: True}))
     elif shown is not instance and in_real_minutes(shown) != instance:
         raise InputError(f"{path}: the day has a time in the hour that the clocks repeat, which only .json can hold")
     elif not any(entry.configured()(shown, path) for entry in Registry(plugins).entries("exporter")):

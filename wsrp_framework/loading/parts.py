@@ -11,7 +11,6 @@ from wsrp_framework.base import PROJECT
 from wsrp_framework.base.errors import ConfigError, PluginError, WsrpError, cause_of, unknown
 from wsrp_framework.base.numpy_values import is_numpy, plain
 from wsrp_framework.contract.hookspecs import Operator
-from wsrp_framework.model.instance import RULE_TERMS
 
 
 @dataclass(frozen=True)
@@ -30,7 +29,7 @@ class Entry:
     @property
     def is_working_rule(self) -> bool:
         """Whether this measures one of the model's own terms."""
-        return self.role == "term" and self.package == PROJECT and self.operator.name in RULE_TERMS
+        return self.role == "term" and self.package == PROJECT
 
     @cached_property
     def function(self) -> Callable[..., Any]:

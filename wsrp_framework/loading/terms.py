@@ -16,6 +16,7 @@ from wsrp_framework.model.scoring import scorer
 from wsrp_framework.model.term import HARD, Term
 from wsrp_framework.model.validation.faults import weight_faults
 from wsrp_framework.model.validation.term_checks import checked_data, checked_per, checked_timing
+from wsrp_framework.model.week import BY_THE_WEEK
 
 
 def score(instance: Instance, plan: Plan, *, plugins: Iterable[PluginSource] = ()) -> scorer.Score:
@@ -47,9 +48,9 @@ def with_terms(
     listed = {*instance.terms, *(chosen.keys() - (set(RULE_TERMS) - registry.plugin_terms()))}
     builders = {name: _builder(instance, registry, name, chosen.get(name)) for name in sorted(listed)}
     stored = {name: builder.options for name, builder in builders.items()}
-    for name in RULE_TERMS:
+    for name in instance.rule_names:
         if name in instance.term_names or name in chosen:
-            entry = registry.working_rule(name)
+            entry = registry.working_rule(_operator_name(instance, name))
             builders[name] = Builder(entry.configured(chosen.get(name)), registry.packages[entry.package])
     instance = replace(instance, terms=stored, term_builders=builders)
     defaults = {
@@ -58,19 +59,27 @@ def with_terms(
     return replace(instance, weights=instance.weights.updated(defaults))
 
 
+def _operator_name(instance: Instance, rule: str) -> str:
+    """A week's measures have names of their own, which leaves the plain ones free for plugins' terms on a day."""
+    return f"weekly_{rule}" if instance.week and (rule in BY_THE_WEEK or rule not in RULE_TERMS) else rule
+
+
 def without_terms(instance: Instance) -> Instance:
     """Less the plugins' terms that it lists, with a note."""
     if not instance.terms:
         return instance
     notes = [f"The day has the term {name!r}, which is left out here, as term=none asks." for name in instance.terms]
-    weights = replace(instance.weights, terms={})
+    kept = {name: weight for name, weight in instance.weights.terms.items() if name not in instance.terms}
+    weights = replace(instance.weights, terms=kept)
     return replace(instance, terms={}, term_builders={}, weights=weights, notes=(*instance.notes, *notes))
 
 
 def _builder(instance: Instance, registry: Registry, name: str, chosen: Mapping[str, Any] | None) -> "Builder":
     """For a plugin's term."""
-    if name in (*WEIGHT_NAMES, "broken_pins"):
+    if name in (*WEIGHT_NAMES, *instance.rule_names, "broken_pins"):
         raise ConfigError(f"the term {name!r} has the name of a built-in term; rename it, such as to 'own_{name}'")
+    if name not in registry.plugin_terms() and name.startswith("weekly_") and name[7:] in instance.rule_names:
+        raise ConfigError(f"the term {name!r} is built in; switch it on with weights.{name[7:]}")
     known = instance.term_builders.get(name)
     if name in registry.plugin_terms() or (chosen is not None and known is None):
         entry = registry.find("term", name)
@@ -108,8 +117,8 @@ class Builder:
         for _, fault in weight_faults("weight", term.weight):
             raise PluginError(f"{self.part}: its weight {fault}")
         try:
-            data, timing = checked_data(term.data), checked_timing(term.timing, instance)
             per = checked_per(term.per, instance)
+            data, timing = checked_data(term.data), checked_timing(term.timing, instance, per)
         except ValueError as error:
             raise PluginError(f"{self.part}: {error}") from None
         # What the author compiled is made plain again, since numba does not check indexes unless it is told to.

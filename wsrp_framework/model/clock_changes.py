@@ -8,6 +8,7 @@ from typing import Any
 from wsrp_framework.model.instance import Instance, Visit, Worker
 from wsrp_framework.model.plan import Plan, Route
 from wsrp_framework.model.wall_clock import real_minutes, wall_minutes
+from wsrp_framework.model.weeks.days import day_by_day
 
 Convert = Callable[[Any], Any]
 
@@ -32,6 +33,8 @@ def plan_in_real_minutes(instance: Instance, plan: Plan) -> Plan:
 def _converted(instance: Instance, change: Callable[[Instance, float], float]) -> Instance:
     if instance.date is None or instance.timezone is None:
         return instance
+    if instance.week is not None:
+        return day_by_day(instance, partial(_converted, change=change))
     of_time = cache(partial(change, instance))
 
     def convert(value: Any) -> Any:

@@ -1,14 +1,17 @@
-"""One day's workers, visits and rules. docs/formats.md gives the meaning of each field."""
+"""A day's, or a week's, workers, visits and rules. docs/formats.md gives the meaning of each field."""
 
+import datetime as dt
 import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
 from typing import Any, Literal
+from zoneinfo import ZoneInfo
 
 from wsrp_framework.base.errors import PluginError
 from wsrp_framework.model.term import HARD, Break, Term, Weight
 from wsrp_framework.model.travel import Journey, Place, Travel
+from wsrp_framework.model.week import DAY, WEEK_LIMITS, WEEK_TERMS, Week, parted
 
 TOLERANCE = 1e-6
 
@@ -40,6 +43,8 @@ class Worker:
     position: Place | None = None
     attributes: Attributes = field(default_factory=dict, hash=False)
     extra: Extra = field(default_factory=dict, hash=False)
+    day: int = 0  # In a week, this is one `person`'s shift.
+    person: str | None = None
 
     def __post_init__(self) -> None:
         if self.end is None:
@@ -98,6 +103,8 @@ class Visit:
     firm: bool = False  # It may not be late even on a day that allows lateness.
     requires: Attributes = field(default_factory=dict, hash=False)  # Each worker has one of each name's values.
     extra: Extra = field(default_factory=dict, hash=False)
+    day: int = 0  # In a week, this is one day's visit of a `series`.
+    series: str | None = None
     # These three change no plan's score by themselves, so the fingerprint leaves them out.
     never_late: bool = field(default=False, compare=False)  # A planner's word for `firm`, which it sets.
     status: Status | None = None  # What the day's file says has become of it.
@@ -123,8 +130,8 @@ class Visit:
         return max(0.0, start - self.window_at(start)[1])
 
     def admits(self, worker: Worker) -> bool:
-        """Whether skills, attributes and bars let this worker make the visit."""
-        is_skilled = all(skill in worker.skills for skill in self.skills)
+        """Whether the day, skills, attributes and bars let this worker make the visit."""
+        is_skilled = worker.day == self.day and all(skill in worker.skills for skill in self.skills)
         return is_skilled and worker.id not in self.barred_workers and not self.unmet_by(worker)
 
     def unmet_by(self, worker: Worker) -> list[str]:
@@ -171,7 +178,7 @@ class Weights:
     imbalance: Weight | None = None
     continuity: Weight | None = None
     deviation: Weight | None = None
-    terms: Mapping[str, Weight] = field(default_factory=dict, hash=False)  # Those of `Instance.terms`.
+    terms: Mapping[str, Weight] = field(default_factory=dict, hash=False)  # Those of `Instance.terms`, and a week's.
 
     def stated(self) -> dict[str, Weight]:
         """The weights of the terms that count, by name: each a number or "hard"."""
@@ -206,6 +213,7 @@ WEIGHT_NAMES = tuple(item.name for item in fields(Weights) if item.name != "term
 # A weight alone switches one of these on. Their measures come through the `term` hook, like anybody's.
 RULE_TERMS = ("overtime", "missed_breaks", "waiting", "shortfall", "imbalance", "continuity", "deviation")
 HARD_BY_DEFAULT = ("overtime", "missed_breaks")
+_HARD_IN_A_WEEK = ("short_rest", "extra_days", "extra_workers")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -221,6 +229,7 @@ class Instance:
     now: float | None = None
     late_limit: float | None = None  # If lateness is allowed: the most minutes by which any visit may be late.
     terms: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)  # Plugins' terms: each name's options.
+    week: Week | None = None  # With one, `now` counts from its first midnight.
     # These six change no plan's score, so the fingerprint leaves them out.
     credits: tuple[str, ...] = ()  # Lines that every output must show, such as a map's copyright.
     coordinates: tuple[tuple[float, float], ...] | None = None  # A matrix's places, as latitude and longitude.
@@ -245,6 +254,13 @@ class Instance:
         """With the default of "hard" filled in, so that equal days compare and hash as equal."""
         unweighted = (name for name in HARD_BY_DEFAULT if getattr(self.weights, name) in (None, HARD))
         defaults: dict[str, Any] = {name: HARD if self.has_data_for(name) else None for name in unweighted}
+        if self.week is not None:
+            given = {name: weight for name, weight in self.weights.terms.items() if name not in WEEK_LIMITS}
+            rules = [name for name in (*_HARD_IN_A_WEEK, *WEEK_LIMITS) if given.get(name, HARD) == HARD]
+            defaults["terms"] = {
+                name: weight for name, weight in given.items() if name not in rules or name in self.terms
+            }
+            defaults["terms"] |= {name: HARD for name in rules if self.has_data_for(name)}
         return replace(self.weights, **defaults)
 
     def has_data_for(self, term: str) -> bool:
@@ -257,10 +273,28 @@ class Instance:
             "deviation": (visit.preferred_start is not None for visit in self.visits),
             "skipped": (visit.optional for visit in self.visits),
         }
+        if (week := self.week) is not None:
+            found |= {
+                "shortfall": (person.min_minutes > 0 for person in week.people),
+                "new_faces": (client.known_workers is not None for client in week.clients),
+                "short_rest": (person.min_rest > 0 for person in week.people),
+                "extra_days": (person.max_days is not None for person in week.people),
+                "extra_workers": (client.max_workers is not None for client in week.clients),
+                "extra_minutes": (person.max_minutes is not None for person in week.people),
+                "extra_spread": (series.max_spread is not None for series in week.series),
+                "overlap": (self._may_overlap() for _ in self.visits[:1]),
+            }
         return any(found.get(term, [True]))
+
+    def _may_overlap(self) -> bool:
+        """Whether a visit could begin before one of the day before has ended. The clocks may take an hour away."""
+        ends = [visit.latest + self.most_late(visit) + visit.duration - DAY + 60 for visit in self.visits]
+        ends += [person.last_end for person in (self.week.people if self.week else ()) if person.last_end is not None]
+        return max(ends) > min(visit.earliest for visit in self.visits)
 
     def __repr__(self) -> str:
         sizes = f"workers: {len(self.workers):,}, visits: {len(self.visits):,}, links: {len(self.links):,}"
+        sizes = f"days: {self.week.days}, {sizes.replace('workers', 'shifts')}" if self.week else sizes
         return f"<Instance {self.name!r}; {sizes}{f', terms: {list(self.terms)}' if self.terms else ''}>"
 
     def __getstate__(self) -> dict[str, Any]:
@@ -269,8 +303,67 @@ class Instance:
 
     @cached_property
     def term_names(self) -> tuple[str, ...]:
-        """The terms that are measured on routes: the working rules' that have a weight, then the plugins'."""
-        return (*(name for name in RULE_TERMS if getattr(self.weights, name) is not None), *self.terms)
+        """Those that have a measure: the model's own that have a weight, then the plugins'."""
+        rules = (name for name in self.rule_names if name in self.weights.stated())
+        return (*rules, *self.terms)
+
+    @property
+    def rule_names(self) -> tuple[str, ...]:
+        """The model's own terms that are measured as a plugin's are."""
+        return (*RULE_TERMS, *WEEK_TERMS, *WEEK_LIMITS) if self.week else RULE_TERMS
+
+    @property
+    def weight_names(self) -> tuple[str, ...]:
+        """Those that can be given."""
+        return (*WEIGHT_NAMES, *(WEEK_TERMS if self.week else ()), *self.terms)
+
+    @cached_property
+    def people(self) -> tuple[str, ...]:
+        """Their ids. On a day each is a worker."""
+        return tuple(one.id for one in (self.week.people if self.week else self.workers))
+
+    @cached_property
+    def person_of(self) -> Sequence[int]:
+        """For each worker, a position in `people`."""
+        positions = {name: position for position, name in enumerate(self.people)}
+        return [positions[worker.id if worker.person is None else worker.person] for worker in self.workers]
+
+    @cached_property
+    def shifts(self) -> Sequence[Sequence[int]]:
+        """For each person, positions in `workers`."""
+        shifts: list[list[int]] = [[] for _ in self.people]
+        for position, person in enumerate(self.person_of):
+            shifts[person].append(position)
+        return shifts
+
+    @cached_property
+    def occurrences(self) -> Mapping[str, Sequence[Visit]]:
+        """The visits of each of a week's series that has any."""
+        found: dict[str, list[Visit]] = {}
+        for visit in self.visits if self.week else ():
+            found.setdefault(str(visit.series), []).append(visit)
+        return found
+
+    @cached_property
+    def days_off(self) -> Mapping[str, Sequence[int]]:
+        """The days on which each of a week's series is cancelled."""
+        found: dict[str, list[int]] = {}
+        for name, day in (parted(one.id) for one in self.cancelled if self.week):
+            found.setdefault(name, []).append(day or 0)
+        return found
+
+    @cached_property
+    def midnights(self) -> tuple[float, ...]:
+        """Minute 0 of each day, from the first day's. A change of the clocks puts an hour more or less between two."""
+        days = range(self.week.days if self.week else 1)
+        if self.week is None or self.date is None or self.timezone is None:
+            return tuple(DAY * day for day in days)
+        noon = dt.datetime.fromisoformat(self.date).replace(hour=12, tzinfo=ZoneInfo(self.timezone))
+        return tuple(((noon + dt.timedelta(days=day)).timestamp() - noon.timestamp()) / 60 for day in days)
+
+    def now_on(self, day: int) -> float:
+        """`now` in the minutes of one day; minus infinity if nothing is under way."""
+        return -math.inf if self.now is None else self.now - self.midnights[day]
 
     @cached_property
     def built_terms(self) -> Mapping[str, Term]:
@@ -332,11 +425,11 @@ class Instance:
 
     def is_past(self, visit: Visit) -> bool:
         """Whether it has started already. The journey to it is then a fact, which no rule judges."""
-        return self.now is not None and visit.firm and bool(visit.pinned_workers) and visit.latest < self.now
+        return visit.firm and bool(visit.pinned_workers) and visit.latest < self.now_on(visit.day)
 
     def is_missed(self, visit: Visit) -> bool:
         """Whether its last window has closed before it started. It can only be made if it may be late."""
-        return self.now is not None and visit.latest < self.now - TOLERANCE and not self.is_past(visit)
+        return visit.latest < self.now_on(visit.day) - TOLERANCE and not self.is_past(visit)
 
     def first_arrival(self, worker: Worker, visit: Visit, minutes: float, previous: Visit | None = None) -> float:
         """After a journey this long, from the `previous` stop, that cannot begin in the past unless it really did."""
@@ -345,8 +438,8 @@ class Instance:
         if worker.sets_out is not None and (previous is None or self.is_past(previous)):
             if worker.position is not None:
                 minutes = self.travel_of(worker).journey(worker.position, visit.location).minutes
-            return max(self.now, worker.sets_out + minutes)
-        return self.now + (0.0 if worker.heading_to == visit.id else minutes)
+            return max(self.now_on(visit.day), worker.sets_out + minutes)
+        return self.now_on(visit.day) + (0.0 if worker.heading_to == visit.id else minutes)
 
     def travel_of(self, worker: Worker) -> Travel:
         return self.travel if worker.mode is None else self.modes[worker.mode]

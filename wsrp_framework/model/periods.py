@@ -33,7 +33,7 @@ def searched_window(instance: Instance, visit: Visit) -> tuple[float, float, flo
 
 def time_order(instance: Instance) -> list[int]:
     """The visits' positions, in the order in which kernels and genes number them."""
-    windows = [searched_window(instance, visit)[:2] for visit in instance.visits]
+    windows = [(visit.day, *searched_window(instance, visit)[:2]) for visit in instance.visits]
     return sorted(range(len(windows)), key=windows.__getitem__)
 
 

@@ -25,6 +25,7 @@ class Route:
 class Plan:
     routes: tuple[Route, ...] = ()
     date: str | None = field(default=None, compare=False)  # If the file that it was read from says, as a roster does.
+    is_week: bool = field(default=False, compare=False)  # Its ids then end in their days, and it is saved as a week's.
 
     def __repr__(self) -> str:
         return f"<Plan; routes: {len(self.routes):,}, stops: {sum(len(route.stops) for route in self.routes):,}>"

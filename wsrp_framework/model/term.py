@@ -29,8 +29,8 @@ class GroupView(NamedTuple):
 
     index: int  # type: ignore[assignment]  # The person's, the client's or the list's position.
     visits: NDArray[np.int64]
-    people: NDArray[np.int64]  # Positions in `instance.workers`.
-    starts: NDArray[np.float64]
+    people: NDArray[np.int64]  # Positions in `instance.people`.
+    starts: NDArray[np.float64]  # From the first day's midnight.
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -52,6 +52,8 @@ class Timing:
     home_by: Sequence[float | None] | None = None  # For each worker: 1 for each minute that they are back after this.
     breaks: Sequence[Sequence[Break]] | None = None  # For each worker: 1 for each of these that is left out.
     breaks_are_work: bool = False  # Then a break is not idle, and is taken after setting out and before going home.
+    # For each group of a term with `per`: 1 for each minute by which its times of day are further apart than this.
+    spreads: Sequence[float | None] | None = None
 
 
 @dataclass(frozen=True)

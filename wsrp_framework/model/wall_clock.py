@@ -1,7 +1,8 @@
 """Between a day's minutes, which are real ones, and the clock on the wall.
 
 The two differ only where the day has a date and a time zone, and the clocks change. Minute 720 is always noon, as in
-GTFS timetables, so the hours on noon's side of the change read as they do on any other day.
+GTFS timetables, so the hours on noon's side of the change read as they do on any other day. A week's minutes do not say
+which day they are of, so it is converted a day at a time.
 """
 
 import datetime as dt
@@ -35,7 +36,7 @@ def real_minutes(instance: Instance, wall: float) -> float:
 
 
 def _noon(instance: Instance, minutes: float) -> dt.datetime | None:
-    if instance.date is None or instance.timezone is None or not abs(minutes) < _REACH:
+    if instance.week or instance.date is None or instance.timezone is None or not abs(minutes) < _REACH:
         return None
     noon = dt.datetime.fromisoformat(instance.date).replace(hour=12, tzinfo=ZoneInfo(instance.timezone))
     return noon if dt.MINYEAR < noon.year < dt.MAXYEAR else None

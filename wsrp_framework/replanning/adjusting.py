@@ -10,7 +10,7 @@ from wsrp_framework.loading.registry import Registry
 from wsrp_framework.loading.terms import with_terms, without_terms
 from wsrp_framework.model.changes import changes
 from wsrp_framework.model.clock_changes import by_the_wall_clock
-from wsrp_framework.model.instance import WEIGHT_NAMES, Instance
+from wsrp_framework.model.instance import Instance
 from wsrp_framework.model.notes import Assumption
 from wsrp_framework.model.periods import fits_windows
 from wsrp_framework.model.plan import Plan, Route, Stop
@@ -54,7 +54,13 @@ class Situation:
                 one for one in found if one.workers_before or one.workers_after or one.visit not in record.missed
             )
         after = self.facts.after(instance, plan)
-        return {"instance": instance, "given": self.facts.day, "plan": plan, "changes": found, "record": after}
+        return {
+            "instance": instance,
+            "given": self.facts.day,
+            "plan": replace(plan, is_week=instance.week is not None),
+            "changes": found,
+            "record": after,
+        }
 
 
 def situation(
@@ -119,10 +125,10 @@ def reweighted(instance: Instance, settings: Settings, registry: Registry) -> In
             raise ConfigError(f"term.{name} has options but is not part of this run; select it with term={name}")
         chosen[name] = {option: value for option, value in node.items() if option != "name"}
     instance = with_terms(validate(instance) if chosen else instance, registry, chosen)
-    for name in settings.weights.keys() - {*WEIGHT_NAMES, *instance.terms}:
+    for name in settings.weights.keys() - instance.weight_names:
         if any(entry.operator.name == name for entry in registry.entries("term")):
             raise ConfigError(f"weights.{name} is set, but that term is not part of this run; add term={name}")
-        raise ConfigError(unknown("weight", name, [*WEIGHT_NAMES, *instance.terms]))
+        raise ConfigError(unknown("weight", name, instance.weight_names))
     change = {"change": settings.change_cost} if settings.change_cost else {}
     if settings.weights:
         instance = with_weights(validate(instance), settings.weights)

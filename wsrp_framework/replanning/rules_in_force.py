@@ -9,6 +9,7 @@ from wsrp_framework.base.errors import ConfigError
 from wsrp_framework.loading.registry import Registry
 from wsrp_framework.model.instance import RULE_TERMS, WEIGHT_NAMES, Instance
 from wsrp_framework.model.notes import Assumption
+from wsrp_framework.model.week import WEEK_TERMS
 from wsrp_framework.replanning.record import RulesInForce
 from wsrp_framework.settings.schema import Settings, selected
 
@@ -35,7 +36,7 @@ def in_force(
         terms[name] = {"name": name, **{option: _revived(value) for option, value in options.items()}}
     for name, node in settings.terms.items():
         terms[name] = {**terms.get(name, {}), **node} if isinstance(node, Mapping) else node
-    known = {*WEIGHT_NAMES, *listed, *terms}.difference(settings.unset_weights)
+    known = {*WEIGHT_NAMES, *(WEEK_TERMS if day.week else ()), *listed, *terms}.difference(settings.unset_weights)
     old = replace(old, weights={name: weight for name, weight in old.weights.items() if name in known})
     chosen = {name: node for name, node in terms.items() if isinstance(node, Mapping)}
     rules = RulesInForce(

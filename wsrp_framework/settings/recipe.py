@@ -92,6 +92,8 @@ class Recipe:
         if ignored and "terms" not in honours:
             names = ", ".join(map(repr, ignored))
             raise ConfigError(f"{solver} cannot honour the term {names}; leave the term out, or use another variant")
+        if instance.week and not {"terms", "week"} & set(honours):
+            raise ConfigError(f"{solver} cannot plan a week; use another variant")
         if instance.now is not None and "now" not in honours:
             raise ConfigError(f"{solver} cannot honour `now`, a day that is under way; use another variant")
         if self.has_own_evaluation and "evaluation" not in honours:
@@ -195,5 +197,10 @@ def _is_plain(instance: Instance) -> bool:
         visit.group is not None or (visit.workers > 1 and (visit.whole_team or visit.optional))
         for visit in instance.visits
     )
-    is_bound = is_bundled or instance.now is not None or any(link.same_worker for link in instance.links)
+    is_bound = (
+        is_bundled
+        or bool(instance.week)
+        or instance.now is not None
+        or any(link.same_worker for link in instance.links)
+    )
     return instance.is_fixed_time and not is_bound

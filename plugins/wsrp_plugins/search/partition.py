@@ -96,6 +96,8 @@ def _group(day: Day, first: Schedule, second: Schedule, groups: Integers) -> Non
                 _unite(groups, workers + number, second.workers[slot])
         for position in range(visit.first_link, visit.end_link):
             _unite(groups, workers + number, workers + day.links[position].other)
+        if visit.choice >= 0:
+            _unite(groups, workers + number, workers + visit.sibling)
         if visit.bundle:
             _unite(groups, workers + number, workers + visit.fellow)
     for member in range(len(groups)):

@@ -31,7 +31,7 @@ class Pool:
     def is_useful(self, bound: float) -> bool:
         context = self._context
         gap, ordinary = context.best_cost - bound, context.best_cost - context.penalties
-        is_fit = len(self._day.slot_visit) <= _MOST_SLOTS and not context.has_own_evaluation
+        is_fit = len(self._day.slot_visit) <= _MOST_SLOTS and not (context.has_own_evaluation or len(self._day.choices))
         return is_fit and _USEFUL_GAPS[0] * ordinary < gap < _USEFUL_GAPS[1] * context.best_cost
 
     def add(self, plans: list[Schedule]) -> None:

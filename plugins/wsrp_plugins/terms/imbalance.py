@@ -11,12 +11,12 @@ _DAY = 1440.0
 def imbalance(context: Context) -> Term:
     instance = context.instance
     demand = sum(visit.duration * visit.workers for visit in instance.visits)
-    rooms = np.array([_room(worker) for worker in instance.workers], np.float64)
+    rooms = np.array([room_of(worker) for worker in instance.workers], np.float64)
     shares = demand * rooms / rooms.sum() if rooms.any() else rooms
     return Term(_distance, 0.02, data=(durations_of(instance), shares))
 
 
-def _room(worker: Worker) -> float:
+def room_of(worker: Worker) -> float:
     hours = _DAY if worker.spans is None else sum(closes - opens for opens, closes in worker.spans)
     return min(_DAY, hours, _DAY if worker.max_minutes is None else worker.max_minutes)
 

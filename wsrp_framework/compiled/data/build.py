@@ -3,6 +3,7 @@
 import math
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
+from itertools import pairwise, starmap
 from typing import Any
 
 import numpy as np
@@ -13,6 +14,7 @@ from wsrp_framework.compiled.data.bundles import bundle_fields
 from wsrp_framework.compiled.data.costs import journey
 from wsrp_framework.compiled.data.day import BARRED, CHANGED, LONG_AGO, NOWHERE, PINNED, Day, Floats, Records, Rules
 from wsrp_framework.compiled.data.pins import pin_weight
+from wsrp_framework.compiled.data.series import series_fields, shift_table, spare_priority
 from wsrp_framework.compiled.host import Host
 from wsrp_framework.jit.decorators import kernel
 from wsrp_framework.model.instance import Instance, Link, Visit, Worker
@@ -38,9 +40,9 @@ def ordered_visits(context: Host) -> list[Visit]:
 def build_day(context: Host) -> Day:
     instance, visits = context.instance, context.shared(ordered_visits)
     rows = _Rows(instance, visits)
-    visit_rows = [
-        rows.visit(visit) | bundle for visit, bundle in zip(visits, bundle_fields(instance, visits), strict=True)
-    ]
+    series, choices = series_fields(instance, visits)
+    fields = zip(visits, bundle_fields(instance, visits), series, strict=True)
+    visit_rows = [rows.visit(visit) | bundle | own for visit, bundle, own in fields]
     worker_rows = [rows.worker(worker) for worker in instance.workers]
     day = Day(
         rules=_rules(instance, any(row["bundle"] for row in visit_rows)),
@@ -55,12 +57,19 @@ def build_day(context: Host) -> Day:
         skills=np.array(rows.skills, np.int32),
         holds=_holds(instance.workers, rows.skill_numbers),
         slot_visit=np.repeat(np.arange(len(visits), dtype=np.int32), [visit.workers for visit in visits]),
+        choices=choices,
+        shifts=shift_table(instance),
     )
     if day.rules.metric == layout.HAVERSINE and len(day.modes) * len(day.points) ** 2 <= _MOST_TABULATED:
         table = np.empty((len(day.modes), len(day.points), len(day.points), 2))
         _tabulate(day, table)
         return day._replace(journeys=table, rules=day.rules._replace(metric=layout.TABLE))
     return day
+
+
+def days_of(day: Day) -> list[range]:
+    """The numbers of each day's visits."""
+    return list(starmap(range, pairwise(np.searchsorted(day.visits["day"], range(day.shifts.shape[1] + 1)).tolist())))
 
 
 class _Rows:
@@ -106,7 +115,7 @@ class _Rows:
         relations = [
             (visit.preferred_workers.get(name, stranger_liking), self._workers[name], mark)
             for name, mark in marks.items()
-            if name in self._workers
+            if name in self._workers and self._instance.worker_by_id[name].day == visit.day
         ]
         self._slots += visit.workers
         required: list[_Skill] = [(name, frozenset(values)) for name, values in visit.requires.items()]
@@ -124,6 +133,9 @@ class _Rows:
             "team": visit.workers,
             "first_slot": self._slots - visit.workers,
             "area": NOWHERE if visit.area is None else _number(self._areas, visit.area),
+            "day": visit.day,
+            "midnight": self._instance.midnights[visit.day],
+            "now": self._instance.now_on(visit.day),
             "is_firm": visit.firm,
             "is_past": self._is_past(visit),
             "has_previous": bool(visit.previous_workers),
@@ -150,6 +162,8 @@ class _Rows:
             "position": self._place(worker.position),
             "mode": list(self.modes).index(worker.mode),
             "heading_to": self._numbers.get(worker.heading_to or "", NOWHERE),
+            "day": worker.day,
+            "person": self._instance.person_of[self._workers[worker.id]],
             "goes_anywhere": worker.areas is None,
             **_extend(self.relations, "area", sorted(likings, key=lambda relation: relation[1])),
             **_extend(self.spans, "span", spans),
@@ -247,6 +261,8 @@ def _rules(instance: Instance, has_bundles: bool) -> Rules:
         max_lateness=weights.get("max_lateness", 0.0),
         change=weights.get("change", 0.0),
         pin=pin_weight(instance),
+        spare_unassigned=spare_priority(instance, optional=False),
+        spare_skipped=spare_priority(instance, optional=True),
     )
 
 

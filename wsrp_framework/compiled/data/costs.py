@@ -68,13 +68,14 @@ def is_behind(day: Day, number: int) -> bool:
 def first_arrival(day: Day, number: int, before: Any, minutes: float) -> float:
     """On a day that is under way, the journey from the node `before` cannot begin in the past unless it really did."""
     visit, staff = day.visits[number], day.workers[before.worker]
+    now: float = visit.now
     if visit.is_past:
         return -math.inf
     if staff.sets_out > -math.inf and is_behind(day, before.visit):
         if staff.position != NOWHERE:
             minutes = journey(day, staff.mode, staff.position, visit.place)[0]
-        return max(day.rules.now, staff.sets_out + minutes)
-    return day.rules.now + (0.0 if staff.heading_to == number else minutes)
+        return max(now, staff.sets_out + minutes)
+    return now + (0.0 if staff.heading_to == number else minutes)
 
 
 @inline
@@ -93,7 +94,8 @@ def can_be_available(day: Day, worker: Any, earliest: float, latest: float, dura
 @inline
 def assess(day: Day, visit: Any, number: int) -> Choice:
     """The choice of this worker for this visit. If a hard rule forbids it, it is BARRED and costs infinity."""
-    if visit.latest + visit.most_late < day.rules.now - TOLERANCE and not visit.is_past:
+    is_over = visit.latest + visit.most_late < visit.now - TOLERANCE and not visit.is_past
+    if is_over or visit.day != day.workers[number].day:
         return Choice(math.inf, 0.0, wide(number), BARRED)
     for position in range(visit.first_skill, visit.first_wish):
         if not day.holds[number, day.skills[position]]:

@@ -31,17 +31,18 @@ def record_type(floats: str = "", integers: str = "", counters: str = "") -> np.
 # Pairs such as first_link and end_link bound a record's own rows in another array. A *bundle* is a set of places that
 # are filled all together or not at all: `bundle` counts them, and `fellow` leads round a ring of its visits.
 # An unfilled place adds its `priority` to a term, and so its `penalty` to the objective. A visit may start up to
-# `most_late` minutes after its window.
+# `most_late` minutes after its window. Its times, `now` among them, count from its `day`'s `midnight`. In a week,
+# `sibling` leads round a ring of its series' visits. If their days are chosen, `choice` is their row of `Day.choices`.
 VISIT = record_type(
-    "earliest latest most_late duration stranger_liking penalty priority",
+    "earliest latest most_late duration stranger_liking penalty priority midnight now",
     "position place team first_slot area has_previous pins first_skill first_wish end_wish "
     "first_relation end_relation first_link end_link first_window end_window bundle fellow is_optional "
-    "is_firm is_past",
+    "is_firm is_past day sibling choice",
 )
 # `sets_out` is minus infinity, and `position` NOWHERE, unless the day is under way and they are known.
 WORKER = record_type(
     "departure latest_return sets_out max_minutes hourly_rate",
-    "home end position mode heading_to goes_anywhere first_area end_area first_span end_span",
+    "home end position mode heading_to goes_anywhere first_area end_area first_span end_span day person",
 )
 MODE = record_type("detour speed_kmh setup_minutes cost_per_km cost_per_minute")
 POINT = record_type("x y cosine")
@@ -71,6 +72,8 @@ class Rules(NamedTuple):
     max_lateness: float
     change: float
     pin: float
+    spare_unassigned: float  # What the visits that are only a choice of day would add to these two terms.
+    spare_skipped: float
 
 
 @by_reference
@@ -87,3 +90,5 @@ class Day(NamedTuple):
     skills: Integers  # Each visit's required skills, then its preferred ones.
     holds: NDArray[np.bool_]  # [worker, skill]
     slot_visit: Integers
+    choices: NDArray[np.bool_]  # [row, a bit for each day]: whether a series may be made on all those days.
+    shifts: Integers  # [person, day]: a worker, or NOBODY.

@@ -1,8 +1,8 @@
-"""For each visit, the others that are near it in place and time."""
+"""For each visit, the others of its day that are near it in space and time."""
 
 import numpy as np
 
-from wsrp_framework.compiled.data.build import build_day
+from wsrp_framework.compiled.data.build import build_day, days_of
 from wsrp_framework.compiled.data.costs import journey
 from wsrp_framework.compiled.data.day import OWN_TRAVEL, Day, Floats, Integers
 from wsrp_framework.compiled.host import Host
@@ -26,28 +26,30 @@ def adjacent_visits(context: Host) -> Integers:
 
 def _nearest(context: Host, waiting: float, clash: float) -> Integers:
     day = context.shared(build_day)
-    count = len(day.visits)
-    nearest = np.empty((count, min(count, _KEPT)), np.int32)
+    days = days_of(day)
+    nearest = np.empty((len(day.visits), min(max(map(len, days)), _KEPT)), np.int32)
 
-    def sort_chunk(first: int) -> None:
-        distances = np.empty((min(_CHUNK, count - first), count))
-        _measure(day, first, waiting, clash, distances)
+    def sort_chunk(given: tuple[range, int]) -> None:
+        own, first = given
+        distances = np.empty((min(_CHUNK, own.stop - first), len(own)))
+        _measure(day, first, own.start, waiting, clash, distances)
         # Unique keys, so that ties fall the same way on every machine.
-        keys = distances.view(np.int64) & ~0xFFFF | np.arange(count)
-        keys.partition(nearest.shape[1] - 1, axis=1)
-        nearest[first : first + _CHUNK] = np.sort(keys[:, : nearest.shape[1]]) & 0xFFFF
+        keys, kept = distances.view(np.int64) & ~0xFFFF | np.array(own), min(nearest.shape[1], len(own))
+        keys.partition(kept - 1, axis=1)
+        # A day of a week may have too few to fill its rows, and then repeats them.
+        nearest[first : first + len(keys)] = (np.sort(keys[:, :kept]) & 0xFFFF)[:, np.arange(nearest.shape[1]) % kept]
 
     with context.paused():  # It is part of loading the day.
-        context.map(sort_chunk, range(0, count, _CHUNK))
+        context.map(sort_chunk, [(own, first) for own in days for first in own[::_CHUNK]])
     return nearest
 
 
 @kernel
-def _measure(day: Day, first: int, waiting: float, clash: float, distances: Floats) -> None:
+def _measure(day: Day, first: int, opens: int, waiting: float, clash: float, distances: Floats) -> None:
     for row in range(len(distances)):
         visit = day.visits[first + row]
-        for number in range(len(day.visits)):
-            other = day.visits[number]
+        for number in range(distances.shape[1]):
+            other = day.visits[opens + number]
             minutes = journey(day, OWN_TRAVEL, visit.place, other.place)[0]
             apart = max(other.earliest - visit.latest - visit.duration, visit.earliest - other.latest - other.duration)
             late = minutes + min(
@@ -55,4 +57,4 @@ def _measure(day: Day, first: int, waiting: float, clash: float, distances: Floa
             )
             idle = apart - minutes if clash else apart
             distances[row, number] = 1 + minutes + waiting * max(idle, 0.0) + clash * min(max(late, 0.0), 1e6)
-        distances[row, first + row] = 0.0
+        distances[row, first + row - opens] = 0.0

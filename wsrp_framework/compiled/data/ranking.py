@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from wsrp_framework.compiled.data.build import build_day
+from wsrp_framework.compiled.data.build import build_day, days_of
 from wsrp_framework.compiled.data.costs import Choice, assess, has
 from wsrp_framework.compiled.data.day import BARRED, CHANGED, NOBODY, Day, Floats, Integers, Records, record_type
 from wsrp_framework.compiled.host import Host
@@ -28,21 +28,25 @@ class Ranking(NamedTuple):
 
 def build_ranking(context: Host) -> Ranking:
     day = context.shared(build_day)
-    shape = len(day.visits), len(day.workers)
+    staff = [np.flatnonzero(day.workers["day"] == number) for number in range(day.shifts.shape[1])]
+    shape = len(day.visits), max(1, *map(len, staff))  # A visit has only its own day's workers to choose from.
     head = np.zeros((min(shape[1], _HEAD), shape[0]), _CHOICE)
-    ranking = Ranking(np.zeros(shape[0], np.int32), np.empty(shape, np.uint16), head)
+    ranking = Ranking(np.zeros(shape[0], np.int32), np.zeros(shape, np.uint16), head)
 
-    def rank_chunk(first: int) -> None:
-        costs = np.empty((min(_CHUNK, shape[0] - first), shape[1]))
-        _flat_costs(day, first, costs, ranking.counts)
+    def rank_chunk(chunk: range) -> None:
+        workers = staff[day.visits["day"][chunk.start]]
+        costs = np.empty((len(chunk), len(workers)))
+        _flat_costs(day, chunk.start, workers, costs, ranking.counts)
         # Doubles of one sign sort like their bits. The worker's number in the lowest bits breaks ties the
         # same way on every machine, and sorting plain integers is many times faster than a stable argsort.
-        keys = costs.view(np.uint64) & ~_WORKER_BITS | np.arange(shape[1], dtype=np.uint64)
+        keys = costs.view(np.uint64) & ~_WORKER_BITS | workers.astype(np.uint64)
         keys.sort(axis=1)
-        ranking.workers[first : first + _CHUNK] = keys
-        _fill_head(day, ranking, first, first + len(costs))
+        ranking.workers[chunk.start : chunk.stop, : len(workers)] = keys
+        _fill_head(day, ranking, chunk.start, chunk.stop)
 
-    context.map(rank_chunk, range(0, shape[0], _CHUNK))
+    context.map(
+        rank_chunk, [own[first : first + _CHUNK] for own in days_of(day) for first in range(0, len(own), _CHUNK)]
+    )
     return ranking
 
 
@@ -85,13 +89,13 @@ def to_ranks(day: Day, ranking: Ranking, workers: Integers, ranks: Integers) -> 
 
 
 @kernel
-def _flat_costs(day: Day, first: int, costs: Floats, counts: Integers) -> None:
+def _flat_costs(day: Day, first: int, workers: Integers, costs: Floats, counts: Integers) -> None:
     for row in range(len(costs)):
-        for worker in range(len(day.workers)):
-            choice = assess(day, day.visits[first + row], worker)
+        for column in range(len(workers)):
+            choice = assess(day, day.visits[first + row], workers[column])
             eligible = not choice.marks & BARRED
             # Pinned workers come first, at 0. The 1 keeps everyone else above them.
-            costs[row, worker] = max(choice.flat + 1, 0.0) if eligible else np.inf
+            costs[row, column] = max(choice.flat + 1, 0.0) if eligible else np.inf
             counts[first + row] += eligible
 
 

@@ -79,7 +79,7 @@ class Decoder:
     def genes(self, workers: Integers, starts: Floats) -> tuple[Genes, Genes, Genes]:
         """The ranks, the order and the waits that decode to this schedule."""
         ranks = self.ranks(workers)
-        workers = self._ranking.workers[self._day.slot_visit, np.minimum(ranks, len(self._day.workers) - 1)]
+        workers = self._ranking.workers[self._day.slot_visit, np.minimum(ranks, self._ranking.workers.shape[1] - 1)]
         waits = self._waits(np.where(ranks < self.eligible, workers.astype(np.int32), NOBODY), starts)
         if self._has_fractions:
             fractions = np.rint((starts - np.floor(starts + TOLERANCE / 2)).clip(0) * FRACTION_BASE**2)

@@ -22,7 +22,7 @@ from wsrp_framework.compiled.data.ranking import Ranking, ranked
 from wsrp_framework.compiled.solution.booking import book_terms, write_route, write_starts
 from wsrp_framework.compiled.solution.editing import Insertion, insert, may_take, remove
 from wsrp_framework.compiled.solution.needs import meet_needs_of, suit_groups
-from wsrp_framework.compiled.solution.strays import first_stray
+from wsrp_framework.compiled.solution.strays import first_stray, may_be_made
 from wsrp_framework.compiled.solution.timetable import END, Timetable, conclude, first_stop, head_of
 from wsrp_framework.compiled.solution.timing import begin_trial, is_available, retime, worst_lateness
 from wsrp_framework.compiled.terms.ledger import (
@@ -136,7 +136,7 @@ def _fill_all(day: Day, ranking: Ranking, table: Timetable, row: _Row, must_pay:
     for only_pins in range(wide(row.pins_first), -1, -1):
         for number in row.order:
             visit = day.visits[number]
-            if table.banned[number]:
+            if table.banned[number] or not may_be_made(day, table, number):
                 continue
             budget = visit.penalty * max(visit.bundle, 1) if must_pay else math.inf
             for slot in range(visit.first_slot, visit.first_slot + (visit.pins if only_pins else visit.team)):
@@ -278,4 +278,6 @@ def _add_terms(day: Day, table: Timetable, terms: Floats) -> None:
         terms[BROKEN_PINS] += visit.pins
         terms[LATENESS] += max(0.0, timing.start - timing.latest) if timing.made else 0.0
         terms[SKIPPED if visit.is_optional else UNASSIGNED] += visit.priority * (visit.team - timing.made)
+    terms[UNASSIGNED] = max(terms[UNASSIGNED] - day.rules.spare_unassigned, 0.0)
+    terms[SKIPPED] = max(terms[SKIPPED] - day.rules.spare_skipped, 0.0)
     terms[MAX_LATENESS] = worst_lateness(day, table)

@@ -70,7 +70,7 @@ def _anchor(day: Day, table: Timetable, step: Any, before: Any) -> None:
         step.opens = step.leaves = timing.start + timing.duration
         step.arrival = timing.start + before.step
         if day.rules.now > -math.inf and not day.visits[number].is_past:
-            step.leaves = max(step.opens, day.rules.now, day.workers[before.worker].sets_out)
+            step.leaves = max(step.opens, day.visits[number].now, day.workers[before.worker].sets_out)
             step.arrival = max(step.arrival, first_arrival(day, number, before, before.step - timing.duration))
 
 

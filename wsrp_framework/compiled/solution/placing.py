@@ -17,6 +17,7 @@ from wsrp_framework.compiled.data.ranking import Ranking, ranked
 from wsrp_framework.compiled.dice import Dice, bits
 from wsrp_framework.compiled.solution.booking import is_awake_to_starts, quote_stop
 from wsrp_framework.compiled.solution.editing import Insertion, insert, may_take
+from wsrp_framework.compiled.solution.strays import may_be_made
 from wsrp_framework.compiled.solution.timetable import END, Timetable, head_of
 from wsrp_framework.compiled.solution.timing import (
     NOISE,
@@ -59,6 +60,8 @@ def place_among(
     day: Day, ranking: Ranking, table: Timetable, dice: Dice, slot: int, candidates: Candidates, budget: float
 ) -> bool:
     positions, visit = table.positions, day.visits[day.slot_visit[slot]]
+    if not may_be_made(day, table, day.slot_visit[slot]):
+        return False
     count, best, chosen = _scan(day, ranking, table, dice, day.slot_visit[slot], candidates, budget)
     least, expected = math.inf, 0.0  # Over their bounds: the least that a position has cost, and that one is likely to.
     while True:
@@ -86,7 +89,7 @@ def put(day: Day, table: Timetable, slot: int, worker: int, after: int, wait: in
     """Insert a slot just after another of the worker's, or first for END, if the rules and the budget allow."""
     number = day.slot_visit[slot]
     choice = assess(day, day.visits[number], worker)
-    if choice.marks & BARRED or not may_take(day, table, number, worker):
+    if choice.marks & BARRED or not (may_take(day, table, number, worker) and may_be_made(day, table, number)):
         return False
     insertion = Insertion(slot, head_of(day, worker) if after == END else after, wait, choice)
     return insert(day, table, insertion, budget, math.inf) < budget

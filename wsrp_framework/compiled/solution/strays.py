@@ -1,10 +1,28 @@
-"""The rules that only a finished plan can be held to: whole teams, groups, and links that need the same worker."""
+"""The rules over several visits: whole teams, groups, links that need the same worker, and a series' days."""
 
 from typing import Any
 
-from wsrp_framework.compiled.data.day import NOBODY, Day
+from wsrp_framework.compiled.data.day import NOBODY, NOWHERE, Day
 from wsrp_framework.compiled.solution.timetable import END, Timetable
 from wsrp_framework.jit.decorators import inline, subroutine, wide
+
+
+@inline
+def days_made(day: Day, table: Timetable, number: int) -> int:
+    """Of the visit's series, with a bit for each."""
+    days, sibling = wide(0), wide(number)
+    while True:
+        days |= wide(table.timings[sibling].made > 0) << day.visits[sibling].day
+        sibling = wide(day.visits[sibling].sibling)
+        if sibling == number:
+            return wide(days)
+
+
+@inline
+def may_be_made(day: Day, table: Timetable, number: int) -> bool:
+    """Whether the other days of the visit's series leave it this one."""
+    visit = day.visits[number]
+    return bool(visit.choice == NOWHERE or day.choices[visit.choice, days_made(day, table, number) | 1 << visit.day])
 
 
 @inline

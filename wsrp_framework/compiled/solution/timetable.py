@@ -67,7 +67,7 @@ def new_timetable(day: Day, ledger: Ledger | None) -> Timetable:
         or day.visits["is_firm"].any()
         or bool(ledger and ledger.state["reads"][0])
     )
-    totals["unfilled"] = day.visits["penalty"] @ day.visits["team"]
+    totals["unfilled"] = day.visits["penalty"] @ day.visits["team"] - day.rules.unassigned * day.rules.spare_unassigned
     touched, is_touched = np.zeros((2, 2, len(nodes) + 1), np.int32)
     trail, queue, banned = np.zeros((3, visits + 1), np.int32)
     kept = nodes.copy(), timings.copy()
@@ -77,7 +77,7 @@ def new_timetable(day: Day, ledger: Ledger | None) -> Timetable:
 
 @inline
 def total_cost(day: Day, table: Timetable) -> float:
-    """The objective, less a constant if there are pins."""
+    """The objective, less a constant if there are pins, or optional visits with a choice of days."""
     return filled_cost(day, table) + table.totals[0].unfilled  # type: ignore[no-any-return]
 
 

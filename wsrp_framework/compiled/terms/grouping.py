@@ -164,7 +164,7 @@ def _list_times(day: Day, ledger: Ledger, number: int, only_hard: bool) -> tuple
                 groups.times[0], count = last, max(count, 1)
                 for entry in range(2 * _gather(day, ledger, listed)):
                     other = day.visits[groups.visits[groups.stops[0, entry // 2]].number]
-                    time = groups.figures[STARTS, entry // 2] + entry % 2 * other.duration
+                    time = groups.figures[STARTS, entry // 2] + entry % 2 * other.duration - visit.midnight
                     time = np.ceil(time - TOLERANCE) if is_whole else time
                     if start < time < last and other.position != visit.position and count < len(groups.times):
                         groups.times[count], count = time, count + 1
@@ -223,8 +223,8 @@ def _gather(day: Day, ledger: Ledger, number: int) -> int:
 def _add_entry(day: Day, ledger: Ledger, count: int, seat: int) -> int:
     """By insertion, as they come nearly in order."""
     stops, starts, row = ledger.groups.stops, ledger.groups.figures[STARTS], count
-    position = wide(day.visits[day.slot_visit[seat // _SEATS]].position)
-    entry = ledger.values[0, _cell(ledger, seat, _START)], position, _worker(ledger, seat)
+    visit, person = day.visits[day.slot_visit[seat // _SEATS]], day.workers[_worker(ledger, seat)].person
+    entry = visit.midnight + ledger.values[0, _cell(ledger, seat, _START)], wide(visit.position), wide(person)
     while row and (starts[row - 1], stops[0, row - 1], stops[1, row - 1]) > entry:
         starts[row], stops[0, row], stops[1, row] = starts[row - 1], stops[0, row - 1], stops[1, row - 1]
         row -= 1

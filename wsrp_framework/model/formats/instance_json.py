@@ -13,6 +13,7 @@ from wsrp_framework.model.instance import WEIGHT_NAMES, Cancellation, Instance, 
 from wsrp_framework.model.term import HARD, Break, Weight
 from wsrp_framework.model.travel import Place, Travel
 from wsrp_framework.model.validation.faults import NEVER_HARD, check_size
+from wsrp_framework.model.weeks.choices import choices
 
 FORMAT = "wsrp-instance-1"
 
@@ -60,7 +61,7 @@ def _complete_window(visit: dict[str, Any], where: str) -> None:
     visit.setdefault("latest", visit["earliest"])
 
 
-def _object(kind: type, parsers: dict[str, parse.Parser[Any]], *required: str) -> parse.Parser[Any]:
+def object_of(kind: type, parsers: dict[str, parse.Parser[Any]], *required: str) -> parse.Parser[Any]:
     # Null means "none". For a number whose default is a number it is more likely a value that got lost.
     never_null = [field.name for field in dataclasses.fields(kind) if type(field.default) in (int, float)]
 
@@ -97,7 +98,7 @@ _WORKER: dict[str, parse.Parser[Any]] = {
     **dict.fromkeys(("earliest_departure", "max_minutes", "hourly_rate"), parse.number),
     **dict.fromkeys(("latest_return", "min_minutes", "sets_out"), parse.number),
     **dict.fromkeys(("mode", "heading_to"), parse.text),
-    "breaks": parse.list_of(_object(Break, dict.fromkeys(_BREAK, parse.number), *_BREAK)),
+    "breaks": parse.list_of(object_of(Break, dict.fromkeys(_BREAK, parse.number), *_BREAK)),
     "attributes": _ATTRIBUTES,
     "extra": _extra,
 }
@@ -124,26 +125,28 @@ _LINK: dict[str, parse.Parser[Any]] = {
 _WEIGHTS: dict[str, parse.Parser[Any]] = {
     name: parse.number if name in NEVER_HARD else weight_from_json for name in WEIGHT_NAMES
 }
-_WHOLE_VISIT = _object(Visit, _VISIT, "id", "location", "duration")
+WHOLE_VISIT = object_of(Visit, _VISIT, "id", "location", "duration")
 _CANCELLATION: dict[str, parse.Parser[Any]] = {
     **dict.fromkeys(("id", "client"), parse.text),
     "is_client_away": parse.flag,
-    "visit": _WHOLE_VISIT,
+    "visit": WHOLE_VISIT,
 }
+WHOLE_WORKER = object_of(Worker, _WORKER, "id")
+CANCELLATION = object_of(Cancellation, _CANCELLATION, "id")
 _INSTANCE: dict[str, parse.Parser[Any]] = {
     "format": parse.text,
     **dict.fromkeys(("name", "date", "timezone"), parse.text),
     **dict.fromkeys(("now", "late_limit"), parse.number),
     "shown": _NAMES,
-    "travel": _object(Travel, _TRAVEL, "metric"),
-    "modes": parse.mapping_of(_object(Travel, _TRAVEL, "metric"), "an object of names, each with a travel object"),
+    "travel": object_of(Travel, _TRAVEL, "metric"),
+    "modes": parse.mapping_of(object_of(Travel, _TRAVEL, "metric"), "an object of names, each with a travel object"),
     "terms": terms_from_json,
     "credits": _NAMES,
     "coordinates": parse.list_of(parse.pair),
-    "workers": parse.list_of(_object(Worker, _WORKER, "id")),
-    "visits": parse.list_of(_WHOLE_VISIT),
-    "cancelled": parse.list_of(_object(Cancellation, _CANCELLATION, "id")),
-    "links": parse.list_of(_object(Link, _LINK, "first", "second")),
+    "workers": parse.list_of(WHOLE_WORKER),
+    "visits": parse.list_of(WHOLE_VISIT),
+    "cancelled": parse.list_of(CANCELLATION),
+    "links": parse.list_of(object_of(Link, _LINK, "first", "second")),
 }
 
 
@@ -153,7 +156,7 @@ def instance_from_json(document: Any, default_name: str = "unnamed") -> Instance
     if isinstance(document.get("visits"), list) and isinstance(document.get("workers"), list):
         check_size(len(document["visits"]), len(document["workers"]))
     terms = terms_from_json(document.get("terms") or {}, "terms")
-    weights = _object(Weights, dict.fromkeys(terms, weight_from_json) | _WEIGHTS)
+    weights = object_of(Weights, dict.fromkeys(terms, weight_from_json) | _WEIGHTS)
     fields = parse.fields(document, "", _INSTANCE | {"weights": weights}, ("travel", "workers", "visits"))
     del fields["format"]
     return Instance(**{"name": default_name, **fields})
@@ -168,16 +171,16 @@ def instance_to_json(instance: Instance) -> dict[str, Any]:
         **({} if instance.shown is None else {"shown": list(instance.shown)}),
         **({"credits": list(instance.credits)} if instance.credits else {}),
         "travel": _travel_json(instance.travel),
-        **({} if instance.coordinates is None else {"coordinates": _plain(instance.coordinates)}),
+        **({} if instance.coordinates is None else {"coordinates": plain(instance.coordinates)}),
         **({"modes": {name: _travel_json(mode) for name, mode in instance.modes.items()}} if instance.modes else {}),
-        **({} if instance.now is None else {"now": _plain(instance.now)}),
-        **({} if instance.late_limit is None else {"late_limit": _plain(instance.late_limit)}),
-        "weights": _plain(instance.weights.stated()),
-        **({"terms": _plain(instance.terms)} if instance.terms else {}),
-        "workers": [_stated(worker) for worker in instance.workers],
-        "visits": [_stated(visit) for visit in instance.visits],
-        "links": [_stated(link) for link in instance.links],
-        **({"cancelled": _plain(instance.cancelled)} if instance.cancelled else {}),
+        **({} if instance.now is None else {"now": plain(instance.now)}),
+        **({} if instance.late_limit is None else {"late_limit": plain(instance.late_limit)}),
+        "weights": plain(instance.weights.stated()),
+        **({"terms": plain(instance.terms)} if instance.terms else {}),
+        "workers": [stated(worker) for worker in instance.workers],
+        "visits": [stated(visit) for visit in instance.visits],
+        "links": [stated(link) for link in instance.links],
+        **({"cancelled": plain(instance.cancelled)} if instance.cancelled else {}),
     }
 
 
@@ -187,6 +190,9 @@ def fingerprint(instance: Instance) -> str:
     content = instance_to_json(bare)
     del content["name"], content["format"]
     content.pop("cancelled", None)
+    if (week := instance.week) is not None:
+        rules = [list(map(stated, part)) for part in (week.people, week.series, week.clients)]
+        content["week"] = [instance.midnights, *rules, [choice.due for choice in choices(instance)]]
     for visit in content["visits"]:
         for name in ("never_late", "status", "id_stem"):
             visit.pop(name, None)
@@ -194,18 +200,19 @@ def fingerprint(instance: Instance) -> str:
 
 
 def _travel_json(travel: Travel) -> dict[str, Any]:
-    return {"metric": travel.metric, **_stated(travel)}
+    return {"metric": travel.metric, **stated(travel)}
 
 
-def _stated(item: Travel | Worker | Visit | Link | Break | Cancellation) -> dict[str, Any]:
+def stated(item: Any) -> dict[str, Any]:
+    """The fields of one of the model's objects that are not at their defaults."""
     return {
-        name: _plain(value)
+        name: plain(value)
         for name, field in item.__dataclass_fields__.items()
         if (value := getattr(item, name)) != field.default and (value or field.default_factory is not dict)
     }
 
 
-def _plain(value: Any) -> Any:
+def plain(value: Any) -> Any:
     """Lists for tuples, and 30 for 30.0, so that equal content is written in one way."""
     value = value.tolist() if hasattr(value, "tolist") else value  # From NumPy.
     if isinstance(value, float):
@@ -213,9 +220,9 @@ def _plain(value: Any) -> Any:
     if value is None or isinstance(value, str | int):
         return value
     if isinstance(value, Break | Cancellation | Visit):
-        return _stated(value)
+        return stated(value)
     if isinstance(value, Mapping):
-        return {name: _plain(item) for name, item in value.items()}
+        return {name: plain(item) for name, item in value.items()}
     if all(type(item) is float for item in value):  # A row of a matrix, which may have millions of entries.
         return [int(item) if item.is_integer() else None if item == math.inf else item for item in value]
-    return [_plain(item) for item in value]
+    return [plain(item) for item in value]

@@ -7,7 +7,9 @@ import numpy as np
 from wsrp_framework.model.instance import Instance
 from wsrp_framework.model.term import GroupView
 
-Entry = tuple[float, int, int]  # A start, a visit and a person, which is also how entries are ordered.
+Entry = tuple[
+    float, int, int
+]  # A start from the first midnight, a visit and a person, which is also how entries are ordered.
 _MOST_NAMED = 4
 
 
@@ -18,7 +20,7 @@ class Groups:
         self._instance, self._per, self.is_of_workers = instance, per, per == "person"
         self.members: Sequence[Sequence[int]]
         if per == "person":
-            self.members = [[number] for number in range(len(instance.workers))]
+            self.members = instance.shifts
         elif isinstance(per, str):
             clients: dict[str | None, list[int]] = {}
             for position, visit in enumerate(instance.visits):
@@ -34,9 +36,11 @@ class Groups:
     def name(self, index: int) -> str:
         members, visits = self.members[index], self._instance.visits
         if self.is_of_workers:
-            return self._instance.workers[members[0]].id
+            return self._instance.people[index]
         if self._per == "client":
             return f"client {visits[members[0]].client}"
+        if members and (series := visits[members[0]].series) and all(visits[one].series == series for one in members):
+            return series
         named = [visits[member].id for member in members[:_MOST_NAMED]] + ["..."] * (len(members) > _MOST_NAMED)
         return f"group {index} ({', '.join(named)})"
 

@@ -97,7 +97,7 @@ class TermValues:
             if (value := self.total(name)) > TOLERANCE:
                 yield Violation(name, f"{name} is {value:g} for the plan", amount=value)
             return
-        is_of_workers = name not in self._groups or self._groups[name].is_of_workers
+        is_of_workers = name not in self._groups or (self._groups[name].is_of_workers and not self._instance.week)
         for index in np.flatnonzero(self.values[name] > TOLERANCE).tolist():
             part, faults = self.part_name(name, index), explained(self._instance, name, self._views[name][index])
             worker, value = part if is_of_workers else None, float(self.values[name][index])
@@ -171,14 +171,15 @@ class TermValues:
     def _entries_of(
         self, routes: Mapping[str, Sequence[Stop]], teams: Mapping[str, Mapping[str, float]]
     ) -> tuple[dict[int, list[Entry]], dict[int, list[Entry]]]:
-        visits, workers = self._instance.visit_positions, self._numbers
-        by_worker = {
-            workers[worker]: [(stop.start, visits[stop.visit], workers[worker]) for stop in stops]
-            for worker, stops in routes.items()
-        }
+        instance, visits, workers = self._instance, self._instance.visit_positions, self._numbers
+
+        def entry(worker: str, visit: str, start: float) -> Entry:
+            midnight = instance.midnights[instance.visit_by_id[visit].day]
+            return midnight + start, visits[visit], instance.person_of[workers[worker]]
+
+        by_worker = {workers[name]: [entry(name, s.visit, s.start) for s in stops] for name, stops in routes.items()}
         by_visit = {
-            visits[visit]: [(start, visits[visit], workers[worker]) for worker, start in team.items()]
-            for visit, team in teams.items()
+            visits[name]: [entry(one, name, start) for one, start in team.items()] for name, team in teams.items()
         }
         return by_worker, by_visit
 

@@ -9,8 +9,10 @@ from wsrp_framework.model.instance import TOLERANCE, Instance, Link, Visit, Work
 from wsrp_framework.model.plan import Plan, Route, clock_of
 from wsrp_framework.model.scoring.assignments import assignment_terms
 from wsrp_framework.model.term import HARD
+from wsrp_framework.model.weeks.choices import Choice, choices, mask_of
 
 HARD_AT_A_STOP = ("availability", "preference", "change")  # Weights that, if hard, judge each stop by itself.
+OF_DAYS = ("days", "times", "min_days_apart", "patterns")  # A week's rules on when a visit may be made.
 
 
 @dataclass(frozen=True)
@@ -36,6 +38,8 @@ def violations(instance: Instance, plan: Plan) -> Iterator[Violation]:
             yield from link_violations(link, teams[link.first], teams[link.second])
     for name, visits in instance.groups.items():
         yield from _group_violations(name, visits, teams)
+    for choice in choices(instance):
+        yield from _series_violations(choice, teams)
 
 
 def route_violations(instance: Instance, route: Route) -> Iterator[Violation]:
@@ -78,6 +82,8 @@ def requirements(visit: Visit, names: Sequence[str]) -> str:
 
 def _stop_faults(instance: Instance, visit: Visit, worker: Worker, start: float) -> Iterator[Breach]:
     clock = clock_of(instance)
+    if worker.day != visit.day:
+        yield "days", f"is a shift of day {worker.day}, but {visit.id} is on day {visit.day}", None
     if missing := [skill for skill in visit.skills if skill not in worker.skills]:
         yield "skills", f"lacks the skill {', '.join(missing)} that {visit.id} needs", None
     if unmet := visit.unmet_by(worker):
@@ -155,3 +161,17 @@ def _group_violations(name: str, visits: Sequence[Visit], teams: Mapping[str, Si
     if made and short:
         text = f"the group {name} must be staffed in full or not at all, but has unfilled places at {', '.join(short)}"
         yield Violation("group", text, made[0])
+
+
+def _series_violations(choice: Choice, teams: Mapping[str, Sized]) -> Iterator[Violation]:
+    """The blame goes to the last visit that is not pinned."""
+    series, made = choice.series, [visit for visit in choice.visits if visit.id in teams]
+    if mask_of(visit.day for visit in made) not in choice.allowed:
+        rule, text = "min_days_apart", f"they must be at least {series.min_days_apart} days apart"
+        if len(made) > choice.due:
+            rule, text = "times", f"it is due on only {choice.due}"
+        elif series.patterns:
+            rule, text = "patterns", "those lie within none of its patterns"
+        blamed = max(made, key=lambda visit: (not visit.pinned_workers, visit.day))
+        days = ", ".join(str(visit.day) for visit in made)
+        yield Violation(rule, f"{series.id} is made on days {days}, but {text}", blamed.id)

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Collection, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from wsrp_framework.base.errors import InputError
 from wsrp_framework.model.instance import TOLERANCE, Instance, Visit
@@ -11,6 +11,8 @@ from wsrp_framework.model.scoring.assignments import assignment_terms
 from wsrp_framework.model.scoring.measuring import TermValues
 from wsrp_framework.model.scoring.rules import Violation, violations
 from wsrp_framework.model.term import HARD
+from wsrp_framework.model.week import parted
+from wsrp_framework.model.weeks.choices import not_due
 
 
 @dataclass(frozen=True)
@@ -31,13 +33,15 @@ class Score:
 
 def score(instance: Instance, plan: Plan) -> Score:
     """For an instance whose terms have their builders."""
-    _check_references(instance, plan)
+    plan, broken = _on_its_days(instance, plan)
+    check_references(instance, plan)
     teams = plan.teams()
-    broken = tuple(violations(instance, plan))
+    broken += tuple(violations(instance, plan))
+    spare = not_due(instance, teams)
     unfilled = {
         visit.id: visit.workers if visit.whole_team else missing
         for visit in instance.visits
-        if (missing := visit.workers - len(teams.get(visit.id, ()))) > 0
+        if (missing := visit.workers - len(teams.get(visit.id, ()))) > 0 and visit.id not in spare
     }
     short = [instance.visit_by_id[name] for name in unfilled]
     skipped = list(_skipped(short))
@@ -75,6 +79,30 @@ def score(instance: Instance, plan: Plan) -> Score:
     return Score(sum(weights[name] * terms[name] for name in weights), terms, broken, unfilled)
 
 
+def _on_its_days(instance: Instance, plan: Plan) -> tuple[Plan, tuple[Violation, ...]]:
+    """A stop on a wrong day names a shift or a visit that the week lacks. It is a breach, and counts as unmade."""
+    if instance.week is None:
+        if plan.is_week and any(route.worker not in instance.worker_by_id for route in plan.routes):
+            raise InputError(f"the plan is a week's, but {instance.name!r} is one day")
+        return plan, ()
+    people, broken, routes = set(instance.people), [], []
+    for route in plan.routes:
+        person, day = parted(route.worker)
+        if day is None:
+            raise InputError(f"the plan's route of {route.worker!r} has no day, but {instance.name!r} is a week")
+        if route.worker not in instance.worker_by_id and person in people:
+            text = f"{person} has no shift on day {day}, but makes"
+            broken += [Violation("shifts", f"{text} {parted(s.visit)[0]}", s.visit, route.worker) for s in route.stops]
+            continue
+        strays = [stop for stop in route.stops if stop.visit not in instance.visit_by_id]
+        strays = [stop for stop in strays if parted(stop.visit)[0] in (*instance.occurrences, *instance.days_off)]
+        for stop in strays:
+            text = f"{person} makes {parted(stop.visit)[0]} on day {day}, when it is not to be made"
+            broken.append(Violation("days", text, stop.visit, route.worker))
+        routes.append(replace(route, stops=tuple(s for s in route.stops if s not in strays)) if strays else route)
+    return Plan(tuple(routes)), tuple(broken)
+
+
 def _skipped(short: Collection[Visit]) -> Iterator[Visit]:
     """The optional ones among these visits. The first of a group stands for it."""
     seen = set()
@@ -89,7 +117,7 @@ def _journey_money(instance: Instance, route: Route) -> float:
     return sum(leg.money for leg in legs)
 
 
-def _check_references(instance: Instance, plan: Plan) -> None:
+def check_references(instance: Instance, plan: Plan) -> None:
     routes = Counter(route.worker for route in plan.routes)
     for route in plan.routes:
         if route.worker not in instance.worker_by_id:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from wsrp_framework.model.instance import Instance
 from wsrp_framework.model.plan import Plan
-from wsrp_framework.model.scoring.rules import HARD_AT_A_STOP, violations
+from wsrp_framework.model.scoring.rules import HARD_AT_A_STOP, OF_DAYS, violations
 from wsrp_framework.model.scoring.scorer import Score, score
 from wsrp_framework.model.scoring.trimming import trimmed
 
@@ -38,15 +38,15 @@ def standing_of(instance: Instance, scored: Score) -> Standing:
 def vetted(instance: Instance, plan: Plan) -> tuple[Plan, Score]:
     """A plugin's plan and its score. It may miss pins and hard terms.
 
-    A plugin need not know of workers who are off, of hard weights, or of visits that are staffed in full or not at
-    all. The stops that those forbid are taken out.
+    A plugin need not know of workers who are off, of hard weights, of a week's days, or of visits that are staffed in
+    full or not at all. The stops that those forbid are taken out.
     """
     off = {worker.id for worker in instance.workers if worker.is_off}
     if any(route.worker in off for route in plan.routes):
         plan = Plan(tuple(route for route in plan.routes if route.worker not in off))
     scored, must_trim = score(instance, plan), False
     for violation in () if scored.is_valid else violations(instance, plan):  # The rules' alone, not the terms'.
-        if violation.rule not in ("pin", "group", *HARD_AT_A_STOP):
+        if violation.rule not in ("pin", "group", *HARD_AT_A_STOP, *OF_DAYS):
             raise ValueError(f"it produced a plan that breaks a hard rule: {violation.message}")
         must_trim |= violation.rule != "pin"
     indivisible = {name for name in scored.unfilled if instance.visit_by_id[name].is_all_or_none}

@@ -20,10 +20,13 @@ _NOON = DAY // 2
 _MORNING = 7 * 60  # An earlier time that nobody works may be an afternoon on the 12-hour clock.
 
 
-def with_slips(instance: Instance, place: Callable[[Fault], str] | None = None) -> Instance:
+def with_slips(
+    instance: Instance, place: Callable[[Fault], str] | None = None, *, about_weights: bool = True
+) -> Instance:
     """Add a note on each doubtful value of a valid instance. A reader can `place` them in its own file's terms.
 
     What a note already says is left out, so the reader, the loader and the run can each call this.
+    A week would repeat each doubt for every day, so only its weights are judged. Its reader judges the rest, on a day.
     """
     notes = list(instance.notes)
     checks = (
@@ -36,7 +39,8 @@ def with_slips(instance: Instance, place: Callable[[Fault], str] | None = None) 
         visit_doubts,
         _workers,
     )
-    for check in (*checks, name_doubts, worker_doubts, _weights, travel_doubts):
+    on_a_day = (*checks, name_doubts, worker_doubts, *[_weights] * about_weights, travel_doubts)
+    for check in [_weights] if instance.week else on_a_day:
         notes += _new_lines(instance, list(check(instance)), place)
     return replace(instance, notes=tuple(notes)) if len(notes) > len(instance.notes) else instance
 

@@ -15,18 +15,21 @@ from wsrp_framework.model.travel import METRICS, Matrix, Place, Travel
 from wsrp_framework.model.validation.dating import dating_faults
 from wsrp_framework.model.validation.rule_faults import visit_faults, worker_faults
 from wsrp_framework.model.validation.values import LARGEST, FieldFaults, bad_period, not_positive, out_of_range
+from wsrp_framework.model.validation.week_faults import check_week_size, week_faults
+from wsrp_framework.model.week import parted
 
 MAX_VISITS = 25_000
 MAX_WORKERS = 12_000
 MAX_TEAM = 50
 NEVER_HARD = ("cost", "unassigned")
 _SHOWN = 20
+_IN_A_WEEKS_FILE = {"people": "workers", "series": "visits", "clients": "clients"}
 
 
 class Fault(NamedTuple):
     """One thing wrong, placed so that a reader can name the line or cell it came from."""
 
-    section: str  # visits, workers, links, travel, modes, weights or day
+    section: str  # visits, workers, links, travel, modes, weights or day; in a week also people, series or clients
     position: int | None
     field: str
     message: str
@@ -40,7 +43,7 @@ def check_size(visits: int, workers: int) -> None:
 
 def validate(instance: Instance) -> Instance:
     """Return the instance, or raise one error that lists its faults."""
-    check_size(len(instance.visits), len(instance.workers))
+    (check_week_size if instance.week else check_size)(len(instance.visits), len(instance.workers))
     lines = condensed(f"{place_of(instance, fault)}: {fault.message}" for fault in faults(instance))
     if len(lines) > _SHOWN:
         lines[_SHOWN:] = [f"and {len(lines) - _SHOWN} more"]
@@ -56,6 +59,10 @@ def faults(instance: Instance) -> list[Fault]:
     found += [Fault("day", None, *wrong) for wrong in (*_credits(instance), *_coordinates(instance))]
     found += [Fault("day", None, *wrong) for wrong in dating_faults(instance)]
     found += _under_way(instance)
+    if instance.week is not None:
+        found += [Fault(*wrong) for wrong in week_faults(instance, instance.week)]
+    elif any(one.day for one in instance.workers) or any(one.day for one in instance.visits):
+        found.append(Fault("day", None, "week", "is missing, though some worker or visit has a day"))
     found += _repeated_ids("workers", instance.workers)
     found += _repeated_ids("visits", instance.visits)
     for position, worker in enumerate(instance.workers):
@@ -93,9 +100,9 @@ def weight_faults(field: str, weight: Any) -> FieldFaults:
 
 def _weights(instance: Instance) -> FieldFaults:
     for name, weight in instance.weights.stated().items():
-        if name not in (*WEIGHT_NAMES, *instance.terms):
-            yield name, unknown("weight", name, (*WEIGHT_NAMES, *instance.terms))
-        elif name in instance.weights.terms and name not in instance.terms:
+        if name not in (*instance.weight_names, *instance.rule_names):
+            yield name, unknown("weight", name, instance.weight_names)
+        elif name in instance.weights.terms and name in WEIGHT_NAMES and name not in instance.terms:
             yield name, f"is built in, so give it as Weights({name}=...) and not among the terms"
         elif name in NEVER_HARD and isinstance(weight, str):
             yield name, f"is {weight!r} but must be a number"
@@ -106,7 +113,13 @@ def _weights(instance: Instance) -> FieldFaults:
 def place_of(instance: Instance, fault: Fault) -> str:
     if fault.position is None:
         return f"{fault.section}.{fault.field}".removeprefix("day.")
+    if instance.week and fault.section in _IN_A_WEEKS_FILE:
+        item = getattr(instance.week, fault.section)[fault.position]
+        return f"{_IN_A_WEEKS_FILE[fault.section]}[{fault.position}].{fault.field} (id {item.id!r})"
     item = getattr(instance, fault.section)[fault.position]
+    if instance.week:  # Its positions are not those of any file.
+        name, day = parted(item.first if isinstance(item, Link) else item.id)
+        return f"{fault.section}: {name!r} on day {day}, {fault.field}"
     label = f" (id {item.id!r})" if hasattr(item, "id") else ""
     return f"{fault.section}[{fault.position}].{fault.field}{label}"
 
@@ -258,5 +271,7 @@ def _link(link: Link, instance: Instance) -> FieldFaults:
 def _known(field: str, kind: str, names: Iterable[str], instance: Instance) -> FieldFaults:
     known = instance.worker_by_id if kind == "worker" else instance.visit_by_id
     for name in names:
-        if name not in known:
+        if name not in known and instance.week and kind == "worker" and parted(name)[0] in instance.people:
+            yield field, f"{parted(name)[0]!r} has no shift that day; pin someone else"
+        elif name not in known:
             yield field, f"unknown {kind} {name!r}; use the id of one of the {kind}s"

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from wsrp_framework.model.instance import Instance
+from wsrp_framework.model.scoring.groups import Groups
 from wsrp_framework.model.term import Break, Timing
 
 
@@ -18,14 +19,16 @@ def checked_data(data: Any) -> tuple[Any, ...]:
     return tuple(_item(f"data[{position}]", item) for position, item in enumerate(data))
 
 
-def checked_timing(timing: Any, instance: Instance) -> Timing | None:
+def checked_timing(timing: Any, instance: Instance, per: Any) -> Timing | None:
     """The same values, in tuples."""
     if timing is None:
         return None
     if not isinstance(timing, Timing):
         raise ValueError(f"timing must be a Timing or None, not {type(timing).__name__}")
     visits, workers = ("visit", len(instance.visits)), ("worker", len(instance.workers))
+    groups = 0 if per in ("route", "person") else len(Groups(instance, per).members)
     return Timing(
+        spreads=_one_each("timing.spreads", timing.spreads, "group of visits", groups, _moment),
         aims=_one_each("timing.aims", timing.aims, *visits, _moment),
         waiting=_flag("timing.waiting", timing.waiting),
         home_by=_one_each("timing.home_by", timing.home_by, *workers, _moment),

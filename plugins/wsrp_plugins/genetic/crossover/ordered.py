@@ -31,7 +31,7 @@ def route_copy(first: Genes, second: Genes, context: Context, rng: Generator, *,
     copied = rng.random((len(first), len(day.workers))) < share
 
     def child(ours: Genes, theirs: Genes) -> Genes:
-        ranks = np.minimum(encoding.parts(theirs)[1][:, day.visits["first_slot"]], len(day.workers) - 1)
+        ranks = np.minimum(encoding.parts(theirs)[1][:, day.visits["first_slot"]], ranking.workers.shape[1] - 1)
         workers = ranking.workers[np.arange(len(day.visits)), ranks]
         taken = np.take_along_axis(copied, workers, axis=1)
         keys = np.where(taken, _positions(encoding, theirs), _positions(encoding, ours))

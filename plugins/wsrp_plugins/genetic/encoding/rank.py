@@ -20,7 +20,7 @@ class RankEncoding(ArrayEncoding):
         # decoder does the work, with the visits in time order.
         is_special = any(self.day.visits[field].any() for field in ("pins", "bundle", "is_optional"))
         self._plain = context.instance.is_fixed_time and not (
-            len(self.day.links) or is_special or context.instance.now is not None
+            len(self.day.links) or is_special or context.instance.now is not None or context.instance.week
         )
         self._has_ledger = self.decoder.new_ledger() is not None
         self._sweeps: list[sweep.Sweep] = []

@@ -8,6 +8,7 @@ import numpy as np
 
 from wsrp_framework import Context
 from wsrp_framework.compiled import Day, Floats, Ranking, build_day, build_ranking, flat_spread, journey, kernel, ranked
+from wsrp_framework.toolkit import not_due
 from wsrp_plugins.search.bound.climb import WINDOW, Climb, Terrain
 from wsrp_plugins.search.bound.relaxation import Relaxation
 from wsrp_plugins.search.bound.shortage import Shortage, charge_the_dearest, shortage_at, shortage_of_hours
@@ -112,7 +113,8 @@ class Pricing:
         elif self._context.penalties and (plan := self._context.best_plan) is not None:
             # A slot that nobody can reach would have a long way to climb.
             teams = plan.teams()
-            is_unfilled = np.array([len(teams.get(v.id, ())) < v.workers for v in self._context.instance.visits])
+            visits, spare = self._context.instance.visits, not_due(self._context.instance, teams)
+            is_unfilled = np.array([len(teams.get(v.id, ())) < v.workers and v.id not in spare for v in visits])
             self._solve(np.where(is_unfilled[self._day.visits["position"]], self._penalty, self._base))
 
     def _climb(self, best_cost: float, iterations: int, should_stop: Callable[[], bool], is_rough: bool) -> int:
@@ -170,6 +172,8 @@ class Pricing:
         Prices then need not be anywhere near a huge penalty, and are far easier to get right away from it.
         """
         memory = self._memory
+        if len(self._day.choices):  # Then some slots are unfilled at no cost, and counting them proves nothing.
+            return False
         if shortage.slots <= max(memory["pricing.unfilled"], self._day.visits["team"][~self._is_fillable].sum()):
             return False
         memory["pricing.unfilled"], memory["pricing.value"] = shortage.slots, -math.inf

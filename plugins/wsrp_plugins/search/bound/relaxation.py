@@ -12,6 +12,7 @@ import numpy as np
 
 from wsrp_framework import Context
 from wsrp_framework.compiled import Floats, Records, build_day, build_ranking
+from wsrp_framework.toolkit import choices
 from wsrp_plugins.search.bound.fixed_routes import choose_fixed_routes
 from wsrp_plugins.search.bound.labels import MOST_VISITS, new_network
 from wsrp_plugins.search.bound.paths import new_paths
@@ -47,6 +48,7 @@ class Relaxation:
         self._is_fixed = context.instance.is_fixed_time
         self._candidates = np.zeros(8 * len(self._day.visits) + 1, CANDIDATE)
         self._teams = self._day.visits["team"].astype(np.float64)
+        self._choices = context.shared(_choices)
         self._subproblems = memory.setdefault("pricing.subproblems", np.zeros(len(self._day.workers), SUBPROBLEM))
         memory.setdefault("pricing.work", 0)
 
@@ -91,12 +93,21 @@ class Relaxation:
         candidates = self._choose(prices, self._savings, rate=False, is_rough=is_rough)
         if candidates is None:
             return None
-        wanted = self._teams.copy()
+        wanted = self._teams * self._is_due(prices)
+        collected = wanted * prices
         subtract_taken(candidates, wanted)
-        terms = np.concatenate([self._teams * prices, self._subproblems["value"]])
+        terms = np.concatenate([collected, self._subproblems["value"]])
         pins = int(self._day.visits["pins"].sum())
         size = np.abs(terms).sum() + pins * self._day.rules.pin
         return float(terms.sum() + pins * self._pin_reward - ROUNDING * size), wanted
+
+    def _is_due(self, prices: Floats) -> Any:
+        """A series with a choice of days collects its prices where they are lowest. No plan collects less."""
+        is_due = np.ones(len(prices), np.bool_)
+        for numbers, due in self._choices:
+            dearest = np.argsort(prices[numbers], axis=1, kind="stable")[:, due:]
+            is_due[np.take_along_axis(numbers, dearest, axis=1)] = False
+        return is_due
 
     def regrets(self, prices: Floats, margin: float) -> Records | None:
         """The candidates whose flat cost is within a margin of the price, each with its regret."""
@@ -149,3 +160,13 @@ class Relaxation:
 def _scratches(context: Context) -> list[Any]:
     new = new_paths if context.instance.is_fixed_time else new_network
     return [new(context.shared(build_day)) for _ in range(context.threads)]
+
+
+def _choices(context: Context) -> list[tuple[Any, int]]:
+    """Tables with a row of visits for each such series, and on how many days those are due."""
+    instance, numbers = context.instance, np.argsort(context.shared(build_day).visits["position"])
+    alike: dict[tuple[int, int], list[list[int]]] = {}
+    for choice in choices(instance):
+        positions = [instance.visit_positions[visit.id] for visit in choice.visits]
+        alike.setdefault((len(positions), choice.due), []).append(positions)
+    return [(numbers[rows], due) for (_, due), rows in alike.items()]

@@ -51,8 +51,8 @@ def ruin_recreate(
     """
     if not (moves >= 1 and longest > 0 and 0 < cold <= hot and 0 <= premium < np.inf and impatience >= 0):
         raise ConfigError("moves and longest must be above 0, 0 < cold <= hot, and the others 0 or more")
-    if not context.instance.is_fixed_time:
-        raise ConfigError("it only works on fixed-time days; with windows or a lateness weight use encoding=order")
+    if context.instance.week or not context.instance.is_fixed_time:
+        raise ConfigError("it only works on fixed-time days; with windows, lateness or a week use encoding=order")
     options = _Options(walkers, moves, longest, hot, cold, premium, impatience)
     return context.shared(FixedTimeSearch).improve(genes, costs, rng, options)
 

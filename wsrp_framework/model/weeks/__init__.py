@@ -1,0 +1,1 @@
+"""Between a week and its days, and the choice of days for a visit."""
