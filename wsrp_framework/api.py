@@ -1,5 +1,6 @@
 """Solving from Python, without Hydra."""
 
+from wsrp_framework.model.scoring.scorer import check_references
 import inspect
 import logging
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
@@ -22,7 +23,7 @@ from wsrp_framework.model.explain import reasons
 from wsrp_framework.model.explain.openings import Candidate
 from wsrp_framework.model.instance import Instance
 from wsrp_framework.model.plan import Plan
-from wsrp_framework.model.timing.plan_mode import Orders, TimedPlan, check_names, timed, untimed
+from wsrp_framework.model.timing.plan_mode import Orders, TimedPlan, timed, untimed
 from wsrp_framework.replanning.opening import Start
 from wsrp_framework.replanning.record import DayRecord
 from wsrp_framework.replanning.record_files import RECORD, joined_record, stored_record
@@ -69,12 +70,7 @@ class Run(SteppedRun):
         overrides = {**(settings or {}), **{key: value for key, value in named.items() if value is not None}}
         parsed = settings_of(variant or overrides.pop("variant", None), overrides)
         instance, start = plain_model(instance), start if isinstance(start, DayRecord) else plain_model(start)
-        self._prepared = prepare(
-            instance,
-            start or parsed.start,
-            parsed,
-            [*parsed.plugins, *([plugins] if isinstance(plugins, str | Path) else plugins)],
-        )
+        self._prepared = prepare(instance, start or parsed.start, parsed, _sources(parsed, plugins))
         self._observers = [observer] if observer else []
         self._checkpoint = None if checkpoint is None else Path(checkpoint)
         super().__init__(self._prepared.search, self._solve)
@@ -143,7 +139,7 @@ def candidates(
     `replacing` is the one to take off it first: by default, the only worker of a visit that is fully staffed.
     With `start`, only that time is tried.
     """
-    check_names(instance, plan)
+    check_references(instance, plan)
     return reasons.candidates(joined(instance, plugins), plan, visit, replacing, start)
 
 
@@ -156,7 +152,7 @@ def review(
 ) -> Result:
     """The record's plan as it stands, with its broken rules and its changes. Saving the result publishes it."""
     parsed = settings_of(None, settings or {})
-    registry = Registry([*parsed.plugins, *([plugins] if isinstance(plugins, str | Path) else plugins)])
+    registry = Registry(_sources(parsed, plugins))
     return reviewed_result(plain_model(instance), record, with_ids(parsed, instance), registry)
 
 
@@ -180,6 +176,10 @@ def prepare(
     return PreparedRun(instance, start, with_ids(settings, instance), registry)
 
 
+def _sources(settings: Settings, plugins: Iterable[PluginSource]) -> list[PluginSource]:
+    return [*settings.plugins, *([plugins] if isinstance(plugins, str | Path) else plugins)]
+
+
 def with_ids(settings: Settings, day: Instance) -> Settings:
     workers = {name: _ids(getattr(settings, name), day.worker_by_id) for name in ("absent", "back")}
     visits = {name: _ids(getattr(settings, name), day.clients) for name in ("made", "missed", "pin", "unpin")}
@@ -199,16 +199,12 @@ def load_day(name: str | Path, record: DayRecord | None, settings: Settings, plu
 def _forgotten(start: Path, instance: Instance, settings: Settings) -> list[str]:
     """What a plan that has no record cannot tell."""
     alone = f"{start.name} has no {RECORD} with it, so no earlier absence, move by hand or weight is known."
-    return [alone, *_forgotten_terms(start, instance, settings)]
-
-
-def _forgotten_terms(start: Path, instance: Instance, settings: Settings) -> list[str]:
     try:
         recorded = recorded_terms(start)
     except InputError as error:
-        return [f"The start plan's terms, if it had any, are unknown: {error}."]
+        return [alone, f"The start plan's terms, if it had any, are unknown: {error}."]
     missing = sorted(recorded.keys() - {*instance.term_names, *selected(settings.terms), *settings.weights})
-    return [
+    return [alone] + [
         f"The start plan was made with the term {name!r}, which this run leaves out. "
         f"To keep it, add {recorded[name].words(name)}."
         for name in missing

@@ -34,8 +34,7 @@ from wsrp_framework.model.explain.reasons import Shortfall, breaches, described
 from wsrp_framework.model.formats import expect
 from wsrp_framework.model.formats.disclosure import shown_extras
 from wsrp_framework.model.formats.instance_json import fingerprint
-from wsrp_framework.model.instance import TOLERANCE, Instance
-from wsrp_framework.model.notes import Assumption
+from wsrp_framework.model.instance import TOLERANCE, Assumption, Instance
 from wsrp_framework.model.periods import fits_windows
 from wsrp_framework.model.plan import Plan, clock
 from wsrp_framework.model.scoring import measuring
@@ -138,7 +137,7 @@ def operators(role: str, plugins: Iterable[PluginSource] = ()) -> list[Callable[
 
 
 def shortfalls(instance: Instance, plan: Plan) -> Iterator[Shortfall]:
-    """Explain each unfilled place, the most urgent first. The work is done as the answers are taken."""
+    """Explain each unfilled slot, the most urgent first. The work is done as the answers are taken."""
     return reasons.shortfalls(joined(instance), plan)
 
 

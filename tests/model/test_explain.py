@@ -3,8 +3,8 @@ from dataclasses import replace
 import pytest
 
 from tests.planned_days import day, plan_of, rough_plan, visit
-from tests.random_days import random_day
-from wsrp_framework import Link, Plan, Route, Stop, Travel, Weights, Worker, score
+from tests.random_days import grown_plan, random_day
+from wsrp_framework import InputError, Link, Obstacle, Plan, Route, Stop, Travel, Weights, Worker, candidates, score
 from wsrp_framework.cli.summary import show_findings
 from wsrp_framework.model.explain.reasons import breaches, shortfalls
 
@@ -113,3 +113,40 @@ def test_the_summary_is_plain_and_short(capsys):
         "Availability breaches: 1.",
         "  Ann makes late (15:00-15:30) outside their hours (07:00-14:00)",
     ]
+
+
+def test_candidates_come_cheapest_first_with_what_stops_the_rest():
+    staff = [
+        Worker(id=name, hourly_rate=rate) for name, rate in (("Busy", 1), ("Barred", 1), ("Dear", 20), ("Ann", 10))
+    ]
+    instance = day(staff, [visit("v", 480, latest=490, barred_workers=("Barred",)), visit("a", 470)])
+    plan = plan_of(Dear=[("v", 480)], Busy=[("a", 470)])
+    found = candidates(instance, plan, "v")
+    assert [(one.worker, one.start, one.cost) for one in found if one.fits] == [("Ann", 480, 5), ("Dear", 480, 10)]
+    assert [(one.obstacles, one.reason) for one in found[2:]] == [
+        ((Obstacle("busy", "a", 470, 0),), "Busy is at a 07:50-08:20"),
+        ((Obstacle("barred"),), "Barred is barred from it"),
+    ]
+    assert candidates(instance, plan, "v", start=485)[0].start == 485
+    assert not any(one.fits for one in candidates(instance, plan, "v", start=500))
+    with pytest.raises(InputError, match="Ann does not make v"):
+        candidates(instance, plan, "v", replacing="Ann")
+
+
+def test_a_candidate_that_fits_breaks_nothing_and_costs_what_the_scorer_says():
+    tried = 0
+    for seed in range(60):
+        instance = random_day(seed, rules=True, gaps=seed % 5 == 0)
+        plan = grown_plan(instance, seed)
+        before, weights = score(instance, plan), instance.weights.present()
+        for call in (one for one in instance.visits if one.id in before.unfilled and not one.is_all_or_none):
+            for found in (one for one in candidates(instance, plan, call.id) if one.fits):
+                stops = list(plan.stops().get(found.worker, ()))
+                stops.insert(found.position, Stop(call.id, found.start))
+                after = score(instance, Plan.of(plan.stops() | {found.worker: stops}))
+                assert after.is_valid, seed
+                assert after.objective - before.objective + weights["unassigned"] * call.priority == pytest.approx(
+                    found.cost
+                )
+                tried += 1
+    assert tried > 10

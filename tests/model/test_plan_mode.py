@@ -13,6 +13,7 @@ from tests.random_days import grown_plan, on_the_road, random_day
 from tests.sample_terms import having
 from wsrp_framework import (
     Break,
+    DayRecord,
     InputError,
     Link,
     Operator,
@@ -24,6 +25,8 @@ from wsrp_framework import (
     best_times,
     hookimpl,
     load_plan,
+    load_record,
+    review,
     save_instance,
     save_plan,
     score,
@@ -218,7 +221,7 @@ def test_any_orders_get_times_that_workers_can_keep(seed):
 
 @pytest.mark.parametrize(
     ("orders", "message"),
-    [({"Anne": ["a"]}, "Did you mean 'Ann'"), ({"Ann": ["z"]}, "unknown visit 'z'"), ({"Ann": "a"}, "must be a list")],
+    [({"Anne": ["a"]}, "worker 'Anne' is not"), ({"Ann": ["z"]}, "visit 'z'"), ({"Ann": "a"}, "must be a list")],
 )
 def test_bad_orders_are_refused(orders, message):
     with pytest.raises(InputError, match=message):
@@ -246,7 +249,7 @@ def test_check_times_a_plan_that_has_no_starts(wsrp, tmp_path):
     assert not (tmp_path / "unsafe").exists()
     write("a", "c")
     code, said = wsrp("check", "day.json", "orders.json")
-    assert (code, "orders.json: Ann: unknown visit 'c'" in said) == (2, True)
+    assert (code, "orders.json: the plan's visit 'c'" in said) == (2, True)
     save_plan(plan_of(Ann=[("a", 480), ("b", 480)]), "clash.json")
     assert (wsrp("check", "day.json", "clash.json")[0], wsrp("check", "day.json", "clash.json", "--retime")[0]) == (
         1,
@@ -256,3 +259,23 @@ def test_check_times_a_plan_that_has_no_starts(wsrp, tmp_path):
 
 def test_an_empty_plan_needs_no_times():
     assert best_times(day([ANN], [visit("a", 480)]), Plan()).plan == Plan()
+
+
+def test_on_a_day_under_way_the_past_stays_and_a_break_may_be_over_before_setting_out():
+    ann = Worker(id="Ann", sets_out=560, breaks=(Break(earliest=510, latest=545, duration=30),))
+    past = visit("done", 480, duration=60, firm=True, pinned_workers=("Ann",))
+    instance = day([ann], [past, visit("next", 500, latest=700, location=(5, 0))], now=550)
+    found = best_times(instance, {"Ann": ["done", "next"]})
+    assert (found.plan.starts(), found.violations) == ({"done": 480, "next": 580}, ())
+
+
+def test_check_retimes_by_the_days_record(wsrp, tmp_path):
+    instance = day([ANN, BEN], [visit("a", 480), visit("b", 600, latest=700), visit("c", 600, latest=700)])
+    save_instance(instance, "day.json")
+    first = plan_of(Ann=[("a", 480), ("b", 600)], Ben=[("c", 600)])
+    review(instance, DayRecord.of(instance, first).apply(instance, now="10:00")).save("run", report=False)
+    save_plan(plan_of(Ann=[("a", 480), ("b", 600), ("c", 600)]), "run/edited.json")
+    code, said = wsrp("check", "day.json", "run/edited.json", "--retime", "--out", "new")
+    assert (code, "Ann: 08:00 a, 10:00 b, 10:30 c" in said) == (0, True)
+    record = load_record("new", instance)
+    assert (record.now, record.started, record.plan.starts()["c"]) == (600, {"a"}, 630)

@@ -10,7 +10,7 @@ from tests.random_days import random_day
 from wsrp_framework import Break, Link, Plan, Travel, Weights, Worker, score
 from wsrp_framework.cli.summary import show_findings
 from wsrp_framework.loading.terms import joined
-from wsrp_framework.model.scoring.trimming import trimmed
+from wsrp_framework.model.scoring.standing import trimmed
 from wsrp_framework.toolkit import described, fits_windows, shortfalls, with_slips
 
 MODES = {"foot": Travel(speed_kmh=5)}

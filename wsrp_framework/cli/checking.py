@@ -15,7 +15,6 @@ from wsrp_framework.io.migrations import RecordedTerm, recorded_terms
 from wsrp_framework.io.storage import naming
 from wsrp_framework.loading.registry import PluginSource, Registry
 from wsrp_framework.loading.terms import with_terms
-from wsrp_framework.model.cancellations import without_cancelled
 from wsrp_framework.model.formats.plan_json import FORMAT, plan_from_json
 from wsrp_framework.model.instance import Instance
 from wsrp_framework.model.plan import Plan, Route
@@ -24,10 +23,9 @@ from wsrp_framework.model.timing.plan_mode import TimedPlan, timed
 from wsrp_framework.model.validation.doubts import without_outdated_doubts
 from wsrp_framework.model.validation.faults import validate
 from wsrp_framework.replanning.adjusting import reweighted
-from wsrp_framework.replanning.recognising import recognised
-from wsrp_framework.replanning.record import DayRecord
+from wsrp_framework.replanning.record import DayRecord, recognised
 from wsrp_framework.replanning.record_files import joined_record, plan_at, stored_record, with_plan
-from wsrp_framework.replanning.reviewing import reviewed
+from wsrp_framework.replanning.reviewing import reviewed, without_cancelled
 from wsrp_framework.replanning.rules_in_force import missing_plugin
 from wsrp_framework.results.result import Result
 from wsrp_framework.settings.schema import Settings, selected

@@ -32,8 +32,7 @@ from wsrp_framework.replanning.adjusting import situation, with_pins
 from wsrp_framework.replanning.opening import Start
 from wsrp_framework.replanning.past import has_hasty_past
 from wsrp_framework.replanning.restoring import restored
-from wsrp_framework.replanning.salvaging import salvage
-from wsrp_framework.replanning.yielding import yielded
+from wsrp_framework.replanning.salvaging import salvage, yielded
 from wsrp_framework.results.result import Evaluation, Result
 from wsrp_framework.settings.recipe import Recipe
 from wsrp_framework.settings.schema import Settings

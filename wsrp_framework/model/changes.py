@@ -21,7 +21,7 @@ class Change:
     client: str | None = None
     duration_before: float | None = None  # These two only if they differ.
     duration_after: float | None = None
-    has_new_details: bool = False  # Its place, or text that sheets show, such as a note.
+    has_new_details: bool = False  # Its location, or text that sheets show, such as a note.
 
     def __str__(self) -> str:
         return self.told(clock)

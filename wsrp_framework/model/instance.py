@@ -98,7 +98,7 @@ class Visit:
     whole_team: bool = False
     preferred_start: float | None = None
     windows: tuple[tuple[float, float], ...] = ()  # If there are several: in order, from `earliest` to `latest`.
-    group: str | None = None  # Every place of a group's visits is filled, or none is.
+    group: str | None = None  # Every slot of a group's visits is filled, or none is.
     optional: bool = False
     firm: bool = False  # It may not be late even on a day that allows lateness.
     requires: Attributes = field(default_factory=dict, hash=False)  # Each worker has one of each name's values.
@@ -118,7 +118,7 @@ class Visit:
 
     @property
     def is_all_or_none(self) -> bool:
-        """Whether a solver must fill all of its places or none."""
+        """Whether a solver must fill all of its slots or none."""
         return self.whole_team or self.optional or self.group is not None
 
     def window_at(self, start: float) -> tuple[float, float]:
@@ -232,7 +232,7 @@ class Instance:
     week: Week | None = None  # With one, `now` counts from its first midnight.
     # These six change no plan's score, so the fingerprint leaves them out.
     credits: tuple[str, ...] = ()  # Lines that every output must show, such as a map's copyright.
-    coordinates: tuple[tuple[float, float], ...] | None = None  # A matrix's places, as latitude and longitude.
+    coordinates: tuple[tuple[float, float], ...] | None = None  # A matrix's locations, as latitude and longitude.
     date: str | None = None  # As 2026-03-09.
     timezone: str | None = None  # As Europe/London.
     shown: tuple[str, ...] | None = None  # The names in `extra` that workers' sheets carry, if not the usual ones.
@@ -446,6 +446,15 @@ class Instance:
 
     def journeys(self, worker: Worker, visits: Sequence[str]) -> list[Journey]:
         """The journey to each of these visits, then the one home. An idle worker makes none."""
-        places = [self.visit_by_id[visit].location for visit in visits]
+        locations = [self.visit_by_id[visit].location for visit in visits]
         journey = self.travel_of(worker).journey
-        return list(map(journey, [worker.start, *places], [*places, worker.end])) if places else []
+        return list(map(journey, [worker.start, *locations], [*locations, worker.end])) if locations else []
+
+
+class Assumption(str):
+    """A note that is the same every day and asks for nothing, such as a default that was used.
+
+    It is text like any other in `Instance.notes`. Outputs fold these away, so that the notes that matter stand out.
+    """
+
+    __slots__ = ()

@@ -1,7 +1,7 @@
 """Who goes where, and when."""
 
 import hashlib
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 
 from wsrp_framework.model.instance import Instance
@@ -47,9 +47,9 @@ class Plan:
         return {route.worker: route.stops for route in self.routes}
 
     @classmethod
-    def of(cls, stops: Mapping[str, Iterable[Stop]]) -> "Plan":
+    def of(cls, stops: Mapping[str, Sequence[Stop]]) -> "Plan":
         """From each worker's stops. An idle worker gets no route."""
-        return cls(tuple(Route(worker, own) for worker, given in stops.items() if (own := tuple(given))))
+        return cls(tuple(Route(worker, tuple(own)) for worker, own in stops.items() if own))
 
     def digest(self) -> str:
         stops = [(route.worker, stop.visit, float(stop.start)) for route in self.routes for stop in route.stops]

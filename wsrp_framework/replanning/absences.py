@@ -4,8 +4,7 @@ import math
 from collections.abc import Iterator
 from dataclasses import replace
 
-from wsrp_framework.model.instance import TOLERANCE, Instance, Visit, Worker
-from wsrp_framework.model.notes import Assumption
+from wsrp_framework.model.instance import TOLERANCE, Assumption, Instance, Visit, Worker
 from wsrp_framework.model.plan import clock_of
 from wsrp_framework.model.term import HARD
 from wsrp_framework.replanning.record import Absence, DayRecord

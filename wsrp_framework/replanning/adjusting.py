@@ -11,9 +11,9 @@ from wsrp_framework.loading.terms import with_terms, without_terms
 from wsrp_framework.model.changes import changes
 from wsrp_framework.model.clock_changes import by_the_wall_clock
 from wsrp_framework.model.instance import Instance
-from wsrp_framework.model.notes import Assumption
+from wsrp_framework.model.instance import Assumption
 from wsrp_framework.model.periods import fits_windows
-from wsrp_framework.model.plan import Plan, Route, Stop
+from wsrp_framework.model.plan import Plan, Stop
 from wsrp_framework.model.validation.doubts import with_slips, without_outdated_doubts
 from wsrp_framework.model.validation.faults import validate
 from wsrp_framework.model.validation.penalties import with_weights
@@ -144,9 +144,7 @@ def with_pins(instance: Instance, plan: Plan) -> Plan:
         visit = instance.visit_by_id[stop.visit]
         return Stop(stop.visit, stop.start, worker in visit.pinned_workers and not instance.is_past(visit))
 
-    return Plan(
-        tuple(Route(route.worker, tuple(marked(route.worker, stop) for stop in route.stops)) for route in plan.routes)
-    )
+    return Plan.of({worker: [marked(worker, stop) for stop in stops] for worker, stops in plan.stops().items()})
 
 
 def _noting_strangers(instance: Instance, start: Plan, record: DayRecord) -> Instance:
@@ -189,7 +187,7 @@ def _steadied(instance: Instance, start: Plan) -> Instance:
         return instance
     if not (weights.waiting or weights.deviation) or weights.deviation == "hard":
         return instance
-    starts = {visit: min(team.values()) for visit, team in start.teams().items()}
+    starts = start.starts()
     visits = (replace(visit, preferred_start=starts.get(visit.id, visit.preferred_start)) for visit in instance.visits)
     weight = max(weights.change / _MINUTES_IN_A_CHANGE, float(weights.deviation or 0.0))
     note = Assumption(f"Each minute that a visit is moved from its time in the start plan costs {weight:.3g}.")

@@ -24,7 +24,7 @@ class Absent(Event):
 
     def applied(self, record: DayRecord, day: Instance, is_now: bool) -> DayRecord:
         _check_workers(day, [self.worker])
-        since = record.now if self.since is None else minute_of(record, day, self.since, "since")
+        since = record.now if self.since is None else minute_of(record.now, day, self.since, "since")
         # It takes in each absence of theirs that is not over by then.
         joined = [
             other
@@ -46,7 +46,7 @@ class Back(Event):
 
     def applied(self, record: DayRecord, day: Instance, is_now: bool) -> DayRecord:
         _check_workers(day, [self.worker])
-        at = record.now if self.at is None else minute_of(record, day, self.at, "at")
+        at = record.now if self.at is None else minute_of(record.now, day, self.at, "at")
         theirs = [absence for absence in record.absences if absence.worker == self.worker]
         if not theirs:
             advice = "; their hours are in the day's own file" * day.worker_by_id[self.worker].is_off
@@ -73,7 +73,7 @@ class Delayed(Event):
         if record.now is None:
             raise InputError(f"{self.worker} cannot be late before the day is under way; give now")
         _refuse_if_made(record, day, self.visit)
-        delay = Delay(self.visit, minute_of(record, day, self.until, "until"))
+        delay = Delay(self.visit, minute_of(record.now, day, self.until, "until"))
         return replace(record, delays={**record.delays, self.worker: delay}, started=record.started - {self.visit})
 
 
@@ -90,7 +90,7 @@ class Made(Event):
         name, planned, clock = self.visit, _team(record, day, self.visit), clock_of(day)
         team = _check_workers(day, self.workers) or list(planned)
         start = min(planned.values(), default=None)
-        start = start if self.start is None else minute_of(record, day, self.start, "start")
+        start = start if self.start is None else minute_of(record.now, day, self.start, "start")
         record = replace(record, made=record.made | {name}, missed=record.missed - {name})
         record = replace(record, cancelled=record.cancelled - {name})
         if not team or start is None:
@@ -98,7 +98,7 @@ class Made(Event):
                 raise InputError(f"{name} is not in the plan, so give both its workers and its start, or neither")
             return record
         if self.end is not None:
-            end = minute_of(record, day, self.end, "end")
+            end = minute_of(record.now, day, self.end, "end")
             if end <= start:
                 raise InputError(f"{name} cannot end at {clock(end)}, since it starts at {clock(start)}")
             record = replace(record, durations={**record.durations, name: end - start})
@@ -167,7 +167,7 @@ class Moved(Event):
         if self.workers is None and not team:
             raise InputError(f"{name} is not in the plan, so name its workers")
         if self.start is not None:
-            start = minute_of(record, day, self.start, "start")
+            start = minute_of(record.now, day, self.start, "start")
         else:
             start = min(planned.values(), default=max(day.visit_by_id[name].earliest, record.now or 0.0))
         if team and record.now is not None and start < record.now:

@@ -10,10 +10,10 @@ from wsrp_framework.model.instance import TOLERANCE, Cancellation, Instance, Vis
 from wsrp_framework.model.plan import Plan, Route, Stop
 from wsrp_framework.model.travel import Place
 from wsrp_framework.replanning.progress import Attendance, Progress, Rests
-from wsrp_framework.replanning.recognising import places_of
+from wsrp_framework.replanning.recognising import kind_of_locations
 from wsrp_framework.replanning.record import DayRecord, Departure, KnownVisit, restaffed, stops_by_visit
 
-_LONGEST_JOURNEY = 30  # Minutes before a visit whose place is unknown, in which its worker may have set out.
+_LONGEST_JOURNEY = 30  # Minutes before a visit whose location is unknown, in which its worker may have set out.
 
 
 @dataclass(frozen=True)
@@ -46,7 +46,7 @@ class Facts:
                 visit.id: KnownVisit(visit.duration, visit.client, visit.location, starts.get(visit.id))
                 for visit in day.visits
             },
-            places=places_of(day),
+            places=kind_of_locations(day),
             departures=self.departures,
             breaks={name: rests for name, rests in breaks.items() if solved.worker_by_id[name].breaks},
             notes=(),
@@ -120,12 +120,12 @@ def _visits(day: Instance, record: DayRecord) -> dict[str, Visit]:
     visits, cancelled = dict(day.visit_by_id), {one.id: one.visit for one in day.cancelled}
     for route in record.plan.routes if record.now is not None else ():
         worker = day.worker_by_id.get(route.worker)
-        place = worker.start if worker else None
+        before = worker.start if worker else None
         for stop in route.stops:
             known = record.visits.get(stop.visit)
             if stop.visit not in visits and (whole := cancelled.get(stop.visit)):
                 visits[stop.visit] = _naming_nobody_unknown(whole, day)
-            elif stop.visit not in visits and known and (location := _location(day, known, place)) is not None:
+            elif stop.visit not in visits and known and (location := _location(day, known, before)) is not None:
                 visits[stop.visit] = Visit(
                     id=stop.visit,
                     client=known.client,
@@ -134,7 +134,7 @@ def _visits(day: Instance, record: DayRecord) -> dict[str, Visit]:
                     earliest=stop.start,
                     latest=stop.start,
                 )
-            place = visits[stop.visit].location if stop.visit in visits else place
+            before = visits[stop.visit].location if stop.visit in visits else before
     return visits
 
 
@@ -147,8 +147,8 @@ def _naming_nobody_unknown(visit: Visit, day: Instance) -> Visit:
 def _location(day: Instance, known: KnownVisit, before: Place | None) -> Place | None:
     """If a matrix has been numbered anew: that of another visit to the client, or else where the worker was before."""
     same_client = (visit.location for visit in day.visits if known.client is not None and visit.client == known.client)
-    places = (known.location, next(same_client, None), before, *(visit.location for visit in day.visits[:1]))
-    return next((place for place in places if place is not None), None)
+    locations = (known.location, next(same_client, None), before, *(visit.location for visit in day.visits[:1]))
+    return next((location for location in locations if location is not None), None)
 
 
 def _leavers(day: Instance, plan: Plan) -> Iterator[Worker]:

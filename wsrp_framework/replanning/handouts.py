@@ -53,8 +53,8 @@ def entries(day: Instance) -> dict[str, Booking]:
     shown, is_matrix = shown_extras(day)[0], day.travel.metric == "matrix"  # A matrix's numbers are no address.
 
     def details(visit: Visit) -> str:
-        place = None if is_matrix else visit.location
-        return digest([place, {name: visit.extra[name] for name in shown if name in visit.extra}])
+        location = None if is_matrix else visit.location
+        return digest([location, {name: visit.extra[name] for name in shown if name in visit.extra}])
 
     return {one.id: Booking(one.id, 0.0, one.duration, one.client, details=details(one)) for one in day.visits}
 
@@ -78,7 +78,7 @@ def reissued(
     last: Mapping[str, Handout], details: Mapping[str, str], plan: Plan, visits: Mapping[str, Booking]
 ) -> dict[str, Handout]:
     """The sheets once the workers in `details` have theirs of this plan. A stop that `visits` lacks is on none."""
-    teams, routes = plan.teams(), {route.worker: route.stops for route in plan.routes}
+    teams, routes = plan.teams(), plan.stops()
     handouts, moment = dict(last), dt.datetime.now(dt.UTC).replace(microsecond=0)
     for worker, own in details.items():
         bookings = tuple(
@@ -105,7 +105,7 @@ def changes_since(
 ) -> tuple[tuple[Change, ...], dict[str, tuple[Change, ...]]]:
     """From what was handed out to this plan: for the whole day, and as each worker's own last sheet had it."""
     comparison, whole = Comparison(day, plan), dict[str, Before]()
-    routes, own, today = {route.worker: route.stops for route in plan.routes}, {}, entries(day)
+    routes, own, today = plan.stops(), {}, entries(day)
     for worker, handout in handouts.items():
         theirs = {}
         for booking in handout.bookings:

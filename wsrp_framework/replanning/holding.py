@@ -20,7 +20,7 @@ def held(
     instance: Instance, start: Plan, pins: Mapping[str, Sequence[str]], timed: set[str], yielding: Collection[str]
 ) -> tuple[Instance, Plan]:
     """The day with these pins, and a time for each pinned stop. Visits that cannot keep theirs leave `timed`."""
-    old = {name: min(team.values()) for name, team in start.teams().items()}
+    old = start.starts()
     staff = instance.worker_by_id
     present = {name for name, worker in staff.items() if not worker.is_off and worker.max_minutes != 0}
     wanted = {
@@ -62,7 +62,7 @@ class _Diaries:
         self._starts: dict[str, float] = {}
 
     def plan(self) -> Plan:
-        return Plan(tuple(Route(worker, tuple(stops)) for worker, stops in self._stops.items()))
+        return Plan.of(self._stops)
 
     def add(self, visit: Visit, start: float) -> None:
         self._starts[visit.id] = start
@@ -111,8 +111,8 @@ class _Diaries:
         for link, _ in self._instance.links_of[visit.id]:
             if link.first in starts and link.second in starts:
                 teams = [dict.fromkeys(self._teams[name], starts[name]) for name in (link.first, link.second)]
-                places = sum(self._instance.visit_by_id[name].workers for name in (link.first, link.second))
-                is_open = sum(map(len, teams)) < places  # Then someone else may yet make both.
+                slots = sum(self._instance.visit_by_id[name].workers for name in (link.first, link.second))
+                is_open = sum(map(len, teams)) < slots  # Then someone else may yet make both.
                 if all(teams):
                     rule = replace(link, same_worker=False) if is_open else link
                     yield from (broken.message for broken in link_violations(rule, *teams))

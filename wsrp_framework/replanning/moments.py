@@ -1,13 +1,11 @@
 """Which minute of a day a time on the clock means. A day may run past midnight, and its clocks may change."""
 
-from dataclasses import replace
 from numbers import Real
 
 from wsrp_framework.base.errors import ConfigError
 from wsrp_framework.model.instance import Instance
 from wsrp_framework.model.plan import clock, clock_of
 from wsrp_framework.model.wall_clock import real_minutes
-from wsrp_framework.replanning.record import DayRecord
 from wsrp_framework.settings.times import Reading, reading
 
 _DAY = 1440
@@ -17,7 +15,8 @@ _ROUNDING = 1.0  # A clock shows whole minutes, so it may seem to be this far be
 Time = float | str
 
 
-def minute_of(record: DayRecord, day: Instance, time: Time | Reading, key: str) -> float:
+def minute_of(now: float | None, day: Instance, time: Time | Reading, key: str) -> float:
+    """`now` is the time that the day's record has reached."""
     if isinstance(time, Real) and not isinstance(time, bool) and key != "now" and abs(float(time)) < 1e7:
         return float(time)
     minutes, is_clock = time if isinstance(time, Reading) else reading(key, time)
@@ -26,10 +25,10 @@ def minute_of(record: DayRecord, day: Instance, time: Time | Reading, key: str) 
     early, late = real_minutes(day, minutes), real_minutes(day, minutes + _DAY)
     if minutes >= _DAY or not day.visits or late > _end(day):
         return early
-    is_gone = record.now is not None and abs(late - record.now) < abs(early - record.now)
+    is_gone = now is not None and abs(late - now) < abs(early - now)
     if is_gone or min(visit.earliest for visit in day.visits) - early > _LONGEST_NOTICE:
         return late
-    if record.now is not None:
+    if now is not None:
         return early
     raise ConfigError(
         f"{key}={clock(minutes)} comes twice, since this day runs past midnight. For the night that ends it, "
@@ -37,17 +36,18 @@ def minute_of(record: DayRecord, day: Instance, time: Time | Reading, key: str) 
     )
 
 
-def advanced(record: DayRecord, day: Instance, now: Time | Reading | None) -> DayRecord:
+def advanced(known: float | None, day: Instance, now: Time | Reading | None) -> float | None:
+    """The time that a record has reached, once it is `now`."""
     if now is None:
-        return record
-    minute = minute_of(record, day, now, "now")
-    if record.now is not None and minute < record.now - _ROUNDING:
-        given, known = map(clock_of(day), (minute, record.now))
+        return known
+    minute = minute_of(known, day, now, "now")
+    if known is not None and minute < known - _ROUNDING:
+        given, reached = map(clock_of(day), (minute, known))
         raise ConfigError(
-            f"now={given} is earlier than {known}, which the day's record has reached. Give a later time, "
+            f"now={given} is earlier than {reached}, which the day's record has reached. Give a later time, "
             "or start from the run before that one"
         )
-    return replace(record, now=minute if record.now is None else max(minute, record.now))
+    return minute if known is None else max(minute, known)
 
 
 def _end(day: Instance) -> float:

@@ -4,11 +4,10 @@ from dataclasses import replace
 
 from wsrp_framework.base.errors import ConfigError, InputError
 from wsrp_framework.model.instance import Instance
-from wsrp_framework.model.plan import Plan, Route, Stop
+from wsrp_framework.model.plan import Plan, Stop
 from wsrp_framework.replanning import events
 from wsrp_framework.replanning.moments import advanced
-from wsrp_framework.replanning.recognising import recognised
-from wsrp_framework.replanning.record import DayRecord
+from wsrp_framework.replanning.record import DayRecord, recognised
 from wsrp_framework.settings.schema import Settings
 
 _GIVE_THE_TIME = "so the day is under way; give the time, as in now=11:00"
@@ -43,13 +42,13 @@ def opened(day: Instance, start: Start) -> tuple[DayRecord, Plan | None]:
         return record, None
     note = f"The start plan is of {record.date}, so it is only a starting point: its past, pins and rules do not count."
     plan = recognised(replace(record, now=None), day).plan
-    routes = (Route(route.worker, tuple(Stop(stop.visit, stop.start) for stop in route.stops)) for route in plan.routes)
-    return replace(DayRecord.of(day), notes=(note,)), Plan(tuple(routes))
+    unpinned = {worker: [Stop(stop.visit, stop.start) for stop in stops] for worker, stops in plan.stops().items()}
+    return replace(DayRecord.of(day), notes=(note,)), Plan.of(unpinned)
 
 
 def told(record: DayRecord, day: Instance, settings: Settings) -> DayRecord:
     """With what the run's options say has happened."""
-    record = recognised(advanced(record, day, settings.now), day)
+    record = recognised(replace(record, now=advanced(record.now, day, settings.now)), day)
     if both := set(settings.absent) & set(settings.back) or set(settings.made) & set(settings.missed):
         raise ConfigError(f"{min(both)!r} is named in two options that contradict each other; keep one")
     if record.now is None and (reported := [*settings.made, *settings.missed]):

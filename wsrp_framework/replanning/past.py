@@ -1,22 +1,22 @@
 """A day that is under way. What has started is a fact, so the rules are bent to fit it and not the other way round."""
 
-from collections.abc import Collection, Iterator, Sequence
+import math
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import replace
 
 from wsrp_framework.base.wording import condensed
 from wsrp_framework.model.breaks import break_times, break_windows
-from wsrp_framework.model.instance import TOLERANCE, Instance, Link, Visit, Worker
-from wsrp_framework.model.notes import Assumption
+from wsrp_framework.model.instance import TOLERANCE, Assumption, Instance, Link, Visit, Worker
 from wsrp_framework.model.plan import Plan, Route, Stop, clock_of
 from wsrp_framework.model.scoring.assignments import assignment_terms
 from wsrp_framework.model.scoring.rules import route_violations
 from wsrp_framework.model.scoring.scorer import score
 from wsrp_framework.model.term import HARD, Break
+from wsrp_framework.model.travel import Matrix, Travel
 from wsrp_framework.replanning.facts import Facts
 from wsrp_framework.replanning.record import RulesInForce
-from wsrp_framework.replanning.ways_home import with_ways_home
 
-_LATE_MINUTES_IN_A_PLACE = 400  # One visit may make a whole round late before it is better left out.
+_LATE_MINUTES_IN_A_SLOT = 400  # One visit may make a whole round late before it is better left out.
 _LEAST_PRIORITY = 0.25  # Under this, lateness would be so cheap as to be traded for a shorter journey.
 
 
@@ -27,8 +27,8 @@ def under_way(instance: Instance, facts: Facts) -> Instance:
     past = _Past(_allowing_lateness(instance, facts.record.rules), facts, now)
     links = tuple(kept for link in instance.links if (kept := past.link(link)))
     instance = replace(past.instance, visits=tuple(map(past.visit, instance.visits)), links=links, now=now)
-    routes = {route.worker: route.stops for route in past_plan(instance).routes}
-    instance = with_ways_home(instance, {name: stops[-1].visit for name, stops in routes.items()})
+    routes = past_plan(instance).stops()
+    instance = _with_ways_home(instance, {name: stops[-1].visit for name, stops in routes.items()})
     workers = tuple(past.worker(instance, worker, routes.get(worker.id, ())) for worker in instance.workers)
     instance = replace(instance, workers=workers)
     workers = tuple(past.rested(instance, worker, routes.get(worker.id, ())) for worker in instance.workers)
@@ -46,17 +46,22 @@ def _allowing_lateness(instance: Instance, rules: RulesInForce) -> Instance:
     if limit == 0 or HARD in (weights.lateness, weights.max_lateness):
         return instance
     least = min([1.0, *(visit.priority for visit in instance.visits if not visit.optional)])
-    weight = weights.unassigned * max(least, _LEAST_PRIORITY) / _LATE_MINUTES_IN_A_PLACE
+    weight = weights.unassigned * max(least, _LEAST_PRIORITY) / _LATE_MINUTES_IN_A_SLOT
     note = Assumption(f"A visit may start up to {limit:g} minutes late rather than be left out, unless never_late.")
     return replace(instance, weights=replace(weights, lateness=weight), late_limit=limit, notes=(*instance.notes, note))
 
 
 def past_plan(instance: Instance) -> Plan:
+    return pinned_plan(instance, {visit.id: visit.earliest for visit in instance.visits if instance.is_past(visit)})
+
+
+def pinned_plan(instance: Instance, starts: Mapping[str, float]) -> Plan:
+    """These visits alone, each made by its pinned workers."""
     stops: dict[str, list[Stop]] = {}
-    for visit in sorted(filter(instance.is_past, instance.visits), key=lambda visit: visit.earliest):
-        for name in visit.pinned_workers:
-            stops.setdefault(name, []).append(Stop(visit.id, visit.earliest))
-    return Plan(tuple(Route(name, tuple(own)) for name, own in stops.items()))
+    for name in sorted(starts, key=starts.__getitem__):
+        for worker in instance.visit_by_id[name].pinned_workers:
+            stops.setdefault(worker, []).append(Stop(name, starts[name]))
+    return Plan.of(stops)
 
 
 def has_hasty_past(instance: Instance) -> bool:
@@ -194,3 +199,40 @@ def priced(instance: Instance, rules: Collection[str], notes: list[str]) -> Inst
     weight = instance.weights.unassigned
     notes += [f"What has happened already breaks the hard term {name!r}, so it weighs {weight:g}." for name in broken]
     return replace(instance, weights=instance.weights.updated(dict.fromkeys(broken, weight)))
+
+
+def _with_ways_home(instance: Instance, last_visits: Mapping[str, str]) -> Instance:
+    """A worker who has got to a visit gets home from it, even if the travel table has no route.
+
+    They end the day at a copy of their home, which has that one route more. Nobody else gains it.
+    """
+    workers = list(instance.workers)
+    for number, worker in enumerate(instance.workers):
+        if worker.id in last_visits and instance.journeys(worker, [last_visits[worker.id]])[-1].minutes == math.inf:
+            origin, home = instance.visit_by_id[last_visits[worker.id]].location, worker.end
+            assert isinstance(origin, int) and isinstance(home, int) and instance.travel.minutes is not None
+            workers[number] = replace(worker, end=len(instance.travel.minutes))
+            instance = replace(
+                instance,
+                travel=_with_copy(instance.travel, home, origin),
+                modes={name: _with_copy(mode, home, origin) for name, mode in instance.modes.items()},
+                coordinates=instance.coordinates and (*instance.coordinates, instance.coordinates[home]),
+            )
+    return replace(instance, workers=tuple(workers))
+
+
+def _with_copy(travel: Travel, home: int, origin: int) -> Travel:
+    """The new route is the quickest by way of one other location, or else takes no time."""
+    assert travel.minutes is not None
+    ways = {
+        location: travel.journey(origin, location).minutes + travel.journey(location, home).minutes
+        for location in range(len(travel.minutes))
+    }
+    via = min(ways, key=ways.__getitem__)
+
+    def extended(matrix: Matrix) -> Matrix:
+        way = matrix[origin][via] + matrix[via][home] if ways[via] < math.inf else 0.0
+        rows = [(*row, way if number == origin else row[home]) for number, row in enumerate(matrix)]
+        return (*rows, rows[home])
+
+    return replace(travel, minutes=extended(travel.minutes), km=travel.km and extended(travel.km))

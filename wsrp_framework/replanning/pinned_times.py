@@ -6,9 +6,10 @@ from dataclasses import replace
 from wsrp_framework.base.wording import condensed
 from wsrp_framework.model.instance import TOLERANCE, Instance, Visit
 from wsrp_framework.model.plan import Plan, Route, Stop, clock_of
-from wsrp_framework.model.scoring.rules import Violation
+from wsrp_framework.model.scoring.rules import Violation, route_violations
 from wsrp_framework.model.scoring.scorer import score
 from wsrp_framework.model.timing.timetable import Timetable
+from wsrp_framework.replanning.past import pinned_plan
 
 _NOT_ABOUT_TIMES = {
     *("pin", "group", "skills", "requires", "barred", "max_minutes"),
@@ -19,7 +20,7 @@ _FURTHEST = 1440  # Minutes that are searched for another start.
 
 def with_pinned_times(instance: Instance, start: Plan, pinned: set[str]) -> Instance:
     """`pinned` are the visits that the start plan or the run pins. Those pinned by the day itself only keep workers."""
-    old = {name: min(team.values()) for name, team in start.teams().items()}
+    old = start.starts()
     visits = [visit for visit in instance.visits if visit.pinned_workers and visit.id in old]
     wanted = {visit.id: old[visit.id] for visit in visits if visit.id in pinned and not instance.is_past(visit)}
     if not wanted or instance.is_fixed_time:
@@ -43,18 +44,10 @@ def with_pinned_times(instance: Instance, start: Plan, pinned: set[str]) -> Inst
     return replace(instance, visits=tuple(visits), notes=(*instance.notes, *condensed(notes)))
 
 
-def _pinned_plan(instance: Instance, starts: Mapping[str, float]) -> Plan:
-    stops: dict[str, list[Stop]] = {}
-    for name in sorted(starts, key=starts.__getitem__):
-        for worker in instance.visit_by_id[name].pinned_workers:
-            stops.setdefault(worker, []).append(Stop(name, starts[name]))
-    return Plan(tuple(Route(worker, tuple(own)) for worker, own in stops.items()))
-
-
 def _faults(instance: Instance, starts: Mapping[str, float]) -> list[Violation]:
     """Those of the pinned stops alone, which other times might mend."""
     idle = {(broken.rule, broken.worker) for broken in score(instance, Plan()).violations}
-    found = score(instance, _pinned_plan(instance, starts)).violations
+    found = score(instance, pinned_plan(instance, starts)).violations
     return [one for one in found if one.rule not in _NOT_ABOUT_TIMES and (one.rule, one.worker) not in idle]
 
 
@@ -69,7 +62,7 @@ def _freed_neighbours(
     instance: Instance, starts: dict[str, float], kept: dict[str, float], freed: set[str]
 ) -> list[str]:
     """A freed stop may have no time left between the others. Then those that it would push are freed too."""
-    notes, timetable, clock = [], Timetable.of(instance, _pinned_plan(instance, starts)), clock_of(instance)
+    notes, timetable, clock = [], Timetable.of(instance, pinned_plan(instance, starts)), clock_of(instance)
     for name in sorted(freed):
         visit, pushed = instance.visit_by_id[name], list(kept)
         first = max(visit.earliest, instance.now or visit.earliest)
@@ -89,20 +82,7 @@ def _freed_neighbours(
 
 
 def _is_allowed(instance: Instance, starts: Mapping[str, float]) -> bool:
-    for name, start in starts.items():
-        visit = instance.visit_by_id[name]
-        is_late = visit.lateness(start) > instance.most_late(visit) + TOLERANCE
-        workers = [instance.worker_by_id[worker] for worker in visit.pinned_workers]
-        arrivals = (
-            worker.earliest_departure + instance.journeys(worker, [name])[0].minutes
-            for worker in workers
-            if worker.earliest_departure is not None
-        )
-        is_outside = not all(worker.is_available(start, start + visit.duration) for worker in workers)
-        if (
-            is_late
-            or start < max([visit.earliest, *arrivals]) - TOLERANCE
-            or (is_outside and instance.weights.availability == "hard")
-        ):
-            return False
-    return True
+    """Each of these by itself."""
+    visits = instance.visit_by_id
+    alone = (Route(worker, (Stop(name, starts[name]),)) for name in starts for worker in visits[name].pinned_workers)
+    return all(broken.rule in _NOT_ABOUT_TIMES for route in alone for broken in route_violations(instance, route))

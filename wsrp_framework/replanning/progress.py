@@ -30,7 +30,7 @@ class _Trail:
 
     worker: Worker
     travel: Travel
-    place: Place | None
+    location: Place | None
     free: float = -math.inf
     last: Visit | None = None  # That they started.
     last_end: float = -math.inf
@@ -40,14 +40,14 @@ class _Trail:
     target: tuple[Visit, float] | None = None  # The first stop that they have not reached, and when they will.
     returns: list[float] = field(default_factory=list)  # From absences.
 
-    def leg(self, place: Place | None) -> float:
-        minutes = self.travel.journey(self.place, place).minutes
+    def leg(self, location: Place | None) -> float:
+        minutes = self.travel.journey(self.location, location).minutes
         return minutes if minutes < math.inf else 0.0
 
-    def reaching(self, place: Place, arrival: float, position: Place | None = None) -> Departure:
+    def reaching(self, location: Place, arrival: float, position: Place | None = None) -> Departure:
         """The departure that keeps this arrival as it is, however the last part of the journey is rounded."""
-        position = place if position is None else position
-        return Departure(arrival - self.travel.journey(position, place).minutes, position)
+        position = location if position is None else position
+        return Departure(arrival - self.travel.journey(position, location).minutes, position)
 
 
 class Progress:
@@ -98,7 +98,7 @@ class Progress:
             if arrival >= self._now:
                 trail.target = trail.target or (visit, arrival)
             elif not self._is_lost(visit, planned, arrival):  # They came to the door, and went on.
-                trail.place, trail.free, trail.is_behind = visit.location, max(trail.free, arrival), False
+                trail.location, trail.free, trail.is_behind = visit.location, max(trail.free, arrival), False
         if planned < self._now and crew and visit.id not in self._called_off:
             self.notes.append(f"{visit.id!r} cannot have started at its planned time, so it is planned again.")
 
@@ -120,12 +120,12 @@ class Progress:
             trail.has_resumed = True
             if trail.free <= then:  # Or else a visit has kept them, though that may only be known now.
                 time, position = self._record.departures.get(trail.worker.id, Departure(then))
-                trail.place = trail.place if position is None else position
+                trail.location = trail.location if position is None else position
                 trail.free, trail.is_behind = time, False
         for back in [back for back in trail.returns if back <= minute + TOLERANCE]:
             trail.returns.remove(back)
             if back > trail.free:
-                trail.place = trail.place if trail.worker.start is None else trail.worker.start
+                trail.location = trail.location if trail.worker.start is None else trail.worker.start
                 trail.free, trail.target = back, None
 
     def _is_lost(self, visit: Visit, planned: float, start: float) -> bool:
@@ -149,7 +149,7 @@ class Progress:
             if start == max(trail.starts):
                 trail.last, trail.last_end = visit, end
             if end >= trail.free or trail.last is visit:
-                trail.place = visit.location
+                trail.location = visit.location
             trail.free, trail.target = max(trail.free, end), None
             trail.is_behind = is_late or end > expected + TOLERANCE
 
@@ -158,7 +158,7 @@ class Progress:
         trail = self._trails[worker.id]
         if trail.target is None:
             self._resume(trail, self._now)
-        found = self._under_way(trail, rests) or Departure(max(trail.free, self._now), trail.place)
+        found = self._under_way(trail, rests) or Departure(max(trail.free, self._now), trail.location)
         delay = self._record.delays.get(worker.id)
         if delay and delay.until > self._now and delay.visit in self._visits and delay.visit not in self.started:
             found = trail.reaching(self._visits[delay.visit].location, max(delay.until, trail.free))
@@ -178,23 +178,23 @@ class Progress:
         now = self._now
         if trail.target:
             visit, arrival = trail.target
-            place, goes_on = visit.location, visit.id not in self._called_off
+            location, goes_on = visit.location, visit.id not in self._called_off
             left = max(arrival - now - _overlap(rests, now, arrival), 0.0)
-        elif trail.worker.end is not None and (trail.last or trail.place != trail.worker.start):
-            place, goes_on = trail.worker.end, False
-            left = max(trail.free + trail.leg(place) - now, 0.0)
+        elif trail.worker.end is not None and (trail.last or trail.location != trail.worker.start):
+            location, goes_on = trail.worker.end, False
+            left = max(trail.free + trail.leg(location) - now, 0.0)
         else:
             return None
-        whole = trail.travel.journey(trail.place, place).minutes
-        if trail.place is None or trail.free > now or not left < whole - TOLERANCE < math.inf:
+        whole = trail.travel.journey(trail.location, location).minutes
+        if trail.location is None or trail.free > now or not left < whole - TOLERANCE < math.inf:
             return None
-        if isinstance(place, int) or isinstance(trail.place, int):  # A matrix has no places in between.
+        if isinstance(location, int) or isinstance(trail.location, int):  # A matrix has no locations in between.
             is_nearer = goes_on or left <= whole - left
-            return trail.reaching(place, now + left) if is_nearer else Departure(now + whole - left, trail.place)
+            return trail.reaching(location, now + left) if is_nearer else Departure(now + whole - left, trail.location)
         parking = trail.travel.setup_minutes
         share = max(left - parking, 0.0) / (whole - parking)
-        north, east = (to + (origin - to) * share for origin, to in zip(trail.place, place, strict=True))
-        return trail.reaching(place, now + left, (north, east))
+        north, east = (to + (origin - to) * share for origin, to in zip(trail.location, location, strict=True))
+        return trail.reaching(location, now + left, (north, east))
 
 
 def _overlap(rests: Iterable[tuple[float, float]], opens: float, closes: float) -> float:

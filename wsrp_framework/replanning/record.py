@@ -12,6 +12,8 @@ from wsrp_framework.model.plan import Plan, Route, Stop
 from wsrp_framework.model.term import Weight
 from wsrp_framework.model.travel import Place
 from wsrp_framework.replanning.handouts import Booking, Handout, day_id, digest, entries, linked_starts, reissued
+from wsrp_framework.replanning.moments import advanced
+from wsrp_framework.replanning.recognising import has_same_locations, kind_of_locations, renames, respellings
 
 _LATE_LIMIT = 45.0
 
@@ -124,12 +126,9 @@ class DayRecord:
 
     def apply(self, day: Instance, *events: Event, now: float | str | None = None) -> "DayRecord":
         """The record once it is `now` and these have happened. Nothing is replanned."""
-        from wsrp_framework.replanning.moments import advanced
-        from wsrp_framework.replanning.recognising import recognised
-
         if not self.is_of(day):
             raise InputError(f"the record is of {self.date}, and the day of {day.date}")
-        record = recognised(advanced(replace(self, name=day.name), day, now), day)
+        record = recognised(replace(self, name=day.name, now=advanced(self.now, day, now)), day)
         for event in events:
             record = event.applied(record, day, is_now=now is not None)
         return record
@@ -189,7 +188,7 @@ def restaffed(plan: Plan, teams: Mapping[str, Mapping[str, Stop]]) -> Plan:
             routes.setdefault(worker, []).append(stop)
     for worker in {worker for team in teams.values() for worker in team}:
         routes[worker].sort(key=lambda stop: stop.start)
-    return Plan(tuple(Route(worker, tuple(stops)) for worker, stops in routes.items() if stops))
+    return Plan.of(routes)
 
 
 def stops_by_visit(plan: Plan) -> dict[str, dict[str, Stop]]:
@@ -202,3 +201,51 @@ def stops_by_visit(plan: Plan) -> dict[str, dict[str, Stop]]:
 
 def less(mapping: Mapping[str, Any], key: str) -> dict[str, Any]:
     return {name: value for name, value in mapping.items() if name != key}
+
+
+def recognised(record: DayRecord, day: Instance) -> DayRecord:
+    """With today's ids, and without the locations that no longer mean what they did."""
+    if found := dict(renames(day, record.plan.starts(), record.visits, record.now)):
+        record = _renamed(record, found)
+    if strangers := {one.worker for one in record.absences}.difference(day.worker_by_id):
+        meant, notes = respellings(strangers, (name for name in day.worker_by_id if name not in record.handouts))
+        absences = tuple(one._replace(worker=meant.get(one.worker, one.worker)) for one in record.absences)
+        record = replace(record, absences=absences, notes=tuple(dict.fromkeys([*record.notes, *notes])))
+    if has_same_locations(day, record.places, {name: known.location for name, known in record.visits.items()}):
+        return record
+    return replace(
+        record,
+        places=kind_of_locations(day),
+        visits={name: known._replace(location=None) for name, known in record.visits.items()},
+        departures={name: known._replace(position=None) for name, known in record.departures.items()},
+    )
+
+
+def _renamed(record: DayRecord, new_ids: Mapping[str, str]) -> DayRecord:
+    def new(name: str) -> str:
+        return new_ids.get(name, name)
+
+    def rekeyed(mapping: Mapping[str, Any]) -> dict[str, Any]:
+        return {new(name): value for name, value in mapping.items()}
+
+    # If a roster already has the new id, the visit is where the old one had started, or else where the roster has it.
+    twice = [(old, name) for old, name in new_ids.items() if name in record.plan.teams()]
+    plan = restaffed(record.plan, {name if old in record.started else old: {} for old, name in twice})
+    routes = (Route(one.worker, tuple(replace(s, visit=new(s.visit)) for s in one.stops)) for one in plan.routes)
+    renamed = {**new_ids, **{old: new(name) for old, name in record.renamed.items()}}
+    notes = [f"{name!r} is taken to be the visit that was {old!r}." for old, name in new_ids.items()]
+    return replace(
+        record,
+        plan=Plan(tuple(routes)),
+        started=frozenset(map(new, record.started)),
+        made=frozenset(map(new, record.made)),
+        missed=frozenset(map(new, record.missed)),
+        cancelled=frozenset(map(new, record.cancelled)),
+        durations=rekeyed(record.durations),
+        moved=rekeyed(record.moved),
+        visits=rekeyed(record.visits),
+        statuses=rekeyed(record.statuses),
+        delays={worker: delay._replace(visit=new(delay.visit)) for worker, delay in record.delays.items()},
+        renamed={old: name for old, name in renamed.items() if old != name},
+        notes=(*record.notes, *notes),
+    )

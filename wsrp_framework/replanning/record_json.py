@@ -25,15 +25,6 @@ def _object(kind: Callable[..., Any], required: str, **parsers: Parser) -> Parse
     return lambda value, where: kind(**parse.fields(value, where, parsers, required.split()))
 
 
-def _by_id(item: Parser) -> Parser:
-    def parsed(value: Any, where: str) -> dict[str, Any]:
-        if not isinstance(value, dict):
-            raise parse.refuse(value, where, "an object")
-        return {parse.text(name, where): item(entry, f"{where}.{name}") for name, entry in value.items()}
-
-    return parsed
-
-
 def _ids(value: Any, where: str) -> frozenset[str]:
     return frozenset(parse.list_of(parse.text)(value, where))
 
@@ -72,9 +63,9 @@ _BOOKINGS = parse.list_of(
 _RULES = _object(
     RulesInForce,
     "",
-    weights=_by_id(weight_from_json),
+    weights=parse.mapping_of(weight_from_json),
     terms=terms_from_json,
-    plugins=_by_id(parse.text),
+    plugins=parse.mapping_of(parse.text),
     drops_terms=parse.flag,
     change_cost=parse.number,
     late_limit=_minute,
@@ -83,16 +74,16 @@ _RECORD: dict[str, Parser] = {
     **dict.fromkeys(("format", "id", "name", "places"), parse.text),
     **dict.fromkeys(("now", "planned_at"), _minute),
     **dict.fromkeys(("started", "made", "missed", "cancelled"), _ids),
-    **dict.fromkeys(("renamed", "statuses"), _by_id(parse.text)),
+    **dict.fromkeys(("renamed", "statuses"), parse.mapping_of(parse.text)),
     "date": _date,
     "is_replan": parse.flag,
     "plan": lambda value, _: plan_from_json(value),
     "absences": parse.list_of(_object(Absence, "worker", worker=parse.text, since=_minute, until=_minute)),
-    "durations": _by_id(_minute),
-    "delays": _by_id(_object(Delay, "visit until", visit=parse.text, until=_minute)),
-    "moved": _by_id(parse.flag),
+    "durations": parse.mapping_of(_minute),
+    "delays": parse.mapping_of(_object(Delay, "visit until", visit=parse.text, until=_minute)),
+    "moved": parse.mapping_of(parse.flag),
     "rules": _RULES,
-    "handouts": _by_id(
+    "handouts": parse.mapping_of(
         _object(
             Handout,
             "number issued",
@@ -103,11 +94,11 @@ _RECORD: dict[str, Parser] = {
             details=parse.text,
         )
     ),
-    "visits": _by_id(
+    "visits": parse.mapping_of(
         _object(KnownVisit, "duration", duration=_minute, client=parse.text, location=location_from_json, start=_minute)
     ),
-    "departures": _by_id(_object(Departure, "time", time=_minute, position=location_from_json)),
-    "breaks": _by_id(parse.list_of(parse.pair)),
+    "departures": parse.mapping_of(_object(Departure, "time", time=_minute, position=location_from_json)),
+    "breaks": parse.mapping_of(parse.list_of(parse.pair)),
 }
 
 

@@ -1,10 +1,15 @@
-"""What is left of an earlier plan once the day has changed."""
+"""What is left of an earlier plan once the day has changed, and what gives way when no plan keeps everything."""
 
+from collections.abc import Collection, Iterable
+from dataclasses import replace
+
+from wsrp_framework.base.wording import condensed
 from wsrp_framework.model.instance import TOLERANCE, Instance
-from wsrp_framework.model.plan import Plan, Route, Stop
+from wsrp_framework.model.plan import Plan, Stop
 from wsrp_framework.model.scoring.measuring import explained, measured, route_view
-from wsrp_framework.model.scoring.trimming import trimmed
-from wsrp_framework.replanning.past import past_plan
+from wsrp_framework.model.scoring.scorer import score
+from wsrp_framework.model.scoring.standing import trimmed
+from wsrp_framework.replanning.past import past_plan, priced
 from wsrp_framework.replanning.record import restaffed, stops_by_visit
 
 
@@ -42,11 +47,11 @@ def _valid_part(instance: Instance, plan: Plan) -> Plan:
     }
     for number, staff in enumerate(instance.workers):
         if staff.id in routes:
-            routes[staff.id] = within_hard_terms(instance, number, routes[staff.id])
-    return trimmed(instance, Plan(tuple(Route(worker, tuple(stops)) for worker, stops in routes.items() if stops)))
+            routes[staff.id] = _within_hard_terms(instance, number, routes[staff.id])
+    return trimmed(instance, Plan.of(routes))
 
 
-def within_hard_terms(instance: Instance, worker: int, stops: list[Stop]) -> list[Stop]:
+def _within_hard_terms(instance: Instance, worker: int, stops: list[Stop]) -> list[Stop]:
     """A route less the visits that its hard terms blame, or else its last. If that fails, the search must mend it."""
     hard, kept = instance.weights.hard, stops
     terms = instance.built_terms
@@ -65,3 +70,22 @@ def within_hard_terms(instance: Instance, worker: int, stops: list[Stop]) -> lis
         position = next((number for number in ahead if kept[number].visit in blamed), ahead[-1])
         kept = kept[:position] + kept[position + 1 :]
     return stops
+
+
+def yielded(instance: Instance, plans: Iterable[Plan], yielding: Collection[str]) -> tuple[Instance, Plan] | None:
+    """The first of these plans that is valid once the day lets go of the pins and hard terms that it misses.
+
+    The past never fails a run, and neither does a move by hand.
+    """
+    for plan in (*plans, *([] if instance.now is None else [past_plan(instance)])):
+        broken, notes = score(instance, plan).violations, list[str]()
+        lost = {one.visit for one in broken if one.rule == "pin" and one.visit in yielding}
+        freed = {visit.id for visit in instance.visits if visit.id in lost and not instance.is_past(visit)}
+        notes += [f"{name!r} was pinned, but no plan was found that keeps that." for name in sorted(freed)]
+        visits = (replace(visit, pinned_workers=()) if visit.id in freed else visit for visit in instance.visits)
+        day = replace(instance, visits=tuple(visits))
+        if day.now is not None:
+            day = priced(day, {one.rule for one in broken}, notes)
+        if score(day, plan).is_valid:
+            return replace(day, notes=(*day.notes, *condensed(notes))), plan
+    return None

@@ -24,8 +24,7 @@ from wsrp_framework.engine.genetic.state import State
 from wsrp_framework.engine.judge import Champion
 from wsrp_framework.model.formats.expect import check_format
 from wsrp_framework.model.formats.plan_json import plan_from_json, plan_to_json
-from wsrp_framework.model.scoring.standing import Standing
-from wsrp_framework.model.scoring.trimming import trimmed
+from wsrp_framework.model.scoring.standing import Standing, trimmed
 
 FORMAT = "wsrp-checkpoint-2"
 FIRST_FORMAT = "wsrp-checkpoint-1"  # It has genes only: no plan, and no standing.

@@ -64,12 +64,12 @@ class Exclusions:
             return self.instance.visit_by_id[stops[0].visit].location
         return worker.start
 
-    def _distances(self, bases: list[Place | None], place: Place) -> list[float]:
+    def _distances(self, bases: list[Place | None], location: Place) -> list[float]:
         """Numbers that only rank the bases, so a flat earth will do and is far quicker."""
         travel = self.instance.travel
-        if isinstance(place, int):
-            return [travel.journey(base, place).minutes for base in bases]
-        north, east = place
+        if isinstance(location, int):
+            return [travel.journey(base, location).minutes for base in bases]
+        north, east = location
         squeeze = math.cos(math.radians(north)) if travel.metric == "haversine" else 1.0
         return [
             math.hypot(base[0] - north, (base[1] - east) * squeeze) if isinstance(base, tuple) else 0.0
@@ -137,17 +137,17 @@ class Exclusions:
     def _minutes(self, worker: Worker, near: Place, far: Place | None, outward: bool) -> float:
         return self.instance.travel_of(worker).journey(*((near, far) if outward else (far, near))).minutes
 
-    def _connected(self, worker: Worker, place: Place, outward: bool) -> bool:
-        """Whether any chain of journeys through visits leads from the place to their home, or from there to it."""
+    def _connected(self, worker: Worker, location: Place, outward: bool) -> bool:
+        """Whether any chain of journeys through visits leads from the location to their home, or from there to it."""
 
         def joined(near: Place, far: Place | None) -> bool:
             return self._minutes(worker, near, far, outward) < math.inf
 
-        home, key = worker.end if outward else worker.start, (place, outward, worker.mode)
-        if joined(place, home):
+        home, key = worker.end if outward else worker.start, (location, outward, worker.mode)
+        if joined(location, home):
             return True
         if key not in self._reached:
-            reached, rest = [place], {visit.location for visit in self.instance.visits} - {place}
+            reached, rest = [location], {visit.location for visit in self.instance.visits} - {location}
             for near in reached:
                 found = [far for far in rest if joined(near, far)]
                 reached += found
@@ -155,15 +155,15 @@ class Exclusions:
             self._reached[key] = set(reached)
         return any(joined(near, home) for near in self._reached[key])
 
-    def _least_minutes(self, worker: Worker, place: Place, outward: bool) -> float:
-        """Between the place and their home. In a matrix, going by way of another visit can beat going straight."""
-        direct = self._minutes(worker, place, worker.end if outward else worker.start, outward)
-        if not isinstance(place, int):
+    def _least_minutes(self, worker: Worker, location: Place, outward: bool) -> float:
+        """Between the location and their home. In a matrix, going by way of another visit can beat going straight."""
+        direct = self._minutes(worker, location, worker.end if outward else worker.start, outward)
+        if not isinstance(location, int):
             return direct
-        key = place, outward, worker.mode
+        key = location, outward, worker.mode
         if key not in self._shortcuts:
-            others = (other for other in self.instance.visits if other.location != place)
-            ways = (other.duration + self._minutes(worker, place, other.location, outward) for other in others)
+            others = (other for other in self.instance.visits if other.location != location)
+            ways = (other.duration + self._minutes(worker, location, other.location, outward) for other in others)
             self._shortcuts[key] = min(ways, default=math.inf)
         return min(direct, self._shortcuts[key])
 

@@ -1,4 +1,4 @@
-"""Why places are unfilled, and who works outside their hours or areas."""
+"""Why slots are unfilled, and who works outside their hours or areas."""
 
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass, replace
@@ -17,7 +17,7 @@ _NEAREST = 3
 
 @dataclass(frozen=True)
 class Shortfall:
-    """Unfilled places of one visit that share a cause."""
+    """Unfilled slots of one visit that share a cause."""
 
     visit: str
     places: int
@@ -36,7 +36,7 @@ class Shortfall:
 
 
 def shortfalls(instance: Instance, plan: Plan) -> Iterator[Shortfall]:
-    """Explain each unfilled place, the most urgent first. The work is done as the answers are taken."""
+    """Explain each unfilled slot, the most urgent first. The work is done as the answers are taken."""
     day, openings = Exclusions(instance, plan), Openings(instance, plan)
     for visit in sorted(instance.visits, key=lambda visit: (visit.optional, -visit.priority)):
         team = openings.teams[visit.id]

@@ -1,13 +1,12 @@
-"""How good a plan is, whoever made it."""
+"""How good a plan is, whoever made it, and what must be taken out of it."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
 from wsrp_framework.model.instance import Instance
 from wsrp_framework.model.plan import Plan
 from wsrp_framework.model.scoring.rules import HARD_AT_A_STOP, OF_DAYS, violations
 from wsrp_framework.model.scoring.scorer import Score, score
-from wsrp_framework.model.scoring.trimming import trimmed
 
 _NOISE = 1e-12  # A smaller relative gain is rounding, and must not hide stagnation.
 _MOST_NOISE = 1e-6  # Penalties are whole multiples of a weight: however large, they add only the last digit's noise.
@@ -54,3 +53,23 @@ def vetted(instance: Instance, plan: Plan) -> tuple[Plan, Score]:
         plan = trimmed(instance, plan)
         scored = score(instance, plan)
     return plan, scored
+
+
+def trimmed(instance: Instance, plan: Plan) -> Plan:
+    """Less stops, until only its pins and its hard terms may be unmet. No whole is left partly staffed."""
+    while unwanted := set(_unwanted(instance, plan)):
+        plan = Plan.of({w: [s for s in stops if (w, s.visit) not in unwanted] for w, stops in plan.stops().items()})
+    return plan
+
+
+def _unwanted(instance: Instance, plan: Plan) -> Iterator[tuple[str, str]]:
+    """Pairs of a worker and a visit."""
+    teams, routes = plan.teams(), plan.stops()
+    for broken in violations(instance, plan):
+        if broken.rule != "pin":
+            for worker in [broken.worker] if broken.worker else teams[str(broken.visit)]:
+                yield worker, broken.visit or routes[worker][-1].visit
+    for name, team in teams.items():
+        visit = instance.visit_by_id[name]
+        if visit.is_all_or_none and len(team) < visit.workers:
+            yield from ((worker, name) for worker in team)

@@ -151,15 +151,15 @@ class Formulation:
                 continue
             time = program.time(windows[0][0], max(windows[0][0], windows[-1][1]))
             ways = [(gap, *way) for gap in gaps for way in self._ways(worker, gap, time, rest.duration)]
-            places = [
+            spots = [
                 (gap, [*rows, Row({time: 1}, opens), Row({time: -1}, -closes)], delay)
                 for gap, rows, delay in ways
                 for opens, closes in windows
             ]
             missed, *chosen = program.either(
-                [(self._price(term, rest.duration), []), *((Price(), rows) for _, rows, _ in places)]
+                [(self._price(term, rest.duration), []), *((Price(), rows) for _, rows, _ in spots)]
             )
-            for option, (gap, _, delay) in zip(chosen, places, strict=True):
+            for option, (gap, _, delay) in zip(chosen, spots, strict=True):
                 if option is not None:
                     taken[gap][option] = rest.duration
                     delays[gap] |= {option: -rest.duration} if delay is None else {delay: -1}

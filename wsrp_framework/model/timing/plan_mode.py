@@ -12,7 +12,7 @@ from wsrp_framework.model.instance import TOLERANCE, Instance
 from wsrp_framework.model.periods import Period
 from wsrp_framework.model.plan import Plan, Route, Stop
 from wsrp_framework.model.scoring.rules import Violation
-from wsrp_framework.model.scoring.scorer import Score, score
+from wsrp_framework.model.scoring.scorer import Score, check_references, score
 from wsrp_framework.model.timing.formulation import Formulation
 from wsrp_framework.model.timing.moves import Moves
 from wsrp_framework.model.timing.polishing import Polisher, unsettled
@@ -61,7 +61,9 @@ def timed(
 
     The `unpinned` visits may move even if their stops are pinned.
     """
-    check_names(instance, plan, workers or ())
+    check_references(instance, plan)
+    if strangers := set(workers or ()).difference(instance.worker_by_id):
+        raise InputError(unknown("worker", min(strangers), instance.worker_by_id))
     routes = {
         worker: stops
         for worker, stops in plan.stops().items()
@@ -92,19 +94,6 @@ def timed(
 
     found = tuple(retimed(route) if route.worker in timetable.orders else route for route in plan.routes)
     return TimedPlan(replace(plan, routes=found), instance, tuple(deadlocks), is_proven)
-
-
-def check_names(instance: Instance, plan: Plan, workers: Collection[str] = ()) -> None:
-    counts = Counter(route.worker for route in plan.routes)
-    for name in (*counts, *workers):
-        if name not in instance.worker_by_id:
-            raise InputError(unknown("worker", name, instance.worker_by_id))
-        if counts[name] > 1:
-            raise InputError(f"the plan has two routes for worker {name!r}; join them")
-    for route in plan.routes:
-        for stop in route.stops:
-            if stop.visit not in instance.visit_by_id:
-                raise InputError(f"{route.worker}: {unknown('visit', stop.visit, instance.visit_by_id)}")
 
 
 def _without_deadlocks(

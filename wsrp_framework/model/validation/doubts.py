@@ -3,8 +3,8 @@
 import re
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
-from difflib import get_close_matches
 
+from wsrp_framework.base.errors import did_you_mean, resembled
 from wsrp_framework.base.wording import condensed
 from wsrp_framework.model.instance import Instance
 from wsrp_framework.model.plan import clock
@@ -64,9 +64,7 @@ def _loose(name: str) -> str:
 
 
 def _suggestion(name: str, known: Iterable[str]) -> str:
-    names = {_loose(other): other for other in sorted(known)}
-    close = get_close_matches(_loose(name), names, n=1, cutoff=0.75)
-    return f" Did you mean {names[close[0]]!r}?" if close else ""
+    return did_you_mean(resembled(name, sorted(known), 0.75, _loose))
 
 
 def _unheld_skills(instance: Instance) -> Iterator[Fault]:

@@ -1,19 +1,20 @@
 """What makes an instance wrong, whichever reader or program built it."""
 
+import datetime
 import math
+import zoneinfo
 from collections.abc import Iterable, Iterator, Sequence
+from itertools import pairwise
 from numbers import Real
 from typing import Any, NamedTuple, get_args
 
-from wsrp_framework.base.errors import InputError, unknown
+from wsrp_framework.base.errors import InputError, did_you_mean, resembled, unknown
 from wsrp_framework.base.wording import condensed
-from wsrp_framework.model.instance import WEIGHT_NAMES, Instance, Link, Status, Visit, Worker
+from wsrp_framework.model.instance import WEIGHT_NAMES, Extra, Instance, Link, Status, Visit, Worker
 from wsrp_framework.model.scoring.rules import requirements
 from wsrp_framework.model.term import HARD
 from wsrp_framework.model.timing.timetable import Lags, link_lags
 from wsrp_framework.model.travel import METRICS, Matrix, Place, Travel
-from wsrp_framework.model.validation.dating import dating_faults
-from wsrp_framework.model.validation.rule_faults import visit_faults, worker_faults
 from wsrp_framework.model.validation.values import LARGEST, FieldFaults, bad_period, not_positive, out_of_range
 from wsrp_framework.model.validation.week_faults import check_week_size, week_faults
 from wsrp_framework.model.week import parted
@@ -21,6 +22,7 @@ from wsrp_framework.model.week import parted
 MAX_VISITS = 25_000
 MAX_WORKERS = 12_000
 MAX_TEAM = 50
+MAX_PRIORITY = 1e6
 NEVER_HARD = ("cost", "unassigned")
 _SHOWN = 20
 _IN_A_WEEKS_FILE = {"people": "workers", "series": "visits", "clients": "clients"}
@@ -56,8 +58,7 @@ def faults(instance: Instance) -> list[Fault]:
     found = [Fault("travel", None, *wrong) for wrong in _travel(instance.travel)]
     found += [Fault("modes", None, *wrong) for wrong in _modes(instance)]
     found += [Fault("weights", None, *wrong) for wrong in _weights(instance)]
-    found += [Fault("day", None, *wrong) for wrong in (*_credits(instance), *_coordinates(instance))]
-    found += [Fault("day", None, *wrong) for wrong in dating_faults(instance)]
+    found += [Fault("day", None, *wrong) for check in (_credits, _coordinates, _dating) for wrong in check(instance)]
     found += _under_way(instance)
     if instance.week is not None:
         found += [Fault(*wrong) for wrong in week_faults(instance, instance.week)]
@@ -178,20 +179,20 @@ def _matrix(field: str, matrix: Matrix, size: int) -> FieldFaults:
                 yield f"{field}[{number}][{number}]", "says that a place has no route to itself; give 0"
 
 
-def _place(field: str, place: Place | None, travel: Travel) -> FieldFaults:
-    if place is None or travel.metric not in METRICS:
+def _location(field: str, location: Place | None, travel: Travel) -> FieldFaults:
+    if location is None or travel.metric not in METRICS:
         return
     if travel.metric == "matrix":
         size = len(travel.minutes or ())
-        if travel.minutes is not None and not (isinstance(place, int) and 0 <= place < size):
-            yield field, f"is {place} but must be a matrix index from 0 to {size - 1}"
-    elif isinstance(place, int):
-        yield field, f"is {place} but the {travel.metric} metric needs two coordinates"
+        if travel.minutes is not None and not (isinstance(location, int) and 0 <= location < size):
+            yield field, f"is {location} but must be a matrix index from 0 to {size - 1}"
+    elif isinstance(location, int):
+        yield field, f"is {location} but the {travel.metric} metric needs two coordinates"
     elif travel.metric == "haversine":
-        if not (abs(place[0]) <= 90 and abs(place[1]) <= 180):
-            yield field, f"is {list(place)} but must be a latitude (-90 to 90) and a longitude (-180 to 180)"
+        if not (abs(location[0]) <= 90 and abs(location[1]) <= 180):
+            yield field, f"is {list(location)} but must be a latitude (-90 to 90) and a longitude (-180 to 180)"
     else:
-        for coordinate in place:
+        for coordinate in location:
             yield from out_of_range(field, coordinate)
 
 
@@ -209,15 +210,15 @@ def _coordinates(instance: Instance) -> FieldFaults:
         yield "coordinates", "is only used with the matrix metric; set the metric or remove the list"
     elif len(instance.coordinates) != size:
         yield "coordinates", f"has {len(instance.coordinates)} places but the minutes matrix has {size}"
-    for number, place in enumerate(instance.coordinates):
-        yield from _place(f"coordinates[{number}]", place, Travel(metric="haversine"))
+    for number, location in enumerate(instance.coordinates):
+        yield from _location(f"coordinates[{number}]", location, Travel(metric="haversine"))
 
 
 def _worker(worker: Worker, instance: Instance) -> FieldFaults:
-    yield from _place("start", worker.start, instance.travel)
+    yield from _location("start", worker.start, instance.travel)
     if worker.end != worker.start:
-        yield from _place("end", worker.end, instance.travel)
-    yield from _place("position", worker.position, instance.travel)
+        yield from _location("end", worker.end, instance.travel)
+    yield from _location("position", worker.position, instance.travel)
     yield from out_of_range("sets_out", worker.sets_out)
     yield from out_of_range("earliest_departure", worker.earliest_departure)
     yield from out_of_range("max_minutes", worker.max_minutes, 0)
@@ -226,11 +227,19 @@ def _worker(worker: Worker, instance: Instance) -> FieldFaults:
         yield from bad_period("available", "span", opens, closes)
     for liking in (worker.areas or {}).values():
         yield from out_of_range("areas", liking, 0, 1)
-    yield from worker_faults(worker, instance)
+    if worker.mode is not None and worker.mode not in instance.modes:
+        lacking = f"is {worker.mode!r} but the day has no modes; describe it under modes, or leave it out"
+        yield "mode", unknown("mode", worker.mode, instance.modes) if instance.modes else lacking
+    yield from out_of_range("latest_return", worker.latest_return)
+    yield from out_of_range("min_minutes", worker.min_minutes, 0)
+    for rest in worker.breaks:
+        yield from bad_period("breaks", "window", rest.earliest, rest.latest)
+        yield from (("breaks", f"a duration {message}") for _, message in not_positive("", rest.duration))
+    yield from _extra(worker.extra)
 
 
 def _visit(visit: Visit, instance: Instance) -> FieldFaults:
-    yield from _place("location", visit.location, instance.travel)
+    yield from _location("location", visit.location, instance.travel)
     yield from not_positive("duration", visit.duration)
     yield from out_of_range("earliest", visit.earliest)
     yield from out_of_range("latest", visit.latest)
@@ -252,7 +261,12 @@ def _visit(visit: Visit, instance: Instance) -> FieldFaults:
             yield "pinned_workers", f"{name!r} {lack}; pin someone else"
     if visit.status not in (None, *get_args(Status)):
         yield "status", unknown("status", visit.status, get_args(Status))
-    yield from visit_faults(visit, instance)
+    yield from out_of_range("priority", visit.priority, 0, MAX_PRIORITY)
+    yield from out_of_range("preferred_start", visit.preferred_start)
+    yield from _windows(visit)
+    yield from _extra(visit.extra)
+    if visit.group is not None:
+        yield from _group(visit, instance.groups[visit.group][0])
 
 
 def _link(link: Link, instance: Instance) -> FieldFaults:
@@ -275,3 +289,61 @@ def _known(field: str, kind: str, names: Iterable[str], instance: Instance) -> F
             yield field, f"{parted(name)[0]!r} has no shift that day; pin someone else"
         elif name not in known:
             yield field, f"unknown {kind} {name!r}; use the id of one of the {kind}s"
+
+
+def _dating(instance: Instance) -> FieldFaults:
+    if instance.date is not None and not _is_date(instance.date):
+        yield "date", f"is {instance.date!r} but must be a date written as 2026-03-09"
+    if instance.timezone is not None and not _is_zone(instance.timezone):
+        zones = {zone.lower(): zone for zone in sorted(zoneinfo.available_timezones())}
+        zones = {name.rpartition("/")[2]: zone for name, zone in zones.items()} | zones  # A city alone, too.
+        zones = zones | {"bst": "Europe/London"}
+        advice = did_you_mean(zones.get(resembled(str(instance.timezone), zones, 0.8) or ""))
+        text = f"is {instance.timezone!r} but must name a time zone, such as Europe/London"
+        yield "timezone", f"{text}.{advice}" if advice else text
+    if isinstance(instance.shown, str) or not all(isinstance(name, str) and name for name in instance.shown or ()):
+        yield "shown", f"is {instance.shown!r} but must be a list of names in `extra`"
+
+
+def _is_date(text: str) -> bool:
+    try:
+        return datetime.date.fromisoformat(text).isoformat() == text  # It also takes forms such as 2026-W11-1.
+    except (TypeError, ValueError):
+        return False
+
+
+def _is_zone(name: str) -> bool:
+    try:
+        zoneinfo.ZoneInfo(name)
+    except (TypeError, ValueError, OSError, zoneinfo.ZoneInfoNotFoundError):
+        return False
+    return True
+
+
+def _extra(extra: Extra) -> FieldFaults:
+    for name, value in extra.items():
+        is_number = isinstance(value, Real) and not isinstance(value, bool) and math.isfinite(value)
+        if not (isinstance(name, str) and (is_number or isinstance(value, str))):
+            yield "extra", f"has {name!r}: {value!r}, but each name must be text, and each value text or a number"
+
+
+def _windows(visit: Visit) -> FieldFaults:
+    for opens, closes in visit.windows:
+        yield from bad_period("windows", "window", opens, closes)
+    if any(later[0] < earlier[1] for earlier, later in pairwise(visit.windows)):
+        yield "windows", "must be in time order, and must not overlap"
+    elif visit.windows and (hull := (visit.windows[0][0], visit.windows[-1][1])) != (visit.earliest, visit.latest):
+        stated = f"{visit.earliest:g} and {visit.latest:g}"
+        yield "windows", f"run from {hull[0]:g} to {hull[1]:g}, so earliest and latest must too, but are {stated}"
+
+
+def _group(visit: Visit, first: Visit) -> FieldFaults:
+    differs = f"differs from that of {first.id!r}, in the same group {visit.group!r}"
+    if not visit.group:
+        yield "group", "is empty; name the group, or leave it out"
+    elif visit.optional != first.optional:
+        yield "optional", f"{differs}; make all of a group's visits optional, or none"
+    elif visit.optional and visit.priority != first.priority:
+        yield "priority", f"{differs}; an optional group counts once, so give its visits one priority"
+
+

@@ -64,7 +64,7 @@ def _raised(instance: Instance, given: Collection[str]) -> dict[str, float]:
 
 
 def _least_priority(instance: Instance) -> float:
-    """The share of the `unassigned` weight that the least urgent place is worth, if that is under 1."""
+    """The share of the `unassigned` weight that the least urgent slot is worth, if that is under 1."""
     return min([1.0, *(visit.priority for visit in instance.visits if visit.priority > 0 and not visit.optional)])
 
 
@@ -94,7 +94,7 @@ def spread(items: Sequence[Item], most: int) -> Sequence[Item]:
 
 def _dearest_journey(instance: Instance) -> float:
     visited = spread(list(dict.fromkeys(visit.location for visit in instance.visits)), _SAMPLE)
-    homes = [place for worker in instance.workers for place in (worker.start, worker.end)]
+    homes = [location for worker in instance.workers for location in (worker.start, worker.end)]
     pairs = [*product([*spread(list(dict.fromkeys(homes)), _SAMPLE), *visited], visited)]
     modes = {worker.mode: instance.travel_of(worker) for worker in instance.workers}
     journeys = (travel.journey(*pair) for travel in modes.values() for pair in pairs)

@@ -1,4 +1,4 @@
-"""Places and journeys that suggest a wrong unit, a wrong digit or a stand-in for "no route"."""
+"""Locations and journeys that suggest a wrong unit, a wrong digit or a stand-in for "no route"."""
 
 import math
 from collections.abc import Iterator
@@ -18,7 +18,7 @@ Point = tuple[float, float]
 class Misreading(Fault):
     """A doubt that has another reading, so that a reader which can ask its user may do so."""
 
-    suspect: str  # The unit that may have been meant, or "swapped" or "far" for a place.
+    suspect: str  # The unit that may have been meant, or "swapped" or "far" for a location.
 
 
 def _suspecting(suspect: str, *fault: Any) -> Misreading:
@@ -30,7 +30,7 @@ def _suspecting(suspect: str, *fault: Any) -> Misreading:
 _FAR_KM = 100
 _FAR_FACTOR = 5  # Times the usual distance from the middle, so that a wide region raises no alarm.
 _LONG_JOURNEY = 120  # Minutes. If the usual journey is longer, the numbers are more likely seconds.
-_LONG_WAY = 5 * 60  # Minutes from the middle. If most places are further, the coordinates are more likely metres.
+_LONG_WAY = 5 * 60  # Minutes from the middle. If most locations are further, the coordinates are more likely metres.
 _SLOWEST_KMH, _FASTEST_KMH = 2, 250
 _FASTEST_WALK = 8
 _MOST_SLOWER = 30  # Times as long as by `travel`. A mode that is slower still is more likely in seconds.
@@ -66,11 +66,13 @@ def _setup(travel: Travel) -> Iterator[Fault]:
 
 
 def _coordinates(instance: Instance) -> Iterator[Fault]:
-    places = [(("visits", position, "location"), visit.location) for position, visit in enumerate(instance.visits)]
+    locations = [(("visits", position, "location"), visit.location) for position, visit in enumerate(instance.visits)]
     for position, worker in enumerate(instance.workers):
         ends = {"start": worker.start, "end": None if worker.end == worker.start else worker.end}
-        places += [(("workers", position, field), place) for field, place in ends.items() if place is not None]
-    located = [(where, place) for where, place in places if isinstance(place, tuple)]
+        locations += [
+            (("workers", position, field), location) for field, location in ends.items() if location is not None
+        ]
+    located = [(where, location) for where, location in locations if isinstance(location, tuple)]
     points = [point for _, point in located]
     if len(points) < 2:
         return
@@ -106,8 +108,8 @@ def _scale(instance: Instance, points: list[Point], middle: Point) -> Iterator[F
 
 
 def _sample(minutes: Matrix) -> list[tuple[int, int]]:
-    places = spread(range(len(minutes)), _SAMPLE)
-    return [(row, column) for row in places for column in places if 0 < minutes[row][column] < math.inf]
+    locations = spread(range(len(minutes)), _SAMPLE)
+    return [(row, column) for row in locations for column in locations if 0 < minutes[row][column] < math.inf]
 
 
 def _usual_minutes(minutes: Matrix) -> float:

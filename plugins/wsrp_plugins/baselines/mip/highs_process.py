@@ -51,11 +51,7 @@ def _loaded(arrays: dict[str, Any], options: dict[str, Any]) -> Any:
     sizes = [len(arrays[name]) for name in ("cost", "row_lower", "factor")]
     form = [int(highspy.MatrixFormat.kColwise), int(highspy.ObjSense.kMinimize), 0.0]
     bounds = [arrays[name].astype(float) for name in ("cost", "lower", "upper", "row_lower", "row_upper")]
-    matrix = [
-        arrays["start"].astype(np.int32),
-        arrays["row"].astype(np.int32),
-        arrays["factor"].astype(float),
-    ]
+    matrix = [arrays["start"].astype(np.int32), arrays["row"].astype(np.int32), arrays["factor"].astype(float)]
     status = highs.passModel(*sizes, *form, *bounds, *matrix, arrays["integer"].astype(np.int32))
     if status == highspy.HighsStatus.kError:
         raise ValueError("the model was refused")

@@ -95,11 +95,13 @@ class Network:
     def _between(self) -> Journeys:
         """By mode, from each visit to each other."""
         instance = self.instance
-        places = {place: row for row, place in enumerate(dict.fromkeys(visit.location for visit in instance.visits))}
+        locations = {
+            location: row for row, location in enumerate(dict.fromkeys(visit.location for visit in instance.visits))
+        }
         travels = [instance.travel if mode is None else instance.modes[mode] for mode in self._modes]
-        table = _journeys((travel, one, other) for travel in travels for one in places for other in places)
-        rows = np.array([places[visit.location] for visit in instance.visits], dtype=np.intp)
-        cells = (np.arange(len(travels))[:, None, None] * len(places) + rows[:, None]) * len(places) + rows
+        table = _journeys((travel, one, other) for travel in travels for one in locations for other in locations)
+        rows = np.array([locations[visit.location] for visit in instance.visits], dtype=np.intp)
+        cells = (np.arange(len(travels))[:, None, None] * len(locations) + rows[:, None]) * len(locations) + rows
         return Journeys(table.minutes[cells], table.money[cells], table.has_route[cells])
 
     @cached_property
@@ -117,11 +119,11 @@ class Network:
     @cached_property
     def outward(self) -> Journeys:
         """From the worker's start to each node."""
-        return _journeys((travel, worker.start, place) for travel, worker, place in self._calls())
+        return _journeys((travel, worker.start, location) for travel, worker, location in self._calls())
 
     @cached_property
     def homeward(self) -> Journeys:
-        return _journeys((travel, place, worker.end) for travel, worker, place in self._calls())
+        return _journeys((travel, location, worker.end) for travel, worker, location in self._calls())
 
     def _calls(self) -> Iterator[tuple[Travel, Worker, Place]]:
         workers, visits = self.instance.workers, self.instance.visits

@@ -88,7 +88,7 @@ def windows_of(visit: Visit) -> Sequence[tuple[float, float]]:
 
 
 def wholes(instance: Instance) -> list[Sequence[Visit]]:
-    """The sets of visits of which every place is filled, or none: groups, and lone whole teams and optional visits."""
+    """The sets of visits of which every slot is filled, or none: groups, and lone whole teams and optional visits."""
     alone = (visit for visit in instance.visits if visit.group is None)
     lone = [[visit] for visit in alone if visit.optional or (visit.whole_team and visit.workers > 1)]
     return [*instance.groups.values(), *lone]

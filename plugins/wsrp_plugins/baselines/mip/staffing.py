@@ -10,7 +10,7 @@ from wsrp_plugins.baselines.mip.rules import charge, wholes
 
 
 def add_wholes(network: Network, program: Program, unfilled: Indices) -> None:
-    """One variable leaves every place of a whole unfilled. It is named after the first of its visits."""
+    """One variable leaves every slot of a whole unfilled. It is named after the first of its visits."""
     instance = network.instance
     for whole in wholes(instance):
         visits, first = [instance.visit_positions[visit.id] for visit in whole], whole[0]

@@ -116,7 +116,7 @@ def _is_just_short(time: float) -> bool:
     return 0 < math.ceil(time) - time < 1e-6
 
 
-def _visits(patient: Fields, place: int, durations: Mapping[str, float | None], where: str) -> Iterator[Visit]:
+def _visits(patient: Fields, location: int, durations: Mapping[str, float | None], where: str) -> Iterator[Visit]:
     earliest, latest = _window(patient)
     services = [needed["service"] for needed in patient["required_caregivers"]]
     for number, needed in enumerate(patient["required_caregivers"]):
@@ -130,7 +130,7 @@ def _visits(patient: Fields, place: int, durations: Mapping[str, float | None], 
         yield Visit(
             id=f"{patient['id']}:{service}{repeat}",
             client=patient["id"],
-            location=place,
+            location=location,
             duration=duration,
             earliest=earliest,
             latest=latest,
@@ -142,7 +142,10 @@ def _links(patient: Fields, visits: list[Visit], where: str) -> list[Link]:
     if len(visits) == 1:
         return []
     timing = patient.get("synchronization", {})
-    gaps = {"simultaneous": (0.0, 0.0), "sequential": timing.get("distance")}.get(timing.get("type"))
+    kinds = {"simultaneous": (0.0, 0.0), "sequential": timing.get("distance")}
+    if timing and timing["type"] not in kinds:
+        raise InputError(f"{where}: {unknown('synchronization type', timing['type'], kinds)}")
+    gaps = kinds.get(timing.get("type"))
     if len(visits) != 2 or gaps is None:
         raise InputError(
             f"{where}: needs one service, or two with a synchronization that is simultaneous, "

@@ -43,15 +43,8 @@ def read_solution(source: Source, instance: Instance) -> Plan | None:
             raise InputError(f"{carer} spends {end - start:g} minutes on {name}, which takes {visit.duration:g}")
         return Stop(name, start)
 
-    return Plan(
-        tuple(
-            Route(
-                carer := route["caregiver_id"],
-                tuple(stop(carer, place) for place in route.get("locations", ())),
-            )
-            for route in parsed
-        )
-    )
+    rounds = ((route["caregiver_id"], route.get("locations", ())) for route in parsed)
+    return Plan(tuple(Route(carer, tuple(stop(carer, one) for one in locations)) for carer, locations in rounds))
 
 
 def write_solution(result: Result, folder: Path) -> None:
@@ -64,7 +57,7 @@ def write_solution(result: Result, folder: Path) -> None:
         times = {"arrival_time": stop.start, "departure_time": stop.start + visit.duration}
         return {**times, "patient": visit.client, "service": visit.skills[0]}
 
-    stops = {route.worker: route.stops for route in result.plan.routes}
+    stops = result.plan.stops()
     in_time = sorted((stop for route in stops.values() for stop in route), key=lambda stop: stop.start)
     document = {
         "global_ordering": list(dict.fromkeys(instance.visit_by_id[stop.visit].client for stop in in_time)),

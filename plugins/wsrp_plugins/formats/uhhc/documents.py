@@ -104,7 +104,7 @@ def _weight(value: Any, where: str) -> float | str:
 
 _NAMES = parse.list_of(parse.text)
 _PERIOD = _range("start", "end")
-_PLACE: Parsers = {"id": parse.text, "distance_matrix_index": parse.whole, "location": parse.pair}
+_LOCATION: Parsers = {"id": parse.text, "distance_matrix_index": parse.whole, "location": parse.pair}
 _METADATA: Parsers = {
     "origin": parse.text,
     "time_window_met": _one_of("at_service_start", "at_service_end"),
@@ -121,7 +121,7 @@ _SYNCHRONIZATION: Parsers = {
     "distance": _range("min", "max"),
 }
 _PATIENT: Parsers = {
-    **_PLACE,
+    **_LOCATION,
     "required_services": parse.list_of(_object({"service": parse.text, "duration": parse.number}, "service")),
     "time_windows": parse.list_of(_PERIOD),
     "synchronization": _object(_SYNCHRONIZATION, "type"),
@@ -138,7 +138,7 @@ _INSTANCE = _object(
         ),
         "distances": parse.list_of(parse.numbers),
         "terminal_points": parse.list_of(
-            _object(_PLACE, "id", "distance_matrix_index", unread=["public_distance_matrix_index"])
+            _object(_LOCATION, "id", "distance_matrix_index", unread=["public_distance_matrix_index"])
         ),
         "services": parse.list_of(_object({"id": parse.text, "default_duration": parse.number}, "id", unread=["type"])),
         "caregivers": parse.list_of(

@@ -1,24 +1,38 @@
 """Reading a UHHC instance: a visit for each service, and links for those that are synchronised."""
 
+import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from itertools import combinations, pairwise
+from typing import Any
 
-from wsrp_framework import InputError, Instance, Link, Source, Travel, Visit, Worker
+from wsrp_framework import InputError, Instance, Link, Source, Travel, Visit, Weights, Worker
 from wsrp_framework.toolkit import unknown
-from wsrp_plugins.formats.uhhc.documents import HARD, UNSCORED, Fields, instance_fields, is_instance
-from wsrp_plugins.formats.uhhc.weights import components_of, weights_of
+from wsrp_plugins.formats.uhhc.documents import COMPONENTS, HARD, UNSCORED, Fields, instance_fields, is_instance
 
 LUNCH = "lunch_break"
 
 _LEAVE_AT_THE_SHIFTS_START = ("bazirha", "bazirha-caie")
+_HARD_WHEN_ABSENT = (
+    *("qualification", "incompabilities", "caregiver_preferences", "optional_patients", "missed_lunch_break"),
+)
+_OWN_TERMS = {
+    "total_waiting_time": "uhhc_waiting",
+    "max_waiting_time": "uhhc_max_waiting",
+    "total_extra_time": "uhhc_extra_time",
+    "max_idle_time": "uhhc_max_idle",
+    "working_time": "uhhc_working_time",
+    "workload_balance": "uhhc_balance",
+    "missed_lunch_break": "uhhc_missed_lunch",
+}
+_LARGEST_WEIGHT = 1e9
 
 
 def read_instance(source: Source) -> Instance | None:
     if not is_instance(source.json):
         return None
     day = instance_fields(source.json)
-    _check_places(day)
+    _check_locations(day)
     components = components_of(day)
     visits: list[Visit] = []
     links: list[Link] = []
@@ -43,7 +57,7 @@ def read_instance(source: Source) -> Instance | None:
     return replace(instance, weights=weights, terms={name: {} for name in weights.terms})
 
 
-def _check_places(day: Fields) -> None:
+def _check_locations(day: Fields) -> None:
     size = len(day["distances"])
     for number, row in enumerate(day["distances"]):
         if len(row) != size:
@@ -181,17 +195,58 @@ def _links(patient: Fields, visits: Sequence[Visit], where: str) -> list[Link]:
 
 def _coordinates(day: Fields) -> tuple[tuple[float, float], ...] | None:
     """For the report's map. Only the generator's files are known to give longitude and latitude."""
-    places = {
+    locations = {
         item["distance_matrix_index"]: item["location"][::-1]
         for item in (*day["terminal_points"], *day["patients"])
         if "location" in item and abs(item["location"][0]) <= 180 and abs(item["location"][1]) <= 90
     }
-    if day["metadata"].get("origin") != "generated" or len(places) < len(day["distances"]):
+    if day["metadata"].get("origin") != "generated" or len(locations) < len(day["distances"]):
         return None
-    return tuple(places[index] for index in range(len(places)))
+    return tuple(locations[index] for index in range(len(locations)))
 
 
 def _notes(day: Fields) -> Iterator[str]:
     items = (day, day["metadata"], day["metadata"]["cost_components"], *day["caregivers"], *day["patients"])
     if found := [name for name in UNSCORED if any(name in item for item in items)]:
         yield f"These fields are ignored, as the benchmark's validator ignores them: {', '.join(found)}."
+
+
+def components_of(day: Fields) -> dict[str, Any]:
+    """Every component's weight, a number or "hard", with the format's defaults."""
+    given = day["metadata"]["cost_components"]
+    components = {name: given.get(name, HARD if name in _HARD_WHEN_ABSENT else 0.0) for name in COMPONENTS}
+    for name in ("qualification", "incompabilities"):
+        if components[name] != HARD:
+            raise InputError(f'metadata.cost_components.{name}: a price is not supported; make it "HARD"')
+    if components["travel_time"] == HARD:
+        raise InputError('metadata.cost_components.travel_time: "HARD" is not supported; give a number')
+    return components
+
+
+def weights_of(instance: Instance, components: Mapping[str, Any]) -> Weights:
+    """A term that can add nothing is left out, since the search would measure it all the same."""
+    needs = {"total_extra_time": "shift_end", "max_idle_time": "shift_end", "missed_lunch_break": "lunch_minutes"}
+    known = {name for worker in instance.workers for name in worker.extra}
+    allows_lateness = HARD not in (components["total_tardiness"], components["highest_tardiness"])
+    preference = components["caregiver_preferences"]
+    return Weights(
+        cost=components["travel_time"],
+        preference=0.0 if preference == HARD else preference,
+        unassigned=_above_any_service(instance, components),
+        lateness=components["total_tardiness"] if allows_lateness else None,
+        max_lateness=(components["highest_tardiness"] or None) if allows_lateness else None,
+        skipped=components["optional_patients"] if any(visit.optional for visit in instance.visits) else None,
+        terms={
+            term: components[name]
+            for name, term in _OWN_TERMS.items()
+            if components[name] and (name not in needs or needs[name] in known)
+        },
+    )
+
+
+def _above_any_service(instance: Instance, components: Mapping[str, Any]) -> float:
+    """A round figure, at least ten times what a whole day's minutes cost under all the weights at once."""
+    journey = max(map(max, instance.travel.minutes or ()), default=0.0)
+    day = max((visit.latest + visit.duration for visit in instance.visits), default=0.0) + 2 * journey
+    rate = sum(weight for weight in components.values() if weight != HARD)
+    return min(10.0 ** math.ceil(math.log10(max(10 * rate * day, Weights().unassigned))), _LARGEST_WEIGHT)

@@ -10,7 +10,7 @@ from wsrp_framework.toolkit import TOLERANCE, unknown, warn, write_json
 from wsrp_plugins.formats.uhhc import NAME
 from wsrp_plugins.formats.uhhc.documents import Fields, is_solution, solution_routes
 from wsrp_plugins.formats.uhhc.instances import LUNCH
-from wsrp_plugins.formats.uhhc.working_day import NO_SLOT, Carer, WorkingDay, marked, tables, working_day
+from wsrp_plugins.formats.uhhc.working_day import NO_LUNCH, Carer, WorkingDay, marked, tables, working_day
 
 _ROUNDING = 0.01
 
@@ -52,11 +52,11 @@ def _locations(days: _Days, route: Route) -> list[Fields]:
         for visit, stop in zip(visits, route.stops, strict=True)
     ]
     day = days.of(route)
-    if (slot := int(day.slot)) != NO_SLOT:
+    if (position := int(day.position)) != NO_LUNCH:
         arrival = day.lunch_start - day.wait_for_lunch
-        stays = slot > 0 and arrival <= route.stops[slot - 1].start + visits[slot - 1].duration + TOLERANCE
-        door = visits[slot - 1 if stays else slot].client
-        locations.insert(slot, _location(door, LUNCH, day.lunch_start, days.carers[route.worker]["lunch_minutes"]))
+        stays = position > 0 and arrival <= route.stops[position - 1].start + visits[position - 1].duration + TOLERANCE
+        door = visits[position - 1 if stays else position].client
+        locations.insert(position, _location(door, LUNCH, day.lunch_start, days.carers[route.worker]["lunch_minutes"]))
     return locations
 
 
@@ -79,24 +79,24 @@ def _route(days: _Days, entry: Fields) -> Route:
     if name not in days.carers:
         raise InputError(unknown("caregiver", name, days.carers))
     locations = sorted(entry.get("locations", ()), key=lambda location: location["arrival_time"])
-    route = Route(name, tuple(_stop(days.instance, name, place) for place in locations if place["service"] != LUNCH))
-    slot, wait = _own_lunch(days, route, locations)
-    if slot != days.of(route).slot:
+    route = Route(name, tuple(_stop(days.instance, name, one) for one in locations if one["service"] != LUNCH))
+    position, wait = _own_lunch(days, route, locations)
+    if position != days.of(route).position:
         first, *rest = route.stops
-        route = Route(name, (Stop(first.visit, marked(first.start, slot)), *rest))
+        route = Route(name, (Stop(first.visit, marked(first.start, position)), *rest))
     if (
-        _timing_counts(days.carers[name], slot, len(route.stops))
+        _timing_counts(days.carers[name], position, len(route.stops))
         and abs(wait - days.of(route).wait_for_lunch) > _ROUNDING
     ):
         warn(f"{name}'s lunch is scored at its cheapest time between the same stops, which is not the file's.")
     return route
 
 
-def _timing_counts(carer: Carer, slot: int, stops: int) -> bool:
-    """Whether the cost can depend on when in its slot a lunch is."""
-    if slot == 0:
+def _timing_counts(carer: Carer, position: int, stops: int) -> bool:
+    """Whether the cost can depend on when in its gap a lunch is."""
+    if position == 0:
         return bool(carer["leaves_at_shift_start"])
-    return slot == stops or (slot != NO_SLOT and carer["max_waiting"] > 0)
+    return position == stops or (position != NO_LUNCH and carer["max_waiting"] > 0)
 
 
 def _stop(instance: Instance, carer: str, location: Fields) -> Stop:
@@ -117,27 +117,27 @@ def _check_length(carer: str, what: str, location: Fields, minutes: float) -> No
 
 
 def _own_lunch(days: _Days, route: Route, locations: Sequence[Fields]) -> tuple[int, float]:
-    """The slot of the file's lunch, and the wait for it. A plan does not show it, so its faults must be found here."""
+    """The position of the file's lunch, and the wait for it. No plan shows it, so its faults must be found here."""
     name, stops, carer = route.worker, route.stops, days.carers[route.worker]
-    slots = [slot for slot, location in enumerate(locations) if location["service"] == LUNCH]
-    if not slots:
-        return NO_SLOT, 0.0
-    if len(slots) > (carer["lunch_minutes"] > 0):
+    positions = [position for position, location in enumerate(locations) if location["service"] == LUNCH]
+    if not positions:
+        return NO_LUNCH, 0.0
+    if len(positions) > (carer["lunch_minutes"] > 0):
         raise InputError(f"{name} takes a lunch that is not due")
-    [slot] = slots
-    start, patient = locations[slot]["arrival_time"], locations[slot]["patient"]
-    _check_length(name, "lunch", locations[slot], carer["lunch_minutes"])
+    [position] = positions
+    start, patient = locations[position]["arrival_time"], locations[position]["patient"]
+    _check_length(name, "lunch", locations[position], carer["lunch_minutes"])
     if not carer["lunch_earliest"] - TOLERANCE <= start <= carer["lunch_latest"] + TOLERANCE:
         window = f"{carer['lunch_earliest']:g} to {carer['lunch_latest']:g}"
         raise InputError(f"{name} starts lunch at {start:g}, but must start it from {window}")
-    goes_on = slot < len(stops) and locations[slot + 1]["patient"] == patient
-    if not (goes_on or (slot > 0 and locations[slot - 1]["patient"] == patient)):
+    goes_on = position < len(stops) and locations[position + 1]["patient"] == patient
+    if not (goes_on or (position > 0 and locations[position - 1]["patient"] == patient)):
         raise InputError(f"{name} has lunch at {patient}; only the door of the visit before or after it is supported")
-    free, journey = carer["shift_start"], days.journeys(route)[slot]
-    if slot > 0:
-        free = stops[slot - 1].start + days.instance.visit_by_id[stops[slot - 1].visit].duration
+    free, journey = carer["shift_start"], days.journeys(route)[position]
+    if position > 0:
+        free = stops[position - 1].start + days.instance.visit_by_id[stops[position - 1].visit].duration
     wait = start - free - (journey if goes_on else 0.0)
     ready = start + carer["lunch_minutes"] + (0.0 if goes_on else journey)
-    if wait < -TOLERANCE or (slot < len(stops) and ready > stops[slot].start + TOLERANCE):
+    if wait < -TOLERANCE or (position < len(stops) and ready > stops[position].start + TOLERANCE):
         raise InputError(f"{name} has no time for the lunch at {start:g}")
-    return slot, wait
+    return position, wait

@@ -17,7 +17,7 @@ Figures = NDArray[np.float64]
 Staff = NDArray[np.void]
 Carer = Any  # A row of `Staff`.
 
-NO_SLOT = -1  # Otherwise a lunch in slot k comes before stop k, or after the last stop.
+NO_LUNCH = -1  # Otherwise a lunch at position k comes before stop k, or after the last stop.
 
 _FROM_EXTRA = {
     "shift_end": math.inf,
@@ -29,8 +29,8 @@ _FROM_EXTRA = {
 _PRICED = ("waiting", "max_waiting", "extra_time", "max_idle", "missed_lunch")
 _CARER = np.dtype([(name, np.float64) for name in ("shift_start", *_FROM_EXTRA, *_PRICED)], align=True)
 _HARD_PRICE = 1e9
-# A solution file may have its lunch in a dearer slot than we would choose, and a plan has only starts in which
-# to say so. The first start then carries the slot as a count of ticks, all of which add up to far less than TOLERANCE.
+# A solution file may have its lunch at a dearer position than we would choose, and a plan has only starts in which
+# to say so. The first start then carries that as a count of ticks, all of which add up to far less than TOLERANCE.
 _TICKS_IN_A_MINUTE = 2.0**36
 _MARKS = 1024
 _FREE_CHOICE = -2
@@ -44,7 +44,7 @@ class WorkingDay(NamedTuple):
     extra_time: float
     max_idle: float
     missed_lunch: float
-    slot: float
+    position: float
     lunch_start: float
     wait_for_lunch: float
 
@@ -64,9 +64,9 @@ def _extra(worker: Worker) -> list[str | float]:
     return [worker.extra.get(name, default) for name, default in _FROM_EXTRA.items()]
 
 
-def marked(first_start: float, slot: int) -> float:
-    """This start, changed just enough that `working_day` keeps the lunch to the slot."""
-    return (round(first_start * _TICKS_IN_A_MINUTE / _MARKS) * _MARKS + slot - _FREE_CHOICE) / _TICKS_IN_A_MINUTE
+def marked(first_start: float, position: int) -> float:
+    """This start, changed just enough that `working_day` keeps the lunch to the position."""
+    return (round(first_start * _TICKS_IN_A_MINUTE / _MARKS) * _MARKS + position - _FREE_CHOICE) / _TICKS_IN_A_MINUTE
 
 
 def working_day(
@@ -75,32 +75,32 @@ def working_day(
     """With the cheapest lunch that the starts leave room for, or with none if that is cheaper still."""
     count, minutes = len(visits), carer["lunch_minutes"]
     if count == 0:
-        return WorkingDay(0.0, 0.0, 0.0, _idle(carer, 0.0), 1.0 * (minutes > 0), float(NO_SLOT), 0.0, 0.0)
-    given = _marked_slot(starts[0], count)
+        return WorkingDay(0.0, 0.0, 0.0, _idle(carer, 0.0), 1.0 * (minutes > 0), float(NO_LUNCH), 0.0, 0.0)
+    given = _marked_position(starts[0], count)
     arrival, free = carer["shift_start"] + journeys[0], starts[0] + durations[visits[0]]
     first = max(0.0, starts[0] - arrival) * carer["leaves_at_shift_start"]  # Anyone else waits at home.
     total, longest, runner_up = first, first, 0.0
     load = journeys[0] + durations[visits[0]] + journeys[count]
     # Any lunch between stops takes the same off the waiting, and only one in the widest gap can cut the longest wait.
-    slot, widest, start, wait = NO_SLOT, minutes - TOLERANCE, 0.0, 0.0
+    position, widest, start, wait = NO_LUNCH, minutes - TOLERANCE, 0.0, 0.0
     for stop in range(1, count):
         journey, duration = journeys[stop], durations[visits[stop]]
         gap = max(0.0, starts[stop] - free - journey)
         if gap > widest and minutes > 0 and given in (_FREE_CHOICE, stop):
             door, delay = _in_gap(carer, free, journey, gap - minutes)
             if delay >= 0:
-                slot, widest, start, wait = stop, gap, door + delay, delay
+                position, widest, start, wait = stop, gap, door + delay, delay
         total, longest, runner_up = total + gap, max(longest, gap), max(runner_up, min(longest, gap))
         load, free = load + journey + duration, starts[stop] + duration
     extra = max(0.0, free + journeys[count] - carer["shift_end"])
-    best = WorkingDay(total, longest, extra, _idle(carer, load - extra), 1.0 * (minutes > 0), float(NO_SLOT), 0.0, 0.0)
+    best = WorkingDay(total, longest, extra, _idle(carer, load - extra), 1.0 * (minutes > 0), float(NO_LUNCH), 0.0, 0.0)
     if minutes == 0:
         return best
     idle, least = _idle(carer, load + minutes - extra), _price(carer, best) if given == _FREE_CHOICE else math.inf
     least += TOLERANCE  # A lunch wins a tie with none, and the earlier of these wins one with a later.
-    if slot != NO_SLOT:
+    if position != NO_LUNCH:
         others = max(wait, widest - minutes - wait, runner_up if widest == longest else longest)
-        best = WorkingDay(max(0.0, total - minutes), others, extra, idle, 0.0, float(slot), start, wait)
+        best = WorkingDay(max(0.0, total - minutes), others, extra, idle, 0.0, float(position), start, wait)
         least = _price(carer, best) - TOLERANCE
     slack = starts[0] - arrival - minutes
     wait = _wait(carer, arrival, slack, 0.0 if carer["leaves_at_shift_start"] else slack)
@@ -132,10 +132,10 @@ def _price(carer: Carer, day: WorkingDay) -> float:
     return cost
 
 
-def _marked_slot(first_start: float, count: int) -> int:
+def _marked_position(first_start: float, count: int) -> int:
     ticks = first_start * _TICKS_IN_A_MINUTE
-    slot = (int(ticks) & (_MARKS - 1)) + _FREE_CHOICE
-    return slot if slot <= count and ticks == int(ticks) else _FREE_CHOICE
+    position = (int(ticks) & (_MARKS - 1)) + _FREE_CHOICE
+    return position if position <= count and ticks == int(ticks) else _FREE_CHOICE
 
 
 def _idle(carer: Carer, busy: float) -> float:
