@@ -1,6 +1,5 @@
 """Solving from Python, without Hydra."""
 
-from wsrp_framework.model.scoring.scorer import check_references
 import inspect
 import logging
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
@@ -23,6 +22,7 @@ from wsrp_framework.model.explain import reasons
 from wsrp_framework.model.explain.openings import Candidate
 from wsrp_framework.model.instance import Instance
 from wsrp_framework.model.plan import Plan
+from wsrp_framework.model.scoring.scorer import check_references
 from wsrp_framework.model.timing.plan_mode import Orders, TimedPlan, timed, untimed
 from wsrp_framework.replanning.opening import Start
 from wsrp_framework.replanning.record import DayRecord

@@ -10,8 +10,7 @@ from wsrp_framework.loading.registry import Registry
 from wsrp_framework.loading.terms import with_terms, without_terms
 from wsrp_framework.model.changes import changes
 from wsrp_framework.model.clock_changes import by_the_wall_clock
-from wsrp_framework.model.instance import Instance
-from wsrp_framework.model.instance import Assumption
+from wsrp_framework.model.instance import Assumption, Instance
 from wsrp_framework.model.periods import fits_windows
 from wsrp_framework.model.plan import Plan, Stop
 from wsrp_framework.model.validation.doubts import with_slips, without_outdated_doubts

@@ -7,8 +7,7 @@ from typing import Any
 
 from wsrp_framework.base.errors import ConfigError
 from wsrp_framework.loading.registry import Registry
-from wsrp_framework.model.instance import RULE_TERMS, WEIGHT_NAMES, Instance
-from wsrp_framework.model.instance import Assumption
+from wsrp_framework.model.instance import RULE_TERMS, WEIGHT_NAMES, Assumption, Instance
 from wsrp_framework.model.week import WEEK_TERMS
 from wsrp_framework.replanning.record import RulesInForce
 from wsrp_framework.settings.schema import Settings, selected

@@ -345,5 +345,3 @@ def _group(visit: Visit, first: Visit) -> FieldFaults:
         yield "optional", f"{differs}; make all of a group's visits optional, or none"
     elif visit.optional and visit.priority != first.priority:
         yield "priority", f"{differs}; an optional group counts once, so give its visits one priority"
-
-
