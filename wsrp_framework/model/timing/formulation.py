@@ -193,7 +193,7 @@ class Formulation:
             return None
         opens = previous.earliest + previous.duration if previous else self._gap(worker, 0)[0].offset
         arrival = instance.first_arrival(worker, visit, timetable.journeys[worker.id][gap], previous)
-        return max(opens, instance.now, opens if worker.sets_out is None else worker.sets_out), arrival
+        return max(opens, instance.now_on(visit.day), opens if worker.sets_out is None else worker.sets_out), arrival
 
     def _ways(self, worker: Worker, gap: int, time: int, duration: float) -> list[tuple[list[Row], int | None]]:
         """For a break to lie in this gap: the rows, and what it delays the journey by if that is not its length."""

@@ -30,7 +30,7 @@ class TimedPlan:
     plan: Plan
     instance: Instance = field(repr=False)
     deadlocks: tuple[tuple[str, ...], ...]  # Visits that, by their teams or links, must each wait for the others.
-    is_proven: bool  # False if a plugin's term reads the starts, or the search was cut short: better times may exist.
+    is_proven: bool  # False if a plugin's or a week's term reads the starts, or the search was cut short.
 
     @cached_property
     def score(self) -> Score:
@@ -80,7 +80,7 @@ def timed(
         deadlocks.append(_visits_of(cycle))
     starts, is_proven = _solved(timetable, bounds, given, fixed)
     movable = {node: (low, high) for node, (low, high) in bounds.items() if low < high}
-    if movable and instance.terms and (parts := unsettled(moves := Moves(timetable, starts, others))):
+    if movable and instance.term_names and (parts := unsettled(moves := Moves(timetable, starts, others))):
         if all(visit_id(node) in given for node in movable):  # So the answer is never worse than what was given.
             back = {node: given[visit_id(node)] for node in movable}
             if timetable.moved(moves.starts, back) == back and moves.rise(back).is_harmless:
@@ -93,7 +93,9 @@ def timed(
         return Route(route.worker, tuple(replace(stop, start=starts[node]) for stop, node in pairs))
 
     found = tuple(retimed(route) if route.worker in timetable.orders else route for route in plan.routes)
-    return TimedPlan(replace(plan, routes=found), instance, tuple(deadlocks), is_proven)
+    return TimedPlan(
+        replace(plan, routes=found, is_week=instance.week is not None), instance, tuple(deadlocks), is_proven
+    )
 
 
 def _without_deadlocks(
