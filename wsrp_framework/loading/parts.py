@@ -11,6 +11,7 @@ from wsrp_framework.base import PROJECT
 from wsrp_framework.base.errors import ConfigError, PluginError, WsrpError, cause_of, unknown
 from wsrp_framework.base.numpy_values import is_numpy, plain
 from wsrp_framework.contract.hookspecs import Operator
+from wsrp_framework.model.instance import RULE_TERMS
 
 
 @dataclass(frozen=True)
@@ -29,7 +30,8 @@ class Entry:
     @property
     def is_working_rule(self) -> bool:
         """Whether this measures one of the model's own terms."""
-        return self.role == "term" and self.package == PROJECT
+        name = self.operator.name
+        return self.role == "term" and self.package == PROJECT and (name in RULE_TERMS or name.startswith("weekly_"))
 
     @cached_property
     def function(self) -> Callable[..., Any]:
