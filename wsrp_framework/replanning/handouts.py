@@ -3,7 +3,7 @@
 import datetime as dt
 import hashlib
 import json
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from wsrp_framework.model.changes import Before, Change, Comparison
@@ -79,7 +79,7 @@ def reissued(
 ) -> dict[str, Handout]:
     """The sheets once the workers in `details` have theirs of this plan. A stop that `visits` lacks is on none."""
     teams, routes = plan.teams(), plan.stops()
-    handouts, moment = dict(last), dt.datetime.now(dt.UTC).replace(microsecond=0)
+    handouts, moment = dict(last), _moment()
     for worker, own in details.items():
         bookings = tuple(
             replace(visits[stop.visit], start=stop.start, partners=tuple(sorted(teams[stop.visit].keys() - {worker})))
@@ -88,6 +88,17 @@ def reissued(
         )
         handouts[worker] = _following(last.get(worker), Handout(1, moment, bookings, details=own))
     return handouts
+
+
+def reissued_week(last: Mapping[str, Handout], days: Sequence[Mapping[str, Handout]]) -> dict[str, Handout]:
+    """A person's one sheet is new whenever that of any of their days is."""
+    moment, people = _moment(), dict.fromkeys(name for day in days for name in day)
+    numbers = {name: digest([day[name].number if name in day else 0 for day in days]) for name in people}
+    return {name: _following(last.get(name), Handout(1, moment, details=numbers[name])) for name in people}
+
+
+def _moment() -> dt.datetime:
+    return dt.datetime.now(dt.UTC).replace(microsecond=0)
 
 
 def _following(last: Handout | None, new: Handout) -> Handout:

@@ -3,27 +3,32 @@
 import logging
 import math
 from collections.abc import Iterable, Mapping
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from wsrp_framework.base import PROJECT
+from wsrp_framework.base.errors import InputError
 from wsrp_framework.base.files import user_path
 from wsrp_framework.contract.heuristics import Outcomes
 from wsrp_framework.contract.snapshot import Snapshot
 from wsrp_framework.io import standins
 from wsrp_framework.io.folders.manifest import RESULT_FORMAT
 from wsrp_framework.loading.registry import PluginSource
+from wsrp_framework.loading.terms import score
 from wsrp_framework.model.changes import Change
 from wsrp_framework.model.formats.instance_json import fingerprint
 from wsrp_framework.model.instance import Instance, Visit
 from wsrp_framework.model.plan import Plan
 from wsrp_framework.model.scoring import proof
 from wsrp_framework.model.scoring.scorer import Score
+from wsrp_framework.model.weeks.choices import not_due
+from wsrp_framework.model.weeks.days import day_of, plan_on
 from wsrp_framework.replanning.absences import pending
 from wsrp_framework.replanning.handouts import Handout, changes_since
 from wsrp_framework.replanning.record import DayRecord
+from wsrp_framework.replanning.weeks.record import WeekRecord
 from wsrp_framework.results.views import digest
 from wsrp_framework.results.views.rows import plan_rows
 
@@ -81,7 +86,11 @@ class Result:
     @property
     def handouts(self) -> Mapping[str, Handout]:
         """The sheet that this plan gives to each worker of the day, and to anyone else who had one."""
-        return self.published.handouts
+        return (
+            self._week_record.published(self.given or self.instance).handouts
+            if self.instance.week
+            else self.published.handouts
+        )
 
     @cached_property
     def published(self) -> DayRecord:
@@ -101,6 +110,37 @@ class Result:
     @cached_property
     def _record(self) -> DayRecord:
         return self.record or DayRecord.of(self.given or self.instance, self.plan)
+
+    def day(self, number: int) -> "Result":
+        """One day of a week, with plain ids, less the visits whose days were chosen otherwise."""
+        if self.instance.week is None or not 0 <= number < self.instance.week.days:
+            raise InputError(f"{self.instance.name!r} has no day {number}")
+        if number not in self._days:
+            day = day_of(self.instance, number, not_due(self.instance, self.plan.teams()))
+            day = replace(day, term_builders=self.instance.term_builders)
+            routes = plan_on(self.plan, number).stops().items()
+            plan = Plan.of({one: [stop for stop in stops if stop.visit in day.visit_by_id] for one, stops in routes})
+            self._days[number] = replace(
+                self,
+                instance=day,
+                plan=plan,
+                score=score(day, plan),
+                lower_bound=None,
+                evaluation=None,
+                changes=None if self.changes is None else (),
+                record=self._week_record.days[number],
+                given=day_of(self.given or self.instance, number),
+                settings={},
+            )
+        return self._days[number]
+
+    @cached_property
+    def _days(self) -> dict[int, "Result"]:
+        return {}
+
+    @cached_property
+    def _week_record(self) -> WeekRecord:
+        return WeekRecord.of(self.given or self.instance, self.plan)
 
     def stated(self, visit: Visit) -> Visit:
         """The visit as the day gave it, with its own window and usual time, which a replan may have narrowed."""
