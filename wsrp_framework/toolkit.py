@@ -49,6 +49,7 @@ from wsrp_framework.model.validation.penalties import with_outranking_weights
 from wsrp_framework.model.wall_clock import real_minutes, wall_minutes
 from wsrp_framework.model.week import WEEK_TERMS, on_day, parted
 from wsrp_framework.model.weeks.choices import choices, not_due
+from wsrp_framework.model.weeks.words import day_name, in_words
 from wsrp_framework.results.result import Result
 
 __all__ = [
@@ -74,6 +75,7 @@ __all__ = [
     "clock",
     "condensed",
     "csv_dialect",
+    "day_name",
     "decoded",
     "described",
     "did_you_mean",
@@ -81,6 +83,7 @@ __all__ = [
     "faults",
     "fingerprint",
     "fits_windows",
+    "in_words",
     "make_folder",
     "naming",
     "not_due",

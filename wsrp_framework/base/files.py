@@ -156,10 +156,11 @@ class Source:
     """A file or folder offered to the readers, parsed at most once however many look at it.
 
     `columns` is the user's mapping file, if they named one: it says what a table's headings and values mean.
+    `week` is the first date of the week that they asked for, if they did, as 2026-03-16.
     """
 
-    def __init__(self, path: Path, columns: Path | None = None) -> None:
-        self.path, self.columns = path, columns
+    def __init__(self, path: Path, columns: Path | None = None, week: str | None = None) -> None:
+        self.path, self.columns, self.week = path, columns, week
 
     @cached_property
     def json(self) -> Any:

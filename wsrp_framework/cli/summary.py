@@ -4,15 +4,16 @@ from itertools import islice
 from pathlib import Path
 
 from wsrp_framework.cli.terminal import console, printable, say
-from wsrp_framework.model.explain.reasons import breaches, described, shortfalls
+from wsrp_framework.model.explain.reasons import breaches, shortfalls
 from wsrp_framework.model.instance import Instance
 from wsrp_framework.model.plan import Plan, clock_of
 from wsrp_framework.model.scoring.measuring import TermValues
-from wsrp_framework.model.scoring.scorer import Score
+from wsrp_framework.model.scoring.scorer import Score, on_its_days
 from wsrp_framework.model.timing.plan_mode import TimedPlan
+from wsrp_framework.model.weeks.choices import not_due
+from wsrp_framework.model.weeks.words import in_words
 from wsrp_framework.results.result import Result
 
-_WIDE_GAP = 0.2
 _LINES = 10
 
 
@@ -27,8 +28,7 @@ def show_summary(result: Result, folder: Path, files: list[str]) -> None:
         say(f"The search minimised the evaluation {result.evaluation.name!r}: {result.evaluation.value:.10g}.")
     bound = "" if result.gap is None else f" (lower bound {result.lower_bound:.4f})"
     say(f"{result.proof.capitalize()}{bound}.")
-    is_wide = result.objective - (result.lower_bound or 0.0) >= 1 if result.gap is None else result.gap > _WIDE_GAP
-    if result.lower_bound and is_wide:
+    if result.lower_bound and result.is_bound_loose:
         say(f"That is too wide to judge the plan by: {_why_wide(result)}.")
     if result.changes is not None:
         say(f"Visits changed: {len(result.changes)}.")
@@ -42,12 +42,15 @@ def show_summary(result: Result, folder: Path, files: list[str]) -> None:
 
 
 def show_times(timed: TimedPlan) -> None:
-    clock = clock_of(timed.instance)
+    instance = timed.instance
     say(f"The best times for these orders{'' if timed.is_proven else ' that were found; better ones may exist'}:")
     for route in timed.plan.routes:
-        say(f"  {route.worker}: {', '.join(f'{clock(stop.start)} {stop.visit}' for stop in route.stops)}")
+        clock = clock_of(instance, instance.worker_by_id[route.worker].day)
+        stops = ", ".join(f"{clock(stop.start)} {stop.visit}" for stop in route.stops)
+        say(f"  {in_words(instance, f'{route.worker}: {stops}')}")
     for visits in timed.deadlocks:
-        say(f"Deadlock: by their teams or links, {', '.join(visits)} must each wait for the others. Change an order.")
+        text = f"by their teams or links, {', '.join(visits)} must each wait for the others"
+        say(f"Deadlock: {in_words(instance, text)}. Change an order.")
 
 
 def show_terms(instance: Instance, scored: Score) -> None:
@@ -67,19 +70,21 @@ def show_terms(instance: Instance, scored: Score) -> None:
 def show_findings(instance: Instance, plan: Plan, scored: Score, limit: int | None) -> None:
     """Say what is unfilled and why, and who works outside their hours or areas, or misses a break."""
     optional = [name for name in scored.unfilled if instance.visit_by_id[name].optional]
+    plan = on_its_days(instance, plan)[0]
+    spare = not_due(instance, plan.teams())
+    due = [visit for visit in instance.visits if visit.id not in spare]
     missing = sum(scored.unfilled.values())
     if required := missing - sum(scored.unfilled[name] for name in optional):
-        needed = sum(visit.workers for visit in instance.visits if not visit.optional)
+        needed = sum(visit.workers for visit in due if not visit.optional)
         say(f"The plan is INCOMPLETE: {required:,} of {needed:,} places unfilled.")
     else:
         say(f"Every place is filled{', but for those of optional visits' * bool(optional)}.")
     if optional:
-        say(f"Optional visits left out: {len(optional):,} of {sum(visit.optional for visit in instance.visits):,}.")
+        say(f"Optional visits left out: {len(optional):,} of {sum(visit.optional for visit in due):,}.")
     if missing:
         for shortfall in islice(shortfalls(instance, plan), limit):
             missing -= shortfall.places
-            visit = described(instance.visit_by_id[shortfall.visit], instance)
-            say(f"  {visit}, {shortfall.places} short: {shortfall.verdict}")
+            say(f"  {shortfall.heading}, {shortfall.places} short: {shortfall.verdict}")
             for reason in shortfall.reasons:
                 say(f"    {reason}")
         _show_rest(missing)
@@ -111,4 +116,4 @@ def _why_wide(result: Result) -> str:
     left_out = {name: cost for name in result.instance.term_names if (cost := weights[name] * terms[name])}
     if sum(left_out.values()) > (result.objective - (result.lower_bound or 0.0)) / 2:
         return f"most of it is {', '.join(left_out)}, which the bound does not count"
-    return "either the bound is weak on this day, or the plan is poor"
+    return f"either the bound is weak on this {'week' if result.instance.week else 'day'}, or the plan is poor"

@@ -87,7 +87,7 @@ def _gaps(instance: Instance, worker: Worker, route: Route) -> Iterator[_Gap]:
     for position, (stop, journey) in enumerate(zip(route.stops, journeys, strict=True)):
         visit, leaves, arrival = instance.visit_by_id[stop.visit], opens, opens + journey
         if instance.now is not None and not instance.is_past(visit) and (not previous or instance.is_past(previous)):
-            leaves = max(opens, instance.now, opens if worker.sets_out is None else worker.sets_out)
+            leaves = max(opens, instance.now_on(visit.day), opens if worker.sets_out is None else worker.sets_out)
             arrival = max(arrival, instance.first_arrival(worker, visit, journey, previous))
         yield _Gap(position, opens, stop.start, journey, leaves, arrival)
         opens, previous = stop.start + visit.duration, visit

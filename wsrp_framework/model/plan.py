@@ -63,6 +63,6 @@ def clock(minutes: float) -> str:
     return f"{text}:{seconds % 60:02d}" if seconds % 60 else text
 
 
-def clock_of(instance: Instance) -> Callable[[float], str]:
-    """`clock` for this day's minutes, as a person reads them off the wall when the clocks change."""
-    return lambda minutes: clock(wall_minutes(instance, minutes))
+def clock_of(instance: Instance, day: int | None = None) -> Callable[[float], str]:
+    """`clock` for this day's minutes, or one `day` of a week's, as they read on the wall when the clocks change."""
+    return lambda minutes: clock(wall_minutes(instance, minutes, day))

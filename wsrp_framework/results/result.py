@@ -35,6 +35,7 @@ from wsrp_framework.results.views.rows import plan_rows
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+_WIDE_GAP = 0.2
 _WIDEST_SHARE = 100  # A wider gap reads better as an amount.
 
 
@@ -176,6 +177,11 @@ class Result:
             return f"at most {math.ceil((self.objective - self.lower_bound) * 100) / 100:,.2f} above optimal"
         aside = f", leaving aside {self._unavoidable:,.0f} of standing penalties" if self._unavoidable >= 1 else ""
         return f"at most {math.ceil(self.gap * 10_000) / 100:,.2f}% above optimal{aside}"
+
+    @property
+    def is_bound_loose(self) -> bool:
+        """Whether the lower bound, if there is one, is too far below the plan to judge it by."""
+        return self.objective - (self.lower_bound or 0.0) >= 1 if self.gap is None else self.gap > _WIDE_GAP
 
     @property
     def _unavoidable(self) -> float:

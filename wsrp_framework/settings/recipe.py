@@ -85,6 +85,8 @@ class Recipe:
     def _check_solver(self, solver: Part, instance: Instance) -> None:
         honours = solver.entry.operator.honours
         self._part("solver", solver.name, solver.options)  # Only now is there an encoding for it to fit.
+        if instance.week and not {"terms", "week"} & set(honours):
+            raise ConfigError(f"{solver} cannot plan a week; use another variant")
         stated = instance.weights.stated()
         ignored = [
             name for name in instance.term_names if name in instance.terms or (stated[name] and name not in honours)
@@ -92,8 +94,6 @@ class Recipe:
         if ignored and "terms" not in honours:
             names = ", ".join(map(repr, ignored))
             raise ConfigError(f"{solver} cannot honour the term {names}; leave the term out, or use another variant")
-        if instance.week and not {"terms", "week"} & set(honours):
-            raise ConfigError(f"{solver} cannot plan a week; use another variant")
         if instance.now is not None and "now" not in honours:
             raise ConfigError(f"{solver} cannot honour `now`, a day that is under way; use another variant")
         if self.has_own_evaluation and "evaluation" not in honours:

@@ -16,9 +16,9 @@ def durations_of(instance: Instance) -> Floats:
     return np.array([visit.duration for visit in instance.visits], np.float64)
 
 
-def time_on(instance: Instance, minutes: float) -> str:
+def time_on(instance: Instance, minutes: float, day: int) -> str:
     """As the clock on the wall shows it."""
-    return clock(wall_minutes(instance, minutes))
+    return clock(wall_minutes(instance, minutes, day))
 
 
 def offsets_of(sizes: Iterable[int]) -> Integers:

@@ -18,7 +18,7 @@ def deviation(context: Context) -> Term:
         for number, start in zip(route.visits, route.starts, strict=True):
             name, aim = visits[number].id, aims[number]
             if aim is not None and abs(start - aim) > TOLERANCE:
-                when, usual = time_on(context.instance, start), time_on(context.instance, aim)
+                when, usual = (time_on(context.instance, time, visits[number].day) for time in (start, aim))
                 yield f"starts {name} at {when}, not at its preferred start, {usual}", name
 
     table = np.array([math.nan if aim is None else aim for aim in aims], np.float64)

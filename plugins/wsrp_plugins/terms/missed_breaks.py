@@ -51,7 +51,7 @@ def missed_breaks(context: Context) -> Term:
                 # The first visit that is not over when the break may begin, or else the last.
                 ends = route.starts + [visit.duration for visit in visits]
                 name = visits[min(int(np.searchsorted(ends, windows[0][0], "right")), len(visits) - 1)].id
-                window = f"{time_on(instance, rest.earliest)}-{time_on(instance, rest.latest)}"
+                window = "-".join(time_on(instance, edge, worker.day) for edge in (rest.earliest, rest.latest))
                 wanted = f"{rest.duration:g}-minute break starting {window}"
                 limits = _limits(worker, rest, any(time is not None for time in times))
                 yield f"has no room around {name} for their {wanted}{limits}", name
@@ -77,7 +77,7 @@ def _due(worker: Worker) -> list[Break]:
 
 def _tables(instance: Instance, due: list[list[Break]]) -> _Tables:
     breaks, windows, workers, onward = [], [], [], []
-    now, offsets = -math.inf if instance.now is None else instance.now, offsets_of(map(len, due))
+    offsets = offsets_of(map(len, due))
     for worker, own, first, end in zip(instance.workers, due, offsets, offsets[1:], strict=False):
         for position, rest in enumerate(own):
             spans = break_windows(worker, rest)
@@ -87,6 +87,7 @@ def _tables(instance: Instance, due: list[list[Break]]) -> _Tables:
         onward += [minutes] if minutes else []
         departure = -math.inf if worker.earliest_departure is None else worker.earliest_departure
         home_by = math.inf if worker.latest_return is None else worker.latest_return
+        now = instance.now_on(worker.day)
         sets_out = now if worker.sets_out is None else worker.sets_out
         workers.append((departure, home_by, now, sets_out, len(onward) - 1 if minutes else _NOWHERE, first, end))
     return _Tables(

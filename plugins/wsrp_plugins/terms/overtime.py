@@ -16,8 +16,9 @@ def overtime(context: Context) -> Term:
 
     def explain(route: RouteView) -> Iterator[tuple[str, str]]:
         last, due = instance.visits[route.visits[-1]].id, data[1][route.worker]
-        back = time_on(instance, due + _minutes_over(route, *data))
-        yield f"is back from {last} at {back}, after their latest return, {time_on(instance, due)}", last
+        day = instance.workers[route.worker].day
+        back = time_on(instance, due + _minutes_over(route, *data), day)
+        yield f"is back from {last} at {back}, after their latest return, {time_on(instance, due, day)}", last
 
     return Term(_minutes_over, "hard", data=data, timing=Timing(home_by=home_by), explain=explain)
 

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from wsrp_framework import Context, GroupView, Instance, Person, Term
-from wsrp_framework.toolkit import choices
+from wsrp_framework.toolkit import TOLERANCE, choices
 from wsrp_plugins.terms.arrays import Floats, Integers, durations_of
 from wsrp_plugins.terms.imbalance import room_of
 
@@ -63,19 +63,23 @@ def overlap(context: Context) -> Term:
 
 def _rests(instance: Instance, least: Floats) -> Term:
     durations, days, last_ends = durations_of(instance), _days(instance), _column(instance, "last_end", -math.inf)
+    # A rest that is over is a fact. Judging it would fail every plan of a week that is under way.
+    since = -math.inf if instance.now is None else instance.now - TOLERANCE
 
     def explain(group: GroupView) -> Iterator[tuple[str, str]]:
         end = last_ends[group.index]
         for day in sorted(set(days[group.visits])):
             visits, starts = group.visits[days[group.visits] == day], group.starts[days[group.visits] == day]
             rest, first = starts[0] - end, instance.visits[visits[0]].id
-            if rest < 0:
+            if starts[0] < since:
+                pass
+            elif rest < 0:
                 yield f"starts {first} {-rest:g} minutes before their last working day has ended", first
             elif rest < least[group.index]:
                 yield f"rests {rest:g} minutes before {first}, short of {least[group.index]:g}", first
             end = (starts + durations[visits]).max()
 
-    return Term(_rest_lost, "hard", data=(durations, days, least, last_ends), per="person", explain=explain)
+    return Term(_rest_lost, "hard", data=(durations, days, least, last_ends, since), per="person", explain=explain)
 
 
 def _column(instance: Instance, field: str, default: float) -> Floats:
@@ -120,19 +124,24 @@ def _days_over(group: GroupView, days: Integers, limits: Floats) -> float:
     return max(0.0, count - limit)
 
 
-def _rest_lost(group: GroupView, durations: Floats, days: Integers, least: Floats, last_ends: Floats) -> float:
+def _rest_lost(
+    group: GroupView, durations: Floats, days: Integers, least: Floats, last_ends: Floats, since: float
+) -> float:
     lost, end, day = 0.0, last_ends[group.index], -1
     for entry in range(len(group.visits)):
         visit, start = group.visits[entry], group.starts[entry]
         if days[visit] < day:
-            return _rest_lost_if_mixed(group, durations, days, least[group.index], last_ends[group.index])
+            return _rest_lost_if_mixed(group, durations, days, least[group.index], last_ends[group.index], since)
         if days[visit] > day:
-            lost, end, day = lost + max(0.0, least[group.index] - (start - end)), start, days[visit]
+            lost += max(0.0, least[group.index] - (start - end)) if start >= since else 0.0
+            end, day = start, days[visit]
         end = max(end, start + durations[visit])
     return lost
 
 
-def _rest_lost_if_mixed(group: GroupView, durations: Floats, days: Integers, least: float, end: float) -> float:
+def _rest_lost_if_mixed(
+    group: GroupView, durations: Floats, days: Integers, least: float, end: float, since: float
+) -> float:
     """The same where a night's visit starts after one of the next day's, so that each day must be picked out."""
     lost = 0.0
     for day in range(7):
@@ -142,5 +151,5 @@ def _rest_lost_if_mixed(group: GroupView, durations: Floats, days: Integers, lea
                 first = min(first, group.starts[entry])
                 last = max(last, group.starts[entry] + durations[group.visits[entry]])
         if first < math.inf:
-            lost, end = lost + max(0.0, least - (first - end)), last
+            lost, end = lost + (max(0.0, least - (first - end)) if first >= since else 0.0), last
     return lost

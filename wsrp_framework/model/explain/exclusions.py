@@ -21,7 +21,7 @@ _NAMED = 3  # More workers than this are only counted.
 class Exclusions:
     def __init__(self, instance: Instance, plan: Plan) -> None:
         self.instance, self._stops = instance, plan.stops()
-        self._skilled: dict[frozenset[str], tuple[list[Worker], list[Place | None]]] = {}
+        self._skilled: dict[tuple[int, frozenset[str]], tuple[list[Worker], list[Place | None]]] = {}
         self._shortcuts: dict[tuple[Place, bool, str | None], float] = {}
         self._reached: dict[tuple[Place, bool, str | None], set[Place]] = {}
         self._minutes_so_far: dict[str, float] = defaultdict(float)
@@ -31,11 +31,11 @@ class Exclusions:
         self._lacking: dict[str, str | None] = {}  # By group: a visit of it that can never be fully staffed.
 
     def skilled_by_distance(self, visit: Visit) -> Iterator[Worker]:
-        skills = frozenset(visit.skills)
-        if skills not in self._skilled:
-            found = [worker for worker in self.instance.workers if skills.issubset(worker.skills)]
-            self._skilled[skills] = found, [self._base(worker) for worker in found]
-        workers, bases = self._skilled[skills]
+        day, skills = key = visit.day, frozenset(visit.skills)
+        if key not in self._skilled:
+            found = [one for one in self.instance.workers if one.day == day and skills.issubset(one.skills)]
+            self._skilled[key] = found, [self._base(worker) for worker in found]
+        workers, bases = self._skilled[key]
         distances = self._distances(bases, visit.location)
         return (workers[index] for index in sorted(range(len(workers)), key=distances.__getitem__))
 
@@ -79,7 +79,7 @@ class Exclusions:
     def exclusion(self, visit: Visit, worker: Worker) -> Obstacle | None:
         """The rule that keeps a worker from this visit in every plan."""
         if rule := self._unsuited(visit, worker):
-            return Obstacle(rule, time=self.instance.now if rule == "left" else None)
+            return Obstacle(rule, time=self.instance.now_on(visit.day) if rule == "left" else None)
         starts = allowed_starts(self.instance, visit)
         return next((rule for rule, own in self._limits(visit, worker) if not (starts := common(starts, own))), None)
 
@@ -91,6 +91,8 @@ class Exclusions:
     def _unsuited(self, visit: Visit, worker: Worker) -> str | None:
         """The rule that the worker would break at any hour."""
         weights, limit = self.instance.weights, worker.max_minutes
+        if worker.day != visit.day:
+            return "day"
         if limit == 0:  # This is how a run records an absence.
             return "absent"
         if worker.is_off:
@@ -113,7 +115,7 @@ class Exclusions:
     def _limits(self, visit: Visit, worker: Worker) -> Iterator[tuple[Obstacle, Sequence[Period]]]:
         """Each hard rule that limits when this worker can start the visit, and the starts that it leaves."""
         weights = self.instance.weights
-        if (now := self.instance.now) is not None:
+        if (now := self.instance.now_on(visit.day)) > -math.inf:
             yield Obstacle("now", time=now), [(now, math.inf)]
         if weights.availability == HARD and worker.spans is not None:
             yield Obstacle("hours"), [(opens, closes - visit.duration) for opens, closes in worker.spans]
@@ -124,7 +126,7 @@ class Exclusions:
         if weights.overtime == HARD and worker.latest_return is not None:
             leaving = worker.latest_return - self._least_minutes(worker, visit.location, outward=True)
             yield Obstacle("latest_return"), [(-math.inf, leaving - visit.duration)]
-        if now is not None:  # Part of the journey may have been made during what the plan now has as a break.
+        if now > -math.inf:  # Part of the journey may have been made during what the plan now has as a break.
             arrival = -math.inf
         for rest in worker.breaks if weights.missed_breaks == HARD else ():
             if windows := break_windows(worker, rest):
@@ -169,17 +171,19 @@ class Exclusions:
 
     def exclusions(self, visit: Visit) -> Iterator[str]:
         """The rules that between them leave too few workers."""
-        skilled = self._skilled[frozenset(visit.skills)][0]
+        skilled = self._skilled[visit.day, frozenset(visit.skills)][0]
         excluded: defaultdict[str | None, list[str]] = defaultdict(list)
         for worker in skilled:
             excluded[self.told(visit, worker)].append(worker.id)
         if able := len(excluded.pop(None, ())):
             yield f"it needs {visit.workers} workers and only {able} could make it"
-        if not self.instance.workers:
-            yield "the day has no workers"
-        elif unskilled := len(self.instance.workers) - len(skilled):
+        on_duty = sum(worker.day == visit.day for worker in self.instance.workers)
+        if not on_duty:
+            yield "nobody has a shift that day" if self.instance.week else "the day has no workers"
+        elif unskilled := on_duty - len(skilled):
             needs = f"the skill{'s' * (len(visit.skills) > 1)} {' and '.join(visit.skills)}"
-            yield f"{_workers(unskilled)}: without {needs}" if skilled else f"no worker has {needs}"
+            nobody = "nobody with a shift that day" if self.instance.week else "no worker"
+            yield f"{_workers(unskilled)}: without {needs}" if skilled else f"{nobody} has {needs}"
         for rule, names in sorted(excluded.items(), key=lambda item: -len(item[1])):
             who = ", ".join(names) if len(names) <= _NAMED else _workers(len(names))
             yield f"{who} {'is' if len(names) == 1 else 'are'} {rule}"

@@ -12,6 +12,8 @@ from wsrp_framework.model.periods import Period, allowed_starts, common
 from wsrp_framework.model.plan import Plan, Stop
 from wsrp_framework.model.scoring.assignments import assignment_terms
 from wsrp_framework.model.scoring.measuring import TermValues
+from wsrp_framework.model.week import Week
+from wsrp_framework.model.weeks.choices import choices, mask_of
 
 
 class Obstacle(NamedTuple):
@@ -54,6 +56,8 @@ class Openings:
         self.teams = defaultdict[str, dict[str, float]](dict, plan.teams())  # By visit: who starts when.
         self._weights, self._hard = instance.weights.present(), instance.weights.hard
         self._worst = self._worst_lateness()
+        self.choices = {choice.series.id: choice for choice in choices(instance)}
+        self._spreads = {one.id: one.max_spread or 0.0 for one in (instance.week.series if instance.week else ())}
 
     def adopt(self, routes: Mapping[str, tuple[Stop, ...]]) -> None:
         """Give these workers these routes."""
@@ -95,8 +99,24 @@ class Openings:
         blocked = Candidate(worker.id, tuple(dict.fromkeys(obstacle for _, obstacle in gaps)))
         return min((one for found, _ in gaps for one in found), key=lambda one: one.rank, default=blocked)
 
+    def wrong_day(self, visit: Visit) -> Obstacle | None:
+        """The rule by which the days that its series has leave no room for this one."""
+        if (choice := self.choices.get(visit.series or "")) is None:
+            return None
+        others = [other for other in choice.visits if other is not visit and self.teams[other.id]]
+        if mask_of(one.day for one in (*others, visit)) in choice.allowed:
+            return None
+        if len(others) >= choice.due:
+            return Obstacle("times", amount=choice.due)
+        if choice.series.patterns:
+            return Obstacle("patterns")
+        nearest = min(others, key=lambda other: abs(other.day - visit.day))
+        return Obstacle("min_days_apart", nearest.id, amount=choice.series.min_days_apart)
+
     def _forbidden(self, visit: Visit, worker: Worker) -> Obstacle | None:
         """At any hour."""
+        if obstacle := self.wrong_day(visit):
+            return obstacle
         worked = sum(self.instance.visit_by_id[stop.visit].duration for stop in self.stops[worker.id])
         if worker.max_minutes is not None and worked + visit.duration > worker.max_minutes + TOLERANCE:
             return Obstacle("max_minutes", amount=worked)
@@ -156,6 +176,23 @@ class Openings:
             yield min(visit.preferred_start, last)
         if weights.waiting and last < math.inf:
             yield last
+        if self.instance.week:
+            yield from self._weekly_delays(visit, worker, self.instance.week)
+
+    def _weekly_delays(self, visit: Visit, worker: Worker, week: Week) -> Iterator[float]:
+        """The end of the worker's rest, and the times that keep the visit's series together."""
+        instance, number = self.instance, self.instance.person_of[self.instance.worker_positions[worker.id]]
+        person, shifts = week.people[number], (instance.workers[shift] for shift in instance.shifts[number])
+        ends = [] if person.last_end is None else [person.last_end]
+        for shift in (shift for shift in shifts if shift.day < worker.day and self.stops[shift.id]):
+            last = self.stops[shift.id][-1]
+            ends.append(instance.midnights[shift.day] + last.start + instance.visit_by_id[last.visit].duration)
+        if ends:
+            yield max(ends) + person.min_rest - instance.midnights[worker.day]
+        others = (self.teams[other.id] for other in instance.occurrences[str(visit.series)] if other is not visit)
+        if starts := [start for team in others for start in team.values()]:
+            yield min(starts)
+            yield max(starts) - self._spreads[str(visit.series)]
 
     def _priced(self, visit: Visit, worker: Worker, position: int, start: float, detour: float) -> Candidate:
         rises = assignment_terms(visit, worker, start)

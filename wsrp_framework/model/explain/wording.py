@@ -9,9 +9,11 @@ from wsrp_framework.model.plan import clock_of
 from wsrp_framework.model.scoring.measuring import explained
 from wsrp_framework.model.scoring.rules import requirements
 from wsrp_framework.model.travel import WALKING
+from wsrp_framework.model.weeks.words import in_words
 
 # What the worker is, for the rules that hold in every plan.
 EXCLUDED = {
+    "day": "on another day's shift",
     "absent": "absent",
     "off": "off today",
     "left": "not working after {time}",
@@ -44,11 +46,18 @@ _BLOCKED = {
     "no_route_to": "has no route from it to {other}{going}",
     "busy": "is at {other} {time}",
 }
+# The rules on a series' days, which stop every worker alike.
+WRONG_DAY = {
+    "times": "it has all of its {amount:g} days already",
+    "patterns": "with its other days, that lies within none of its patterns",
+    "min_days_apart": "it must be at least {amount:g} days from {other}",
+}
+_BLOCKED |= {rule: f"cannot make it that day: {words}" for rule, words in WRONG_DAY.items()}
 
 
 def told(instance: Instance, visit: Visit, worker: Worker, obstacle: Obstacle) -> str:
     """The words that follow the worker's id; or, for an exclusion, that follow "is"."""
-    clock, (rule, other, time, amount), going = clock_of(instance), obstacle, _going(worker)
+    clock, (rule, other, time, amount), going = clock_of(instance, visit.day), obstacle, _going(worker)
     text = (EXCLUDED.get(rule) or _BLOCKED[rule]).format(
         visit=visit,
         worker=worker,
@@ -69,12 +78,16 @@ def told(instance: Instance, visit: Visit, worker: Worker, obstacle: Obstacle) -
 
 
 def reason(openings: Openings, visit: Visit, found: Candidate) -> str:
-    """One sentence, which begins with the worker's id."""
+    """One sentence, which begins with the worker's name. In a week, the visit's day is understood."""
+    return in_words(openings.instance, _reason(openings, visit, found), visit.day)
+
+
+def _reason(openings: Openings, visit: Visit, found: Candidate) -> str:
     instance, worker = openings.instance, openings.instance.worker_by_id[found.worker]
     if found.start is None:
         parts = ("is " * (one.rule in EXCLUDED) + told(instance, visit, worker, one) for one in found.obstacles)
         return f"{worker.id} {' and '.join(dict.fromkeys(parts))}"
-    clock = clock_of(instance)
+    clock = clock_of(instance, visit.day)
     text = f"{worker.id} is free at {clock(found.start)}"
     drawbacks = [words for _, words in outside(visit, worker, found.start, clock)]
     if found.obstacles:
@@ -112,8 +125,10 @@ def _faults(openings: Openings, visit: Visit, found: Candidate, term: str, drawb
     for index, view in touched[term].items():
         if values.after(touched)[term][index] > values.values[term][index]:
             subject = values.part_name(term, index)
-            for text, _ in explained(instance, term, view):
-                return [f"then {text}" if subject == found.worker else f"then {subject} {text}"]
+            known = explained(instance, term, values.view(term, index)) if instance.week else []
+            for text, _ in (fault for fault in explained(instance, term, view) if fault not in known):
+                is_own = subject in (found.worker, instance.worker_by_id[found.worker].person)
+                return [f"then {text}" if is_own else f"then {subject} {text}"]
     return [f"that would break {term}"]
 
 

@@ -16,6 +16,7 @@ from wsrp_framework.model.plan import Plan, Route, Stop
 from wsrp_framework.model.scoring.groups import Entry, Groups
 from wsrp_framework.model.scoring.rules import Violation
 from wsrp_framework.model.term import GroupView, RouteView
+from wsrp_framework.model.weeks.words import in_words
 
 Values = NDArray[np.float64]
 View = RouteView | GroupView  # A *part* of a plan: one of a term's routes or groups.
@@ -91,6 +92,9 @@ class TermValues:
         """A worker's id, or words for a group."""
         return self._groups[name].name(index) if name in self._groups else self._instance.workers[index].id
 
+    def view(self, name: str, index: int) -> View:
+        return self._views[name][index]
+
     def violations(self, name: str) -> Iterator[Violation]:
         """What keeps a term from 0: each part that adds to it, or the whole plan if the term has its own `combine`."""
         if callable(self._instance.built_terms[name].combine):
@@ -101,9 +105,12 @@ class TermValues:
         for index in np.flatnonzero(self.values[name] > TOLERANCE).tolist():
             part, faults = self.part_name(name, index), explained(self._instance, name, self._views[name][index])
             worker, value = part if is_of_workers else None, float(self.values[name][index])
-            yield from (Violation(name, f"{part} {text}", visit, worker, value) for text, visit in faults)
+            yield from (
+                Violation(name, in_words(self._instance, f"{part} {text}"), visit, worker, value)
+                for text, visit in faults
+            )
             if not faults:
-                yield Violation(name, f"{name} is {value:g} for {part}", None, worker, value)
+                yield Violation(name, in_words(self._instance, f"{name} is {value:g} for {part}"), None, worker, value)
 
     def touched(self, routes: Mapping[str, Sequence[Stop]]) -> dict[str, dict[int, View]]:
         """If these workers had these routes: for each term, the parts that could differ, by index."""

@@ -10,6 +10,7 @@ from wsrp_framework.model.plan import Plan, Route, clock_of
 from wsrp_framework.model.scoring.assignments import assignment_terms
 from wsrp_framework.model.term import HARD
 from wsrp_framework.model.weeks.choices import Choice, choices, mask_of
+from wsrp_framework.model.weeks.words import day_names
 
 HARD_AT_A_STOP = ("availability", "preference", "change")  # Weights that, if hard, judge each stop by itself.
 OF_DAYS = ("days", "times", "min_days_apart", "patterns")  # A week's rules on when a visit may be made.
@@ -39,13 +40,13 @@ def violations(instance: Instance, plan: Plan) -> Iterator[Violation]:
     for name, visits in instance.groups.items():
         yield from _group_violations(name, visits, teams)
     for choice in choices(instance):
-        yield from _series_violations(choice, teams)
+        yield from _series_violations(instance, choice, teams)
 
 
 def route_violations(instance: Instance, route: Route) -> Iterator[Violation]:
     worker = instance.worker_by_id[route.worker]
     origin, free, previous = worker.start, worker.earliest_departure, None
-    travel, minutes, clock = instance.travel_of(worker), 0.0, clock_of(instance)
+    travel, minutes, clock = instance.travel_of(worker), 0.0, clock_of(instance, worker.day)
     for stop in route.stops:
         visit = instance.visit_by_id[stop.visit]
         faults = list(_stop_faults(instance, visit, worker, stop.start))
@@ -81,9 +82,9 @@ def requirements(visit: Visit, names: Sequence[str]) -> str:
 
 
 def _stop_faults(instance: Instance, visit: Visit, worker: Worker, start: float) -> Iterator[Breach]:
-    clock = clock_of(instance)
+    clock = clock_of(instance, visit.day)
     if worker.day != visit.day:
-        yield "days", f"is a shift of day {worker.day}, but {visit.id} is on day {visit.day}", None
+        yield "days", f"cannot make {visit.id}, which is another day", None
     if missing := [skill for skill in visit.skills if skill not in worker.skills]:
         yield "skills", f"lacks the skill {', '.join(missing)} that {visit.id} needs", None
     if unmet := visit.unmet_by(worker):
@@ -110,7 +111,7 @@ def _hard_weight_faults(instance: Instance, visit: Visit, worker: Worker, start:
         return
     terms = assignment_terms(visit, worker, start)
     if weights.availability == HARD and terms["availability"]:
-        end, clock = start + visit.duration, clock_of(instance)
+        end, clock = start + visit.duration, clock_of(instance, visit.day)
         outside = [] if worker.is_available(start, end) else [f"their hours ({clock(start)}-{clock(end)})"]
         outside += [] if worker.covers(visit.area) else [f"their areas ({visit.area})"]
         minutes = min((max(opens - start, end - closes) for opens, closes in worker.spans or ()), default=0.0)
@@ -130,7 +131,7 @@ def _team_violations(instance: Instance, visit: Visit, team: Mapping[str, float]
         text = f"{visit.id} needs {visit.workers} but has {len(team)} workers: {', '.join(team)}"
         yield Violation("team_size", text, visit.id, None, len(team) - visit.workers)
     if team and (apart := max(team.values()) - min(team.values())) > TOLERANCE:
-        starts = ", ".join(f"{worker} at {clock_of(instance)(start)}" for worker, start in team.items())
+        starts = ", ".join(f"{worker} at {clock_of(instance, visit.day)(start)}" for worker, start in team.items())
         yield Violation(
             "common_start", f"the team of {visit.id} does not start together: {starts}", visit.id, None, apart
         )
@@ -163,15 +164,15 @@ def _group_violations(name: str, visits: Sequence[Visit], teams: Mapping[str, Si
         yield Violation("group", text, made[0])
 
 
-def _series_violations(choice: Choice, teams: Mapping[str, Sized]) -> Iterator[Violation]:
+def _series_violations(instance: Instance, choice: Choice, teams: Mapping[str, Sized]) -> Iterator[Violation]:
     """The blame goes to the last visit that is not pinned."""
     series, made = choice.series, [visit for visit in choice.visits if visit.id in teams]
     if mask_of(visit.day for visit in made) not in choice.allowed:
         rule, text = "min_days_apart", f"they must be at least {series.min_days_apart} days apart"
         if len(made) > choice.due:
-            rule, text = "times", f"it is due on only {choice.due}"
+            rule, text = "times", f"it is due on only {choice.due} day{'s' * (choice.due != 1)}"
         elif series.patterns:
             rule, text = "patterns", "those lie within none of its patterns"
         blamed = max(made, key=lambda visit: (not visit.pinned_workers, visit.day))
-        days = ", ".join(str(visit.day) for visit in made)
-        yield Violation(rule, f"{series.id} is made on days {days}, but {text}", blamed.id)
+        days = day_names(instance, (visit.day for visit in made))
+        yield Violation(rule, f"{series.id} is made on {days}, but {text}", blamed.id)

@@ -13,6 +13,7 @@ from wsrp_framework.model.scoring.rules import Violation, violations
 from wsrp_framework.model.term import HARD
 from wsrp_framework.model.week import parted
 from wsrp_framework.model.weeks.choices import not_due
+from wsrp_framework.model.weeks.words import day_name, in_words
 
 
 @dataclass(frozen=True)
@@ -33,7 +34,7 @@ class Score:
 
 def score(instance: Instance, plan: Plan) -> Score:
     """For an instance whose terms have their builders."""
-    plan, broken = _on_its_days(instance, plan)
+    plan, broken = on_its_days(instance, plan)
     check_references(instance, plan)
     teams = plan.teams()
     broken += tuple(violations(instance, plan))
@@ -76,10 +77,12 @@ def score(instance: Instance, plan: Plan) -> Score:
             broken += tuple(measured.violations(name))
     weights = instance.weights.present()
     terms = {name: float(values[name]) for name in weights}
+    if instance.week:
+        broken = tuple(replace(one, message=in_words(instance, one.message)) for one in broken)
     return Score(sum(weights[name] * terms[name] for name in weights), terms, broken, unfilled)
 
 
-def _on_its_days(instance: Instance, plan: Plan) -> tuple[Plan, tuple[Violation, ...]]:
+def on_its_days(instance: Instance, plan: Plan) -> tuple[Plan, tuple[Violation, ...]]:
     """A stop on a wrong day names a shift or a visit that the week lacks. It is a breach, and counts as unmade."""
     if instance.week is None:
         if plan.is_week and any(route.worker not in instance.worker_by_id for route in plan.routes):
@@ -91,13 +94,13 @@ def _on_its_days(instance: Instance, plan: Plan) -> tuple[Plan, tuple[Violation,
         if day is None:
             raise InputError(f"the plan's route of {route.worker!r} has no day, but {instance.name!r} is a week")
         if route.worker not in instance.worker_by_id and person in people:
-            text = f"{person} has no shift on day {day}, but makes"
+            text = f"{person} has no shift on {day_name(instance, day)}, but makes"
             broken += [Violation("shifts", f"{text} {parted(s.visit)[0]}", s.visit, route.worker) for s in route.stops]
             continue
         strays = [stop for stop in route.stops if stop.visit not in instance.visit_by_id]
         strays = [stop for stop in strays if parted(stop.visit)[0] in (*instance.occurrences, *instance.days_off)]
         for stop in strays:
-            text = f"{person} makes {parted(stop.visit)[0]} on day {day}, when it is not to be made"
+            text = f"{person} makes {parted(stop.visit)[0]} on {day_name(instance, day)}, when it is not to be made"
             broken.append(Violation("days", text, stop.visit, route.worker))
         routes.append(replace(route, stops=tuple(s for s in route.stops if s not in strays)) if strays else route)
     return Plan(tuple(routes)), tuple(broken)

@@ -6,9 +6,17 @@ from wsrp_framework.base.errors import InputError
 from wsrp_framework.model.explain.exclusions import Exclusions
 from wsrp_framework.model.instance import TOLERANCE, Instance, Link, Visit, Worker
 from wsrp_framework.model.plan import Plan
+from wsrp_framework.model.weeks.words import in_words
 
 
 def check_pins(instance: Instance) -> None:
+    try:
+        _check_pins(instance)
+    except InputError as error:
+        raise InputError(in_words(instance, str(error))) from None
+
+
+def _check_pins(instance: Instance) -> None:
     pinned: dict[str, list[Visit]] = {}
     for visit in instance.visits:
         for name in dict.fromkeys(visit.pinned_workers):

@@ -37,13 +37,14 @@ def week_faults(instance: Instance, week: Week) -> Iterator[tuple[str, int | Non
         if counts[client.id] > 1:
             yield "clients", position, "id", f"duplicate id {client.id!r}; give each client one entry"
     for choice in () if wrong_series else choices(instance):
-        position, first = week.series.index(choice.series), choice.visits[0]
+        position = week.series.index(choice.series)
+        ahead = [visit for visit in choice.visits if visit.latest >= instance.now_on(visit.day)]  # The rest are facts.
         pinned = mask_of(visit.day for visit in choice.visits if visit.pinned_workers)
         if pinned not in choice.allowed:
             days = ", ".join(map(str, days_in(pinned)))
             yield "series", position, "pinned_workers", f"it is pinned on days {days}, but may not be made on them all"
         for field in _ALL_ALIKE:
-            if any(getattr(visit, field) != getattr(first, field) for visit in choice.visits):
+            if any(getattr(visit, field) != getattr(ahead[0], field) for visit in ahead):
                 yield "series", position, field, "must be the same on every day, since its days are chosen"
         if any(visit.group is not None for visit in choice.visits):
             yield "series", position, "group", "needs the visit's days to be fixed; give them, or remove the group"

@@ -14,7 +14,7 @@ class Choice(NamedTuple):
     """A series that is due on fewer days than it may be made on."""
 
     series: Series
-    visits: tuple[Visit, ...]
+    visits: tuple[Visit, ...]  # Those that are past come first, since they are sure to count.
     due: int
     allowed: frozenset[int]  # Every part of one that is allowed is allowed too.
 
@@ -46,7 +46,8 @@ def choices(instance: Instance) -> Iterator[Choice]:
     """A cancelled visit counts as one of its `times`. A client's absence only takes days away."""
     cancelled = Counter(parted(one.id)[0] for one in instance.cancelled if not one.is_client_away)
     for series in instance.week.series if instance.week else ():
-        visits = tuple(instance.occurrences.get(series.id, ())) if series.is_chosen else ()
+        own = instance.occurrences.get(series.id, ()) if series.is_chosen else ()
+        visits = tuple(sorted(own, key=lambda visit: not instance.is_past(visit)))
         if visits:
             times = max(0, stated_times(series, len(visits)) - cancelled[series.id])
             days = mask_of(visit.day for visit in visits)

@@ -3,6 +3,9 @@
 from html import escape
 from typing import TYPE_CHECKING
 
+from wsrp_framework.model.week import parted
+from wsrp_framework.model.weeks.choices import not_due
+
 if TYPE_CHECKING:
     from wsrp_framework.results.result import Result
 
@@ -36,12 +39,13 @@ def _element(tag: str, text: str) -> str:
 
 def _facts(result: "Result") -> list[str]:
     instance, score = result.instance, result.score
-    places = sum(visit.workers for visit in instance.visits)
-    working = sum(bool(route.stops) for route in result.plan.routes)
+    spare = not_due(instance, result.plan.teams())
+    places = sum(visit.workers for visit in instance.visits if visit.id not in spare)
+    working = len({parted(one.worker)[0] if instance.week else one.worker for one in result.plan.routes if one.stops})
     facts = [
         f"objective {result.objective:,.2f}; {result.proof}",
         f"{places - sum(score.unfilled.values()):,} of {places:,} places filled, "
-        f"by {working:,} of {len(instance.workers):,} workers",
+        f"by {working:,} of {len(instance.people):,} workers",
         f"{result.seconds:,.2f} s, {result.generations:,} generations; stopped by: {result.stop_reason}",
     ]
     if result.evaluation:

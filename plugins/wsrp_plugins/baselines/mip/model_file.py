@@ -17,6 +17,8 @@ _JOINED = "spans_joined"
 
 
 def refuse_terms(instance: Instance) -> None:
+    if instance.week is not None:
+        raise InputError(f"{instance.name} is a week, and the exact model is of one day; use the default variant")
     if instance.now is not None:
         raise InputError("the MIP does not model `now`, a day that is under way; use another variant")
     if instance.terms:
