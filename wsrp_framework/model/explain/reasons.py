@@ -80,9 +80,7 @@ def _short_of_days(choice: Choice, first: Visit, day: Exclusions, openings: Open
             reasons = [text for one in own for text in one.reasons][: _NEAREST - 1]
         for text in reasons:
             days_of.setdefault(text, []).append(visit.day)
-    heading = (
-        f"{_described(first, choice.series.id, clock_of(instance, first.day))}, made on {made} of {choice.due} days"
-    )
+    series = _described(first, choice.series.id, clock_of(instance, first.day))
     return Shortfall(
         first.id,
         (choice.due - made) * first.workers,
@@ -127,7 +125,7 @@ def _shortfalls_of(visit: Visit, team: Collection[str], day: Exclusions, opening
 def candidates(
     instance: Instance, plan: Plan, name: str, replacing: str | None = None, start: float | None = None
 ) -> list[Candidate]:
-    """Each of its day's workers who is not at the visit, the best first. `replacing` is taken off it, and is then one."""
+    """Its day's workers who are not at the visit, the best first. `replacing` is taken off it, and is then one."""
     if name not in instance.visit_by_id:
         raise InputError(unknown("visit", name, instance.visit_by_id))
     visit, day, openings = instance.visit_by_id[name], Exclusions(instance, plan), Openings(instance, plan)
