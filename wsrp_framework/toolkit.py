@@ -46,6 +46,7 @@ from wsrp_framework.model.travel import METRICS, Journey, Matrix, Place
 from wsrp_framework.model.validation.doubts import with_slips
 from wsrp_framework.model.validation.faults import MAX_VISITS, MAX_WORKERS, check_size, faults
 from wsrp_framework.model.validation.penalties import with_outranking_weights
+from wsrp_framework.model.validation.week_faults import check_week_size
 from wsrp_framework.model.wall_clock import real_minutes, wall_minutes
 from wsrp_framework.model.week import WEEK_TERMS, on_day, parted
 from wsrp_framework.model.weeks.choices import choices, not_due
@@ -71,6 +72,7 @@ __all__ = [
     "break_times",
     "break_windows",
     "check_size",
+    "check_week_size",
     "choices",
     "clock",
     "condensed",

@@ -191,7 +191,9 @@ def fingerprint(instance: Instance) -> str:
     del content["name"], content["format"]
     content.pop("cancelled", None)
     if (week := instance.week) is not None:
-        rules = [list(map(stated, part)) for part in (week.people, week.series, week.clients)]
+        series = [one for one in week.series if one.id in instance.occurrences]
+        clients = [one for one in week.clients if (one.max_workers, one.known_workers) != (None, None)]
+        rules = [list(map(stated, part)) for part in (week.people, series, clients)]
         content["week"] = [instance.midnights, *rules, [choice.due for choice in choices(instance)]]
     for visit in content["visits"]:
         for name in ("never_late", "status", "id_stem"):

@@ -12,6 +12,7 @@ from wsrp_framework.model.validation.faults import Fault, place_of
 from wsrp_framework.model.validation.penalties import outweighed
 from wsrp_framework.model.validation.rule_doubts import name_doubts, unmatched_weights, visit_doubts, worker_doubts
 from wsrp_framework.model.validation.travel_doubts import DAY, travel_doubts
+from wsrp_framework.model.validation.week_doubts import UsualDay, week_doubts
 
 _SHORT_VISIT = 3
 _LONG_VISIT = 14 * 60
@@ -26,7 +27,7 @@ def with_slips(
     """Add a note on each doubtful value of a valid instance. A reader can `place` them in its own file's terms.
 
     What a note already says is left out, so the reader, the loader and the run can each call this.
-    A week would repeat each doubt for every day, so only its weights are judged. Its reader judges the rest, on a day.
+    In a week, each doubt is told once for a person or a series, and not for every day.
     """
     notes = list(instance.notes)
     checks = (
@@ -39,9 +40,12 @@ def with_slips(
         visit_doubts,
         _workers,
     )
-    on_a_day = (*checks, name_doubts, worker_doubts, *[_weights] * about_weights, travel_doubts)
-    for check in [_weights] if instance.week else on_a_day:
-        notes += _new_lines(instance, list(check(instance)), place)
+    usual = UsualDay(instance) if instance.week else None
+    for check in (*checks, name_doubts, worker_doubts, *[_weights] * about_weights, travel_doubts):
+        doubts = usual.doubts(check) if usual and check is not _weights else check(instance)
+        notes += _new_lines(instance, list(doubts), place)
+    if instance.week:
+        notes += _new_lines(instance, list(week_doubts(instance, instance.week)), place)
     return replace(instance, notes=tuple(notes)) if len(notes) > len(instance.notes) else instance
 
 

@@ -21,10 +21,17 @@ _FIELDS = {
     "deviation": "visit has a preferred_start",
     "skipped": "visit is optional",
 }
+_FIELDS_OF_A_WEEK = {
+    "new_faces": "client has known_workers",
+    "short_rest": "worker has a min_rest",
+    "extra_days": "worker has max_days",
+    "extra_workers": "client has max_workers",
+}
 _IDLE_WITHOUT_WEIGHT = {
     "shortfall": "min_minutes has no effect",
     "deviation": "preferred_start has no effect",
     "skipped": "leaving an optional visit out costs nothing, and none is worth making",
+    "new_faces": "known_workers has no effect",
 }
 
 
@@ -102,12 +109,16 @@ def name_doubts(instance: Instance) -> Iterator[Fault]:
 
 def unmatched_weights(instance: Instance) -> Iterator[Fault]:
     """A weight with no data, or data with no weight."""
-    for name, field in _FIELDS.items():
-        weight, has_data = getattr(instance.weights, name), instance.has_data_for(name)
+    weights = instance.weights.stated()
+    for name, field in (_FIELDS | (_FIELDS_OF_A_WEEK if instance.week else {})).items():
+        weight = getattr(instance.weights, name) if name in _FIELDS else weights.get(name)
+        has_data = instance.has_data_for(name)
         if weight and not has_data:
             yield Fault("weights", None, name, f"no {field}, so the weight {name} has no effect.")
         elif weight is None and has_data and name in _IDLE_WITHOUT_WEIGHT:
             yield Fault("weights", None, name, f"without the weight {name}, {_IDLE_WITHOUT_WEIGHT[name]}.")
+    if instance.week and weights.get("spread") and all(len(own) < 2 for own in instance.occurrences.values()):
+        yield Fault("weights", None, "spread", "no visit is on several days, so the weight spread has no effect.")
     if instance.weights.continuity == HARD and instance.has_data_for("continuity"):
         message = "continuity counts every pair of client and worker, so if it is hard no client is visited."
         yield Fault("weights", None, "continuity", message)

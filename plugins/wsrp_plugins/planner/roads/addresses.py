@@ -37,12 +37,15 @@ def addresses_of(day: Instance) -> list[Address]:
         return found.setdefault(location, Address(location))
 
     for visit in day.visits:
-        at(visit.location).clients[f"client {visit.client}" if visit.client else f"visit {visit.id}"] = None
+        at(visit.location).clients[
+            f"client {visit.client}" if visit.client else f"visit {visit.series or visit.id}"
+        ] = None
     for worker in day.workers:
+        name = worker.person or worker.id
         if worker.start is not None:
-            at(worker.start).homes[f"the home of {worker.id}"] = worker.mode
+            at(worker.start).homes[f"the home of {name}"] = worker.mode
         if worker.end not in (None, worker.start):
-            at(worker.end).homes[f"the end of {worker.id}'s day"] = worker.mode
+            at(worker.end).homes[f"the end of {name}'s day"] = worker.mode
     return list(found.values())
 
 

@@ -80,12 +80,12 @@ def _require_an_address(road_map: RoadMap, routes: Mapping[str, Routes], points:
 
 
 def _workers(day: Instance, mode: Mode) -> str:
-    count = sum(worker.mode == mode for worker in day.workers)
+    count = len({worker.person or worker.id for worker in day.workers if worker.mode == mode})
     return "1 worker" if count == 1 else f"{count:,} workers"
 
 
 def _parser() -> argparse.ArgumentParser:
-    description = "Write a day again with travel times and distances from an OpenStreetMap file, offline."
+    description = "Write a day or a week again with travel times and distances from an OpenStreetMap file, offline."
     parser = argparse.ArgumentParser(prog="wsrp roads", description=description)
     add = parser.add_argument
     add("day", help="a workbook, a folder of CSV files or a JSON file, with the lat and lon of each place")

@@ -3,13 +3,14 @@
 from collections.abc import Iterator
 from typing import Any
 
-from wsrp_framework import InputError
-from wsrp_framework.toolkit import expect
+from wsrp_framework import InputError, Instance
+from wsrp_framework.toolkit import expect, parted
 from wsrp_plugins.planner.roads.tables import Point
 
 Where = tuple[str, int, str]  # Such as ("workers", 3, "start").
 
 LOCATION_FIELDS = {"visits": ("location",), "workers": ("start", "end")}
+_BY_DAY = {"visits": "changes", "workers": "shifts"}  # In a week, these may have locations of their own.
 
 
 def has_coordinates(document: Any) -> bool:
@@ -39,13 +40,31 @@ def take_added_locations(document: dict[str, Any]) -> dict[Where, Point]:
     return added
 
 
+def added_in_a_week(week: Instance, typed: dict[str, Any]) -> dict[Where, Point]:
+    """The same by the week's own positions, which are those of shifts and of each day's visits."""
+    added: dict[Where, Point] = {}
+    for section, fields in LOCATION_FIELDS.items():
+        rows = {row["id"]: row for row in typed[section]}
+        for number, item in enumerate(getattr(week, section)):
+            row = rows[parted(item.id)[0]]
+            row = row | next((own for own in row.get(_BY_DAY[section]) or () if own["day"] == item.day), {})
+            row |= {} if row.get("end") is not None else {"end": row.get("start")}
+            added |= {(section, number, name): (*row[name],) for name in fields if isinstance(row.get(name), list)}
+    return added
+
+
 def _locations(document: dict[str, Any]) -> Iterator[tuple[Where, dict[str, Any]]]:
     for section, fields in LOCATION_FIELDS.items():
-        for number, item in enumerate(items if isinstance(items := document.get(section), list) else ()):
-            if isinstance(item, dict):
-                if section == "workers" and item.get("end") is None:
-                    item["end"] = item.get("start")
-                yield from (((section, number, field), item) for field in fields if field in item)
+        for number, item in enumerate(_objects(document, section)):
+            for own in (*_objects(item, _BY_DAY[section]), item):
+                if section == "workers" and item.get("end") is None and own.get("end") is None and "start" in own:
+                    own["end"] = own["start"]
+                yield from (((section, number, field), own) for field in fields if field in own)
+
+
+def _objects(owner: dict[str, Any], name: str) -> list[dict[str, Any]]:
+    items = owner.get(name)
+    return [item if isinstance(item, dict) else {} for item in items] if isinstance(items, list) else []
 
 
 def _position(value: Any, where: str) -> Point:

@@ -151,7 +151,8 @@ class OwnSheets:
     def _rows(self, role: str) -> list[Row]:
         if (sheet := self._sheets.get(role)) is None:
             return []
-        columns = worker_columns(sheet, TABLES[role], has_travel=True) if role == "workers" else TABLES[role]
+        known = (self._format.tables if self._format.is_week else TABLES)[role]
+        columns = worker_columns(sheet, known, has_travel=True) if role == "workers" else known
         return Table(sheet, columns, self._findings).rows
 
 

@@ -14,6 +14,7 @@ from wsrp_framework.toolkit import Place, naming, user_path, write_text
 from wsrp_plugins.planner.roads.own_json import (
     LOCATION_FIELDS,
     Where,
+    added_in_a_week,
     drop_tables,
     has_coordinates,
     take_added_locations,
@@ -44,7 +45,10 @@ class Day:
             with naming(self.path):
                 self._added = take_added_locations(document)
             if self._added:
-                return self._load(document)
+                day = self._load(document)
+                if day.week:
+                    self._added = added_in_a_week(day, Source(self.path).json)
+                return day
         return load_instance(self._name, plugins=self._plugins, columns=self.columns)
 
     def earlier_numbers(self) -> dict[Point, int]:

@@ -1,4 +1,4 @@
-"""Days as workbooks and as folders of CSV files. docs/spreadsheets.md is the reference."""
+"""Days and weeks as workbooks and as folders of CSV files. docs/spreadsheets.md is the reference."""
 
 from wsrp_framework import Operator, hookimpl
 
@@ -18,7 +18,7 @@ def wsrp_exporter() -> list[Operator]:
 @hookimpl
 def wsrp_command() -> list[Operator]:
     return [
-        Operator("template", f"{__name__}.export.example:template", summary="write an example day to fill in"),
+        Operator("template", f"{__name__}.export.example:template", summary="write an example day or week to fill in"),
         Operator(
             "columns", f"{__name__}.drafting:columns", summary="draft a mapping for an export's sheets and columns"
         ),

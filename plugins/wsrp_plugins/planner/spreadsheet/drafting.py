@@ -15,8 +15,9 @@ from wsrp_plugins.planner.spreadsheet.layout.table import Table
 from wsrp_plugins.planner.spreadsheet.mapping import FORMAT, DayMapping, read_mapping
 from wsrp_plugins.planner.spreadsheet.opening.signs import is_harmless
 from wsrp_plugins.planner.spreadsheet.opening.sources import Sources
-from wsrp_plugins.planner.spreadsheet.reader import Day
+from wsrp_plugins.planner.spreadsheet.reader import opened
 from wsrp_plugins.planner.spreadsheet.tables import unread_sheets
+from wsrp_plugins.planner.spreadsheet.tables.day_choice import WHOLE_WEEK
 from wsrp_plugins.planner.spreadsheet.tables.settings import SHOWN
 
 _MOST_ROUNDS = 8  # One answer can bring further doubts to light, as a sheet's role does for its columns.
@@ -77,6 +78,7 @@ def draft(path: Path, mapping: DayMapping) -> tuple[str, int, list[str]]:
     for _ in range(_MOST_ROUNDS):
         if not (new := [doubt for doubt in found.doubts if doubt not in guessed]):
             break
+        new = [doubt for doubt in new if doubt.readings[0] == WHOLE_WEEK][:1] or new  # A week has other doubts.
         guessed += new
         mapping = mapping.settled(*(doubt.readings[0].entry for doubt in new))
         found = survey(path, mapping)
@@ -92,9 +94,9 @@ def draft(path: Path, mapping: DayMapping) -> tuple[str, int, list[str]]:
 def survey(path: Path, mapping: DayMapping) -> Survey:
     """Read a file for its doubts. An error stops nothing, unless the file cannot be opened at all."""
     findings = Findings(path, asks=True)
-    day = Day(path, mapping.settled({"format": FORMAT}), findings)
+    day = opened(path, mapping.settled({"format": FORMAT}), findings)
     try:
-        day.read()
+        day.settled(day.read())
     except Unsettled as refusal:
         if not {"visits", "workers"} <= day.sources.labels.keys():
             unread_sheets.offer_required(day.sources)

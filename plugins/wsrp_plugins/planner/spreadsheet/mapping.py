@@ -14,7 +14,7 @@ from wsrp_plugins.planner.spreadsheet.cells.date_text import one_date, weekdays
 from wsrp_plugins.planner.spreadsheet.cells.doubts import Entry, merged
 from wsrp_plugins.planner.spreadsheet.cells.sheet import BadCell, Findings, heading_key, tidy
 from wsrp_plugins.planner.spreadsheet.files.csv_files import read_texts
-from wsrp_plugins.planner.spreadsheet.layout.layouts import TABLES
+from wsrp_plugins.planner.spreadsheet.layout.week_columns import WEEK_TABLES
 
 Item = TypeVar("Item")
 
@@ -143,8 +143,8 @@ class _Parser:
     def _sheet(self, title: str, sheet: dict[str, Any]) -> SheetAnswers:
         where = f"sheets: {title}"
         table = "_".join(plain(self._value(sheet, "table", where, str) or AUTO).split())
-        if table not in (AUTO, IGNORE, *TABLES) and not table.startswith("travel_"):
-            self._add_fault(where, unknown("table", table, (AUTO, IGNORE, *TABLES)))
+        if table not in (AUTO, IGNORE, *WEEK_TABLES) and not table.startswith("travel_"):
+            self._add_fault(where, unknown("table", table, (AUTO, IGNORE, *WEEK_TABLES)))
         columns = {
             heading: self._section(column, f"{where}: {heading}", _COLUMN_KEYS, "field")
             for heading, column in self._section(sheet.get("columns", ""), f"{where}: columns").items()
@@ -220,6 +220,8 @@ class _Parser:
 
 def _date(text: str) -> dt.date:
     ahead = _DAYS_AHEAD.get(plain(text))
+    if plain(text).startswith("next "):
+        ahead = (_weekday(text[5:]) - dt.date.today().weekday() - 1) % 7 + 1
     return one_date(text) if ahead is None else dt.date.today() + dt.timedelta(days=ahead)
 
 

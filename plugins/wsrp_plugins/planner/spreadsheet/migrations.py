@@ -13,6 +13,7 @@ from wsrp_plugins.planner.spreadsheet.layout.columns import FORMAT, INSTRUCTIONS
 from wsrp_plugins.planner.spreadsheet.layout.header import Column, Header
 from wsrp_plugins.planner.spreadsheet.layout.layouts import TABLES
 from wsrp_plugins.planner.spreadsheet.layout.table import Table
+from wsrp_plugins.planner.spreadsheet.layout.week_columns import WEEK_FORMAT, WEEK_TABLES
 from wsrp_plugins.planner.spreadsheet.layout.worker_columns import SIDE_TABLES
 from wsrp_plugins.planner.spreadsheet.opening.sources import Sources
 
@@ -51,6 +52,7 @@ class Format(NamedTuple):
     tables: Mapping[str, Sequence[Column]]
     has_rules: bool = True  # The working rules, and with them `extra`, whole teams, AM and PM columns, and a date.
     asks: bool = True  # Whether every doubt stops the reading. Only then are a rota's weekday columns read.
+    is_week: bool = False
 
 
 def _tables(*parts: Mapping[str, str]) -> dict[str, list[Column]]:
@@ -74,7 +76,8 @@ def _tables(*parts: Mapping[str, str]) -> dict[str, list[Column]]:
 FIRST = Format("wsrp-sheets-1", _tables(_FIRST_COLUMNS), has_rules=False, asks=False)
 _SECOND = Format("wsrp-sheets-2", _tables(_FIRST_COLUMNS, _SECOND_COLUMNS), asks=False)
 LATEST = Format(FORMAT, TABLES)
-FORMATS = {known.name: known for known in (FIRST, _SECOND, LATEST)}
+WEEK = Format(WEEK_FORMAT, WEEK_TABLES, is_week=True)
+FORMATS = {known.name: known for known in (FIRST, _SECOND, LATEST, WEEK)}
 
 
 def with_a_mapping(stated: Format) -> Format:

@@ -90,6 +90,7 @@ class Scale(NamedTuple):
 AS_IS = Scale()
 TIME = Quantity("seconds, minutes or hours", _MINUTES, _OCCASIONS)
 CONTRACT = Quantity("hours or minutes, for a day or a week", _MINUTES, {**_OCCASIONS, "week": Fraction(7)})
+HOURS = Quantity("hours or minutes", _MINUTES, {**_OCCASIONS, "week": Fraction(1), "wk": Fraction(1)})
 CLOCK = Quantity("clock times, such as 08:30", _MINUTES, {})
 DISTANCE = Quantity("km, metres or miles", _KM, _OCCASIONS)
 ANGLE = Quantity("degrees", _DEGREES, {})
@@ -111,7 +112,8 @@ def scale(heading: Cell, quantity: Quantity) -> Scale:
     if quantity.is_money:
         bracketed = _without_remarks(bracketed)  # SEK is a currency here, and not a second.
     for before, word in _pairs(bracketed):
-        if not (word in _WORDS or "per" in (before, word) or _REMARKS.fullmatch(word)):
+        is_period = quantity is HOURS and word in quantity.per  # As in Max hours (week).
+        if not (word in _WORDS or "per" in (before, word) or is_period or _REMARKS.fullmatch(word)):
             raise BadCell(f"has {word!r} in brackets, which is not a known unit; write {quantity.advice}, or nothing")
     name = name[1:] if name[:1] == ["min"] and len(name) > 1 else name  # As in min_gap.
     unit, per = (stated or named for stated, named in zip(_unit(bracketed), _unit(name), strict=True))

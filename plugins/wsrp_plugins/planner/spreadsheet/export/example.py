@@ -1,14 +1,18 @@
 """An invented day that doubles as the template. Its people and addresses are fiction; its map is Nottingham's."""
 
 import argparse
+import datetime as dt
+import tempfile
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from wsrp_framework import Break, Instance, Link, Travel, Visit, Weights, Worker, save_instance
+from wsrp_framework import Break, Instance, Link, Travel, Visit, Weights, Worker, load_instance, save_instance
 from wsrp_framework.toolkit import refuse_existing, say, user_path
+from wsrp_plugins.planner.spreadsheet.cells.sheet import Record
 from wsrp_plugins.planner.spreadsheet.cells.times import spans, time_of_day
-from wsrp_plugins.planner.spreadsheet.export.exporter import write_day
+from wsrp_plugins.planner.spreadsheet.export.example_week import example_week
+from wsrp_plugins.planner.spreadsheet.export.exporter import is_for_sheets, write_day, write_sheets
 from wsrp_plugins.planner.spreadsheet.layout.modes import usual_travel
 from wsrp_plugins.planner.spreadsheet.tables.default_rules import RULES, with_default_rules
 from wsrp_plugins.planner.spreadsheet.tables.priorities import priority
@@ -61,16 +65,32 @@ _NOTES = {"Ellery am": "Insulin", "Ellery tea": "Insulin", "Carver am": "Shoppin
 
 
 def template(arguments: list[str]) -> int:
-    """Write an example day, to be overwritten with your own visits and workers."""
+    """Write an example day or week, to be overwritten with your own visits and workers."""
     parser = argparse.ArgumentParser(prog="wsrp template", description=template.__doc__)
     parser.add_argument("file", type=Path, help="a new .xlsx file, or a new folder for CSV files")
-    path = user_path(parser.parse_args(arguments).file)
+    parser.add_argument("--week", action="store_true", help="write a week, which starts next Monday")
+    options = parser.parse_args(arguments)
+    path = user_path(options.file)
     refuse_existing(path)
     # Weights that are written out would stand, even in a currency whose pay outweighs them.
-    if not write_day(example_day(), path, dict.fromkeys(_LEFT_TO_DEFAULT)):
+    settings: Record = dict.fromkeys(_LEFT_TO_DEFAULT)
+    if options.week:
+        _write_week(path, settings)
+    elif not write_day(example_day(), path, settings):
         save_instance(example_day(), path)
-    say(f'Wrote {path}. Put your own day in it, then run: wsrp instance="{path}"')
+    say(f'Wrote {path}. Put your own {"week" if options.week else "day"} in it, then run: wsrp instance="{path}"')
     return 0
+
+
+def _write_week(path: Path, settings: Record) -> None:
+    today = dt.date.today()
+    sheets = list(example_week(example_day(), today + dt.timedelta(days=7 - today.weekday()), settings))
+    if is_for_sheets(path):
+        write_sheets(path, sheets, ())
+        return
+    with tempfile.TemporaryDirectory() as folder:
+        write_sheets(Path(folder), sheets, ())
+        save_instance(replace(load_instance(folder), name=path.stem), path)
 
 
 def example_day() -> Instance:

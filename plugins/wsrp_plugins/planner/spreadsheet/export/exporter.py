@@ -2,26 +2,32 @@
 
 import math
 import re
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
 from itertools import count
 from pathlib import Path
 
 from wsrp_framework import InputError, Instance, Travel
+from wsrp_framework.toolkit import WEEK_TERMS
 from wsrp_plugins.planner.spreadsheet.cells.names import NOTHING, Vocabulary, protected, quoted
 from wsrp_plugins.planner.spreadsheet.cells.sheet import TEXTS, Clock, Grid, Output, Record, Value
 from wsrp_plugins.planner.spreadsheet.cells.times import DAY
 from wsrp_plugins.planner.spreadsheet.export.records import LOCATION_COLUMNS, Records, answer
+from wsrp_plugins.planner.spreadsheet.export.week_records import WeekRecords
 from wsrp_plugins.planner.spreadsheet.files.csv_files import write_csv
 from wsrp_plugins.planner.spreadsheet.layout import columns, layouts
 from wsrp_plugins.planner.spreadsheet.layout.header import Column
 from wsrp_plugins.planner.spreadsheet.layout.modes import TRAVEL_FIELDS, USUAL, usual_travel
+from wsrp_plugins.planner.spreadsheet.layout.week_columns import DAYS, WEEK_FORMAT, WEEK_TABLES
 from wsrp_plugins.planner.spreadsheet.opening.sources import added_files, files_by_role, is_travel_title
 from wsrp_plugins.planner.spreadsheet.tables import default_rules
 from wsrp_plugins.planner.spreadsheet.tables.extras import is_declared
 from wsrp_plugins.planner.spreadsheet.tables.settings import CHECKSUM, NO_ROUTE_FROM, NOW, OFF, SHOWN, WEIGHTS, checksum
 from wsrp_plugins.planner.spreadsheet.tables.terms import term_records
 
-_TEXT_COLUMNS = ("id", "client", "area", "areas", "available", "first", "second", "windows", "breaks", "value")
+_TEXT_COLUMNS = columns.forms(
+    "id client area areas available first second windows breaks value visit days new_duration"
+)
 _ONLY_IF_USED = {
     *columns.forms("previous_workers end end_lat end_lon end_x end_y"),
     *columns.forms("leeway windows whole_team optional never_late all_or_none heading_to table phone"),
@@ -60,6 +66,19 @@ _MEANINGS = {
         for name, rule in default_rules.RULES.items()
     },
 }
+_WEEK_MEANINGS = {
+    "name": "The week's name. Empty means the file's name.",
+    "date": "The week's first day, such as 2026-03-09. For the next week, change only this. Empty means a Monday.",
+    DAYS: "How many days are planned, up to 7.",
+    **{
+        name: f"Weight of each {rule.unit}, or off. Empty means {rule.weight:g} if the week has data for it."
+        for name, rule in default_rules.WEEK_RULES.items()
+    },
+    "short_rest": "Weight of each minute short of a min_rest. Empty forbids it.",
+    "extra_days": "Weight of each day worked beyond max_days. Empty forbids it.",
+    "extra_workers": "Weight of each worker beyond a client's max_workers. Empty forbids it.",
+}
+_IN_A_WEEK = {"date": "days", "max_minutes": "max_per_day"}  # The workers' headings.
 
 
 def export(instance: Instance, path: Path) -> bool:
@@ -68,21 +87,28 @@ def export(instance: Instance, path: Path) -> bool:
 
 def write_day(instance: Instance, path: Path, settings: Mapping[str, Value] | None = None) -> bool:
     """False if the path asks for another format. `settings` are written in place of the day's own."""
-    is_workbook = path.suffix.lower() == ".xlsx"
-    if not (is_workbook or not path.suffix or path.is_dir()):
+    if not is_for_sheets(path):
         return False
     if instance.late_limit is not None or any(
         worker.sets_out is not None or worker.position is not None for worker in instance.workers
     ):
         raise InputError(f"{path}: sheets cannot say where workers are on a day that is under way; export it as .json")
-    outputs = list(_outputs(instance, settings or {}))
-    if is_workbook:
+    records = WeekRecords(instance, instance.week) if instance.week else Records(instance)
+    write_sheets(path, list(outputs(instance, records, settings or {})), _table_titles(instance).values())
+    return True
+
+
+def is_for_sheets(path: Path) -> bool:
+    return path.suffix.lower() in (".xlsx", "") or path.is_dir()
+
+
+def write_sheets(path: Path, sheets: list[Output | Grid], modes: Iterable[str]) -> None:
+    if path.suffix.lower() == ".xlsx":
         from wsrp_plugins.planner.spreadsheet.files.workbook_writing import write_workbook
 
-        write_workbook(path, outputs)
+        write_workbook(path, sheets)
     else:
-        _write_folder(path, outputs, list(_table_titles(instance).values()))
-    return True
+        _write_folder(path, sheets, list(modes))
 
 
 def _write_folder(folder: Path, outputs: list[Output | Grid], modes: list[str]) -> None:
@@ -102,27 +128,41 @@ def _write_folder(folder: Path, outputs: list[Output | Grid], modes: list[str]) 
                 raise InputError(f"{file}: is another day's, and cannot be moved aside: {error.strerror}") from error
 
 
-def _outputs(instance: Instance, settings: Mapping[str, Value]) -> Iterator[Output | Grid]:
-    records, metric = Records(instance), instance.travel.metric
+def outputs(
+    instance: Instance, records: Records, settings: Mapping[str, Value], without: Collection[str] = ()
+) -> Iterator[Output | Grid]:
+    """Those of a week, if it is one or the settings ask for one. Empty columns are kept, but for those `without`."""
+    is_week, metric = instance.week is not None or DAYS in settings, instance.travel.metric
+    layout = WEEK_TABLES if is_week else layouts.TABLES
     used = columns.COORDINATES.get("haversine" if records.has_positions else metric, ())
-    unused = {axis for pair in columns.COORDINATES.values() for axis in pair if axis not in used}
+    unused = {axis for pair in columns.COORDINATES.values() for axis in pair if axis not in used} | {*without}
     unused |= set() if metric == "matrix" else {"location", "start"}
     moved = {name for client in records.clients for name in client} & {*LOCATION_COLUMNS, "area", "address"}
-    yield _table("visits", columns.VISITS, records.visits, unused | moved)
-    yield _table("workers", layouts.TABLES["workers"], records.workers, unused | {"address", "notes"})
+    visits = sorted(layout["visits"], key=lambda column: column.name not in ("id", "client", "days"))
+    yield table("visits", visits, records.visits, unused | moved)
+    workers = table(
+        "workers",
+        sorted(layout["workers"], key=lambda column: column.name not in ("id", "date")),
+        records.workers,
+        unused | {"address", "notes"},
+    )
+    yield _renamed(workers, _IN_A_WEEK) if is_week else workers
     if records.clients:
-        yield _table("clients", columns.CLIENTS, records.clients, unused | {"workers"})
-    yield _table("links", layouts.LINKS, records.links)
-    values = _settings(instance, records.sends_whole_teams) | dict(settings)
+        yield table("clients", layout["clients"], records.clients, unused | {"workers"})
+    if is_week:
+        yield table("changes", layout["changes"], records.changes)
+    yield table("links", layout["links"], records.links)
+    values = _settings(instance, records.sends_whole_teams, is_week) | dict(settings)
     if not settings:  # Otherwise it is not this day that the sheets hold.
         values[CHECKSUM] = checksum(instance)
-    yield Output("settings", ("name", "value", "meaning"), [(*item, _MEANINGS.get(item[0])) for item in values.items()])
+    meanings = _MEANINGS | (_WEEK_MEANINGS if is_week else {})
+    yield Output("settings", ("name", "value", "meaning"), [(*item, meanings.get(item[0])) for item in values.items()])
     if instance.terms:
-        yield _table("plugin_terms", layouts.TERMS, list(term_records(instance)))
+        yield table("plugin_terms", layouts.TERMS, list(term_records(instance)))
     yield from _travel(instance)
 
 
-def _table(name: str, known: Sequence[Column], records: list[Record], unwanted: Collection[str] = ()) -> Output:
+def table(name: str, known: Sequence[Column], records: list[Record], unwanted: Collection[str] = ()) -> Output:
     """A column that holds something is written, even if it is `unwanted`."""
     filled = dict.fromkeys(heading for record in records for heading, value in record.items() if value is not None)
     hints = {column.name: column.hint for column in known if column.hint}  # The others are only for reading.
@@ -139,17 +179,24 @@ def _table(name: str, known: Sequence[Column], records: list[Record], unwanted: 
     return Output(name, [*header, *extras], rows, hints=hints, text_columns=texts)
 
 
-def _settings(instance: Instance, sends_whole_teams: bool) -> Record:
+def _renamed(output: Output, headings: Mapping[str, str]) -> Output:
+    hints = {headings.get(name, name): hint for name, hint in output.hints.items()}
+    return replace(output, header=[headings.get(name, name) for name in output.header], hints=hints)
+
+
+def _settings(instance: Instance, sends_whole_teams: bool, is_week: bool) -> Record:
     travels = (instance.travel, *instance.modes.values())
     rows_of_minutes = (row for travel in travels for row in travel.minutes or () if max(row) >= DAY)
     longest = max((max(set(row) - {math.inf}) for row in rows_of_minutes), default=0)
     weights: Record = {name: getattr(instance.weights, name) for name in WEIGHTS}
+    weights |= {name: instance.weights.terms.get(name) for name in WEEK_TERMS if is_week and name not in instance.terms}
     kept = set[str]().union(*(visit.extra for visit in instance.visits), *(own.extra for own in instance.workers))
     shown = [_listed(name) if name in kept else quoted(name) for name in instance.shown or ()]
     return {
-        "format": columns.FORMAT,
+        "format": WEEK_FORMAT if is_week else columns.FORMAT,
         "name": protected(instance.name) if instance.name else None,
         "date": instance.date,
+        **({DAYS: len(instance.midnights)} if is_week else {}),
         "timezone": instance.timezone,
         SHOWN: None if instance.shown is None else "; ".join(shown) or NOTHING,
         **({"credits": "; ".join(map(_listed, instance.credits))} if instance.credits else {}),
@@ -190,12 +237,12 @@ def _travel(instance: Instance) -> Iterator[Output | Grid]:
         for name, mode in instance.modes.items()
     ]
     if modes:
-        yield _table("modes", layouts.MODES, modes)
+        yield table("modes", layouts.MODES, modes)
     if instance.coordinates:
         locations: list[Record] = [
             {"place": n, "lat": lat, "lon": lon} for n, (lat, lon) in enumerate(instance.coordinates)
         ]
-        yield _table("place_positions", layouts.POSITIONS, locations)
+        yield table("place_positions", layouts.POSITIONS, locations)
     yield from _grids(instance.travel, "")
     for name, mode in instance.modes.items():
         yield from _grids(mode, f"_{titles[name]}")

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 
-from wsrp_framework import Instance, Link, Visit, Worker
+from wsrp_framework import Instance, Link, Visit, Week, Worker
 from wsrp_framework.toolkit import Place
 from wsrp_plugins.planner.spreadsheet.cells.names import NOTHING, Vocabulary, protected, skills_and_areas
 from wsrp_plugins.planner.spreadsheet.cells.numbers import written
@@ -18,19 +18,26 @@ _NEEDS = ("area", "skills", "preferred_skills", "preferred_workers", "barred_wor
 
 
 class Records:
-    def __init__(self, instance: Instance) -> None:
-        self._instance = instance
+    def __init__(self, instance: Instance, week: Week | None = None) -> None:
+        """With a `week`, the instance has each form of its visits and shifts."""
+        self._instance, clients = instance, week.clients if week else ()
         self._skills, self._areas = skills_and_areas(instance)
         previous = [name for visit in instance.visits for name in visit.previous_workers]
-        self._workers = Vocabulary([*instance.worker_by_id, *previous])
+        self._workers = Vocabulary(
+            [*instance.worker_by_id, *previous, *(name for one in clients for name in one.known_workers or ())]
+        )
         self._groups = Vocabulary(visit.group for visit in instance.visits if visit.group is not None)
-        self._clients = Vocabulary(visit.client for visit in instance.visits if visit.client is not None)
+        self._clients = Vocabulary(
+            [*(visit.client for visit in instance.visits if visit.client is not None), *(one.id for one in clients)]
+        )
         self._values = attributes.vocabulary(instance)
         self._has_shifts = any(worker.available for worker in instance.workers)
         self._modes = Vocabulary(instance.modes)
         of_visits = (*columns.VISITS, *columns.CLIENTS)
-        self._visit_extras = ExtraWriter([visit.extra for visit in instance.visits], of_visits)
-        self._worker_extras = ExtraWriter([worker.extra for worker in instance.workers], layouts.TABLES["workers"])
+        self._visit_extras = ExtraWriter([visit.extra for visit in instance.visits], of_visits, bool(week))
+        self._worker_extras = ExtraWriter(
+            [worker.extra for worker in instance.workers], layouts.TABLES["workers"], bool(week)
+        )
         # A table with no km would take them from coordinates in the rows.
         self.has_positions = bool(instance.coordinates) and all(
             travel.km for travel in (instance.travel, *instance.modes.values())
@@ -39,7 +46,8 @@ class Records:
         self.visits = [self._visit(visit) for visit in instance.visits]
         self.clients = self._moved_to_clients() if any("address" in visit.extra for visit in instance.visits) else []
         self.workers = [self._worker(worker) for worker in instance.workers]
-        self.links = [_link(link) for link in instance.links]
+        self.links = [link_record(link) for link in instance.links]
+        self.changes: list[Record] = []
 
     def _visit(self, visit: Visit) -> Record:
         is_usual = visit.whole_team == (self.sends_whole_teams and visit.workers > 1)
@@ -52,12 +60,12 @@ class Records:
             "latest": None if visit.latest == visit.earliest else Clock(visit.latest),
             "duration": visit.duration if SHORTEST <= visit.duration <= LONGEST else f"{written(visit.duration)} min",
             "workers": visit.workers,
-            "skills": _names(self._skills, visit.skills),
-            "preferred_skills": _names(self._skills, visit.preferred_skills),
+            "skills": listed_names(self._skills, visit.skills),
+            "preferred_skills": listed_names(self._skills, visit.preferred_skills),
             "preferred_workers": _likings(self._workers, visit.preferred_workers),
-            "barred_workers": _names(self._workers, visit.barred_workers),
-            "pinned_workers": _names(self._workers, visit.pinned_workers),
-            "previous_workers": _names(self._workers, visit.previous_workers),
+            "barred_workers": listed_names(self._workers, visit.barred_workers),
+            "pinned_workers": listed_names(self._workers, visit.pinned_workers),
+            "previous_workers": listed_names(self._workers, visit.previous_workers),
             "usual_time": None if visit.preferred_start is None else Clock(visit.preferred_start),
             "windows": written_spans(visit.windows) or None,
             "priority": priorities.written(visit.priority),
@@ -97,7 +105,7 @@ class Records:
             "id": protected(worker.id),
             **self._location("start", worker.start),
             **self._location("end", None if worker.end == worker.start else worker.end),
-            "skills": _names(self._skills, worker.skills),
+            "skills": listed_names(self._skills, worker.skills),
             "available": always if worker.available is None else written_spans(worker.available) or NOTHING,
             "areas": None if worker.areas is None else _likings(self._areas, worker.areas) or NOTHING,
             "max_minutes": worker.max_minutes,
@@ -130,7 +138,7 @@ def answer(value: bool) -> str:
     return "yes" if value else "no"
 
 
-def _link(link: Link) -> Record:
+def link_record(link: Link) -> Record:
     return {
         "first": protected(link.first),
         "second": protected(link.second),
@@ -141,7 +149,7 @@ def _link(link: Link) -> Record:
     }
 
 
-def _names(vocabulary: Vocabulary, names: Iterable[str]) -> str | None:
+def listed_names(vocabulary: Vocabulary, names: Iterable[str]) -> str | None:
     return "; ".join(vocabulary.written(name, listed=True) for name in names) or None
 
 

@@ -104,6 +104,7 @@ OTHER_TITLES = {
     "skills": forms("skill qualifications training competencies", "{} worker_{} carer_{} staff_{} {}_matrix")
     + forms("worker carer staff", "{}_skills"),
     "bars": forms("exclusions barred do_not_send"),
+    "changes": forms("one_offs one_off_changes visit_changes exceptions amendments cancellations"),
 }
 LIMITS = {
     "visits": Limit(MAX_VISITS, "visits"),

@@ -19,6 +19,7 @@ from wsrp_plugins.planner.spreadsheet.layout.columns import TRAVEL_SHEETS
 from wsrp_plugins.planner.spreadsheet.layout.header import Header, headings
 from wsrp_plugins.planner.spreadsheet.layout.layouts import LIMITS, OTHER_TITLES
 from wsrp_plugins.planner.spreadsheet.layout.modes import titles_of
+from wsrp_plugins.planner.spreadsheet.layout.week_columns import WEEK_TABLES
 from wsrp_plugins.planner.spreadsheet.layout.worker_columns import SIDE_TABLES
 from wsrp_plugins.planner.spreadsheet.mapping import DayMapping
 
@@ -29,7 +30,7 @@ _MAIN = (*_REQUIRED, "links", "settings", *TRAVEL_SHEETS.values())  # The others
 _OWN = {heading_key(role): role for role in _MAIN}
 _OTHER = {heading_key(title): role for role in _MAIN for title in OTHER_TITLES.get(role, ())}
 _BARE: Affixes = ("", "")
-_ADDED = {role: (role, *OTHER_TITLES.get(role, ())) for role in layouts.TABLES if role not in _MAIN}
+_ADDED = {role: (role, *OTHER_TITLES.get(role, ())) for role in WEEK_TABLES if role not in _MAIN}
 # Not a travel table's: a grid has no headings, and its title may have several of those words.
 _HEADINGS = {text for role, columns in layouts.TABLES.items() if "travel" not in role for text in headings(columns)}
 _PEEKED_ROWS, _PEEKED_BYTES = 400, 1 << 26

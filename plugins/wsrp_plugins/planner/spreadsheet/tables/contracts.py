@@ -17,13 +17,13 @@ _NO_CONTRACT = re.compile(r"(?:zero|0)(?:[ -]hours?)?(?: contract)?|none|no|bank
 
 def daily_minutes(workers: Table, shifts: Sequence[Spans | None], usual_days: float | None) -> list[float]:
     """One for each row. A week's hours count only if it is known how many days share them."""
-    minutes = [row.get(_COLUMN, partial(_minutes, row=row)) or 0.0 for row in workers.rows]
+    minutes = [row.get(_COLUMN, partial(read_minutes, row=row)) or 0.0 for row in workers.rows]
     if not any(minutes):
         return minutes
     is_weekly = _is_weekly(workers, minutes, shifts)
     shared, unshared = False, False
     for position, row in enumerate(workers.rows):
-        if minutes[position] and (is_weekly or _PER_WEEK.search(numbers.simplified(row.cell(_COLUMN)))):
+        if minutes[position] and (is_weekly or is_per_week(row.cell(_COLUMN))):
             days = row.get("days_per_week", numbers.days_a_week) or usual_days
             minutes[position] = minutes[position] / days if days else 0.0
             shared, unshared = shared or bool(days), unshared or not days
@@ -40,12 +40,16 @@ def daily_minutes(workers: Table, shifts: Sequence[Spans | None], usual_days: fl
     return minutes
 
 
-def _minutes(cell: Cell, row: Row) -> float:
+def is_per_week(cell: Cell) -> bool:
+    return bool(_PER_WEEK.search(numbers.simplified(cell)))
+
+
+def read_minutes(cell: Cell, row: Row, column: str = _COLUMN) -> float:
     text = _PER_WEEK.sub("", numbers.simplified(cell))
     if _NO_CONTRACT.fullmatch(text):
         return 0.0
     text = re.sub(r"^(\d+):([0-5]\d)$", r"\1 h \2 min", text)  # No other duration may be as long as 37:30.
-    scale = units.Scale(row.table.scales[_COLUMN].unit)
+    scale = units.Scale(row.table.scales[column].unit)
     return times.duration(cell if isinstance(cell, float) else text, row.table.decimal_marks, scale)
 
 
@@ -60,7 +64,7 @@ def _is_weekly(workers: Table, minutes: list[float], shifts: Sequence[Spans | No
     bare = [
         (owed, spans)
         for row, owed, spans in zip(workers.rows, minutes, shifts, strict=True)
-        if owed and not _PER_WEEK.search(numbers.simplified(row.cell(_COLUMN)))
+        if owed and not is_per_week(row.cell(_COLUMN))
     ]
     if _is_daily(workers) or not bare:
         return False

@@ -10,13 +10,16 @@ from wsrp_plugins.planner.spreadsheet.cells import times
 from wsrp_plugins.planner.spreadsheet.cells.date_text import WEEKDAYS, possible_dates, weekdays
 from wsrp_plugins.planner.spreadsheet.cells.doubts import Reading
 from wsrp_plugins.planner.spreadsheet.cells.numbers import simplified
+from wsrp_plugins.planner.spreadsheet.cells.recurrence import recurrence
 from wsrp_plugins.planner.spreadsheet.cells.sheet import Cell, read_or
 from wsrp_plugins.planner.spreadsheet.cells.times import DAY, split_date, split_zone
 from wsrp_plugins.planner.spreadsheet.layout.table import Row, Table
+from wsrp_plugins.planner.spreadsheet.layout.week_columns import AS_A_WEEK, HOW_TO_ASK
 from wsrp_plugins.planner.spreadsheet.mapping import ALL_DATES, DAY_FIRST, MONTH_FIRST, DayMapping
 from wsrp_plugins.planner.spreadsheet.tables.settings import Settings
 
 _STARTS = ("earliest", "usual_time", "shift_start")
+WHOLE_WEEK = Reading("a whole week is planned", AS_A_WEEK)
 _NIGHT_ENDS = 6 * 60  # If the last date has only visits before this, they are the night of the date before.
 _NEAR = 62  # Days. Of two orders of day and month, only one keeps an export's dates this close.
 
@@ -32,6 +35,8 @@ def start_column(row: Row) -> str:
 
 
 class DayChoice:
+    is_of_a_week = False
+
     def __init__(self, settings: Settings, mapping: DayMapping) -> None:
         self._settings, self._mapping = settings, mapping
         self._orders = [True, False] if mapping.day_first is None else [mapping.day_first]  # Whether the day is first.
@@ -146,10 +151,12 @@ class DayChoice:
         readings = [Reading(f"{date} is to be planned", {"date": str(date)}) for date in dates[:3]]
         visits.ask(
             visits.positions.get("date", visits.positions.get(start_column(visits.rows[0]))),
-            f"the visits are on several dates: {listed}. Keep one day in the file, or give date in the settings",
+            f"the visits are on several dates: {listed}. Keep one day in the file, or give date in the settings. "
+            f"{HOW_TO_ASK}",
             *readings,
             Reading("it is always the next day", {"date": "tomorrow"}),
             Reading("they are all one plan", {"date": ALL_DATES}),
+            WHOLE_WEEK,
             rows=[firsts[dates[1]]],
         )
         self._is_asked = True
@@ -172,13 +179,16 @@ class DayChoice:
         position = visits.positions.get("date", visits.positions.get(start_column(visits.rows[0]), 0))
         firsts = {str(row.at(position)): row.number for row in reversed(visits.rows) if row.number in labels}
         texts = sorted(firsts, key=firsts.__getitem__)
+        repeats = any((found := read_or(text, recurrence, None)) and len(found.weekdays) != 1 for text in texts)
         visits.ask(
             position,
             f"the visits are on several dates: {some(map(repr, texts))}. Keep one day in the file, or give date in the "
-            "settings and a weekday or a full date here",
+            f"settings and a weekday or a full date here. {HOW_TO_ASK}",
+            *[WHOLE_WEEK] * repeats,
             *(Reading(f"{text!r} is to be planned", visits.entry(position, only=[text])) for text in texts[:3]),
             Reading("it is always the next day", {"date": "tomorrow"}),
             Reading("they are all one plan", {"date": ALL_DATES}),
+            *[WHOLE_WEEK] * (not repeats),
             rows=[firsts[texts[-1]]],
         )
         self._is_asked = True
@@ -192,7 +202,8 @@ class DayChoice:
         visits.rows = [row for row in visits.rows if row.number in kept or row.number not in dated]
         day = self.date or WEEKDAYS[self.weekday or 0].title()
         visits.findings.assume(
-            f"{visits.sheet.label}: {day} is planned, and not the {len(dated - kept):,} rows of other days."
+            f"{visits.sheet.label}: {day} is planned, and not the {len(dated - kept):,} rows of other days. "
+            f"{HOW_TO_ASK}, in the file or in a mapping."
         )
 
     def is_known(self, table: Table, position: int | None, texts: Iterable[Cell]) -> bool:
@@ -223,6 +234,7 @@ class DayChoice:
                 "this depends on the day that is planned, which is not known. Give date in the settings",
                 Reading("it is always the next day", {"date": "tomorrow"}),
                 Reading("it is always the same day", {"date": "today"}),
+                WHOLE_WEEK,
             )
         self._is_asked = True
 

@@ -108,14 +108,17 @@ def _value(cell: Cell, row: Row) -> str | float:
 class ExtraWriter:
     """Heads each name so that its values come back as they are."""
 
-    def __init__(self, extras: Collection[Mapping[str, str | float]], columns: Sequence[Column]) -> None:
+    def __init__(
+        self, extras: Collection[Mapping[str, str | float]], columns: Sequence[Column], declares_all: bool = False
+    ) -> None:
+        """A week `declares_all`, since it reads headings by their words, and not only from a list."""
         taken = {key(heading) for heading in headings(columns) for key in (heading_key, bare_key)}
         known_texts = {column.name for column in columns}.intersection(TEXTS)
         self.headings: dict[str, str] = {}
         for name in dict.fromkeys(name for extra in extras for name in extra):
             values = [extra[name] for extra in extras if name in extra]
             is_free = taken.isdisjoint((heading_key(name), bare_key(name))) and not half_days.may_mark(name, values)
-            is_free = is_free and not _LIKE_A_DAY.match(name)
+            is_free = is_free and not (declares_all or _LIKE_A_DAY.match(name))
             is_plain = name in known_texts or (is_free and names.protected(name) == name and ":" not in name)
             self.headings[name] = name if is_plain and _are_plain(values) else f"extra: {names.protected(name)}"
 

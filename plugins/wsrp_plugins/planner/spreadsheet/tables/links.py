@@ -16,7 +16,7 @@ def read_links(
     """A link to a cancelled visit is dropped, and so is its row."""
     gone = set(cancelled).difference(planned)
     visit_ids = Vocabulary([*planned, *gone, *aliases])
-    links = [(row, _link(row, visit_ids, aliases)) for row in table.rows]
+    links = [(row, read_link(row, visit_ids, aliases)) for row in table.rows]
     dropped = [str(row.number) for row, link in links if gone & {link.first, link.second}]
     if dropped:
         table.findings.assume(f"{table.sheet.label}: links to cancelled visits are dropped (row {some(dropped)}).")
@@ -25,7 +25,7 @@ def read_links(
     return [link for _, link in links]
 
 
-def _link(row: Row, visit_ids: Vocabulary, aliases: Mapping[str, str]) -> Link:
+def read_link(row: Row, visit_ids: Vocabulary, aliases: Mapping[str, str]) -> Link:
     first, second = (visit_ids.meant(row.get(end, names.name) or names.Exact()) for end in ("first", "second"))
     return Link(
         first=aliases.get(first, first),

@@ -9,26 +9,39 @@ from pathlib import Path
 from typing import Any
 
 from wsrp_framework import Instance, Travel, Weights
-from wsrp_framework.toolkit import METRICS, fingerprint, unknown
+from wsrp_framework.toolkit import METRICS, WEEK_TERMS, fingerprint, unknown
 from wsrp_plugins.planner.spreadsheet.cells import names, numbers, times, units
 from wsrp_plugins.planner.spreadsheet.cells.date_text import one_date
-from wsrp_plugins.planner.spreadsheet.cells.sheet import BadCell, Cell, Findings, Sheet, heading_key, misspelt
+from wsrp_plugins.planner.spreadsheet.cells.sheet import (
+    BadCell,
+    Cell,
+    Findings,
+    Sheet,
+    heading_key,
+    is_readable,
+    misspelt,
+    read_or,
+)
 from wsrp_plugins.planner.spreadsheet.layout import modes
 from wsrp_plugins.planner.spreadsheet.layout.columns import FORMAT, forms
 from wsrp_plugins.planner.spreadsheet.layout.layouts import SETTINGS
 from wsrp_plugins.planner.spreadsheet.layout.modes import TRAVEL_FIELDS
 from wsrp_plugins.planner.spreadsheet.layout.table import Row
+from wsrp_plugins.planner.spreadsheet.layout.week_columns import DAYS, HOW_TO_ASK, WEEK_FORMAT
+from wsrp_plugins.planner.spreadsheet.mapping import DayMapping
 from wsrp_plugins.planner.spreadsheet.migrations import (
     FIRST,
     FIRST_SETTINGS,
     FORMATS,
     LATEST,
     UPGRADE_ADVICE,
+    WEEK,
     Format,
     keeps_usual_travel,
+    with_a_mapping,
 )
 from wsrp_plugins.planner.spreadsheet.opening.sheets import open_table
-from wsrp_plugins.planner.spreadsheet.tables.default_rules import ON, RULES
+from wsrp_plugins.planner.spreadsheet.tables.default_rules import ON, RULES, WEEK_RULES
 
 NO_ROUTE_FROM = "no_route_from"
 SHOWN = "carer_sheet_columns"
@@ -43,12 +56,15 @@ _QUANTITIES = {
     "speed_kmh": units.SPEED,
     "cost_per_km": units.PER_KM,
     "cost_per_minute": units.PER_MINUTE,
-    **dict.fromkeys(forms("lateness max_lateness overtime waiting shortfall imbalance deviation"), units.LATENESS),
+    **dict.fromkeys(
+        forms("lateness max_lateness overtime waiting shortfall imbalance deviation spread"), units.LATENESS
+    ),
     **{f"{kind}_speed": units.SPEED for kind in modes.USUAL},
     NO_ROUTE_FROM: units.TIME,
 }
 _DURATIONS = ("setup_minutes", "leeway", "client_gap")
-_HARD_UNLESS_OFF = ("overtime", "missed_breaks")
+_HARD_UNLESS_OFF = ("overtime", "missed_breaks", "short_rest", "extra_days", "extra_workers")
+_WEIGHT_FORMS = ("{}", "weight {}", "weights.{}", "{} weight")
 _ALIASES = {
     "date": "rota_date plan_date",
     "timezone": "tz",
@@ -67,12 +83,17 @@ _TRAVEL_COSTS = ("", "cost", "travelcost", "travel", "rate", "mileage", "mileage
 _NAMES = {
     **{heading_key(name): name for name in ("format", "name", "metric", NO_ROUTE_FROM, *TRAVEL_FIELDS)},
     **{heading_key(f"travel.{name}"): name for name in ("metric", *TRAVEL_FIELDS)},
-    **{
-        heading_key(form.format(name)): name
-        for name in WEIGHTS
-        for form in ("{}", "weight {}", "weights.{}", "{} weight")
-    },
+    **{heading_key(form.format(name)): name for name in WEIGHTS for form in _WEIGHT_FORMS},
     **{heading_key(alias): name for name, aliases in _ALIASES.items() for alias in (name, *aliases.split())},
+}
+_WEEK_NAMES = {
+    **{heading_key(form.format(name)): name for name in WEEK_TERMS for form in _WEIGHT_FORMS},
+    **dict.fromkeys((DAYS, "daysplanned", "daystoplan"), DAYS),
+    **dict.fromkeys(("minrest", "minimumrest"), "min_rest"),
+    **dict.fromkeys(
+        ("startdate", "firstdate", "firstday", *forms("start starts starting commencing beginning of", "week{}")),
+        "date",
+    ),
 }
 
 
@@ -92,15 +113,30 @@ class Settings:
 
     def weights(self) -> Weights:
         """Without the rules that are simply on, whose weights depend on the rest of the day."""
-        weights = {name: weight for name, weight in self.among(WEIGHTS).items() if weight != ON}
+        return Weights(**self.weights_of(WEIGHTS))
+
+    def weights_of(self, wanted: tuple[str, ...]) -> dict[str, Any]:
+        weights = {name: weight for name, weight in self.among(wanted).items() if weight != ON}
         for name in [name for name, weight in weights.items() if weight == OFF]:
-            weights[name] = None if getattr(Weights(), name) is None and name not in _HARD_UNLESS_OFF else 0.0
-        return Weights(**weights)
+            weights[name] = None if getattr(Weights(), name, None) is None and name not in _HARD_UNLESS_OFF else 0.0
+        return {name: weight for name, weight in weights.items() if weight is not None}
 
 
-def format_of(sheet: Sheet | None, path: Path) -> Format:
-    """A day that states no format is a planner's own, and is read by the latest."""
-    return FORMATS[read_settings(sheet, LATEST, Findings(path)).values.get("format", FORMAT)]
+def format_of(sheet: Sheet | None, path: Path, mapping: DayMapping | None = None) -> Format:
+    """A file that states no format is a planner's own: a week if it asks for several days, and else the latest day."""
+    own, mapped = (
+        read_settings(one, WEEK, Findings(path)).values for one in (sheet, mapped_settings(mapping or DayMapping()))
+    )
+    stated = FORMATS[own.get("format", FORMAT)]
+    days = mapped.get(DAYS, 1 if "format" in own else own.get(DAYS, 1))
+    if days > 1 or mapped.get("format") == WEEK_FORMAT:
+        return WEEK
+    return with_a_mapping(stated) if mapping and mapping.document else stated
+
+
+def mapped_settings(mapping: DayMapping) -> Sheet:
+    rows = {number: list(row) for number, row in enumerate([("name", "value"), *mapping.settings.items()], 1)}
+    return Sheet(f"{mapping.label}, settings", rows)
 
 
 def read_settings(sheet: Sheet | None, stated: Format, findings: Findings, mapped: Sheet | None = None) -> Settings:
@@ -165,9 +201,13 @@ def _named(label: str) -> str | None:
 
 def _take(settings: Settings, row: Row, label: str) -> None:
     with_unit = f"{label} ({row.cell('unit')})" if row.has("unit") else label
-    name = _named(with_unit)
+    name, weekly = _named(with_unit), _WEEK_NAMES.get(heading_key(label)) or _WEEK_NAMES.get(units.bare_key(label))
     known = set(_NAMES.values()) if settings.format.has_rules else FIRST_SETTINGS
-    if name is not None and not settings.format.has_rules and name not in known:
+    if settings.format.is_week:
+        name, known = weekly or name, known | set(_WEEK_NAMES.values())
+    if name is None and weekly:
+        row.note("name", f"{label!r} is ignored, and one day is planned. {_why_a_day(row, weekly)}.")
+    elif name is not None and not settings.format.has_rules and name not in known:
         row.note("name", f"{label!r} is ignored. {UPGRADE_ADVICE}")
     elif name is None:
         if misspelt(label, sorted(known)):
@@ -180,6 +220,26 @@ def _take(settings: Settings, row: Row, label: str) -> None:
         settings.values[name] = value
 
 
+def _why_a_day(row: Row, name: str) -> str:
+    if name != DAYS:
+        return HOW_TO_ASK
+    if read_or(row.cell("value"), _days, 1) > 1:
+        return f"To plan a week, change the format to {WEEK_FORMAT}"
+    return "A week has from 2 to 7 days, and a longer period is planned a week at a time"
+
+
+def _days(cell: Cell) -> int:
+    if not 1 <= (days := numbers.whole(re.sub(r" ?days?$", "", numbers.simplified(cell)))) <= 7:
+        raise BadCell("is not from 1 to 7; plan a longer period a week at a time")
+    return days
+
+
+def _rest(cell: Cell) -> float:
+    """Nobody rests for so few minutes, so a small number is hours."""
+    minutes = times.duration(cell)
+    return minutes * 60 if is_readable(cell, numbers.number) and minutes <= 72 else minutes
+
+
 def _value(row: Row, name: str, label: str) -> object:
     if name in _PARSERS:
         return row.get("value", _PARSERS[name])
@@ -187,7 +247,7 @@ def _value(row: Row, name: str, label: str) -> object:
         return word
     quantity = units.TIME if name in _DURATIONS else _QUANTITIES.get(name, units.PLAIN)
     try:
-        scale = units.scale(label, quantity)
+        scale = units.AS_IS if name == "extra_days" else units.scale(label, quantity)  # Its `days` is no unit.
     except BadCell as error:
         row.add_fault("name", f"{label!r} {error}")
         return None
@@ -199,11 +259,11 @@ def _value(row: Row, name: str, label: str) -> object:
 
 def _word(name: str, text: str) -> str | None:
     """What a weight can be instead of a number."""
-    if name not in WEIGHTS or name in ("cost", "unassigned"):
+    if name not in (*WEIGHTS, *WEEK_TERMS) or name in ("cost", "unassigned"):
         return None
     if text in (OFF, "no", "none", "false"):
         return OFF
-    if text in (ON, "yes", "true") and name in (*RULES, *_HARD_UNLESS_OFF):
+    if text in (ON, "yes", "true") and name in (*RULES, *WEEK_RULES, *_HARD_UNLESS_OFF):
         return ON
     return text if text == "hard" else None
 
@@ -211,7 +271,8 @@ def _word(name: str, text: str) -> str | None:
 def _format(cell: Cell) -> str:
     if (text := numbers.simplified(cell)) not in FORMATS:
         raise BadCell(
-            f"is not among the formats that this version reads, {FIRST.name} to {FORMAT}; upgrade wsrp_framework"
+            f"is not among the formats that this version reads, {FIRST.name} to {FORMAT} and {WEEK_FORMAT}; "
+            "upgrade wsrp_framework"
         )
     return text
 
@@ -238,4 +299,6 @@ _PARSERS: dict[str, Callable[[Cell], object]] = {
     "credits": lambda cell: tuple(map(str, names.names(cell, lambda _: True))),
     "whole_teams": _switch,
     "days_per_week": numbers.days_a_week,
+    DAYS: _days,
+    "min_rest": _rest,
 }

@@ -18,6 +18,10 @@ Spans = tuple[tuple[float, float], ...]
 
 _PAIRED = [name for pair in SHIFTS for name in pair]
 COLUMNS = ("available", *_PAIRED)
+_NOT_ROSTERED = {
+    *("off", "day off", "off duty", "no", "not working", "not available", "unavailable"),
+    *("rest", "rest day", "r/d", "rd", "rdo"),
+}
 
 
 def worker_columns(sheet: Sheet, known: Sequence[Column], has_travel: bool) -> Sequence[Column]:
@@ -110,6 +114,12 @@ def _is_always(cell: Cell) -> bool:
 
 def _are_apart(some: Spans, others: Spans) -> bool:
     return all(closes <= start or end <= opens for opens, closes in some for start, end in others)
+
+
+def is_on_leave(row: Row) -> bool:
+    """Off on a day that they would otherwise work."""
+    words = (numbers.simplified(row.cell(name)).rstrip(".") for name in ("available", *SHIFTS[0]))
+    return any(word in names.OFF - _NOT_ROSTERED for word in words)
 
 
 def _is_off(cell: Cell) -> bool:

@@ -28,6 +28,7 @@ class SideTables:
         self._workers, self._day, self._calendar = workers, day, calendar
         self._ids = [text for row in workers.rows if (text := row.text("id")) is not None]
         self._known = Vocabulary(self._ids)
+        self.on_leave: set[str] = set()  # By the table of shifts.
         self.shifts = self._shifts(tables["shifts"]) if "shifts" in tables else None
         self.absences: dict[str, list[times.Span]] = {}
         self.skills: dict[str, list[str]] = {}
@@ -103,6 +104,7 @@ class SideTables:
         for worker, row in self._by_worker(table, self._day.todays(table)):
             spans = shifts.available(row, self._calendar)
             spans = shifts.if_empty(row) if spans is None else spans
+            self.on_leave.update([worker] * shifts.is_on_leave(row))
             earlier = found.get(worker, ())
             found[worker] = None if spans is None or earlier is None else (*earlier, *spans)
         table.findings.assume(f"{table.sheet.label}: a worker with no shift here for the day is off.")

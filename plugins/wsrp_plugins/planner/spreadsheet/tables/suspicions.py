@@ -10,10 +10,12 @@ from wsrp_plugins.planner.spreadsheet.cells import names, numbers
 from wsrp_plugins.planner.spreadsheet.cells.answers import ANY, AUTO, IGNORE, SHOW, plain
 from wsrp_plugins.planner.spreadsheet.cells.date_text import WEEKDAYS, possible_dates, weekdays
 from wsrp_plugins.planner.spreadsheet.cells.doubts import Reading
+from wsrp_plugins.planner.spreadsheet.cells.recurrence import recurrence
 from wsrp_plugins.planner.spreadsheet.cells.sheet import TEXTS, Cell, heading_key, is_readable, misspelt, read_or
 from wsrp_plugins.planner.spreadsheet.layout import modes
 from wsrp_plugins.planner.spreadsheet.layout.columns import LARGEST_TEAM
 from wsrp_plugins.planner.spreadsheet.layout.table import Row, Table
+from wsrp_plugins.planner.spreadsheet.layout.week_columns import HOW_TO_ASK
 from wsrp_plugins.planner.spreadsheet.opening import signs
 from wsrp_plugins.planner.spreadsheet.opening.likelihood import could_be, is_date, is_flag, is_span, is_time
 from wsrp_plugins.planner.spreadsheet.tables import statuses
@@ -33,7 +35,7 @@ def question_columns(table: Table, unread: UnreadColumns) -> None:
     for column in unread.of(table):
         checks = [_called_off, *([_team_size] if column.may_matter else [])]
         if column.may_matter and (not column.is_text or column.says("cancel")):
-            checks += [_people, _weekday, _dates_of_a_row, _days, _times, _afternoons]
+            checks += [_people, _repeats, _weekday, _dates_of_a_row, _days, _times, _afternoons]
             checks += [_attribute, _one_skill, _shared, _near_miss, _topic]
         if suspicion := next((found for check in checks for found in check(column)), None):
             _ask(column, suspicion)
@@ -134,7 +136,17 @@ def _people(column: Unread) -> Iterator[Suspicion]:
 def _weekday(column: Unread) -> Iterator[Suspicion]:
     if len(day := weekdays(column.heading)) == 1 and column.is_flags and "active" in column.table.columns:
         entry = {"field": "active", "weekday": WEEKDAYS[min(day)].title(), "values": {"": "no"}}
-        yield Suspicion("this may say on which days a row counts, but is not read", {"it does": entry})
+        yield Suspicion(f"this may say on which days a row counts, but is not read. {HOW_TO_ASK}", {"it does": entry})
+
+
+def _repeats(column: Unread) -> Iterator[Suspicion]:
+    """In a week's visits."""
+    if "frequency" in column.table.columns:
+        words = [cell for cell in column.values if len(str(cell)) > 4]
+        found = [one for cell in words if (one := read_or(cell, recurrence, None))]
+        if any(one.step or one.is_chosen or one.weekdays[1:] for one in found) and 2 * len(found) > len(words):
+            why = "this may say how often a visit is made, but is not read. Head it 'days' or 'frequency'"
+            yield Suspicion(why, _as(column, "frequency"))
 
 
 def _dates_of_a_row(column: Unread) -> Iterator[Suspicion]:

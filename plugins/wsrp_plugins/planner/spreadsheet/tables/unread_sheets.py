@@ -10,6 +10,7 @@ from wsrp_plugins.planner.spreadsheet.cells.doubts import Reading
 from wsrp_plugins.planner.spreadsheet.cells.sheet import Findings, Sheet
 from wsrp_plugins.planner.spreadsheet.layout import layouts
 from wsrp_plugins.planner.spreadsheet.layout.header import Header
+from wsrp_plugins.planner.spreadsheet.layout.week_columns import WEEK_TABLES
 from wsrp_plugins.planner.spreadsheet.layout.worker_columns import SIDE_TABLES
 from wsrp_plugins.planner.spreadsheet.migrations import Format, question_later_sheet
 from wsrp_plugins.planner.spreadsheet.opening.likelihood import could_be, is_date, is_span, is_time, mostly
@@ -103,7 +104,7 @@ def _roles(sheet: Sheet, meant: str | None, known: Mapping[str, Collection[str]]
 
 
 def _score(sheet: Sheet, role: str) -> int:
-    return len(Header(sheet, layouts.TABLES[role]).positions)
+    return len(Header(sheet, layouts.TABLES.get(role) or WEEK_TABLES[role]).positions)
 
 
 def offer_required(sources: Sources) -> None:

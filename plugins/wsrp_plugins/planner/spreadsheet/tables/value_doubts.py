@@ -26,13 +26,13 @@ def question_cells(instance: Instance, visits: Table, workers: Table) -> None:
     _question_starts(instance, visits)
     for visit, row in zip(instance.visits, visits.rows, strict=True):
         if 0 < visit.duration < SHORTEST or visit.duration > LONGEST:
-            _question_unit(row, "duration", visit.duration, "hours" if visit.duration < SHORTEST else "seconds")
+            question_unit(row, "duration", visit.duration, "hours" if visit.duration < SHORTEST else "seconds")
     filled = [sum(map(row.has, workers.positions)) for row in workers.rows]
     others_say_more = min((cells for cells in filled if cells > 1), default=0) > 2
     for worker, row, cells in zip(instance.workers, workers.rows, filled, strict=True):
         for column, minutes in (("max_minutes", worker.max_minutes), ("min_minutes", worker.min_minutes)):
             if minutes and 0 < minutes <= _FEW_MINUTES:
-                _question_unit(row, column, minutes, "hours")
+                question_unit(row, column, minutes, "hours")
         if row.has("available") and (empty := [span for span in worker.available or () if span[0] == span[1]]):
             whole = written_spans((opens, closes + DAY * (opens == closes)) for opens, closes in worker.available or ())
             question = f"a span has no length. For 24 hours, write {written_spans([(empty[0][0], empty[0][0] + DAY)])}"
@@ -73,7 +73,7 @@ def _question_breaks(worker: Worker, row: Row) -> None:
             row.doubt(column, question, readings)
 
 
-def _question_unit(row: Row, column: str, minutes: float, other: str) -> None:
+def question_unit(row: Row, column: str, minutes: float, other: str) -> None:
     is_bare = row.has(column) and is_readable(row.cell(column), numbers.number) and column not in row.failed
     if is_bare and row.table.scales[column].unit == 1:
         question = f"this would be {minutes:g} minutes. Write {minutes:g} min if it is, or else name the unit"

@@ -26,20 +26,30 @@ _REPLACED = ("address", "phone")  # A visit elsewhere has its own. Any other tex
 class VisitReader:
     """Once it is made, the table has only the rows that are to be planned."""
 
-    def __init__(self, table: Table, clients: Table | None, settings: Settings, calendar: Calendar) -> None:
+    def __init__(
+        self,
+        table: Table,
+        clients: Table | None,
+        settings: Settings,
+        calendar: Calendar,
+        ids: Mapping[int, str] | None = None,
+        stems: Mapping[int, str] | None = None,
+    ) -> None:
+        """A week gives the `ids` by row, and the `stems` of those that it made up, since its days must agree."""
         self._table, self._settings = table, settings
         self._clients = Clients(clients) if clients else None
         self._timer = visit_times.Timer(calendar, settings.values.get("leeway"))
         self._name_visit = visit_times.Namer()
-        self._ids: dict[int, str] = {}
+        self._ids, self._is_named = dict(ids or {}), ids is not None
         self._gone: set[int] = set()
         self.extras = {own: Extras(own) for own in (table, clients) if own and settings.format.has_rules}
-        self._stems: dict[int, str] = {}
+        self._stems = dict(stems or {})
         self._left_out: list[tuple[Row, bool]] = []  # Each with whether only its client is away.
         table.rows = [row for row in table.rows if self._is_planned(row)]
         self._joined = teams.join_rows(table)
         for row in sorted([*table.rows, *(row for row, _ in self._left_out)], key=lambda row: row.number):
-            self._name(row)
+            if not self._is_named:
+                self._name(row)
         self.cancelled = [self._ids[row.number] or f"row {row.number}" for row, _ in self._left_out]
         # The ids of a team's further rows, and the visit's that they now stand for.
         self.aliases = {
@@ -84,7 +94,7 @@ class VisitReader:
     def read(self, locations: Locations, worker_ids: Vocabulary, bars: Bars) -> list[Visit]:
         visits = [self._visit(row, locations.read(row, "location"), worker_ids, bars) for row in self._table.rows]
         label, assume = self._table.sheet.label, self._table.findings.assume
-        if visits and "id" not in self._table.positions:
+        if visits and "id" not in self._table.positions and not self._is_named:
             assume(f"{label}: has no ids, so visits get ones like {visits[0].id!r}.")
         by_default = (
             visit.whole_team for visit, row in zip(visits, self._table.rows, strict=True) if not row.has("whole_team")

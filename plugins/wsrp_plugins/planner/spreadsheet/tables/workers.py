@@ -1,7 +1,8 @@
 """From the rows of `workers` to workers."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 from wsrp_framework import Visit, Worker
 from wsrp_framework.toolkit import some
@@ -18,11 +19,28 @@ from wsrp_plugins.planner.spreadsheet.tables.settings import Settings
 from wsrp_plugins.planner.spreadsheet.tables.side_tables import SideTables
 
 
+class Attendance(NamedTuple):
+    """What a day adds to a worker's week."""
+
+    is_rostered: bool  # It is one of their working days, even if they are on leave.
+    share: float  # Of the shift, after absences.
+    owed: float  # By a contract for each day.
+
+
 class WorkerReader:
     """Once it is made, the table has one row for each worker, and `modes` knows those in use."""
 
-    def __init__(self, table: Table, settings: Settings, calendar: Calendar, modes: Modes, sides: SideTables) -> None:
-        self._table, self._calendar, self._sides = table, calendar, sides
+    def __init__(
+        self,
+        table: Table,
+        settings: Settings,
+        calendar: Calendar,
+        modes: Modes,
+        sides: SideTables,
+        resting: Collection[int] = (),
+    ) -> None:
+        """`resting` are the rows of those who only work on other days."""
+        self._table, self._calendar, self._sides, self._resting = table, calendar, sides, resting
         self._shifts = shifts.read_shifts(table, calendar)
         if sides.shifts is not None:
             self._shifts = [sides.shifts.get(row.text("id") or "", ()) for row in table.rows]
@@ -36,7 +54,7 @@ class WorkerReader:
         }
         self.extras = Extras(table) if settings.format.has_rules else None
         self.ids = Vocabulary(text for row in table.rows if (text := row.text("id")) is not None)
-        if self._left_out:
+        if self._left_out and not settings.format.is_week:
             listed = some(map(repr, self._left_out.values()), 20)
             table.findings.notes.append(f"{table.sheet.label}: left out, and so off today: {listed}.")
 
@@ -44,6 +62,16 @@ class WorkerReader:
         areas = Vocabulary(visit.area for visit in visits if visit.area is not None)
         rows = zip(self._table.rows, self._shifts, self._contracts, strict=True)
         return [self._worker(row, spans, owed, locations, areas) for row, spans, owed in rows]
+
+    def attendance(self) -> Iterator[Attendance]:
+        for row, spans, owed in zip(self._table.rows, self._shifts, self._contracts, strict=True):
+            name, is_left_out = row.text("id") or "", row.number in self._left_out
+            is_on_leave = shifts.is_on_leave(row) or name in self._sides.on_leave
+            is_gone = row.is_out and row.number not in self._resting
+            share = 0.0 if is_left_out or spans == () else 1.0
+            if share and spans and (whole := _minutes(spans)):
+                share = _minutes(self._sides.present(name, spans) or ()) / whole
+            yield Attendance(spans != () or is_gone or (is_on_leave and not row.is_out), share, owed)
 
     def unpinned(self, visit: Visit, row: Row) -> Visit:
         """A pin must not stand in the way of leaving a worker out."""
@@ -81,6 +109,10 @@ class WorkerReader:
                 earliest_departure=self._calendar.time(row, "earliest_departure"),
             ),
         )
+
+
+def _minutes(spans: shifts.Spans) -> float:
+    return sum(closes - opens for opens, closes in spans)
 
 
 def _areas(cell: Cell, known: Vocabulary) -> dict[str, float] | None:
