@@ -281,7 +281,7 @@ class Instance:
                 "extra_days": (person.max_days is not None for person in week.people),
                 "extra_workers": (client.max_workers is not None for client in week.clients),
                 "extra_minutes": (person.max_minutes is not None for person in week.people),
-                "extra_spread": (series.max_spread is not None for series in week.series),
+                "extra_spread": (one.max_spread is not None and one.id in self.occurrences for one in week.series),
                 "overlap": (self._may_overlap() for _ in self.visits[:1]),
             }
         return any(found.get(term, [True]))

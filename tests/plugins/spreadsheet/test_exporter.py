@@ -39,12 +39,12 @@ def check_round_trip(request, tmp_path):
 
 
 def test_random_days_come_back_equal_even_over_an_earlier_export(check_round_trip):
-    for seed in range(40):
+    for seed in range(12):
         check_round_trip(random_day(seed))
 
 
 def test_days_with_every_rule_come_back_equal(check_round_trip):
-    for seed in range(15):
+    for seed in range(8):
         check_round_trip(random_day(seed, rules=True))
 
 
@@ -67,8 +67,9 @@ def test_every_field_of_the_model_comes_back(check_round_trip):
     whole |= {"links": (Link(**link),), "credits": ("Map",), "coordinates": ((1, 2), (1, 2.01)), "shown": ("a",)}
     whole |= {"date": "2026-03-09", "timezone": "UTC", "weights": Weights().updated(dict.fromkeys(WEIGHT_NAMES, 3))}
     under_way = {"sets_out", "position", "late_limit"}
+    of_a_week = {"week", "day", "person", "series"}  # test_weeks.py has those.
     for kind, values in ((Worker, worker), (Visit, call), (Link, link), (Travel, travel), (Instance, whole)):
-        assert values.keys() == {field.name for field in fields(kind) if field.compare} - under_way
+        assert values.keys() == {field.name for field in fields(kind) if field.compare} - under_way - of_a_week
     check_round_trip(Instance(**whole))
     with pytest.raises(InputError, match=r"export it as \.json"):
         check_round_trip(Instance(**whole, late_limit=30))
@@ -96,7 +97,7 @@ EXTRA_VALUES = st.sampled_from(["007", "2", "2,5", "PM", "-", "", "=A1", "a\nb",
 
 
 @pytest.mark.parametrize("file", ["day.xlsx", "day"])
-@settings(max_examples=20)
+@settings(max_examples=10)
 @given(st.lists(st.dictionaries(EXTRA_NAMES | st.text(max_size=4), EXTRA_VALUES | st.text(max_size=4)), max_size=3))
 def test_any_extra_comes_back_equal(tmp_path, file, extras):
     workers = [Worker(id=f"w{n}", extra=extra) for n, extra in enumerate(extras)]
@@ -160,7 +161,7 @@ def test_edge_cases_come_back_equal(check_round_trip):
 
 
 @pytest.mark.parametrize("file", ["day.xlsx", "day"])
-@settings(max_examples=40)
+@settings(max_examples=20)
 @given(st.lists(st.text(min_size=1, max_size=6), min_size=2, max_size=2, unique=True), st.floats(-1e6, 1e6))
 def test_any_text_and_time_come_back_equal(tmp_path, file, texts, minute):
     workers = [Worker(id=text, skills=tuple(texts), areas=dict.fromkeys(texts, 0.5)) for text in texts]

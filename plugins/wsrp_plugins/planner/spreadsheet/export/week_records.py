@@ -14,6 +14,7 @@ from wsrp_plugins.planner.spreadsheet.cells.sheet import Record
 from wsrp_plugins.planner.spreadsheet.cells.times import DAY, exact_clock
 from wsrp_plugins.planner.spreadsheet.export.records import Records, link_record, listed_names
 from wsrp_plugins.planner.spreadsheet.week.one_offs import AWAY, CANCELLED
+from wsrp_plugins.planner.spreadsheet.week.rules import FIRST_DAY
 
 Item = TypeVar("Item", Visit, Worker)
 
@@ -51,6 +52,7 @@ class WeekRecords(Records):
         self.changes = [
             {
                 "date": self._date(number),
+                "end_date": self._date(number) if one.is_client_away else None,
                 "visit": protected(one.id),
                 "change": AWAY if one.is_client_away else CANCELLED,
             }
@@ -89,7 +91,7 @@ class WeekRecords(Records):
         day = min(0, int(minutes // DAY))
         if minutes < 0 and (self._first is None or day < -366 or not float(minutes).is_integer()):
             return exact_clock(minutes)
-        return f"{self._date(day)} {exact_clock(minutes - DAY * day)}"
+        return f"{self._date(day) if self._first else FIRST_DAY} {exact_clock(minutes - DAY * day)}"
 
     def _add_clients(self, week: Week) -> None:
         """Those with rules come first, in their order. If there is such a sheet, it must list everyone."""

@@ -22,6 +22,7 @@ from wsrp_plugins.planner.spreadsheet.week.days import WeekDays
 
 Item = TypeVar("Item")
 
+FIRST_DAY = "first day"  # In `last_end`, for a week with no date.
 WEEKLY = ("max_per_week", "min_per_week", "max_days", "min_rest", "last_end")
 # Under a heading that names no unit, numbers up to these are hours.
 _MOST_HOURS = {"max_minutes": 24, "min_minutes": 24, "max_per_week": 168, "min_per_week": 168, "min_rest": 72}
@@ -122,6 +123,8 @@ def _last_end(row: Row, days: WeekDays, cell: Cell) -> float:
             raise BadCell("could be on the week's first day or before it; put the date or the weekday in front")
         return minute if minute < 0 else minute - DAY
     found = re.fullmatch(r"(.+?)(?:,? +|t)(\d+[:h]\d\d.*|\d\d?(?:\.\d\d)? ?[ap]\.?m\.?)", numbers.simplified(cell))
+    if found and found[1] == FIRST_DAY:
+        return times.time_of_day(found[2])
     if found and possible_dates(found[1]):
         is_known = days.is_known(row.table, row.table.positions["last_end"], [found[1]])
         if (number := days.number_of(found[1]) if is_known else -1) > 0:
