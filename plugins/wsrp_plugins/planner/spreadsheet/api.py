@@ -2,6 +2,7 @@
 
 from wsrp_plugins.planner.spreadsheet import migrations
 from wsrp_plugins.planner.spreadsheet.cells import names, numbers, times
+from wsrp_plugins.planner.spreadsheet.cells.date_text import possible_dates, weekdays
 from wsrp_plugins.planner.spreadsheet.cells.sheet import (
     NO_ROUTE,
     BadCell,
@@ -58,12 +59,14 @@ __all__ = [
     "names",
     "numbers",
     "parse_csv",
+    "possible_dates",
     "read_or",
     "read_settings",
     "read_texts",
     "read_workbook",
     "sheet_titles",
     "times",
+    "weekdays",
     "worker_columns",
     "write_csv",
     "write_workbook",

@@ -127,6 +127,7 @@ class Output:
     hidden_columns: Sequence[str] = ()
     flagged_rows: int = 0  # How many of the first rows are problems.
     locked: bool = False
+    links: Mapping[tuple[int, int], str] = field(default_factory=dict)  # From a row and a column, to such as Hours!A3.
 
 
 @dataclass(frozen=True)

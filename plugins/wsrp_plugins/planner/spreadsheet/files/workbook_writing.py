@@ -72,6 +72,8 @@ def _write_sheet(book: Any, output: Output, path: Path) -> Any:
         sheet.set_row(0, 26)
     _write_header(sheet, output, top, book.add_format(_HEADER), plain["text"])
     kinds = ["text" if heading in output.text_columns else "general" for heading in output.header]
+    for (index, column), target in output.links.items():  # The cell's text is written over the link's.
+        sheet.write_url(top + 1 + index, column, f"internal:{target}")
     for index, row in enumerate(output.rows):
         styles = flagged if index < output.flagged_rows else plain
         for column, value in enumerate(row):
