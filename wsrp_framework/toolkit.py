@@ -65,6 +65,7 @@ __all__ = [
     "Matrix",
     "Openings",
     "Place",
+    "Shortfall",
     "Timetable",
     "assignment_terms",
     "atomic_path",

@@ -1,5 +1,6 @@
 import re
 import shutil
+from functools import cache
 
 import pytest
 
@@ -21,24 +22,35 @@ def browser():
         yield driver.chromium.launch(executable_path=program)
 
 
+@pytest.fixture(scope="module")
+def tab(browser):
+    """A screen's one tab. A new one takes a process, which costs more than most tests."""
+    return cache(lambda screen: browser.new_page(offline=True, **SCREENS[screen]))
+
+
 @pytest.fixture
-def show(browser, tmp_path):
+def show(tab, tmp_path):
     """Open one of a result's pages. The test fails if the page reports an error or asks for any other file."""
-    pages, troubles = [], []
+    listeners, troubles = [], []
 
     def open_page(result, screen="laptop", name="report.html"):
-        page, path = browser.new_page(offline=True, **SCREENS[screen]), tmp_path / str(len(pages)) / name
-        write(result, tmp_path / str(len(pages)))
-        pages.append(page)
+        page, folder = tab(screen), tmp_path / str(len(listeners))
+        write(result, folder)
+        path = folder / name
         page.set_default_timeout(10_000)
-        page.on("pageerror", lambda error: troubles.append(error))
-        page.on("console", lambda message: troubles.append(message.text))
-        page.on("request", lambda request: request.url == path.as_uri() or troubles.append(request.url))
+        page.set_viewport_size(SCREENS[screen]["viewport"])
+        for event, listener in (
+            ("pageerror", lambda error: troubles.append(error)),
+            ("console", lambda message: troubles.append(message.text)),
+            ("request", lambda request: request.url == path.as_uri() or troubles.append(request.url)),
+        ):
+            page.on(event, listener)
+            listeners.append((page, event, listener))
         page.goto(path.as_uri())
         assert not re.search(r"\b(NaN|undefined|Infinity|null|None)\b", page.inner_html("main, .own"))
         return page
 
     yield open_page
-    for page in pages:
-        page.close()
+    for page, event, listener in listeners:
+        page.remove_listener(event, listener)
     assert not troubles

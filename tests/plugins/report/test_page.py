@@ -8,7 +8,7 @@ import pytest
 from tests.planned_days import AWKWARD_NAMES, awkward_day, day, plan_of, result_of, rough_plan, visit
 from tests.plugins.report.days import RULED_DAY, RULED_PLAN, printed, replanned
 from tests.sample_terms import having
-from wsrp_framework import Snapshot, Travel, Worker, events, load_instance
+from wsrp_framework import Outcomes, Snapshot, Travel, Worker, events
 from wsrp_framework.model.changes import changes
 from wsrp_framework.results.result import Evaluation
 from wsrp_framework.toolkit import Assumption
@@ -83,12 +83,21 @@ def test_plots(show, diversity, lines):
     assert show(result_of(example_day(), trace=trace, lower_bound=480)).locator(".plot .line").count() == lines
 
 
+def test_each_column_of_the_moves_has_its_own_scale(show):
+    moves = Outcomes("destroy", "strings", 40_000, 10_000, 8), Outcomes("move", "swap", 10_000, 0, 2)
+    page = show(result_of(example_day(), operators=(*moves, Outcomes("move", "unused", 0, 0, 0))))
+    assert page.locator(".moves td").all_text_contents()[:4] == ["strings destroy", "40,000", "25.0%", "8"]
+    widths = page.locator(".moves i").evaluate_all("bars => bars.map(bar => parseFloat(bar.style.width))")
+    assert widths == [100, 25, 100, 25, 0, 25, 0, 0, 0]
+
+
 def test_an_empty_day(show):
     assert "no visits" in show(result_of(day([], []))).inner_text("#timeline")
 
 
 def test_a_large_day(show):
-    result = result_of(load_instance("F07"))
+    calls = [visit(f"v{number}", 480 + 60 * (number % 2), location=(number, number % 7)) for number in range(500)]
+    result = result_of(day([Worker(id=f"w{number}") for number in range(230)], calls))
     page = show(result)
     assert page.locator(".lane[role=button]").count() == len(result.plan.routes)
     assert page.evaluate("document.body.scrollHeight") < 4000

@@ -9,10 +9,11 @@ The file has no METHOD. With one it would be a scheduling message (RFC 5546), wh
 import json
 import re
 import uuid
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
 
 from icalendar import Calendar, Event, vText
 
+from wsrp_framework import Break, Handout
 from wsrp_plugins.planner.report.overview import Overview
 from wsrp_plugins.planner.report.rounds import Rest
 from wsrp_plugins.planner.report.sheets import Line, WorkerSheet
@@ -33,23 +34,34 @@ class _Text(vText):
         return rb"\\".join(vText(part).to_ical() for part in _FORBIDDEN.sub(" ", self).split("\\"))
 
 
-class WorkerCalendar:
-    """Their sheet's events, and a cancelled one for all that any earlier sheet of theirs had and this one lacks."""
+def calendar_of(handout: Handout, days: Iterable[tuple[Overview, WorkerSheet]]) -> bytes | None:
+    """None if there are no events, since the format allows no empty calendar.
 
-    def __init__(self, day: Overview, sheet: WorkerSheet) -> None:
-        self._day, self._sheet, self._handout = day, sheet, day.result.handouts[sheet.worker]
-
-    def to_ical(self) -> bytes | None:
-        """None if there are no events, since the format allows no empty calendar."""
-        events: dict[str, Event] = {}
-        for event in (*map(self._planned, (*self._sheet.finished, *self._sheet.lines)), *self._cancellations()):
+    No event recurs: a visit that is at the same time each day would drift by an hour when the clocks change.
+    """
+    parts, events = list(days), dict[str, Event]()
+    # A shift that was taken away no longer says what breaks it had. The worker's other shifts do.
+    breaks = [day.stated_worker(sheet.worker).breaks for day, sheet in parts]
+    for (day, sheet), own in zip(parts, breaks, strict=True):
+        for event in _DayEvents(day, sheet, handout).events(own or max(breaks, key=len)):
             events.setdefault(str(event["uid"]), event)
-        calendar = Calendar()
-        calendar.add("version", "2.0")
-        calendar.add("prodid", _PRODUCT)
-        for event in events.values():
-            calendar.add_component(event)
-        return bytes(calendar.to_ical()) if events else None
+    calendar = Calendar()
+    calendar.add("version", "2.0")
+    calendar.add("prodid", _PRODUCT)
+    for event in events.values():
+        calendar.add_component(event)
+    return bytes(calendar.to_ical()) if events else None
+
+
+class _DayEvents:
+    """A sheet's events on one day, and a cancelled one for all that any earlier sheet had and this one lacks."""
+
+    def __init__(self, day: Overview, sheet: WorkerSheet, handout: Handout) -> None:
+        self._day, self._sheet, self._handout = day, sheet, handout
+
+    def events(self, breaks: Sequence[Break]) -> Iterator[Event]:
+        yield from map(self._planned, (*self._sheet.finished, *self._sheet.lines))
+        yield from self._cancellations(breaks)
 
     def _planned(self, line: Line) -> Event:
         item = line.item
@@ -61,14 +73,15 @@ class WorkerCalendar:
         event.update(status=vText("CONFIRMED"), description=_Text(text))
         return event
 
-    def _cancellations(self) -> Iterator[Event]:
+    def _cancellations(self, breaks: Sequence[Break]) -> Iterator[Event]:
         """Also of the breaks that are still planned, which the caller passes over."""
-        handout = self._handout
+        if (handout := self._day.result.handouts.get(self._sheet.worker)) is None:
+            return
         for booking in handout.withdrawn:
             yield self._cancelled(("visit", booking.visit), booking.start, booking.duration, _title(booking.client))
         worker = self._day.stated_worker(self._sheet.worker)
         if handout.number > 1 and (handout.bookings or handout.withdrawn):
-            for number, due in enumerate(worker.breaks):
+            for number, due in enumerate(breaks if worker.is_off else worker.breaks):
                 yield self._cancelled(("break", number), due.earliest, due.duration, "Break")
 
     def _cancelled(self, key: Key, start: float, minutes: float, title: str) -> Event:

@@ -16,6 +16,7 @@ class Clock:
     def __init__(self, instance: Instance) -> None:
         self._instance = instance
         self.zone = None if instance.timezone is None else ZoneInfo(instance.timezone)
+        self._readings: dict[int, tuple[str, str]] = {}  # Each takes three conversions of the zone.
 
     def time(self, minutes: float) -> str:
         """`01:30 next day`. In the hour that autumn repeats, `01:30 BST next day`."""
@@ -33,6 +34,10 @@ class Clock:
     def windows(self, visit: Visit) -> str:
         return self.periods(visit.windows or [(visit.earliest, visit.latest)])
 
+    def moment(self, when: dt.datetime) -> str:
+        local = when.astimezone(self.zone)
+        return f"{local:%H:%M} on {local.day} {local:%b}"
+
     def shift(self, minutes: float) -> int:
         """How many minutes the clocks then stand ahead of where they stand at noon."""
         return round(wall_minutes(self._instance, minutes) - minutes)
@@ -46,9 +51,10 @@ class Clock:
 
     def _reading(self, minutes: float) -> tuple[str, str]:
         """The time, and the words for its day."""
-        minutes = round(minutes)
-        words = time_of_day(minutes + self.shift(minutes))
-        return words[:5] + self._season(minutes), words[5:]
+        if (minute := round(minutes)) not in self._readings:
+            words = time_of_day(minute + self.shift(minute))
+            self._readings[minute] = words[:5] + self._season(minute), words[5:]
+        return self._readings[minute]
 
     def _season(self, minutes: float) -> str:
         if self.shift(minutes - 60) <= self.shift(minutes + 60):

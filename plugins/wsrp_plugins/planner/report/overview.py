@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -14,7 +14,8 @@ from wsrp_plugins.planner.report.linked_times import LinkedTimes
 from wsrp_plugins.planner.report.notices import Notice, notices
 from wsrp_plugins.planner.report.particulars import Particulars
 from wsrp_plugins.planner.report.problems import Problem, problems
-from wsrp_plugins.planner.report.rounds import Round, round_of
+from wsrp_plugins.planner.report.rounds import Round, rounds_of
+from wsrp_plugins.planner.report.wording import DayLabel, clocks_go, title_of
 
 _COMBINED = {"sum": "the sum over", "max": "the highest of"}
 
@@ -34,6 +35,8 @@ class Client(NamedTuple):
     name: str
     visits: int  # Those that are made.
     workers: Counter[str]  # How often each comes.
+    limit: int | None = None  # Of the workers whom they may see in a week.
+    strangers: tuple[str, ...] = ()  # Those whom they do not know yet.
 
 
 class TimeAway(NamedTuple):
@@ -52,6 +55,11 @@ class Overview:
     notices: dict[str, list[Notice]]
     particulars: Particulars
     clock: Clock
+    label: DayLabel | None = None  # If it is a day of a week.
+
+    @property
+    def title(self) -> str:
+        return self.label.long if self.label else title_of(self.result.instance)
 
     def start(self, visit: Visit) -> float:
         """When the visit starts, or at the earliest could."""
@@ -73,6 +81,13 @@ class Overview:
         """With the hours and breaks that the day gave them. One who has left its list has none."""
         return (self.result.given or self.result.instance).worker_by_id.get(name) or Worker(id=name, available=())
 
+    def clock_change(self) -> Iterator[str]:
+        """If there is one between the first visit and the last."""
+        if self.rounds:
+            first, last = min(work.calls[0].start for work in self.rounds), max(work.back for work in self.rounds)
+            if moved := self.clock.shift(last) - self.clock.shift(first):
+                yield f"{clocks_go(moved)} during this plan, which allows for that."
+
     def absences(self, worker: str) -> list[TimeAway]:
         """Those that are not over."""
         result, time = self.result, self.clock.time
@@ -86,7 +101,7 @@ class Overview:
             ends = [
                 f"{word} {time(minute)}" for word, minute in (("from", since), ("until", until)) if minute is not None
             ]
-            found.append(TimeAway(since, until, f"Absent {' '.join(ends) or 'today'}"))
+            found.append(TimeAway(since, until, f"Absent {' '.join(ends) or ('all day' if self.label else 'today')}"))
         return found
 
     def absence(self, worker: str) -> str:
@@ -143,28 +158,34 @@ class Overview:
 
     @cached_property
     def clients(self) -> list[Client]:
-        """Those who are visited, first the ones who see most workers."""
-        teams: dict[str, list[dict[str, float]]] = {}
-        for visit in self.result.instance.visits:
-            if visit.client is not None and visit.id in self.teams:
-                teams.setdefault(visit.client, []).append(self.teams[visit.id])
-        clients = (
-            Client(name, len(own), Counter(worker for team in own for worker in team)) for name, own in teams.items()
-        )
-        return sorted(clients, key=lambda client: -len(client.workers))
+        return clients_of([self])
+
+
+Placed = tuple[Overview | None, Problem]  # With its day, unless it is about a whole week.
+
+
+def clients_of(days: Iterable[Overview]) -> list[Client]:
+    """Those who are visited, first the ones who see most workers."""
+    teams: dict[str, list[dict[str, float]]] = {}
+    for day in days:
+        for visit in day.result.instance.visits:
+            if visit.client is not None and visit.id in day.teams:
+                teams.setdefault(visit.client, []).append(day.teams[visit.id])
+    clients = (Client(name, len(own), Counter(who for team in own for who in team)) for name, own in teams.items())
+    return sorted(clients, key=lambda client: -len(client.workers))
 
 
 def overview(result: Result) -> Overview:
     instance = result.instance
-    rounds = tuple(round_of(instance, route) for route in result.plan.routes if route.stops)
+    rounds = rounds_of(instance, result.plan)
     told = notices(result)
-    found, rules = problems(result, rounds), tuple(_rules(result))
+    found, rules = problems(result, rounds), tuple(rules_of(result))
     return Overview(
         result, rounds, result.plan.teams(), found, rules, told, Particulars(result.given or instance), Clock(instance)
     )
 
 
-def _rules(result: Result) -> Iterator[Rule]:
+def rules_of(result: Result) -> Iterator[Rule]:
     instance, weights = result.instance, result.instance.weights.stated()
     for name, values in term_parts(instance, result.plan).items():
         options = ", ".join(f"{option}={value}" for option, value in instance.terms.get(name, {}).items())

@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Iterator
 from typing import Any
 
-from wsrp_framework import Snapshot, Visit
+from wsrp_framework import Result, Snapshot, Visit
 from wsrp_framework.toolkit import Place
 from wsrp_plugins.planner.report.geography import is_to_scale, projection
 from wsrp_plugins.planner.report.overview import Overview
@@ -33,8 +33,13 @@ def page_data(day: Overview) -> Item:
         "toScale": is_to_scale(result.instance),
         "ticks": _ticks(day),
         "now": None if now is None else {"minute": now, "label": day.clock.time(now)},
-        "visits": list(map(_pruned, (*visits, *_cancelled(day)))),
-        "rounds": [_pruned(_round(day, work, locate)) for work in day.everyone],
+        "visits": list(map(pruned, (*visits, *_cancelled(day)))),
+        "rounds": [pruned(_round(day, work, locate)) for work in day.everyone],
+    }
+
+
+def search_data(result: Result) -> Item:
+    return {
         "bound": result.lower_bound,
         "seconds": result.seconds,
         "best": _series(result.trace, "best"),
@@ -42,7 +47,7 @@ def page_data(day: Overview) -> Item:
     }
 
 
-def _pruned(item: Item) -> Item:
+def pruned(item: Item) -> Item:
     """Without what is empty or false, to keep a large day's file small."""
     return {name: value for name, value in item.items() if value is not False and value not in (None, "", [])}
 
@@ -89,7 +94,7 @@ def _round(day: Overview, work: Round, locate: Locate) -> Item:
         "remark": day.remark(None, worker.id),
         "absences": [away._asdict() for away in day.absences(worker.id)],
         "rests": [{"start": start, "end": end, "when": day.clock.period(start, end)} for _, start, end in work.rests],
-        "calls": [_pruned(_call(day, work, call)) for call in work.calls],
+        "calls": [pruned(_call(day, work, call)) for call in work.calls],
     }
 
 

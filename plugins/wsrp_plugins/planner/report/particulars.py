@@ -1,5 +1,6 @@
 """What a worker is told of a visit besides its time: the chosen `extra` values, and whether it is time-critical."""
 
+import copy
 import re
 from collections.abc import Iterable, Iterator, Mapping
 
@@ -28,6 +29,12 @@ class Particulars:
         self._visits = instance.visit_by_id
         self._says_critical = [name for name in of_visits if heading_key(name) == _CRITICAL]
         self._tightness_tells = not all(map(_is_tight, instance.visits))
+
+    def on(self, day: int) -> "Particulars":
+        """A week's, for one of its days. What is shown, and what counts as tight, is the same on them all."""
+        own = copy.copy(self)
+        own._visits = {str(visit.series): visit for visit in self._visits.values() if visit.day == day}
+        return own
 
     def of_visit(self, visit: Visit) -> list[Detail]:
         return _details(visit.extra, self._for_visits)

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from wsrp_framework import Result, Visit
-from wsrp_framework.toolkit import TOLERANCE, breaches, shortfalls
+from wsrp_framework.toolkit import TOLERANCE, Shortfall, breaches, shortfalls
 from wsrp_plugins.planner.report.clocks import Clock
 from wsrp_plugins.planner.report.rounds import Round
 from wsrp_plugins.planner.report.wording import counted, length
@@ -19,8 +19,10 @@ _FAMILIES = {
     "late": ("late start", "late starts"),
     "break": ("missed break", "missed breaks"),
     "overtime": ("on overtime", "on overtime"),
+    "limit": ("weekly limit passed", "weekly limits passed"),
     "skipped": ("skipped", "skipped"),
 }
+_RANKS = {family: rank for rank, family in enumerate(_FAMILIES)}
 _GRAVE = ("broken", "missed", "unfilled")
 
 
@@ -31,6 +33,13 @@ class Problem(NamedTuple):
     worker: str | None
     details: tuple[str, ...]
     slots: int = 0  # How many it leaves unfilled.
+    subject: str = ""  # The client or the series, if it is about several of a week's visits.
+    series: tuple[str, ...] = ()  # Their ids.
+
+    @property
+    def rank(self) -> tuple[int, float]:
+        """The gravest come first, and unfilled visits by priority."""
+        return _RANKS[self.family], -self.visit.priority if self.visit and self.slots else 0
 
     @property
     def tone(self) -> str:
@@ -38,11 +47,14 @@ class Problem(NamedTuple):
 
 
 def problems(result: Result, rounds: Sequence[Round]) -> tuple[Problem, ...]:
-    """The gravest first, and unfilled visits by priority."""
-    found = [*_of_visits(result), *_of_workers(result, rounds)]
-    ranks = {family: rank for rank, family in enumerate(_FAMILIES)}
-    found.sort(key=lambda each: (ranks[each.family], -each.visit.priority if each.visit and each.slots else 0))
-    return tuple(found)
+    visits = result.instance.visit_by_id
+    broken = (broken_rule(one.message, visits.get(one.visit or ""), one.worker) for one in result.score.violations)
+    short = (unfilled(visits[one.visit], one) for one in shortfalls(result.instance, result.plan))
+    return ranked([*broken, *short, *of_workers(result, rounds)])
+
+
+def ranked(found: Sequence[Problem]) -> tuple[Problem, ...]:
+    return tuple(sorted(found, key=lambda problem: problem.rank))
 
 
 def verdict(found: Sequence[Problem]) -> tuple[str, str]:
@@ -55,22 +67,21 @@ def verdict(found: Sequence[Problem]) -> tuple[str, str]:
     return found[0].tone, ", ".join(counted(count, *_FAMILIES[family]) for family, count in counts.items())
 
 
-def _of_visits(result: Result) -> Iterator[Problem]:
-    visits = result.instance.visit_by_id
-    for broken in result.score.violations:
-        yield Problem("broken", "Broken rule", visits.get(broken.visit or ""), broken.worker, (broken.message,))
-    for short in shortfalls(result.instance, result.plan):
-        visit = visits[short.visit]
-        if visit.optional:
-            family, kind = "skipped", f"Optional, skipped: {short.verdict}"
-        elif short.missed:
-            family, kind = "missed", "Missed visit"
-        else:
-            family, kind = "unfilled", f"Unfilled: {short.verdict}"
-        yield Problem(family, kind, visit, None, short.reasons, short.places)
+def broken_rule(message: str, visit: Visit | None, worker: str | None) -> Problem:
+    return Problem("broken", "Broken rule", visit, worker, (message,))
 
 
-def _of_workers(result: Result, rounds: Sequence[Round]) -> Iterator[Problem]:
+def unfilled(visit: Visit, short: Shortfall) -> Problem:
+    if visit.optional:
+        family, kind = "skipped", f"Optional, skipped: {short.verdict}"
+    elif short.missed:
+        family, kind = "missed", "Missed visit"
+    else:
+        family, kind = "unfilled", f"Unfilled: {short.verdict}"
+    return Problem(family, kind, visit, None, short.reasons, short.places)
+
+
+def of_workers(result: Result, rounds: Sequence[Round]) -> Iterator[Problem]:
     """What a hard weight forbids is among the broken rules already."""
     instance, hard, clock = result.instance, result.instance.weights.hard, Clock(result.instance)
     for breach in () if "availability" in hard else breaches(instance, result.plan):

@@ -1,6 +1,6 @@
 """The roster as a workbook and as a CSV file."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Container, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -13,18 +13,19 @@ from wsrp_plugins.planner.report.particulars import labelled
 from wsrp_plugins.planner.report.roster_format import BY_VISIT, BY_WORKER, CHECKSUM, DATE, FORMAT, shown_time
 from wsrp_plugins.planner.report.roster_summaries import for_reading, problems_sheet, score_sheet, summaries
 from wsrp_plugins.planner.report.rounds import Rest, Round
-from wsrp_plugins.planner.report.wording import day_title
+from wsrp_plugins.planner.report.wording import title_of
 from wsrp_plugins.planner.spreadsheet.api import Output, Value, names, write_workbook
 
 # Other programs may count columns, so those of version 1 keep their places.
-_HEADER = (
+HEADER = (
     *("worker", "start", "end", "visit", "client", "pinned"),
     *("with", "travel_minutes", "travel_km", "problem", "change", "planned_minute"),
-    *("mode", "idle_minutes", "window", "priority", "time_critical", "details", "credits", FORMAT),
+    *("mode", "idle_minutes", "window", "priority", "time_critical", "details", "credits"),
 )
-_ALWAYS_HIDDEN = ("planned_minute", "credits", FORMAT)
-_HIDDEN_IF_EMPTY = ("change", "mode", "window", "priority", "time_critical", "details")
+_ALWAYS_HIDDEN = ("planned_minute", "credits")
+_HIDDEN_IF_EMPTY = ("change", "mode", "window", "priority", "time_critical", "details", "possible_days")
 _HINTS = {
+    "day": "Type another day, such as Wed, if possible_days has it. A night's visits belong to the day before.",
     "worker": "Type another worker's id to move the visit. Empty leaves the place unfilled.",
     "start": "Type another time, such as 09:15.",
     "end": "For information: it follows from the start.",
@@ -42,34 +43,53 @@ def write_roster_workbook(path: Path, day: Overview, rows: Output) -> None:
     """`rows` is the sheet by worker, which the CSV file shares."""
     instance = day.result.instance
     outputs = [rows, _by_visit(day), *summaries(day)]
-    outputs.insert(0 if day.problems else len(outputs), problems_sheet(day))
+    outputs.insert(
+        0 if day.problems else len(outputs),
+        problems_sheet(instance, [(day, problem) for problem in day.problems], instance.notes),
+    )
     if day.rules or day.result.evaluation:
-        outputs.append(score_sheet(day))
-    date = [f"{day_title(instance)}."] if instance.date else []
-    outputs = [replace(output, title=" ".join([*date, output.title, *instance.credits])) for output in outputs]
+        outputs.append(score_sheet(day.result, day.rules))
     entries = (
         roster_format.entry(visit.id, day.teams.get(visit.id, ()), wall_minutes(instance, day.start(visit)))
         for visit in instance.visits
     )
-    write_workbook(path, outputs, {CHECKSUM: roster_format.checksum(entries)})
+    write_workbook(path, titled(instance, outputs), {CHECKSUM: roster_format.checksum(entries)})
+
+
+def titled(instance: Instance, outputs: Iterable[Output]) -> list[Output]:
+    date = [f"{title_of(instance)}."] if instance.date else []
+    return [replace(output, title=" ".join([*date, output.title, *instance.credits])) for output in outputs]
 
 
 def by_worker(day: Overview) -> Output:
+    unfilled, assigned = rows_of(day, break_label(day.result.instance.visit_by_id))
+    return editable(day.result.instance, HEADER, FORMAT, unfilled, assigned)
+
+
+def rows_of(day: Overview, label: str) -> tuple[list[Cells], list[Cells]]:
+    """Those of the unfilled slots, and those of each round. `label` is for breaks."""
     changes = {change.visit: _told(day, change) for change in day.result.changes or ()}
-    unfilled, label = list(_unfilled_rows(day, changes)), _break_label(day.result.instance)
-    rows = [*unfilled, *(row for work in day.rounds for row in _assigned_rows(day, work, changes, label))]
+    assigned = [row for work in day.rounds for row in _assigned_rows(day, work, changes, label)]
+    return list(_unfilled_rows(day, changes)), assigned
+
+
+def editable(
+    instance: Instance, columns: Sequence[str], version: str, unfilled: list[Cells], assigned: list[Cells]
+) -> Output:
+    rows = [*unfilled, *assigned]
     for row in rows[:1]:
-        row["credits"] = "; ".join(day.result.instance.credits) or None
+        row["credits"] = "; ".join(instance.credits) or None
     unused = (name for name in _HIDDEN_IF_EMPTY if all(row.get(name) is None for row in rows))
-    dated = [f"{DATE}{day.result.instance.date}"] if day.result.instance.date else []
+    marks = (version, f"{DATE}{instance.date}") if instance.date else (version,)
+    edits = "a day, a worker or a start" if instance.week else "a worker or a start"
     return Output(
         BY_WORKER,
-        (*_HEADER, *dated),
-        [tuple(map(row.get, (*_HEADER, *dated))) for row in rows],
-        title="Edit this sheet: change a worker or a start, add or delete rows, or type yes under pinned.",
+        (*columns, *marks),
+        [tuple(map(row.get, (*columns, *marks))) for row in rows],
+        title=f"Edit this sheet: change {edits}, add or delete rows, or type yes under pinned.",
         hints=_HINTS,
-        text_columns=("worker", "visit"),
-        hidden_columns=(*_ALWAYS_HIDDEN, *unused, *dated),
+        text_columns=("day", "worker", "visit"),
+        hidden_columns=(*_ALWAYS_HIDDEN, *unused, *marks),
         flagged_rows=len(unfilled),
     )
 
@@ -87,9 +107,9 @@ def _told(day: Overview, change: Change) -> str:
     return f"was {', '.join(change.workers_before)} at {_clock(day, change.start_before)}{length}"
 
 
-def _break_label(instance: Instance) -> str:
+def break_label(visits: Container[str]) -> str:
     label = "(break)"
-    while label in instance.visit_by_id:
+    while label in visits:
         label = f"({label})"
     return label
 
@@ -115,18 +135,18 @@ def _visit_cells(day: Overview, visit: Visit, start: float, changes: Mapping[str
 
 def _unfilled_rows(day: Overview, changes: Mapping[str, str]) -> Iterator[Cells]:
     """A row for each unfilled slot, ready for a name."""
-    for _, kind, visit, _, details, slots in day.problems:
+    for _, kind, visit, _, details, slots, *_ in day.problems:
         for _ in range(slots):
             assert visit is not None
             team, why = "; ".join(day.teams.get(visit.id, ())) or None, f"{kind}: {'; '.join(details)}"
             yield _visit_cells(day, visit, day.start(visit), changes) | {"with": team, "problem": why}
 
 
-def _assigned_rows(day: Overview, work: Round, changes: Mapping[str, str], break_label: str) -> Iterator[Cells]:
+def _assigned_rows(day: Overview, work: Round, changes: Mapping[str, str], label: str) -> Iterator[Cells]:
     worker, waits = work.worker, iter(work.waits)
     for item in work.in_order():
         if isinstance(item, Rest):
-            yield _time_cells(day, item.start, item.end) | {"worker": names.protected(worker.id), "visit": break_label}
+            yield _time_cells(day, item.start, item.end) | {"worker": names.protected(worker.id), "visit": label}
             continue
         remarks = [day.remark(item.visit, worker.id), day.remark(item.visit, None)]
         remarks += [day.remark(None, worker.id)] if item is work.calls[-1] else []

@@ -2,15 +2,28 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from functools import partial
 from itertools import islice
 from pathlib import Path
 
-from wsrp_framework import InputError, Instance, Plan, Route, Source, Stop, Visit
-from wsrp_framework.toolkit import clock, condensed, did_you_mean, real_minutes, some, wall_minutes, warn
+from wsrp_framework import InputError, Instance, Plan, Route, Source, Stop, Visit, day_of, week_plan
+from wsrp_framework.toolkit import clock, condensed, did_you_mean, parted, real_minutes, some, wall_minutes, warn
 from wsrp_plugins.planner.report import roster_format
-from wsrp_plugins.planner.report.roster_format import BREAK, BY_VISIT, BY_WORKER, DATE, FORMAT, seconds
+from wsrp_plugins.planner.report.roster_format import (
+    BREAK,
+    BY_VISIT,
+    BY_WORKER,
+    DATE,
+    FORMAT,
+    WEEK_BY_CLIENT,
+    WEEK_BY_WORKER,
+    WEEK_FORMAT,
+    seconds,
+)
+from wsrp_plugins.planner.report.week.roster_days import Days, edited_grids
+from wsrp_plugins.planner.report.wording import period_of
 from wsrp_plugins.planner.spreadsheet.api import (
     SUFFIXES,
     BadCell,
@@ -29,6 +42,7 @@ from wsrp_plugins.planner.spreadsheet.api import (
     names,
     numbers,
     parse_csv,
+    possible_dates,
     read_or,
     read_texts,
     read_workbook,
@@ -42,6 +56,7 @@ _COLUMNS = (
     Column("start", "Write a time such as 08:30.", required=True, aliases=("start_time",)),
     *map(Column, ("end", "pinned", "planned_minute")),
 )
+_DAY = Column("day", "Write a day such as Wed.", required=True, aliases=("date", "weekday"))
 _MOST_SUGGESTIONS = 20  # Each one searches all the ids.
 _LATE = 60  # Minutes after its window in which a start typed in a short form is still taken to be the visit's.
 _BY_VISIT_COLUMNS = tuple(Column(name, required=True) for name in ("visit", "workers", "start"))
@@ -52,6 +67,8 @@ _OTHER_SHEETS = {
     "Changes": {"visit", "was", "now"},
     "Hours": {"care", "contract", "idle"},
     "Clients": {"client", "sees", "who"},
+    WEEK_BY_WORKER: {"worker", "week"},
+    WEEK_BY_CLIENT: {"client", "sees"},
 }
 
 
@@ -61,13 +78,16 @@ def read(source: Source, instance: Instance) -> Plan | None:
     if sheets is None:
         return None
     _refuse_other_sheets(sheets[BY_WORKER])
-    table = Table(sheets[BY_WORKER], _COLUMNS, findings)
+    table = Table(sheets[BY_WORKER], (*_COLUMNS, _DAY) if instance.week else _COLUMNS, findings)
     if len(table.positions.keys() & {"worker", "visit", "start"}) < 2:
         raise Unrecognised("is not a roster, which has the columns worker, visit and start")
-    _check_headings(table)
-    plan = _Roster(table, instance).plan()
+    _check_headings(table, instance)
+    ids = _Ids(table, instance)
+    plan = _week_plan(table, instance, ids) if instance.week else _Roster(table.rows, instance, ids).plan()
+    plan = replace(plan, date=_date(table))
+    findings.errors.extend(edited_grids(sheets))
     findings.raise_errors()
-    if BY_VISIT in sheets:
+    if BY_VISIT in sheets and not instance.week:
         _check_by_visit(sheets, instance, plan, findings)
         findings.raise_errors()
     for note in condensed(findings.notes):
@@ -77,7 +97,7 @@ def read(source: Source, instance: Instance) -> Plan | None:
 
 def _sheets(path: Path, findings: Findings) -> dict[str, Sheet] | None:
     if is_workbook(path):
-        titles = {heading_key(title): title for title in (BY_WORKER, BY_VISIT, "about")}
+        titles = {heading_key(title): title for title in (BY_WORKER, BY_VISIT, WEEK_BY_WORKER, WEEK_BY_CLIENT, "about")}
         present = list(sheet_titles(path))
         found = {title: titles[key] for title in present if (key := heading_key(title)) in titles}
         if BY_WORKER not in found.values():
@@ -101,11 +121,14 @@ def _refuse_other_sheets(sheet: Sheet) -> None:
                 )
 
 
-def _check_headings(table: Table) -> None:
+def _check_headings(table: Table, instance: Instance) -> None:
+    known = (WEEK_FORMAT,) if instance.week else (migrations.FIRST_ROSTER, FORMAT)
     for heading in table.unknown_headings():
-        key = heading_key(heading)
-        if re.fullmatch(r"wsrproster\d+", key) and key not in map(heading_key, (migrations.FIRST_ROSTER, FORMAT)):
-            raise InputError(f"is a {heading} file, and this version reads up to {FORMAT}; upgrade wsrp_framework")
+        version = re.fullmatch(r"wsrp(week)?roster\d+", heading_key(heading))
+        if version and bool(version[1]) != bool(instance.week):
+            raise InputError(f"is a {version[1] or 'day'}'s roster, but {instance.name!r} is a {period_of(instance)}")
+        if version and version[0] not in map(heading_key, known):
+            raise InputError(f"is a {heading} file, and this version reads up to {known[-1]}; upgrade wsrp_framework")
         if "pinned" not in table.positions and misspelt(heading, ["pinned"], cutoff=0.65):
             table.findings.notes.append(f"the column {heading!r} is ignored.{did_you_mean('pinned')}")
 
@@ -113,7 +136,7 @@ def _check_headings(table: Table) -> None:
 def _date(table: Table) -> str | None:
     for heading in table.unknown_headings():
         if match := re.fullmatch(rf"{heading_key(DATE)}(\d{{4}})(\d\d)(\d\d)", heading_key(heading)):
-            return "-".join(match.groups())
+            return next((date.isoformat() for date in possible_dates("-".join(match.groups()))), None)
     return None
 
 
@@ -123,66 +146,81 @@ def _time(cell: Cell) -> float:
     return times.time_of_day(cell)
 
 
-class _Roster:
+class _Ids:
     """Ids that the instance lacks are kept, with a note: a worker may have left, or a visit been cancelled."""
 
     def __init__(self, table: Table, instance: Instance) -> None:
-        self._table, self._instance = table, instance
-        self._stems = {visit.id_stem for visit in instance.visits}
-        self._workers, self._visits = names.Vocabulary(instance.worker_by_id), names.Vocabulary(instance.clients)
+        self._period, self._stems = period_of(instance), {visit.id_stem for visit in instance.visits}
+        visits = [parted(name)[0] for name in instance.clients] if instance.week else instance.clients
+        self._known = {"worker": dict.fromkeys(instance.people), "visit": dict.fromkeys(visits)}
+        self._spellings = {column: names.Vocabulary(known) for column, known in self._known.items()}
         self._has_breaks = migrations.roster_has_breaks(table.unknown_headings())
         self._strangers: dict[str, set[str]] = {"worker": set(), "visit": set()}
-        self._listed = Counter(self._id(row, "visit", self._visits) for row in table.rows if row.has("visit"))
-        # A start that still shows as it was planned keeps what is not shown: fractions of a second, and which of
-        # the two it is in the hour that autumn repeats.
-        self._planned = {
-            (self._id(row, "visit", self._visits), seconds(wall_minutes(instance, minute))): minute
-            for row in table.rows
-            if row.has("visit") and (minute := row.get("planned_minute", numbers.number)) is not None
-        }
+        self._slots = Counter[str]()  # Less the rows that each visit has.
+        for visit in instance.visits:
+            self._slots[visit.series or visit.id] += visit.workers
+        self._planned = set(self._slots)
+        self._slots.subtract(self.meant(row, "visit") for row in table.rows if row.has("visit"))
 
-    def plan(self) -> Plan:
-        routes: dict[str, list[Stop]] = {}
-        for row in self._table.rows:
-            if self._is_break(row):
-                _note_moved_break(row, self._instance)
-                continue
-            if not row.has("worker"):
-                if row.get("pinned", numbers.flag):
-                    row.add_fault("worker", "is empty in a pinned row; name the worker, or empty pinned")
-                continue
-            worker, visit = self._id(row, "worker", self._workers), self._id(row, "visit", self._visits)
-            for column, name, known in (
-                ("worker", worker, self._instance.worker_by_id),
-                ("visit", visit, self._instance.clients),
-            ):
-                if name not in known and name not in self._strangers[column] and not self._is_retimed(column, name):
-                    self._strangers[column].add(name)
-                    row.note(column, f"there is no {column} {name!r} in this day.{self._advice(column, name, known)}")
-            stop = Stop(visit, self._start(row, visit), bool(row.get("pinned", numbers.flag)))
-            routes.setdefault(worker, []).append(stop)
-        in_order = (
-            Route(worker, tuple(sorted(stops, key=lambda stop: stop.start))) for worker, stops in routes.items()
-        )
-        return Plan(tuple(in_order), _date(self._table))
+    def meant(self, row: Row, column: str) -> str:
+        return self._spellings[column].meant(row.get(column, names.name) or names.Exact())
+
+    def checked(self, row: Row, column: str) -> str:
+        name, strangers = self.meant(row, column), self._strangers[column]
+        if name not in self._known[column] and name not in strangers and not self._is_retimed(column, name):
+            strangers.add(name)
+            row.note(column, f"there is no {column} {name!r} in this {self._period}.{self._advice(column, name)}")
+        return name
+
+    def is_break(self, row: Row) -> bool:
+        text = str(row.cell("visit"))
+        return self._has_breaks and bool(BREAK.fullmatch(text)) and text not in self._planned
 
     def _is_retimed(self, column: str, name: str) -> bool:
         """Whether it may be a made-up id that has changed with its visit's time, which a replan works out."""
         return column == "visit" and re.sub(r" [\d:() -]+$", "", name) in self._stems
 
-    def _is_break(self, row: Row) -> bool:
-        text = str(row.cell("visit"))
-        return self._has_breaks and bool(BREAK.fullmatch(text)) and text not in self._instance.visit_by_id
-
-    def _advice(self, column: str, name: str, known: Iterable[str]) -> str:
+    def _advice(self, column: str, name: str) -> str:
         if len(self._strangers[column]) > _MOST_SUGGESTIONS:
             return ""
-        if column == "visit":  # One that has all its rows is not the one meant.
-            known = [visit.id for visit in self._instance.visits if self._listed[visit.id] < visit.workers]
-        return did_you_mean(names.closest(name, known))
+        # A visit that has all its rows is not the one meant.
+        return did_you_mean(names.closest(name, +self._slots if column == "visit" else self._known[column]))
 
-    def _id(self, row: Row, column: str, known: names.Vocabulary) -> str:
-        return known.meant(row.get(column, names.name) or names.Exact())
+
+def _week_plan(table: Table, week: Instance, ids: _Ids) -> Plan:
+    days, rows = Days(week, _date(table)), dict[int, list[Row]]()
+    for row in table.rows:
+        is_read = row.has("day") or (not ids.is_break(row) and (row.has("worker") or row.has("pinned")))
+        if is_read and (number := row.get("day", days.number)) is not None:
+            rows.setdefault(number, []).append(row)
+    return week_plan({number: _Roster(rows[number], day_of(week, number), ids).plan() for number in sorted(rows)})
+
+
+class _Roster:
+    """One day's rows."""
+
+    def __init__(self, rows: Sequence[Row], instance: Instance, ids: _Ids) -> None:
+        self._rows, self._instance, self._ids = rows, instance, ids
+        # A start that still shows as it was planned keeps what is not shown: fractions of a second, and which of
+        # the two it is in the hour that autumn repeats.
+        self._planned = {
+            (ids.meant(row, "visit"), seconds(wall_minutes(instance, minute))): minute
+            for row in rows
+            if row.has("visit") and (minute := row.get("planned_minute", numbers.number)) is not None
+        }
+
+    def plan(self) -> Plan:
+        routes: dict[str, list[Stop]] = {}
+        for row in self._rows:
+            if self._ids.is_break(row):
+                _note_moved_break(row, self._instance)
+            elif row.has("worker"):
+                worker, visit = self._ids.checked(row, "worker"), self._ids.checked(row, "visit")
+                stop = Stop(visit, self._start(row, visit), bool(row.get("pinned", numbers.flag)))
+                routes.setdefault(worker, []).append(stop)
+            elif row.get("pinned", numbers.flag):
+                row.add_fault("worker", "is empty in a pinned row; name the worker, or empty pinned")
+        return Plan(tuple(Route(name, tuple(sorted(own, key=lambda stop: stop.start))) for name, own in routes.items()))
 
     def _start(self, row: Row, name: str) -> float:
         visit = self._instance.visit_by_id.get(name)

@@ -1,9 +1,11 @@
 """The roster workbook's sheets that are only for reading."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 
+from wsrp_framework import Instance, Result
 from wsrp_plugins.planner.report.notices import summary
-from wsrp_plugins.planner.report.overview import Overview
+from wsrp_plugins.planner.report.overview import Client, Overview, Placed, Rule
 from wsrp_plugins.planner.report.problems import verdict
 from wsrp_plugins.planner.report.roster_format import BY_WORKER, shown_time
 from wsrp_plugins.planner.report.rounds import Round
@@ -16,51 +18,66 @@ def for_reading(name: str, title: str, header: Sequence[str], rows: Sequence[Seq
     return Output(name, header, rows, title=f"{title} Make changes on the sheet '{BY_WORKER}'.", locked=True)
 
 
-def problems_sheet(day: Overview) -> Output:
+def problems_sheet(instance: Instance, placed: Sequence[Placed], notes: Iterable[str]) -> Output:
     rows: list[Sequence[Value]] = []
-    for _, kind, visit, _, details, slots in day.problems:
-        where = (
-            (visit.id, visit.client, shown_time(day.result.instance, day.start(visit))) if visit else (None, None, None)
-        )
-        rows.append((kind, slots or None, *where, "; ".join(details), visit.priority if visit else None))
-    rows += [("Note", None, None, None, None, note, None) for note in day.result.instance.notes]
-    words = verdict(day.problems)[1]
-    is_short = any(problem.family in ("unfilled", "missed") for problem in day.problems)
-    title = f"The plan is INCOMPLETE: {words}." if is_short else f"To act on: {words}." if day.problems else f"{words}."
-    return for_reading("Problems", title, ("problem", "places", "visit", "client", "time", "why", "priority"), rows)
+    for day, (_, kind, visit, _, details, slots, *_) in placed:
+        where: Sequence[Value] = None, None, None
+        if day and visit:
+            where = visit.id, visit.client, shown_time(day.result.instance, day.start(visit))
+        rows.append((_day(day), kind, slots or None, *where, "; ".join(details), visit.priority if visit else None))
+    rows += [(None, "Note", None, None, None, None, note, None) for note in notes]
+    found = [problem for _, problem in placed]
+    words, is_short = verdict(found)[1], any(problem.family in ("unfilled", "missed") for problem in found)
+    title = f"The plan is INCOMPLETE: {words}." if is_short else f"To act on: {words}." if found else f"{words}."
+    header = ("day", "problem", "places", "visit", "client", "time", "why", "priority")
+    return _dated(for_reading("Problems", title, header, rows), bool(instance.week))
 
 
 def summaries(day: Overview) -> Iterator[Output]:
     if day.result.changes is not None:
-        yield _changes(day)
+        yield changes_sheet([day])
     yield _hours(day)
     if day.clients:
-        yield _clients(day)
+        yield clients_sheet(day.clients)
 
 
-def _changes(day: Overview) -> Output:
-    instance = day.result.instance
+def changes_sheet(days: Sequence[Overview]) -> Output:
     rows = [
         (
+            _day(day),
             change.visit,
             change.client,
             "; ".join(change.workers_before) or "nobody",
-            shown_time(instance, change.start_before),
+            shown_time(day.result.instance, change.start_before),
             "; ".join(change.workers_after) or "nobody",
-            shown_time(instance, change.start_after),
-            "{0}: {2}".format(*summary(instance, change)),
+            shown_time(day.result.instance, change.start_after),
+            "{0}: {2}".format(*summary(day.result.instance, change)),
         )
+        for day in days
         for change in day.result.changes or ()
     ]
-    header = ("visit", "client", "was", "was at", "now", "now at", "change")
-    return for_reading("Changes", f"Visits changed since the last sheets: {len(rows):,}.", header, rows)
+    header = ("day", "visit", "client", "was", "was at", "now", "now at", "change")
+    title = f"Visits changed since the last sheets: {len(rows):,}."
+    return _dated(for_reading("Changes", title, header, rows), bool(days[0].label))
+
+
+def _day(day: Overview | None) -> str | None:
+    return day.label.short if day and day.label else None
+
+
+def _dated(output: Output, is_week: bool) -> Output:
+    """Only a week's sheet keeps the first column, of days."""
+    return output if is_week else replace(output, header=output.header[1:], rows=[row[1:] for row in output.rows])
+
+
+def in_hours(minutes: float | None) -> float | None:
+    return round((minutes or 0.0) / 60, 2) or None
 
 
 def _hours_row(day: Overview, work: Round) -> Sequence[Value]:
     spent = work.care, work.worker.min_minutes, work.shortfall, work.travel, work.idle, work.overtime
     breaks = [day.clock.period(start, end) for _, start, end in work.rests] + ["missed"] * len(work.missed_breaks)
-    hours = (round(minutes / 60, 2) or None for minutes in spent)
-    return work.worker.id, work.worker.mode, len(work.calls), *hours, "; ".join(breaks) or None
+    return work.worker.id, work.worker.mode, len(work.calls), *map(in_hours, spent), "; ".join(breaks) or None
 
 
 def _hours(day: Overview) -> Output:
@@ -69,13 +86,21 @@ def _hours(day: Overview) -> Output:
     return for_reading("Hours", "Each worker's day, in hours.", header, rows)
 
 
-def _clients(day: Overview) -> Output:
-    rows = [(name, visits, len(workers), "; ".join(workers)) for name, visits, workers in day.clients]
-    return for_reading("Clients", "How many workers each client sees.", ("client", "visits", "sees", "who"), rows)
+def clients_sheet(clients: Sequence[Client]) -> Output:
+    columns: dict[str, list[Value]] = {
+        "client": [one.name for one in clients],
+        "visits": [one.visits for one in clients],
+        "sees": [len(one.workers) for one in clients],
+        "limit": [one.limit for one in clients],
+        "who": ["; ".join(one.workers) for one in clients],
+        "new to them": ["; ".join(one.strangers) or None for one in clients],
+    }
+    used = {name: values for name, values in columns.items() if any(value is not None for value in values)}
+    return for_reading("Clients", "How many workers each client sees.", [*used], [*zip(*used.values(), strict=True)])
 
 
-def score_sheet(day: Overview) -> Output:
-    result, rules = day.result, {rule.name: rule for rule in day.rules}
+def score_sheet(result: Result, measured: Iterable[Rule]) -> Output:
+    rules = {rule.name: rule for rule in measured}
     rows: list[Sequence[Value]] = []
     for name, weight in result.instance.weights.stated().items():
         value, rule = result.score.terms[name], rules.get(name)

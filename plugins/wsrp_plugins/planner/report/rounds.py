@@ -6,7 +6,7 @@ from functools import cached_property
 from itertools import pairwise
 from typing import NamedTuple
 
-from wsrp_framework import Break, Instance, Route, Visit, Worker
+from wsrp_framework import Break, Instance, Plan, Route, Visit, Worker
 from wsrp_framework.toolkit import TOLERANCE, Journey, break_times, break_windows
 
 _NO_JOURNEY = Journey(0.0, 0.0, 0.0)
@@ -73,12 +73,12 @@ class Round:
 
     @property
     def shortfall(self) -> float:
-        return _excess(self.worker.min_minutes - self.care)
+        return excess(self.worker.min_minutes - self.care)
 
     @property
     def overtime(self) -> float:
         due = self.worker.latest_return
-        return _excess(self.back - due) if self.calls and due is not None else 0.0
+        return excess(self.back - due) if self.calls and due is not None else 0.0
 
     @cached_property
     def waits(self) -> list[float]:
@@ -86,7 +86,7 @@ class Round:
         waits = [0.0] if self.calls else []
         for before, call in pairwise(self.calls):
             resting = sum(rest.end - rest.start for rest in self.rests if before.start < rest.start < call.start)
-            spare = _excess(call.start - before.end - call.journey.minutes - resting)
+            spare = excess(call.start - before.end - call.journey.minutes - resting)
             waits.append(spare if self.worker.is_available(before.end, call.start) else 0.0)
         return waits
 
@@ -95,8 +95,11 @@ class Round:
         return sum(self.waits)
 
 
-def round_of(instance: Instance, route: Route) -> Round:
-    """For a route that has stops."""
+def rounds_of(instance: Instance, plan: Plan) -> tuple[Round, ...]:
+    return tuple(_round(instance, route) for route in plan.routes if route.stops)
+
+
+def _round(instance: Instance, route: Route) -> Round:
     worker = instance.worker_by_id[route.worker]
     # A journey that has no route is listed as a broken rule, and has no length to draw or add up.
     *journeys, last = (
@@ -116,5 +119,5 @@ def round_of(instance: Instance, route: Route) -> Round:
     return Round(worker, tuple(calls), last, tuple(rests), tuple(missed))
 
 
-def _excess(minutes: float) -> float:
+def excess(minutes: float) -> float:
     return minutes if minutes > TOLERANCE else 0.0

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 from urllib.parse import quote
 
-from wsrp_framework import Instance, Visit, Worker
+from wsrp_framework import Handout, Instance, Visit
 from wsrp_framework.toolkit import TOLERANCE
 from wsrp_plugins.planner.report.clocks import Clock
 from wsrp_plugins.planner.report.notices import Notice
@@ -59,10 +59,10 @@ class WorkerSheet(NamedTuple):
 
 def sheets(day: Overview) -> list[WorkerSheet]:
     """For everyone who works today or has something to be told. Those with visits come first."""
-    return [_sheet(day, work) for work in day.everyone if day.gets_a_sheet(work)]
+    return [sheet_of(day, work) for work in day.everyone if day.gets_a_sheet(work)]
 
 
-def _sheet(day: Overview, work: Round) -> WorkerSheet:
+def sheet_of(day: Overview, work: Round) -> WorkerSheet:
     name, now = work.worker.id, day.result.instance.now
     told, lines, finished = tuple(day.notices.get(name, ())), [], []
     for line in _lines(day, work, told):
@@ -70,10 +70,11 @@ def _sheet(day: Overview, work: Round) -> WorkerSheet:
             finished.append(line)
         else:
             lines.append(line)
-    details = (labelled(*detail) for detail in day.particulars.of_worker(work.worker))
+    # A week's sheet has these once, at its top.
+    details = () if day.label else (labelled(*detail) for detail in day.particulars.of_worker(work.worker))
     return WorkerSheet(
         name,
-        _issue(day, work.worker),
+        issue(day.result.handouts.get(name), day.clock),
         day.absence(name),
         (*_facts(day, work), *details),
         tuple(lines),
@@ -98,11 +99,8 @@ def _lines(day: Overview, work: Round, told: tuple[Notice, ...]) -> Iterator[Lin
         yield _visit_line(day, work.worker.id, item, told)._replace(number=number, state=state)
 
 
-def _issue(day: Overview, worker: Worker) -> str:
-    if (handout := day.result.handouts.get(worker.id)) is None:
-        return ""
-    issued = handout.issued.astimezone(day.clock.zone)
-    return f"Sheet {handout.number}, issued {issued:%H:%M} on {issued.day} {issued:%b}"
+def issue(handout: Handout | None, clock: Clock) -> str:
+    return "" if handout is None else f"Sheet {handout.number}, issued {clock.moment(handout.issued)}"
 
 
 def _facts(day: Overview, work: Round) -> Iterator[str]:

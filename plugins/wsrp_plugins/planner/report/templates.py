@@ -7,12 +7,20 @@ from jinja2 import Environment, FunctionLoader, StrictUndefined, Template
 
 from wsrp_framework import Instance
 from wsrp_plugins.planner.report.sheets import WorkerSheet
-from wsrp_plugins.planner.report.wording import day_title
+from wsrp_plugins.planner.report.wording import title_of
 
 
 @cache
 def asset(name: str) -> str:
     return (files(__package__) / "assets" / name).read_text(encoding="utf-8")
+
+
+def styles(*names: str) -> str:
+    return "".join(asset(f"styles/{name}.css") for name in names)
+
+
+def scripts(*names: str) -> str:
+    return "\n".join(asset(f"scripts/{name}.js") for name in names)
 
 
 def template(name: str) -> Template:
@@ -21,7 +29,7 @@ def template(name: str) -> Template:
 
 def article(sheet: WorkerSheet, instance: Instance) -> str:
     """A worker's sheet as HTML, with users' text escaped."""
-    return template("sheet.html").render(sheet=sheet, title=day_title(instance), credits=instance.credits)
+    return template("sheet.html").render(sheet=sheet, title=title_of(instance), credits=instance.credits)
 
 
 @cache

@@ -2,13 +2,34 @@
 
 import datetime as dt
 import re
+from collections.abc import Sequence
+from typing import NamedTuple
 
 from wsrp_framework import Instance
-from wsrp_framework.toolkit import Journey
+from wsrp_framework.toolkit import Journey, day_name
 from wsrp_plugins.planner.spreadsheet.api import times
 
 _TITLES = ("mr", "mrs", "ms", "miss", "mx", "dr")
 _NEIGHBOURING_DAYS = {-1: " the day before", 0: "", 1: " next day"}
+
+
+class DayLabel(NamedTuple):
+    """What a planner calls a day of a week. With no date, each is like `Day 1`."""
+
+    number: int
+    brief: str  # Mon
+    short: str  # Mon 9 Mar
+    long: str  # Monday 9 March
+
+
+def day_labels(week: Instance) -> list[DayLabel]:
+    def label(number: int, name: str) -> DayLabel:
+        if week.date is None:
+            return DayLabel(number, name, name, name)
+        date = dt.date.fromisoformat(week.date) + dt.timedelta(days=number)
+        return DayLabel(number, name.partition(" ")[0], name, f"{date:%A} {date.day} {date:%B}")
+
+    return [label(number, day_name(week, number)) for number in range(len(week.midnights))]
 
 
 def time_of_day(minutes: float) -> str:
@@ -24,12 +45,20 @@ def length(minutes: float) -> str:
     return f"{hours:,} h {rest:02d}" if rest else f"{hours:,} h"
 
 
+def clocks_go(minutes: float) -> str:
+    return f"The clocks go {'forward' if minutes > 0 else 'back'} by {length(abs(minutes))}"
+
+
 def trip(journey: Journey) -> str:
     return length(journey.minutes) + (f", {journey.km:,.1f} km" if journey.km >= 0.05 else "")
 
 
 def counted(count: int, noun: str, plural: str = "") -> str:
     return f"{count:,} {noun if count == 1 else plural or f'{noun}s'}"
+
+
+def listed(items: Sequence[str], last: str = "and") -> str:
+    return f"{', '.join(items[:-1])} {last} {items[-1]}" if items[1:] else "".join(items)
 
 
 def initials(name: str) -> str:
@@ -39,9 +68,13 @@ def initials(name: str) -> str:
     return " ".join([*title, *(f"{word[0].upper()}." for word in words[:2])])
 
 
-def day_title(instance: Instance) -> str:
-    """`Monday 9 March 2026`, or the day's name if it has no date."""
+def period_of(instance: Instance) -> str:
+    return "week" if instance.week else "day"
+
+
+def title_of(instance: Instance) -> str:
+    """`Monday 9 March 2026` or `Week of Monday 9 March 2026`; or its name, if it has no date."""
     if instance.date is None:
         return instance.name
     date = dt.date.fromisoformat(instance.date)
-    return f"{date:%A} {date.day} {date:%B} {date.year}"
+    return "Week of " * bool(instance.week) + f"{date:%A} {date.day} {date:%B} {date.year}"

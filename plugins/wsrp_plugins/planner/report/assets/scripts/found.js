@@ -1,5 +1,6 @@
 // What a search found, in words: each worker's day, and each visit's time and team.
-function showFound(box, query, { workers, visits, looser }, { choose, widen }) {
+function showFound(box, query, found, { choose, widen }) {
+  const { workers, visits } = found;
   const MOST_LISTED = 100; // A first letter finds thousands.
   const opener = (round) => button(round.worker, () => choose(round), { class: "link" });
   const tag = (text, tone = "") => html("b", { class: `tag ${tone}` }, text);
@@ -18,14 +19,15 @@ function showFound(box, query, { workers, visits, looser }, { choose, widen }) {
       visit.unfilled && tag(visit.team.length ? `${amount(visit.unfilled)} short` : "Unfilled", "bad"),
       visit.isCancelled && tag("Cancelled", "warn"), visit.isPast && tag("Started")));
 
-  const count = workers.length + visits.length;
   const rows = [...workers.slice(0, MOST_LISTED).map(workerRow), ...visits.slice(0, MOST_LISTED).map(visitRow)];
+  const remark = rows.length < workers.length + visits.length && `the first ${amount(rows.length)} are listed`;
+  refill(box, foundHeading(query, found, widen, remark), rows.length && html("ul", { class: "found" }, rows));
+}
+
+function foundHeading(query, { workers, visits, looser }, widen, remark) {
   const words = joined([workers.length && counted(workers.length, "worker"), visits.length && counted(visits.length, "visit")], " and ");
-  refill(box,
-    html("h2", {}, html("span", { role: "status" }, count ? `Found ${words}` : `Nothing matches “${query}”`),
-      rows.length < count && html("small", {}, `the first ${amount(rows.length)} are listed`),
-      looser && button(`Show ${amount(looser)} more like it`, widen)),
-    count && html("ul", { class: "found" }, rows));
+  return html("h2", {}, html("span", { role: "status" }, words ? `Found ${words}` : `Nothing matches “${query}”`),
+    remark && html("small", {}, remark), looser && button(`Show ${amount(looser)} more like it`, widen));
 }
 
 // Leaves the rows of a section that are about these visits or workers, and makes its count agree.

@@ -1,14 +1,14 @@
-// The chosen worker's sheet and round: beside the page on a wide screen, and over it on a narrow one.
-function makePanel(dialog, day, { print, close }) {
+// The chosen sheet, with its round if this is a day's view: beside the page on a wide screen, and over it on a narrow one.
+function makePanel(dialog, day, { print, close, signal }) {
   const wide = matchMedia("(min-width: 960px)");
   const [box, mapBox] = [dialog.querySelector("[role=region]"), dialog.lastElementChild];
-  const map = makeMap(mapBox, day);
+  const map = day && makeMap(mapBox, day);
   let opener = null;
 
   dialog.querySelector(".print").onclick = print;
   dialog.querySelector(".close").onclick = dialog.oncancel = close;
-  addEventListener("resize", () => dialog.open && dialog.matches(":modal") === wide.matches && close());
-  addEventListener("keydown", (event) => event.key === "Escape" && dialog.open && close());
+  addEventListener("resize", () => dialog.open && dialog.matches(":modal") === wide.matches && close(), { signal });
+  addEventListener("keydown", (event) => event.key === "Escape" && dialog.open && close(), { signal });
 
   // The page makes room for the panel, and what was chosen should not move from under the pointer.
   function keepingPlace(node, change) {
@@ -22,12 +22,12 @@ function makePanel(dialog, day, { print, close }) {
     show(round, sheet) {
       opener = document.activeElement;
       refill(box, sheet);
-      mapBox.hidden = !round.calls.length;
+      mapBox.hidden = !map || !round.calls.length;
       // show() would take the focus from the lanes or the search box.
       if (!dialog.open) keepingPlace(opener, () => (wide.matches ? (dialog.open = true) : dialog.showModal()));
       box.scrollTop = 0;
-      map.show([round]);
-      map.mark(round);
+      map?.show([round]);
+      map?.mark(round);
     },
     hide() {
       if (!dialog.open) return;

@@ -1,3 +1,9 @@
+// The search's progress, from search_data() of page_data.py.
+function plotSearch(convergence, diversity, data) {
+  plot(convergence, data.best, { until: data.seconds, bound: data.bound, absent: "This run recorded no progress." });
+  plot(diversity, data.diversity, { until: data.seconds, fromZero: true, absent: "This method records no diversity." });
+}
+
 // A series against the seconds of search, as a staircase, with a dashed line for a bound.
 function plot(box, points, { until, bound = null, fromZero = false, absent }) {
   if (!points.length) return box.append(html("p", { class: "empty" }, absent));

@@ -1,5 +1,5 @@
-// Which pages are printed. `sheets` maps each round to its sheet.
-function makePrinter(sheets) {
+// Which pages are printed. `sheets` maps each person's round, or a client, to their sheet.
+function makePrinter(sheets, signal) {
   let usual = [[], true];
 
   function prepare(rounds, withCoordinator) {
@@ -8,7 +8,7 @@ function makePrinter(sheets) {
     document.body.classList.toggle("sheets-only", !withCoordinator);
   }
 
-  addEventListener("afterprint", () => prepare(...usual));
+  addEventListener("afterprint", () => prepare(...usual), { signal });
   return {
     // What the browser's own Print command gives, too.
     offer(...pages) {
