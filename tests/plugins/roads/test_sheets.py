@@ -1,6 +1,7 @@
 """A planner gets her own workbook or folder back, and can go on editing it."""
 
 import csv
+import json
 import re
 import zipfile
 from pathlib import Path
@@ -187,3 +188,25 @@ def test_a_day_that_needs_a_mapping_comes_back_needing_none(roads):
     assert code == 0 and "without columns=" in printed
     day = load_instance("day-roads.xlsx")
     assert (day.visits[1].earliest, journey(day, "West", "East")[0]) == (540, 2)
+
+
+def test_a_week_keeps_its_sheets_and_its_json_takes_a_new_place_for_one_day(roads):
+    week = {
+        "visits": [["client", "duration", "Mon", "Tue"], ["West", 30, "08:00", "08:30"], ["East", 30, "", "09:00"]],
+        "changes": [["date", "client", "change"], ["Mon", "West", "cancelled"]],
+        "settings": [["name", "value"], ["days", 2]],
+    }
+    printed = roads(write("week.xlsx", {name: SHEETS[name] for name in ("Carers", "clients")} | week))[1]
+    assert KEPT in printed and "bus (1 worker)" in printed
+    routed = load_instance("week-roads.xlsx")
+    assert (list(routed.visit_by_id), routed.cancelled[0].id) == (["West 08:00@1", "East 09:00@1"], "West 08:00@0")
+    assert journey(routed, "West", "East")[1] == approx(0.6, abs=0.02)
+    assert roads("week.xlsx", "--out", "week.json")[0] == 0
+    document = json.loads(Path("week.json").read_bytes())
+    document["workers"][0]["shifts"][1]["end"] = at(1000, 500)
+    document["modes"]["bus"]["minutes"][0][1] = 25
+    Path("week.json").write_text(json.dumps(document))
+    assert "keeps the times it had" in roads("week.json")[1]
+    again = load_instance("week-roads.json")
+    assert [again.coordinates[shift.end] for shift in again.workers[:2]] == [at(0, 500), at(1000, 500)]
+    assert journey(again, "West", "East", "bus")[0] == 25

@@ -1,5 +1,6 @@
 """Weeks as planners type them. The week of these tests starts on Monday 2026-03-09."""
 
+import datetime as dt
 import json
 import os
 import random
@@ -9,8 +10,9 @@ import pytest
 
 from tests.programs import ROOT
 from tests.sheet_days import notes, refusal
-from wsrp_framework import Client, Person, Series, load_instance, save_instance
+from wsrp_framework import Client, Person, Series, Source, load_instance, save_instance
 from wsrp_framework.toolkit import WEEK_TERMS, Assumption, choices, fingerprint
+from wsrp_plugins.planner.spreadsheet.reader import read
 
 CALLS = "id,client,x,y,start,duration,days\nam,Gill,1,1,08:00,30,daily\nbath,Gill,1,1,11:00,45,Mon/Wed"
 SAMPLE = ROOT / "tests" / "samples" / "week-sheets-1"
@@ -52,6 +54,12 @@ def test_a_file_is_a_week_only_if_it_asks(week):
         assert (fingerprint(other), told in notes(other)) == (fingerprint(day), True)
     asked = week(), week(settings="format,wsrp-week-sheets-1"), week("settings: {days: 7}", settings="")
     assert [days(one) for one in asked] == [{"am": list(range(7)), "bath": [0, 2]}] * 3
+
+
+def test_a_run_may_ask_for_another_week(sheets):
+    for settings in ("days,7", ""):
+        found = read(Source(sheets(settings=settings), week="2026-03-18"))
+        assert (found.date, days(found)["bath"]) == ("2026-03-18", [0, 5])
 
 
 def test_a_week_may_be_short_and_begin_on_any_day(week):
@@ -104,10 +112,13 @@ def test_dated_rows_of_one_call_are_a_series(week):
     visits = "booking id,client,x,y,date,start,duration\n"
     visits += "\n".join(f"b{n},Gill,1,1,{day}/03/2026,{start},30" for n, (day, start) in enumerate(rows))
     found = week(date="", visits=visits, links="first,second,min_gap\nb1,b4,240")
-    assert (found.date, days(found)) == ("2026-03-11", {"Gill 08:00": [0, 1, 3], "Gill 12:30": [0, 1], "b5": [2]})
+    assert (found.date, days(found)) == (
+        "2026-03-11",
+        {"Gill 08:00": [0, 1, 3], "Gill 12:30": [0, 1], "Gill 19:00": [2]},
+    )
     assert [(link.first, link.second) for link in found.links] == [("Gill 08:00@1", "Gill 12:30@1")]
     assert found.visit_by_id["Gill 08:00@3"].extra == {"booking id": "b2"}
-    assert days(week(date="2026-03-14", visits=visits)) == {"b2": [0]}
+    assert days(week(date="2026-03-14", visits=visits)) == {"Gill 08:45": [0]}
     assert "but the visits are on 2026-03-11" in refusal(week, date="2026-03-16", visits=visits)
 
 
@@ -144,7 +155,7 @@ def test_a_weeks_limits_hold_beside_a_days(week):
     workers = (
         "id,x,y,days,shift,Max hours (week),Max hours (day),Weekly hours,Max days,Min rest,Last end\n"
         "Ann,0,0,Mon-Tue,07:00-19:00,37:30,8,12.5,2,11,Sun 22:00\nAnn,0,0,Sat,07:00-12:00,,4,,,,\n"
-        "Ben,0,0,Sun,07:00-19:00,,,,,,2026-03-09 06:00"
+        "Ben,0,0,Sun,07:00-19:00,,,,,,46090.25"
     )
     found = week(workers=workers, settings="days,7\nmin_rest,9")
     assert found.week.people == (
@@ -282,6 +293,47 @@ def test_a_drafted_mapping_asks_for_the_week(sheets, wsrp, tmp_path, visits):
     assert found.week.people[0].max_minutes == 1800
 
 
+@pytest.mark.parametrize(
+    ("columns", "cells", "told"),
+    [
+        ("When", ("Tue", "Tue"), "on which days"),
+        ("days,Package ends", ("Tue,2026-03-01", "Wed,"), "until when"),
+        ("days,Rota week", ("Tue,A", "Tue,B"), "in which weeks"),
+        (
+            "date,end date",
+            ("2026-03-09,2026-03-20", "2026-03-09,"),
+            "row 2, column H (end date): '2026-03-20' does not fit",
+        ),
+        ("date,Mon,Tue", ("2026-03-09,x,", "2026-03-09,x,x"), "row 3, column I (Tue): 'x' does not fit"),
+        ("days,pinned_workers", ("Mon or Tue,Ann", "Wed,"), "a pin needs the visit's days"),
+    ],
+)
+def test_what_may_say_when_is_never_passed_over(week, columns, cells, told):
+    assert told in refusal(week, visits=calls(f"a,{cells[0]}", f"b,{cells[1]}", columns=columns))
+
+
+def test_a_workbooks_own_dates_and_times(workbook):
+    monday = dt.datetime(2026, 3, 9)
+    found = workbook(
+        visits=[["client", "x", "y", "duration", monday, "Wed"], ["Gill", 1, 1, 30, dt.time(8), dt.time(9, 30)]],
+        workers=[
+            ["id", "x", "y", "Max weekly hours", "Min rest", "Last end"],
+            ["Ann", 0, 0, dt.timedelta(hours=37.5), dt.time(11), monday - dt.timedelta(hours=2)],
+        ],
+        changes=[["date", "client", "time", "moved to"], [monday, "Gill", dt.time(8), monday.replace(day=10, hour=14)]],
+        settings=[["name", "value"], ["date", monday], ["days", 7]],
+    )
+    assert {visit.id: visit.earliest for visit in found.visits} == {"Gill 08:00@1": 840, "Gill 08:00@2": 570}
+    assert found.week.people == (Person(id="Ann", max_minutes=2250, min_rest=660, last_end=-120),)
+
+
+def test_one_offs_and_leave_are_never_lost_unseen(week):
+    assert "changes.csv: is empty; export it again" in refusal(week, changes="")
+    assert "looks like changes" in refusal(week, changes=CHANGES, cancellations="date,visit\n2026-03-11,am")
+    assert "looks like absences" in refusal(week, absences="date,end date\n2026-03-11,2026-03-12")
+    assert days(week(cancellations="date,visit\n2026-03-11,bath"))["bath"] == [0]
+
+
 def reads_back(week, *paths):
     for path in paths:
         save_instance(week, path)
@@ -343,7 +395,7 @@ def random_week(draw):
 
 
 def test_any_week_is_exported_and_reads_back(tmp_path):
-    for seed in range(int(os.environ.get("WSRP_WEEKS", "12"))):
+    for seed in range(16):
         (file := tmp_path / f"{seed}.json").write_text(json.dumps(random_week(random.Random(seed))))
         reads_back(load_instance(file), tmp_path / (f"{seed}" if seed % 4 else f"{seed}.xlsx"))
 

@@ -62,6 +62,7 @@ from wsrp_plugins.planner.spreadsheet.tables.workers import WorkerReader
 _GROUP_OF_WORKERS = re.compile(
     r"(?i)\b(?:staff|team|carers|workers|nurses|run|round|shifts?|earlies|lates|nights)\b|:$"
 )
+_OF_FACTS = (*SIDE_TABLES, "changes")  # Every row of these counts. The other optional tables are lookups.
 
 
 class Day:
@@ -193,10 +194,10 @@ class Day:
             return None
         if len(sheets[role].rows) < 2:
             # A failed export leaves nothing at all. Without these, workers would be sent where they cannot go.
-            if role == "shifts" or (role in SIDE_TABLES and not sheets[role].rows and self.sources.kind == "file"):
+            if role == "shifts" or (role in _OF_FACTS and not sheets[role].rows and self.sources.kind == "file"):
                 self.findings.errors.append(f"{sheets[role].label}: is empty; export it again, or remove it")
             return None
-        table = self._table(sheets[role], self.format.tables[role], day, role not in (*SIDE_TABLES, "changes"))
+        table = self._table(sheets[role], self.format.tables[role], day, role not in _OF_FACTS)
         return table if table.rows or not table.is_usable else None
 
     def _question(self, instance: Instance) -> None:

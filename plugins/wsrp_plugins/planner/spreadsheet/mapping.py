@@ -44,6 +44,7 @@ class DayMapping:
     levels: tuple[str, ...] | None = None  # From the lowest up.
     settings: Mapping[str, str] = field(default_factory=dict)
     sheets: Mapping[str, SheetAnswers] = field(default_factory=dict)
+    week: dt.date | None = None  # The first day of the week that the run asks for, whatever the files say.
 
     def of_sheet(self, *names: str) -> SheetAnswers:
         """By a sheet's title or a file's name. Its own entry comes before a pattern's."""

@@ -1,5 +1,6 @@
 """From a workbook or a folder of CSV files to an instance: a day, or a week if the settings ask for one."""
 
+import datetime as dt
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -18,7 +19,8 @@ def read(source: Source) -> Instance | None:
     findings = Findings(source.path, asks=True, mapping=source.columns)
     if not find_sources(source.path, findings, DayMapping()):
         return None  # The mapping, if there is one, may be for another reader.
-    reader = opened(source.path, read_mapping(source.columns), findings)
+    week = dt.date.fromisoformat(source.week) if source.week else None
+    reader = opened(source.path, replace(read_mapping(source.columns), week=week), findings)
     instance = reader.settled(reader.read())
     if reader.format.has_rules and not reader.format.is_week:
         return replace(instance, first_reading=partial(_as_first_format, source.path.resolve()))

@@ -87,13 +87,18 @@ _WORKING_DAYS = (*_DAYS, *forms("days working_days work_days days_worked availab
 _WORKERS = _changed(
     "workers",
     _of("workers", "max_minutes")._replace(hint="The most visit time in one day, such as 8 h.", quantity=HOURS),
-    _of("workers", "min_minutes")._replace(hint=""),
+    _of("workers", "min_minutes")._replace(hint="", doubts=()),
     _of("workers", "date")._replace(
         hint="The days that this row is for, such as Mon-Fri. A worker may have several rows.",
         aliases=("shift_date", "rota_date", *_WORKING_DAYS),
     ),
     Column("max_per_week", "The most visit time in the week, such as 37.5 h.", quantity=HOURS),
-    Column("min_per_week", "Contracted visit time in the week, such as 30 h. Leave lessens it.", quantity=HOURS),
+    Column(
+        "min_per_week",
+        "Contracted visit time in the week, such as 30 h. Leave lessens it.",
+        quantity=HOURS,
+        doubts=_of("workers", "min_minutes").doubts,
+    ),
     Column(
         "max_days",
         "The most days with any visit.",
@@ -103,7 +108,7 @@ _WORKERS = _changed(
     Column(
         "min_rest",
         "From one day's last visit to the next day's first, such as 11 h.",
-        aliases=forms("rest minimum_rest daily_rest rest_between_shifts min_rest_between_shifts rest_period"),
+        aliases=forms("rest minimum_rest daily_rest rest_between_shifts rest_between_days rest_period"),
         quantity=HOURS,
     ),
     Column(

@@ -43,7 +43,8 @@ TOPICS = (
     (r"\b(?:absen\w*|sick\w*|on leave|unavail\w*)\b", ("cancelled",)),
     (r"priorit|urgen|\brank\b|(?<!time )critical", ("priority",)),
     (r"skill|qualif|competen|certif|\btrain|\bneeds\b|\brequire(?:s|ments?)\b", ("skills",)),
-    (r"\bmax\w* .*(?:hours|hrs|min)|(?:hours|hrs) .*(?:limit|cap)", ("max_minutes",)),
+    (r"\bmax\w* .*(?:hours|hrs|min)|(?:hours|hrs) .*(?:limit|cap)", ("max_per_week", "max_minutes")),
+    (r"\brest\b(?! (?:break|days?)\b)", ("min_rest",)),
     (r"\bshift|\bavail", ("available",)),
     (r"\bbreak\b", ("breaks",)),
 )

@@ -129,7 +129,7 @@ def format_of(sheet: Sheet | None, path: Path, mapping: DayMapping | None = None
     )
     stated = FORMATS[own.get("format", FORMAT)]
     days = mapped.get(DAYS, 1 if "format" in own else own.get(DAYS, 1))
-    if days > 1 or mapped.get("format") == WEEK_FORMAT:
+    if days > 1 or mapped.get("format") == WEEK_FORMAT or (mapping and mapping.week and "format" not in own):
         return WEEK
     return with_a_mapping(stated) if mapping and mapping.document else stated
 
@@ -243,7 +243,7 @@ def _rest(cell: Cell) -> float:
 def _value(row: Row, name: str, label: str) -> object:
     if name in _PARSERS:
         return row.get("value", _PARSERS[name])
-    if word := _word(name, numbers.simplified(row.cell("value"))):
+    if word := _word(name, numbers.simplified(row.cell("value")).removesuffix(".")):
         return word
     quantity = units.TIME if name in _DURATIONS else _QUANTITIES.get(name, units.PLAIN)
     try:

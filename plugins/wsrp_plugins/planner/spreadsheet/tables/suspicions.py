@@ -140,13 +140,22 @@ def _weekday(column: Unread) -> Iterator[Suspicion]:
 
 
 def _repeats(column: Unread) -> Iterator[Suspicion]:
-    """In a week's visits."""
-    if "frequency" in column.table.columns:
-        words = [cell for cell in column.values if len(str(cell)) > 4]
-        found = [one for cell in words if (one := read_or(cell, recurrence, None))]
-        if any(one.step or one.is_chosen or one.weekdays[1:] for one in found) and 2 * len(found) > len(words):
-            why = "this may say how often a visit is made, but is not read. Head it 'days' or 'frequency'"
-            yield Suspicion(why, _as(column, "frequency"))
+    """In a week's visits, where a row that says nothing else is planned on more days."""
+    if "frequency" not in column.table.columns:
+        return
+    if column.is_mostly(lambda cell: len(str(cell)) > 2 and is_readable(cell, recurrence) and not is_flag(cell)):
+        why = "this may say on which days a visit is made, but is not read. Head it 'days' or 'frequency'"
+        yield Suspicion(why, _as(column, "frequency" if "days" in column.table.positions else "days"))
+    elif column.is_mostly(is_date) and column.says(r"\b(?:start|begin|commenc|from|end|until|finish|stop|expir)"):
+        fields = ("first_date", "last_date")[:: 1 if column.says("start|begin|commenc|from") else -1]
+        yield Suspicion("this may say from or until when a visit is made, but is not read", _as(column, *fields))
+    elif column.says(r"\b(?:week|wk|cycle)\b") and column.values[1:] and column.is_mostly(_is_a_turn):
+        why = "this may say in which weeks a visit is made, but is not read. Write every 2 weeks, with a first_date"
+        yield Suspicion(why, {})
+
+
+def _is_a_turn(cell: Cell) -> bool:
+    return bool(re.fullmatch(r"(?:week |wk )?[1-4a-d]|odd|even|both", plain(cell)))
 
 
 def _dates_of_a_row(column: Unread) -> Iterator[Suspicion]:

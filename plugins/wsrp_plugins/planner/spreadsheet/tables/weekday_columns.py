@@ -48,7 +48,8 @@ def with_todays_columns(sheet: Sheet, known: Sequence[Column], day: DayChoice, f
             days = {at: (text, ColumnAnswers(IGNORE)) for at, (text, _) in days.items()}
             days[first] = texts[0], ColumnAnswers("available", values=dict.fromkeys(("", ANY, *names.BLANKS), "off"))
     if not todays and any(own.field in ("available", "shift_start", "active") for _, own in days.values()):
-        table.add_fault("there are columns for other days, but none is read for the day that is planned; add or map it")
+        missing = f"{day.date or WEEKDAYS[day.weekday or 0].title()}" if day.is_of_a_week else "the day that is planned"
+        table.add_fault(f"there are columns for other days, but none is read for {missing}; add or map it")
     answers = dict(sheet.answers.columns)
     for position, (text, own) in days.items():
         answers = {key: other for key, other in answers.items() if other is not header.answers.get(position)}

@@ -3,6 +3,7 @@
 import datetime as dt
 from collections.abc import Iterable
 from copy import copy
+from dataclasses import replace
 
 from wsrp_framework import InputError
 from wsrp_framework.toolkit import some
@@ -23,6 +24,8 @@ class WeekDays(DayChoice):
     is_of_a_week = True
 
     def __init__(self, settings: Settings, mapping: DayMapping) -> None:
+        if mapping.week:
+            settings.values["date"], mapping = mapping.week, replace(mapping, date=None)
         super().__init__(settings, mapping)
         self.numbers = range(settings.values.get(DAYS, WEEK))
         self.number = 0
@@ -91,7 +94,8 @@ class WeekDays(DayChoice):
     def checked(self, row: Row, column: str, found: Recurrence) -> Recurrence:
         """If it can be placed in this week."""
         dates = [text for text in (found.first, found.last) if text]
-        if dates and not self.is_known(row.table, row.table.positions[column], dates):
+        holder = next(filter(row.has, ("first_date", "last_date")), column)
+        if dates and not self.is_known(row.table, row.table.positions[holder], dates):
             return found._replace(step=None, first=None, last=None)
         if found.first and found.last and self.days_on(found.last) < self.days_on(found.first):
             raise BadCell("has a last date before its first; mend one of them")

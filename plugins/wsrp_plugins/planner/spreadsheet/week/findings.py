@@ -19,6 +19,7 @@ _COLUMNS = {  # Those that may hold each field, the likeliest first.
     "group": ("all_or_none",),
     "id": ("client", "client_id", "id"),
 }
+_PINNED = "a pin needs the visit's days to be fixed; name them, or put the worker under preferred_workers"
 
 
 class DailyNotes:
@@ -53,7 +54,7 @@ class WeekFindings(CoreFindings):
         """Those that no single day has."""
         for fault in faults(week):
             if (found := self._cell(fault)) is not None:
-                found[0].add_fault(found[1], fault.message)
+                found[0].add_fault(found[1], _PINNED if fault.field == "pinned_workers" else fault.message)
             elif fault.section == "weights" and fault.field in self._settings.rows:
                 self._settings.rows[fault.field].add_fault("value", f"{fault.field} {fault.message}")
 

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import asdict, dataclass, field, replace
 from functools import partial
-from itertools import islice
+from itertools import islice, product
 
 from wsrp_framework import Client, Instance, Link, Person, Week, Worker, week_of
 from wsrp_framework.toolkit import WEEK_TERMS, check_week_size, did_you_mean, some
@@ -23,13 +23,14 @@ from wsrp_plugins.planner.spreadsheet.tables.side_tables import SideTables
 from wsrp_plugins.planner.spreadsheet.tables.visits import VisitReader
 from wsrp_plugins.planner.spreadsheet.tables.workers import Attendance, WorkerReader
 from wsrp_plugins.planner.spreadsheet.week import headings, rules
+from wsrp_plugins.planner.spreadsheet.week.amending import Amender, Call, DayOfCalls
 from wsrp_plugins.planner.spreadsheet.week.days import WeekDays
 from wsrp_plugins.planner.spreadsheet.week.findings import DailyNotes, WeekFindings
-from wsrp_plugins.planner.spreadsheet.week.one_offs import Call, DayOfCalls, OneOffs
+from wsrp_plugins.planner.spreadsheet.week.one_offs import OneOffs
 from wsrp_plugins.planner.spreadsheet.week.schedule import Schedule
 from wsrp_plugins.planner.spreadsheet.week.series import SeriesNames
 
-_LIKE_CHANGES = re.compile(r"(?i)cancel|one.?off|exception|change|amend")
+_TITLES = {"changes": r"(?i)cancel|one.?off|exception|change|amend", "absences": r"(?i)absen|leave"}
 
 
 @dataclass
@@ -57,7 +58,10 @@ class WholeWeek(Day):
         week = {number: self._calls(number, rotas[max(0, min(number, days.numbers[-1]))]) for number in self._calendars}
         series = self._series.rules({call.visit.id for own in week.values() for call in own.calls})
         known = {name: rule for name, (rule, _) in series.items()}
-        self._one_offs.apply(week, known, self._series.known(), self._series.clients, self.worker_reader.ids)
+        if not (self.visits.is_usable and self.workers.is_usable):
+            self.findings.raise_errors()  # Whatever names a visit or a worker would be a fault too.
+        amender = Amender(week, days, known, self._series.known(), self._series.clients, self.worker_reader.ids)
+        amender.apply(self._one_offs.current)
         calls = [week[number] for number in days.numbers]
         visits = [call.visit for own in calls for call in own.calls]
         for number, rota in enumerate(rotas):
@@ -192,8 +196,8 @@ class WholeWeek(Day):
                 workers=tuple(worker for rota in rotas for worker in rota.workers),
             )
         )
-        self._question_changes()
         self._question(together)
+        self._question_dated_sheets()
         visits, workers = iter(together.visits), iter(together.workers)
         listed, used, days = list(self._listed_links()), set(), []
         for number, (own, rota) in enumerate(zip(calls, rotas, strict=True)):
@@ -231,21 +235,17 @@ class WholeWeek(Day):
             found = row.get("days", partial(days.fixed_days, row, "days"))
             yield row, link, [number for number in days.numbers if found is None or days.falls_on(found, number)]
 
-    def _question_changes(self) -> None:
-        """A second sheet of one-offs, or one under another title, must not go unread."""
-        sources = self.sources
-        for label in sources.unread():
-            sheet = sources.peek(label) if _LIKE_CHANGES.search(sources.titles[label]) else None
-            if sheet and len(sheet.rows) > 1 and "date" in Header(sheet, self.format.tables["changes"]).positions:
-                readings = {"it holds them": "changes"} if "changes" not in sources.labels else {}
-                sources.ask(
-                    label,
-                    "this is not read, but looks like one-off changes. Keep all of those in one table named 'changes'",
-                    *(
-                        Reading(why, sources.entry(label, role))
-                        for why, role in (readings | {"it does not bear on the plan": IGNORE}).items()
-                    ),
-                )
+    def _question_dated_sheets(self) -> None:
+        """A second sheet of one-offs or of leave, or one under another title, must not go unread."""
+        sources, asked = self.sources, {doubt.sheet for doubt in self.findings.doubts}
+        for label, (role, pattern) in product(sources.unread(), _TITLES.items()):
+            title = sources.titles[label]
+            sheet = sources.peek(label) if re.search(pattern, title) and title not in asked else None
+            if sheet and len(sheet.rows) > 1 and "date" in Header(sheet, self.format.tables[role]).positions:
+                meant = {} if role in sources.labels else {f"it is the {role}": role}
+                meant |= {"it does not bear on the plan": IGNORE}
+                question = f"this is not read, but looks like {role}. Keep those in one table named {role!r}"
+                sources.ask(label, question, *(Reading(why, sources.entry(label, own)) for why, own in meant.items()))
 
     def _people(self, rotas: Sequence[_Rota]) -> list[tuple[Person, Row]]:
         attendance: dict[str, list[Attendance]] = {}

@@ -118,6 +118,8 @@ def _day_count(cell: Cell) -> int:
 def _last_end(row: Row, days: WeekDays, cell: Cell) -> float:
     """From a date and a time; or a weekday and a time, which is the last such before the week gets under way."""
     cell = cell.shown if isinstance(cell, Padded) else cell
+    if serial := re.fullmatch(r"([4-6]\d{4})[.,](\d+)", str(cell)):  # A cell that has lost its format.
+        cell = f"{serial[1]} {times.exact_clock(round(float(f'0.{serial[2]}') * DAY))}"
     if (minute := read_or(cell, times.time_of_day, None)) is not None:
         if 0 <= minute <= NOON:
             raise BadCell("could be on the week's first day or before it; put the date or the weekday in front")

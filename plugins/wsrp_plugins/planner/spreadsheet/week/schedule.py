@@ -21,6 +21,7 @@ from wsrp_plugins.planner.spreadsheet.week.headings import DayColumn
 
 STARTS = ("earliest", "usual_time", "windows")
 _SAYING_WHEN = ("date", "days", "frequency", "times_a_week", "patterns")
+_ONCE = re.compile(r"once|one.?off|ad.?hoc|single|none|no|1")
 _SMALL_HOURS = (60, 6 * 60)
 
 
@@ -79,11 +80,24 @@ class Schedule:
             table.add_fault("there are columns for other dates, but none for the week that is planned; add them")
 
     def _check_dated(self, row: Row, text: str) -> None:
-        for name in _SAYING_WHEN[1:]:
-            is_once = re.fullmatch(r"once|one.?off|ad.?hoc|single|none|no|1", numbers.simplified(row.cell(name)))
-            if row.has(name) and not is_once and not _is_its_weekday(row.cell(name), text):
-                advice = "For a visit that repeats, put the date under 'first_date'"
-                row.add_fault(name, f"{str(row.cell(name))!r} does not fit the row's date, {text}. {advice}")
+        """Nothing else in the row may say that it repeats."""
+        number, days = self.dated[row.number], self._days
+        wrong = [
+            name
+            for name in filter(row.has, _SAYING_WHEN[1:])
+            if not (_ONCE.fullmatch(numbers.simplified(row.cell(name))) or _is_its_weekday(row.cell(name), text))
+        ]
+        marks = self._read_marks(row)
+        wrong += [one.name for one in self._columns if one.day in marks and not _is_its_weekday(one.day, text)]
+        if (
+            days.date
+            and possible_dates(last := row.cell("last_date"))
+            and days.number_of(last) > max(number, days.number_of(text)) + 1
+        ):
+            wrong.append("last_date")
+        for name in wrong[:1]:
+            advice = "For a visit that repeats, put the date under 'first_date', and give its days"
+            row.add_fault(name, f"{str(row.cell(name))!r} does not fit the row's date, {text}. {advice}")
 
     def _read_marks(self, row: Row) -> dict[str, Mark]:
         marks = {column.day: row.get(column.name, partial(_mark, row, column)) for column in self._columns}
@@ -99,7 +113,8 @@ class Schedule:
             "patterns": patterns,
         }
         marks = self._marks[row.number]
-        found = Recurrence(tuple(day for text in marks for day in sorted(weekdays(text))))
+        has_dates = not all(map(weekdays, marks))
+        found = Recurrence(() if has_dates else tuple(day for text in marks for day in sorted(weekdays(text))))
         for name, parse in parts.items():
             found = row.get(name, lambda cell: found.joined(parse(cell))) or found  # noqa: B023
         given = [name for name in _SAYING_WHEN if row.has(name)]

@@ -111,7 +111,8 @@ class SeriesNames:
             else:
                 calls.setdefault(entry.stem, []).append(entry)
         for call in (call for entries in calls.values() for call in _same_calls(entries)):
-            if call[0].id and not call[1:]:
+            # Among usual visits, such a row is an extra one. In an export, its id would be another next week.
+            if call[0].id and not call[1:] and len(dated) < len(self.entries):
                 self._give(call[0].id, call)
             else:
                 self._make_up(call)
