@@ -44,8 +44,9 @@ report: null # The roster and HTML report: for single runs, and in sweeps if tru
 checkpoint_seconds: 5
 
 start: null # An earlier plan, roster or run folder. The day's record beside it is read too, and these add to it.
-now: null # A time such as 11:00. The stops of `start` that began before it are kept as they were.
-absent: [] # Workers, from now on, until they are named in `back`.
+week: null # The first date of the week to plan from a week's file, or next: the one after that of `start`.
+now: null # A time such as 11:00, or "Wed 11:00" in a week. The stops of `start` that began before it are kept as they were.
+absent: [] # Workers, from now on, until they are named in `back`. In a week also "Ann until Fri".
 back: []
 made: [] # Visits, whatever the plan says of them.
 missed: []
@@ -68,7 +69,7 @@ hydra:
       _target_: wsrp_framework.cli.hydra.sweep.SweepCallback
   help:
     template: |
-      wsrp: plan a day of home-care visits.
+      wsrp: plan a day or a week of home-care visits.
 
         wsrp instance=monday.xlsx
         wsrp variant=rcagadp instance=F03 seed=1 threads=2 stop.seconds=10 hydra.run.dir=out
@@ -87,4 +88,4 @@ hydra:
       Settings (`wsrp --cfg job` shows them all):
         instance, columns, seed, threads, stop.seconds, stop.generations, stop.evaluations, stop.stagnation,
         population_size, crossover_rate, mutation_rate, patience, bound, weights.NAME, plugins, report,
-        checkpoint_seconds, start, now, absent, back, made, missed, pin, unpin, change_cost, late_limit
+        checkpoint_seconds, start, week, now, absent, back, made, missed, pin, unpin, change_cost, late_limit

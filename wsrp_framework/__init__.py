@@ -28,6 +28,7 @@ from wsrp_framework.model.weeks.days import day_of, plan_on, week_of, week_plan
 from wsrp_framework.replanning.handouts import Booking, Handout
 from wsrp_framework.replanning.record import DayRecord
 from wsrp_framework.replanning.record_files import load_record, save_record
+from wsrp_framework.replanning.weeks.record import WeekRecord
 from wsrp_framework.results.result import Evaluation, Result
 
 __all__ = [
@@ -80,6 +81,7 @@ __all__ = [
     "Visit",
     "WalkerView",
     "Week",
+    "WeekRecord",
     "Weights",
     "Worker",
     "WsrpError",

@@ -1,8 +1,10 @@
 """Solving from Python, without Hydra."""
 
+import datetime as dt
 import inspect
 import logging
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from functools import cache
 from pathlib import Path
@@ -14,6 +16,7 @@ from wsrp_framework.base.files import user_path
 from wsrp_framework.base.numpy_values import plain_model
 from wsrp_framework.engine.run import PreparedRun
 from wsrp_framework.engine.stepping import Observer, SteppedRun
+from wsrp_framework.io.dating import dated
 from wsrp_framework.io.migrations import recorded_terms
 from wsrp_framework.io.storage import load_for_run
 from wsrp_framework.loading.registry import PluginSource, Registry
@@ -24,12 +27,13 @@ from wsrp_framework.model.instance import Instance
 from wsrp_framework.model.plan import Plan
 from wsrp_framework.model.scoring.scorer import check_references
 from wsrp_framework.model.timing.plan_mode import Orders, TimedPlan, timed, untimed
+from wsrp_framework.model.validation.faults import validate
 from wsrp_framework.replanning.opening import Start
-from wsrp_framework.replanning.record import DayRecord
 from wsrp_framework.replanning.record_files import RECORD, joined_record, stored_record
 from wsrp_framework.replanning.reviewing import reviewed
+from wsrp_framework.replanning.weeks.record import AnyRecord, WeekRecord
 from wsrp_framework.results.result import Result
-from wsrp_framework.settings.schema import Settings, selected
+from wsrp_framework.settings.schema import NEXT, Settings, selected
 from wsrp_framework.settings.variants import settings_of
 
 Arguments = ParamSpec("Arguments")
@@ -51,7 +55,8 @@ class Run(SteppedRun):
         stagnation: int | None = None,
         seed: int | None = None,
         threads: int | None = None,
-        start: DayRecord | Plan | str | Path | None = None,
+        start: AnyRecord | Plan | str | Path | None = None,
+        week: str | dt.date | None = None,
         now: str | float | None = None,
         settings: Mapping[str, Any] | None = None,
         plugins: Iterable[PluginSource] = (),
@@ -65,11 +70,12 @@ class Run(SteppedRun):
             "stop.stagnation": stagnation,
             "seed": seed,
             "threads": threads,
+            "week": week and str(week),
             "now": now,
         }
         overrides = {**(settings or {}), **{key: value for key, value in named.items() if value is not None}}
         parsed = settings_of(variant or overrides.pop("variant", None), overrides)
-        instance, start = plain_model(instance), start if isinstance(start, DayRecord) else plain_model(start)
+        instance, start = plain_model(instance), start if isinstance(start, AnyRecord) else plain_model(start)
         self._prepared = prepare(instance, start or parsed.start, parsed, _sources(parsed, plugins))
         self._observers = [observer] if observer else []
         self._checkpoint = None if checkpoint is None else Path(checkpoint)
@@ -96,11 +102,12 @@ def _taking(maker: Callable[Arguments, Run]) -> Callable[[Callable[..., Result]]
 
 @_taking(Run)
 def solve(*arguments: Any, **keywords: Any) -> Result:
-    """Plan a day.
+    """Plan a day or a week.
 
     `variant` is a name or a YAML file.
     `start` is the day's record, or a plan, a roster or a run's folder, with which its record is read.
-    With `now`, a time such as "11:00", the stops of `start` that began earlier are kept as they were.
+    `week` is the first date of the week to plan, or "next". From an earlier week's `start`, it keeps carers and times.
+    With `now`, a time such as "11:00" or "Wed 11:00", the stops of `start` that began earlier are kept as they were.
     `settings` takes any other key of the command line, such as {"crossover": "hux"}. `plugins` are .py files,
     or modules or objects with hooks. With `checkpoint`, the run saves itself to that file and resumes from it.
     Ctrl-C ends the search early and returns the best plan so far.
@@ -122,6 +129,9 @@ def best_times(
     """
     plan = plain_model(orders) if isinstance(orders, Plan) else untimed(orders)
     chosen = None if workers is None else {workers} if isinstance(workers, str) else set(workers)
+    if chosen is not None and instance.week:  # A person stands for all their shifts.
+        shifts = {one.id for one in instance.workers if one.person in chosen}
+        chosen = chosen.difference(instance.people) | shifts
     return timed(joined(instance, plugins), plan, chosen)
 
 
@@ -145,7 +155,7 @@ def candidates(
 
 def review(
     instance: Instance,
-    record: DayRecord,
+    record: AnyRecord,
     *,
     settings: Mapping[str, Any] | None = None,
     plugins: Iterable[PluginSource] = (),
@@ -156,7 +166,7 @@ def review(
     return reviewed_result(plain_model(instance), record, with_ids(parsed, instance), registry)
 
 
-def reviewed_result(day: Instance, record: DayRecord, settings: Settings, registry: Registry) -> Result:
+def reviewed_result(day: Instance, record: AnyRecord, settings: Settings, registry: Registry) -> Result:
     found, plan, scored = reviewed(day, record, settings, registry)
     return Result(**found.outcome(found.instance, plan), score=scored, variant="review", stop_reason="finished")
 
@@ -166,9 +176,8 @@ def prepare(
 ) -> PreparedRun:
     registry = Registry(plugins)
     path = user_path(start) if isinstance(start, str | Path) else None
-    stored = stored_record(path) if path else start if isinstance(start, DayRecord) else None
-    if not isinstance(instance, Instance):
-        instance = load_day(instance, stored, settings, plugins)
+    stored = stored_record(path) if path else start if isinstance(start, AnyRecord) else None
+    instance = load_day(instance, stored, settings, plugins)
     if isinstance(start, str | Path):
         start = joined_record(stored, user_path(start), instance, plugins)
     if path and stored is None:
@@ -181,19 +190,45 @@ def _sources(settings: Settings, plugins: Iterable[PluginSource]) -> list[Plugin
 
 
 def with_ids(settings: Settings, day: Instance) -> Settings:
+    if day.week:  # Its names may be followed by days, and are read with those.
+        return settings
     workers = {name: _ids(getattr(settings, name), day.worker_by_id) for name in ("absent", "back")}
     visits = {name: _ids(getattr(settings, name), day.clients) for name in ("made", "missed", "pin", "unpin")}
     named: dict[str, Any] = workers | visits
     return replace(settings, **named)
 
 
-def load_day(name: str | Path, record: DayRecord | None, settings: Settings, plugins: list[PluginSource]) -> Instance:
-    """A term of the day's that its record has dropped needs no plugin."""
-    if record and record.rules.drops_terms:
-        day = load_for_run(name, plugins, True, settings.columns)
-        if record.is_of(day):
-            return day
-    return load_for_run(name, plugins, settings.drops_terms, settings.columns)
+def load_day(
+    given: Instance | str | Path, record: AnyRecord | None, settings: Settings, plugins: list[PluginSource]
+) -> Instance:
+    """The day, or the week that the settings or the record name."""
+
+    def read(week: str | None) -> Instance:
+        if isinstance(given, Instance):
+            return given if week is None else dated(validate(given), week)
+        if record and record.rules.drops_terms:  # A term that the record has dropped needs no plugin.
+            day = load_for_run(given, plugins, True, settings.columns, week)
+            if record.is_of(day) or day.week:
+                return day
+        return load_for_run(given, plugins, settings.drops_terms, settings.columns, week)
+
+    last = record if isinstance(record, WeekRecord) and record.date else None
+    if settings.week == NEXT:
+        if last:
+            return read(_week_after(str(last.date)))
+        if (day := read(None)).week is None:
+            raise InputError(f"week=next is given, but {day.name!r} is one day")
+        return read(_week_after(day.date)) if day.date else day
+    if settings.week is None and last and last.is_moved:
+        with suppress(InputError):  # A file that has no date may need one to be read at all.
+            if (day := read(None)).week is None or (day.date or "") >= str(last.date):
+                return day
+        return read(last.date)
+    return read(settings.week)
+
+
+def _week_after(date: str) -> str:
+    return (dt.date.fromisoformat(date) + dt.timedelta(weeks=1)).isoformat()
 
 
 def _forgotten(start: Path, instance: Instance, settings: Settings) -> list[str]:

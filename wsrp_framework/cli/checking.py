@@ -15,7 +15,7 @@ from wsrp_framework.io.migrations import RecordedTerm, recorded_terms
 from wsrp_framework.io.storage import naming
 from wsrp_framework.loading.registry import PluginSource, Registry
 from wsrp_framework.loading.terms import with_terms
-from wsrp_framework.model.formats.plan_json import FORMAT, plan_from_json
+from wsrp_framework.model.formats.plan_json import FORMAT, WEEK_FORMAT, plan_from_json
 from wsrp_framework.model.instance import Instance
 from wsrp_framework.model.plan import Plan, Route
 from wsrp_framework.model.scoring.scorer import Score, score
@@ -25,13 +25,17 @@ from wsrp_framework.model.validation.faults import validate
 from wsrp_framework.replanning.adjusting import reweighted
 from wsrp_framework.replanning.record import DayRecord, recognised
 from wsrp_framework.replanning.record_files import joined_record, plan_at, stored_record, with_plan
-from wsrp_framework.replanning.reviewing import reviewed, without_cancelled
+from wsrp_framework.replanning.reviewing import is_cancelled, reviewed, without_cancelled
 from wsrp_framework.replanning.rules_in_force import missing_plugin
+from wsrp_framework.replanning.weeks.record import AnyRecord, record_of
 from wsrp_framework.results.result import Result
 from wsrp_framework.settings.schema import Settings, selected
 from wsrp_framework.settings.variants import settings_of
 
-_KEYS = ("columns", "plugins", "term", "weights", "variant", "now", "absent", "back", "made", "missed", "late_limit")
+_KEYS = (
+    *("columns", "plugins", "term", "weights", "variant"),
+    *("week", "now", "absent", "back", "made", "missed", "late_limit"),
+)
 
 
 class Checked(NamedTuple):
@@ -40,7 +44,7 @@ class Checked(NamedTuple):
     score: Score
     cancelled: dict[str, list[str]]  # The workers of each visit that the plan has and the day lacks.
     timed: TimedPlan | None  # If its starts were found here.
-    record: DayRecord
+    record: AnyRecord
 
 
 def settings_from(words: list[str]) -> tuple[Settings, bool]:
@@ -81,7 +85,7 @@ class Check:
             else:
                 day = self._judged(self._stored.plan if self._stored and self._has_facts else Plan()).instance
                 cancelled, free = {}, set()
-                if orders.teams().keys() <= self._day.clients.keys():  # Or else timing it names the stranger.
+                if _is_known(self._day, orders):  # Or else timing it names the stranger.
                     orders, cancelled = without_cancelled(day, orders)
             found = timed(day, orders, unpinned=free)
             return self._judged(found.plan)._replace(cancelled=cancelled, timed=found)
@@ -101,7 +105,7 @@ class Check:
             )
             found, plan, scored = reviewed(day, record, settings, self._registry)
             teams = (found.earlier or plan).teams()
-            cancelled = {visit: list(teams[visit]) for visit in teams if visit not in found.instance.visit_by_id}
+            cancelled = {visit: list(teams[visit]) for visit in teams if is_cancelled(found.instance, visit)}
             return Checked(found.instance, plan, scored, cancelled, None, record)
         plan, notes = plan_at(path, day, self._plugins) if given is None else (given, [])
         day = replace(day, notes=(*day.notes, *notes))
@@ -109,11 +113,16 @@ class Check:
             day = _with_rules(day, path, settings, self._is_chosen, self._registry)
         else:
             day = reweighted(day, replace(settings, drops_terms=False), self._registry)
-        plan, cancelled = recognised(DayRecord.of(day, plan), day).plan, {}
+        plan, cancelled = plan if day.week else recognised(DayRecord.of(day, plan), day).plan, {}
         is_roster = path.is_file() and Source(path).json is None  # It outlives changes to the day.
-        if is_roster or plan.teams().keys() <= day.clients.keys():
+        if is_roster or _is_known(day, plan):
             plan, cancelled = without_cancelled(day, plan)
-        return Checked(day, plan, score(day, plan), cancelled, None, DayRecord.of(day, plan))
+        return Checked(day, plan, score(day, plan), cancelled, None, record_of(day, plan))
+
+
+def _is_known(day: Instance, plan: Plan) -> bool:
+    """Whether the day's file has each of its visits, if only as cancelled or on another day of the week."""
+    return all(visit in day.clients or not is_cancelled(day, visit) for visit in plan.teams())
 
 
 def _orders(document: Any) -> Plan | None:
@@ -123,13 +132,13 @@ def _orders(document: Any) -> Plan | None:
         lacking = [stop.get("start") is None for stop in stops]
     except (TypeError, KeyError, AttributeError):
         return None  # It is some other file, or its reader will say what is wrong.
-    if document.get("format") != FORMAT or not any(lacking):
+    if document.get("format") not in (FORMAT, WEEK_FORMAT) or not any(lacking):
         return None
     for stop in compress(stops, lacking):
         stop["start"] = 0
     plan, flags = plan_from_json(document), iter(lacking)
     untimed = (tuple(replace(s, start=math.nan) if next(flags) else s for s in route.stops) for route in plan.routes)
-    return Plan(tuple(map(Route, (route.worker for route in plan.routes), untimed)))
+    return Plan(tuple(map(Route, (route.worker for route in plan.routes), untimed)), is_week=plan.is_week)
 
 
 def _with_rules(instance: Instance, plan: Path, settings: Settings, is_chosen: bool, registry: Registry) -> Instance:

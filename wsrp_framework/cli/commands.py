@@ -10,6 +10,8 @@ from wsrp_framework.cli.terminal import say
 from wsrp_framework.contract.hookspecs import ROLES
 from wsrp_framework.io.storage import load_instance, save_instance, save_plan
 from wsrp_framework.loading.registry import Registry
+from wsrp_framework.model.week import parted
+from wsrp_framework.model.weeks.words import day_name
 
 
 def check(arguments: list[str]) -> int:
@@ -28,8 +30,8 @@ def check(arguments: list[str]) -> int:
         nargs="*",
         default=[],
         metavar="KEY=VALUE",
-        help="columns, plugins, term, term.NAME.OPTION, weights.NAME, variant, now, absent, back, made, missed or "
-        "late_limit, as in a run",
+        help="columns, plugins, term, term.NAME.OPTION, weights.NAME, variant, week, now, absent, back, made, missed "
+        "or late_limit, as in a run",
     )
     parser.add_argument("--retime", action="store_true", help="find the best times even if the plan has its own")
     parser.add_argument(
@@ -45,7 +47,11 @@ def check(arguments: list[str]) -> int:
     checker = Check(options.instance, options.plan, settings, is_chosen, sources)
     instance, plan, scored, cancelled, timed, _ = found = checker.checked(options.retime)
     for visit, team in cancelled.items():
-        say(f"Cancelled: {visit} is not in the day, so it is left out of the check. Tell {', '.join(team)}.")
+        if instance.week:
+            (name, day), team = parted(visit), [parted(shift)[0] for shift in team]
+            visit = f"{name} on {day_name(instance, day or 0)}"
+        kind = "week" if instance.week else "day"
+        say(f"Cancelled: {visit} is not in the {kind}, so it is left out of the check. Tell {', '.join(team)}.")
     for note in instance.notes:
         say(f"Note: {note}")
     if timed:
@@ -68,20 +74,24 @@ def check(arguments: list[str]) -> int:
 
 def export(arguments: list[str]) -> int:
     """Write an instance as .json, as .xlsx, or as a folder of CSV files."""
+    from wsrp_framework.cli.summary import size_of
+
     parser = _parser(export)
     parser.add_argument("instance", help="a bundled name, a file or a folder")
     parser.add_argument("file", type=Path, help="its ending picks the format; no ending means a folder of CSV")
-    parser.add_argument("words", nargs="*", default=[], metavar="columns=FILE", help="a mapping file, as in a run")
+    parser.add_argument("words", nargs="*", default=[], metavar="KEY=VALUE", help="columns or week, as in a run")
     options = parser.parse_intermixed_args(arguments)
-    if stray := [word for word in options.words if not word.startswith("columns=")]:
-        raise ConfigError(f"cannot read {stray[0]!r}: after the instance and the file, only columns=FILE may follow")
+    if stray := [word for word in options.words if not word.startswith(("columns=", "week="))]:
+        raise ConfigError(f"cannot read {stray[0]!r}: after the file, only columns=FILE or week=DATE may follow")
     refuse_existing(options.file)
-    columns = options.words[-1].removeprefix("columns=") if options.words else None
-    instance = load_instance(options.instance, plugins=options.plugin, columns=columns)
+    given = dict(word.split("=", 1) for word in options.words)
+    instance = load_instance(
+        options.instance, plugins=options.plugin, columns=given.get("columns"), week=given.get("week")
+    )
     for note in instance.notes:
         say(f"Note: {note}")
     save_instance(instance, options.file, plugins=options.plugin)
-    say(f"Wrote {options.file}: {len(instance.visits)} visits, {len(instance.workers)} workers.")
+    say(f"Wrote {options.file}: {size_of(instance)}.")
     return 0
 
 

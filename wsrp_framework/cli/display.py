@@ -12,6 +12,7 @@ from rich.table import Table
 from rich.text import Text
 
 from wsrp_framework.api import COMPILING
+from wsrp_framework.cli.summary import size_of
 from wsrp_framework.cli.terminal import console, say
 from wsrp_framework.contract.snapshot import Snapshot
 from wsrp_framework.engine.run import PreparedRun
@@ -82,7 +83,7 @@ class Display:
 @contextmanager
 def progress_display(run: PreparedRun) -> Iterator[Display]:
     instance = run.instance
-    say(f"{instance.name}: {len(instance.visits):,} visits, {len(instance.workers):,} workers; {run.settings.variant}")
+    say(f"{instance.name}: {size_of(instance)}; {run.settings.variant}")
     display = Display(run, plain=not sys.stdout.isatty())
     if sys.stdout.isatty():
         with Live(display, console=console(), refresh_per_second=4, transient=True):

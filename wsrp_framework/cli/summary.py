@@ -4,17 +4,26 @@ from itertools import islice
 from pathlib import Path
 
 from wsrp_framework.cli.terminal import console, printable, say
+from wsrp_framework.model.changes import Change
 from wsrp_framework.model.explain.reasons import breaches, shortfalls
 from wsrp_framework.model.instance import Instance
 from wsrp_framework.model.plan import Plan, clock_of
 from wsrp_framework.model.scoring.measuring import TermValues
 from wsrp_framework.model.scoring.scorer import Score, on_its_days
 from wsrp_framework.model.timing.plan_mode import TimedPlan
+from wsrp_framework.model.week import parted
 from wsrp_framework.model.weeks.choices import not_due
-from wsrp_framework.model.weeks.words import in_words
+from wsrp_framework.model.weeks.words import day_name, in_words
 from wsrp_framework.results.result import Result
 
 _LINES = 10
+
+
+def size_of(instance: Instance) -> str:
+    """A week's visits are those that are due."""
+    visits = len(instance.visits) - len(not_due(instance, ()))
+    days = f" in {instance.week.days} days" if instance.week else ""
+    return f"{visits:,} visits{days}, {len(instance.people):,} workers"
 
 
 def show_summary(result: Result, folder: Path, files: list[str]) -> None:
@@ -32,13 +41,20 @@ def show_summary(result: Result, folder: Path, files: list[str]) -> None:
         say(f"That is too wide to judge the plan by: {_why_wide(result)}.")
     if result.changes is not None:
         say(f"Visits changed: {len(result.changes)}.")
-        show_some([change.told(clock_of(result.instance)) for change in result.changes], _LINES)
+        show_some([_told(result.instance, change) for change in result.changes], _LINES)
     show_findings(result.instance, result.plan, result.score, _LINES)
     for note in result.instance.notes:
         say(f"Note: {note}")
     for credit in result.instance.credits:
         say(credit)
     say(f"Files in {folder}: {', '.join(files)}")
+
+
+def _told(instance: Instance, change: Change) -> str:
+    if instance.week is None:
+        return change.told(clock_of(instance))
+    day = parted(change.visit)[1] or 0
+    return f"{day_name(instance, day)}: {change.plain().told(clock_of(instance, day))}"
 
 
 def show_times(timed: TimedPlan) -> None:

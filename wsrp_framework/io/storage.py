@@ -10,6 +10,7 @@ from wsrp_framework.base.errors import InputError, PluginError
 from wsrp_framework.base.files import Source, user_path, write_json
 from wsrp_framework.base.wording import condensed
 from wsrp_framework.io import migrations, standins
+from wsrp_framework.io.dating import dated, first_date
 from wsrp_framework.io.folders.transaction import settle
 from wsrp_framework.loading.registry import PluginSource, Registry
 from wsrp_framework.loading.terms import joined, without_terms
@@ -28,30 +29,40 @@ _REAL_MINUTES = "real_minutes"  # In a day's JSON: its times are not readings of
 
 
 def load_instance(
-    name: str | Path, *, plugins: Iterable[PluginSource] = (), columns: str | Path | None = None
+    name: str | Path, *, plugins: Iterable[PluginSource] = (), columns: str | Path | None = None, week: object = None
 ) -> Instance:
     """A bundled stand-in by name, or a file or folder in any format that a reader recognises.
 
     `columns` is a mapping file, which says what a spreadsheet's headings and values mean.
+    `week` is the first date of the week to read from a week's file, if that is not its own.
     """
-    return joined(_read_instance(name, plugins, columns), plugins)
+    return load_for_run(name, plugins, False, columns, None if week is None else first_date(week))
 
 
 def load_for_run(
-    name: str | Path, plugins: Iterable[PluginSource], drops_terms: bool, columns: str | Path | None = None
+    name: str | Path,
+    plugins: Iterable[PluginSource],
+    drops_terms: bool,
+    columns: str | Path | None = None,
+    week: str | None = None,
 ) -> Instance:
     """A term that the run drops needs no plugin."""
-    instance = _read_instance(name, plugins, columns)
+    instance = _read_instance(name, plugins, columns, week)
+    if week is not None:
+        with naming(user_path(name)):
+            instance = dated(instance, week)
     return joined(without_terms(instance) if drops_terms else instance, plugins)
 
 
-def _read_instance(name: str | Path, plugins: Iterable[PluginSource], columns: str | Path | None) -> Instance:
+def _read_instance(
+    name: str | Path, plugins: Iterable[PluginSource], columns: str | Path | None, week: str | None
+) -> Instance:
     path = user_path(name)
     if isinstance(name, str) and name.upper() in standins.SIZES and not shadows_a_name(path):
         return standins.stand_in(name.upper())
     if not path.exists():
         raise InputError(f"{name}: no such file or folder. Give a path, or a bundled name from A01 to F07")
-    source = Source(path, None if columns is None else user_path(columns))
+    source = Source(path, None if columns is None else user_path(columns), week)
     with naming(path):
         if not _is_ours(source):
             found = _ask(Registry(plugins), "reader", Instance, source)

@@ -6,6 +6,7 @@ from typing import Literal, NamedTuple
 
 from wsrp_framework.model.instance import TOLERANCE, Instance
 from wsrp_framework.model.plan import Plan, clock
+from wsrp_framework.model.week import on_day, parted
 
 
 @dataclass(frozen=True)
@@ -25,6 +26,18 @@ class Change:
 
     def __str__(self) -> str:
         return self.told(clock)
+
+    def on_day(self, day: int) -> "Change":
+        """With a week's ids."""
+        return self._renamed(lambda name: on_day(name, day))
+
+    def plain(self) -> "Change":
+        """The reverse."""
+        return self._renamed(lambda name: parted(name)[0])
+
+    def _renamed(self, new: Callable[[str], str]) -> "Change":
+        before, after = (tuple(map(new, team)) for team in (self.workers_before, self.workers_after))
+        return replace(self, visit=new(self.visit), workers_before=before, workers_after=after)
 
     def told(self, time: Callable[[float], str]) -> str:
         """In words, with each time as `time` writes it."""
@@ -51,10 +64,13 @@ class Before(NamedTuple):
 
 
 class Comparison:
-    """A plan, ready to be compared with what stood before."""
+    """A plan, ready to be compared with what stood before.
 
-    def __init__(self, instance: Instance, plan: Plan) -> None:
-        self._instance, self._teams = instance, plan.teams()
+    For one day of a week, `given` also has the visits that were not chosen for it. They are not cancelled.
+    """
+
+    def __init__(self, instance: Instance, plan: Plan, given: Instance | None = None) -> None:
+        self._instance, self._teams, self._given = instance, plan.teams(), given or instance
         unmade = (visit for visit in instance.visits if visit.id not in self._teams and not visit.optional)
         self._missed = {visit.id: None for visit in unmade if instance.is_missed(visit)}
 
@@ -70,6 +86,8 @@ class Comparison:
         starts = min(old.values(), default=None), min(new.values(), default=None)
         client = self._instance.clients.get(name) or before.client
         change = Change(name, tuple(sorted(old)), tuple(sorted(new)), *starts, client=client)
+        if visit is None and (elsewhere := self._given.visit_by_id.get(name)):
+            return replace(change, kind="missed") if self._instance.is_missed(elsewhere) else change
         if visit is None:
             return replace(change, kind="cancelled")
         if name in self._missed:
@@ -83,5 +101,5 @@ class Comparison:
         return change if change.has_new_details else None
 
 
-def changes(instance: Instance, before: Plan, after: Plan) -> tuple[Change, ...]:
-    return Comparison(instance, after).of_day({visit: Before(team) for visit, team in before.teams().items()})
+def changes(instance: Instance, before: Plan, after: Plan, given: Instance | None = None) -> tuple[Change, ...]:
+    return Comparison(instance, after, given).of_day({name: Before(team) for name, team in before.teams().items()})

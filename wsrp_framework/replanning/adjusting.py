@@ -8,7 +8,6 @@ from wsrp_framework.base.errors import ConfigError, InputError, unknown
 from wsrp_framework.base.wording import condensed
 from wsrp_framework.loading.registry import Registry
 from wsrp_framework.loading.terms import with_terms, without_terms
-from wsrp_framework.model.changes import changes
 from wsrp_framework.model.clock_changes import by_the_wall_clock
 from wsrp_framework.model.instance import Assumption, Instance
 from wsrp_framework.model.periods import fits_windows
@@ -17,15 +16,28 @@ from wsrp_framework.model.validation.doubts import with_slips, without_outdated_
 from wsrp_framework.model.validation.faults import validate
 from wsrp_framework.model.validation.penalties import with_weights
 from wsrp_framework.model.validation.pins import check_pins
+from wsrp_framework.model.week import parted
+from wsrp_framework.model.weeks.words import in_words
 from wsrp_framework.replanning.absences import with_absences
 from wsrp_framework.replanning.facts import Facts, facts_of
-from wsrp_framework.replanning.handouts import changes_since
 from wsrp_framework.replanning.holding import held
-from wsrp_framework.replanning.opening import Start, opened, refuse_doubts, told
+from wsrp_framework.replanning.opening import (
+    Start,
+    opened,
+    opened_week,
+    refuse_another_kind,
+    refuse_doubts,
+    told,
+    told_week,
+)
 from wsrp_framework.replanning.past import under_way
 from wsrp_framework.replanning.pinned_times import with_pinned_times
-from wsrp_framework.replanning.record import DayRecord
 from wsrp_framework.replanning.rules_in_force import in_force
+from wsrp_framework.replanning.weeks.facts import WeekFacts, week_facts, week_with_absences
+from wsrp_framework.replanning.weeks.following import with_last_week
+from wsrp_framework.replanning.weeks.habits import Usual
+from wsrp_framework.replanning.weeks.past import week_under_way, with_pins_on_allowed_days
+from wsrp_framework.replanning.weeks.record import AnyRecord, WeekRecord
 from wsrp_framework.settings.schema import Settings, selected
 
 _MINUTES_IN_A_CHANGE = 15  # Moving a visit this far is as unwelcome as sending someone else.
@@ -36,30 +48,25 @@ class Situation:
     """All that a run sets out from."""
 
     instance: Instance  # With the run's terms, weights, absences, past, pins and change cost.
-    facts: Facts
+    facts: Facts | WeekFacts
     earlier: Plan | None  # To start the search from, and to stay near.
     is_replan: bool  # Whether that plan is this day's own, so that there are changes to tell.
     yielding: frozenset[str] = frozenset()  # The visits whose pins give way if no plan can keep them.
 
     def outcome(self, instance: Instance, plan: Plan) -> dict[str, Any]:
         """The fields of a `Result` that follow from the record. `instance` is the day that the plan was made for."""
-        record, found = self.facts.record, None
-        if self.is_replan and record.handouts:
-            found = changes_since(record.handouts, record.renamed, instance, plan)[0]
-        elif self.is_replan:  # Nothing was handed out, but what the run has changed is still worth knowing.
-            found = changes(instance, record.plan, plan)
-        if found:  # A visit that was missed before, and is on no sheet, is no news.
-            found = tuple(
-                one for one in found if one.workers_before or one.workers_after or one.visit not in record.missed
-            )
-        after = self.facts.after(instance, plan)
         return {
-            "instance": instance,
+            "instance": _in_words(instance),
             "given": self.facts.day,
             "plan": replace(plan, is_week=instance.week is not None),
-            "changes": found,
-            "record": after,
+            "changes": self.facts.changes(instance, plan) if self.is_replan else None,
+            "record": self.facts.after(instance, plan),
         }
+
+
+def _in_words(instance: Instance) -> Instance:
+    notes = tuple(in_words(instance, note) for note in instance.notes)
+    return instance if notes == instance.notes else replace(instance, notes=notes)
 
 
 def situation(
@@ -68,10 +75,11 @@ def situation(
     refuse_doubts(day, start, settings)
     found = as_it_stands(day, start, settings, registry, is_steadied=True)
     instance, record, earlier = found.instance, found.facts.record, found.earlier
-    pins = _pins(instance, earlier or Plan(), settings.pin)
-    yielding = frozenset(record.moved if record.now is None else instance.visit_by_id)
-    timed = {visit for visit in pins if record.moved.get(visit, True)}
+    pins, moved = _pins(instance, earlier or Plan(), () if day.week else settings.pin), record.moved
+    yielding = frozenset(moved if record.now is None else instance.visit_by_id)
+    timed = {visit for visit in pins if moved.get(visit, True)}
     instance, starts = held(instance, earlier or Plan(), pins, timed, yielding)
+    instance = with_pins_on_allowed_days(instance, yielding)
     if earlier is not None and pins_times:
         instance = with_pinned_times(with_terms(validate(instance), registry), starts, timed)
     instance = replace(instance, notes=with_slips(by_the_wall_clock(validate(instance))).notes)  # They quote times.
@@ -79,8 +87,7 @@ def situation(
         check_pins(instance)
     notes = [f"The roster is overruled: {message}." for message in record.overruled]
     instance = replace(instance, notes=(*instance.notes, *notes, *condensed(_link_notes(instance))))
-    facts = replace(found.facts, record=replace(record, is_replan=earlier is not None))
-    return replace(found, instance=instance, facts=facts, yielding=yielding)
+    return replace(found, instance=instance, yielding=yielding)
 
 
 def adjusted(
@@ -95,20 +102,35 @@ def as_it_stands(
     """With the rules and the facts, but none of the plan's pins. `is_steadied` puts a price on leaving the plan."""
     if start is None and (settings.pin or settings.change_cost):
         raise ConfigError("pin and change_cost refer to an earlier plan; name one with start=")
-    record, hint = opened(day, start)
+    refuse_another_kind(day, start)
+    record, usual = opened_week(day, start, settings) if day.week else opened(day, start)
     rules, settings, notes = in_force(record.rules, settings, day, registry)
+    is_replan = start is not None if is_steadied else record.is_replan
+    record = replace(record, rules=rules, notes=(*record.notes, *notes), is_replan=is_replan)
     day = reweighted(day, settings, registry)
-    record = told(replace(record, rules=rules, notes=(*record.notes, *notes)), day, settings)
-    facts = facts_of(validate(day), record)
-    earlier = None if start is None else hint or facts.record.plan
-    instance = with_absences(facts.day, facts.record)
+    facts: Facts | WeekFacts
+    if isinstance(record, WeekRecord):
+        day = with_last_week(validate(day), record)
+        record = told_week(record, day, settings)
+        facts = week_facts(day, record)
+        instance = week_with_absences(facts)
+    else:
+        record = told(record, day, settings)
+        facts = facts_of(validate(day), record)
+        instance = with_absences(facts.day, facts.record)
+    earlier = None if start is None else usual.plan if usual else facts.record.plan
     if earlier is not None and is_steadied:
-        instance = _steadied(_remembering(_noting_strangers(instance, earlier, record), earlier), earlier)
+        near = usual or Usual.of(instance, earlier)
+        instance = instance if usual and day.week else _noting_strangers(instance, earlier, record)
+        instance = _steadied(_remembering(instance, near), near)
     elif record.is_replan:  # The day's own previous workers gave way to an earlier plan's.
-        instance = _remembering(instance, record.plan)
-    if record.now is not None:
-        instance = under_way(with_terms(instance, registry), facts)
-    return Situation(with_terms(instance, registry), facts, earlier, start is not None and hint is None)
+        instance = _remembering(instance, Usual.of(instance, record.plan))
+    if facts.record.now is not None:
+        instance = with_terms(instance, registry)
+        instance = (
+            week_under_way(instance, facts, registry) if isinstance(facts, WeekFacts) else under_way(instance, facts)
+        )
+    return Situation(_in_words(with_terms(instance, registry)), facts, earlier, start is not None and usual is None)
 
 
 def reweighted(instance: Instance, settings: Settings, registry: Registry) -> Instance:
@@ -146,13 +168,16 @@ def with_pins(instance: Instance, plan: Plan) -> Plan:
     return Plan.of({worker: [marked(worker, stop) for stop in stops] for worker, stops in plan.stops().items()})
 
 
-def _noting_strangers(instance: Instance, start: Plan, record: DayRecord) -> Instance:
+def _noting_strangers(instance: Instance, start: Plan, record: AnyRecord) -> Instance:
     teams = start.teams()
     if teams and instance.visits and instance.clients.keys().isdisjoint([*teams, *record.visits]):
         raise InputError(f"the start plan has none of the visits of {instance.name!r}; is it for another day?")
     gone = [route.worker for route in start.routes if route.worker not in instance.worker_by_id]
     gone += [visit for visit in teams if visit not in instance.clients]
-    notes = [f"In the start plan but not in this day: {', '.join(gone)}."] if gone else []
+    if instance.week:  # A change of days shows among the changes.
+        known = {*instance.people, *instance.occurrences, *instance.days_off}
+        gone = [name for name in dict.fromkeys(parted(one)[0] for one in gone) if name not in known]
+    notes = [f"In the start plan but not in this {'week' if instance.week else 'day'}: {', '.join(gone)}."] * bool(gone)
     return replace(instance, notes=(*instance.notes, *notes))
 
 
@@ -171,22 +196,21 @@ def _pins(instance: Instance, start: Plan, named: tuple[str, ...]) -> dict[str, 
     return pins
 
 
-def _remembering(instance: Instance, start: Plan) -> Instance:
+def _remembering(instance: Instance, near: Usual) -> Instance:
     if instance.weights.change is None:
         return instance
-    teams = start.teams()
-    visits = (replace(visit, previous_workers=tuple(teams.get(visit.id, ()))) for visit in instance.visits)
+    visits = (replace(visit, previous_workers=near.teams.get(visit.id, ())) for visit in instance.visits)
     return replace(instance, visits=tuple(visits))
 
 
-def _steadied(instance: Instance, start: Plan) -> Instance:
+def _steadied(instance: Instance, near: Usual) -> Instance:
     """Where the rules put a price on times, a visit would be moved for pennies. A change cost then covers that too."""
     weights = instance.weights
     if not isinstance(weights.change, int | float) or not weights.change or instance.is_fixed_time:
         return instance
-    if not (weights.waiting or weights.deviation) or weights.deviation == "hard":
+    if not (weights.waiting or weights.deviation or instance.week) or weights.deviation == "hard":
         return instance
-    starts = start.starts()
+    starts = near.starts
     visits = (replace(visit, preferred_start=starts.get(visit.id, visit.preferred_start)) for visit in instance.visits)
     weight = max(weights.change / _MINUTES_IN_A_CHANGE, float(weights.deviation or 0.0))
     note = Assumption(f"Each minute that a visit is moved from its time in the start plan costs {weight:.3g}.")

@@ -6,9 +6,11 @@ from dataclasses import dataclass, field, replace
 
 from wsrp_framework.base.wording import condensed
 from wsrp_framework.model.breaks import break_times
+from wsrp_framework.model.changes import Change, changes
 from wsrp_framework.model.instance import TOLERANCE, Cancellation, Instance, Visit, Worker
 from wsrp_framework.model.plan import Plan, Route, Stop
 from wsrp_framework.model.travel import Place
+from wsrp_framework.replanning.handouts import changes_since
 from wsrp_framework.replanning.progress import Attendance, Progress, Rests
 from wsrp_framework.replanning.recognising import kind_of_locations
 from wsrp_framework.replanning.record import DayRecord, Departure, KnownVisit, restaffed, stops_by_visit
@@ -24,6 +26,16 @@ class Facts:
     departures: Mapping[str, Departure] = field(default_factory=dict)
     heading_to: Mapping[str, str] = field(default_factory=dict)
     rests: Mapping[str, Rests] = field(default_factory=dict)  # As each worker's sheet has them.
+
+    def changes(self, solved: Instance, plan: Plan) -> tuple[Change, ...]:
+        """Since what was handed out. If nothing was, what the run has changed is still worth knowing."""
+        record = self.record
+        if record.handouts:
+            found = changes_since(record.handouts, record.renamed, solved, plan, self.day)[0]
+        else:
+            found = changes(solved, record.plan, plan, self.day)
+        # A visit that was missed before, and is on no sheet, is no news.
+        return tuple(one for one in found if one.workers_before or one.workers_after or one.visit not in record.missed)
 
     def after(self, solved: Instance, plan: Plan) -> DayRecord:
         """The record once this plan has been made from these facts."""

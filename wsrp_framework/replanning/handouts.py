@@ -112,10 +112,14 @@ def _following(last: Handout | None, new: Handout) -> Handout:
 
 
 def changes_since(
-    handouts: Mapping[str, Handout], renamed: Mapping[str, str], day: Instance, plan: Plan
+    handouts: Mapping[str, Handout],
+    renamed: Mapping[str, str],
+    day: Instance,
+    plan: Plan,
+    given: Instance | None = None,
 ) -> tuple[tuple[Change, ...], dict[str, tuple[Change, ...]]]:
     """From what was handed out to this plan: for the whole day, and as each worker's own last sheet had it."""
-    comparison, whole = Comparison(day, plan), dict[str, Before]()
+    comparison, whole = Comparison(day, plan, given), dict[str, Before]()
     routes, own, today = plan.stops(), {}, entries(day)
     for worker, handout in handouts.items():
         theirs = {}

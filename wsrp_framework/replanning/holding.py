@@ -45,7 +45,8 @@ def held(
                 notes.append(f"{name!r} cannot stay with {', '.join(wanted[name])}, so it is planned afresh: {fault}.")
                 wanted[name] = ()
             elif name in timed:
-                notes.append(f"{name!r} keeps its workers, but not {clock_of(instance)(old[name])}: {fault}.")
+                time = clock_of(instance, instance.visit_by_id[name].day)(old[name])
+                notes.append(f"{name!r} keeps its workers, but not {time}: {fault}.")
             timed.discard(name)
         start = diaries.plan()
     pinned = (replace(one, pinned_workers=wanted[one.id]) if one.id in wanted else one for one in instance.visits)
@@ -80,7 +81,7 @@ class _Diaries:
         """Add the visit at the nearest whole minute that breaks nothing, if there is one."""
         if self._exclusion(visit):
             return False
-        first = max(visit.earliest, self._instance.now or -math.inf)
+        first = max(visit.earliest, self._instance.now_on(visit.day))
         last = min(visit.latest + self._instance.most_late(visit), first + _FURTHEST)
         starts = {first, last, *range(math.ceil(first), math.floor(last) + 1)} if first <= last else set()
         for start in sorted(starts, key=lambda start: (visit.lateness(start), abs(start - (near or first)), start)):

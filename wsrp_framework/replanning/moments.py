@@ -1,5 +1,6 @@
 """Which minute of a day a time on the clock means. A day may run past midnight, and its clocks may change."""
 
+from collections.abc import Callable
 from numbers import Real
 
 from wsrp_framework.base.errors import ConfigError
@@ -19,11 +20,13 @@ def minute_of(now: float | None, day: Instance, time: Time | Reading, key: str) 
     """`now` is the time that the day's record has reached."""
     if isinstance(time, Real) and not isinstance(time, bool) and key != "now" and abs(float(time)) < 1e7:
         return float(time)
-    minutes, is_clock = time if isinstance(time, Reading) else reading(key, time)
+    minutes, is_clock, named = time if isinstance(time, Reading) else reading(key, time)
+    if named:
+        raise ConfigError(f"{key} names a day, but {day.name!r} is not a week; give only a time, such as 11:00")
     if not is_clock:
         return minutes
     early, late = real_minutes(day, minutes), real_minutes(day, minutes + _DAY)
-    if minutes >= _DAY or not day.visits or late > _end(day):
+    if minutes >= _DAY or not day.visits or late > end_of(day):
         return early
     is_gone = now is not None and abs(late - now) < abs(early - now)
     if is_gone or min(visit.earliest for visit in day.visits) - early > _LONGEST_NOTICE:
@@ -41,16 +44,20 @@ def advanced(known: float | None, day: Instance, now: Time | Reading | None) -> 
     if now is None:
         return known
     minute = minute_of(known, day, now, "now")
-    if known is not None and minute < known - _ROUNDING:
-        given, reached = map(clock_of(day), (minute, known))
-        raise ConfigError(
-            f"now={given} is earlier than {reached}, which the day's record has reached. Give a later time, "
-            "or start from the run before that one"
-        )
+    refuse_going_back(known, minute, clock_of(day))
     return minute if known is None else max(minute, known)
 
 
-def _end(day: Instance) -> float:
+def refuse_going_back(known: float | None, minute: float, told: Callable[[float], str]) -> None:
+    if known is not None and minute < known - _ROUNDING:
+        given, reached = told(minute), told(known)
+        raise ConfigError(
+            f"now={given} is earlier than {reached}, which the record has reached. Give a later time, "
+            "or start from the run before that one"
+        )
+
+
+def end_of(day: Instance) -> float:
     """Of the last visit or shift. A span of two days or more stands for "always"."""
     shifts = (closes for worker in day.workers for _, closes in worker.spans or () if closes < 2 * _DAY)
-    return max([*shifts, *(visit.latest + visit.duration for visit in day.visits)])
+    return max([*shifts, *(visit.latest + visit.duration for visit in day.visits)], default=0.0)

@@ -22,9 +22,21 @@ _LEAST_PRIORITY = 0.25  # Under this, lateness would be so cheap as to be traded
 
 def under_way(instance: Instance, facts: Facts) -> Instance:
     """`instance` is the facts' day, with its absences."""
+    instance, notes = bent(allowing_lateness(instance, facts.record.rules), facts)
+    instance = with_kept_terms(instance, notes)
+    told = summary(clock_of(instance)(instance.now_on(0)), len(facts.started))
+    return replace(instance, notes=(*instance.notes, told, *condensed(notes)))
+
+
+def summary(when: str, started: int) -> str:
+    return Assumption(f"Planned from {when}. Visits that had started, and are kept as they were: {started:,}.")
+
+
+def bent(instance: Instance, facts: Facts) -> tuple[Instance, list[str]]:
+    """The day with its past in it, and notes on the rules that gave way."""
     now = facts.record.now
     assert now is not None
-    past = _Past(_allowing_lateness(instance, facts.record.rules), facts, now)
+    past = _Past(instance, facts, now)
     links = tuple(kept for link in instance.links if (kept := past.link(link)))
     instance = replace(past.instance, visits=tuple(map(past.visit, instance.visits)), links=links, now=now)
     routes = past_plan(instance).stops()
@@ -32,13 +44,10 @@ def under_way(instance: Instance, facts: Facts) -> Instance:
     workers = tuple(past.worker(instance, worker, routes.get(worker.id, ())) for worker in instance.workers)
     instance = replace(instance, workers=workers)
     workers = tuple(past.rested(instance, worker, routes.get(worker.id, ())) for worker in instance.workers)
-    instance = _with_kept_terms(replace(instance, workers=workers), past.notes)
-    count = f"Visits that had started, and are kept as they were: {len(facts.started):,}."
-    summary = Assumption(f"Planned from {clock_of(instance)(now)}. {count}")
-    return replace(instance, notes=(*instance.notes, summary, *condensed(past.notes)))
+    return replace(instance, workers=workers), past.notes
 
 
-def _allowing_lateness(instance: Instance, rules: RulesInForce) -> Instance:
+def allowing_lateness(instance: Instance, rules: RulesInForce) -> Instance:
     """A little late is better than not at all. A day that has its own rule for lateness keeps that."""
     weights, limit = instance.weights, rules.minutes_late
     if weights.allows_lateness:
@@ -182,7 +191,7 @@ def _has_left(worker: Worker) -> bool:
     return worker.is_off or worker.max_minutes == 0
 
 
-def _with_kept_terms(instance: Instance, notes: list[str]) -> Instance:
+def with_kept_terms(instance: Instance, notes: list[str]) -> Instance:
     """A hard term that the past has broken can never be 0 again, so it gets a price instead."""
     if not set(instance.weights.hard) & set(instance.term_names):
         return instance

@@ -6,7 +6,7 @@ from dataclasses import replace
 from wsrp_framework.base.wording import condensed
 from wsrp_framework.model.instance import TOLERANCE, Instance, Visit
 from wsrp_framework.model.plan import Plan, Route, Stop, clock_of
-from wsrp_framework.model.scoring.rules import Violation, route_violations
+from wsrp_framework.model.scoring.rules import OF_DAYS, Violation, route_violations
 from wsrp_framework.model.scoring.scorer import score
 from wsrp_framework.model.timing.timetable import Timetable
 from wsrp_framework.replanning.past import pinned_plan
@@ -14,6 +14,7 @@ from wsrp_framework.replanning.past import pinned_plan
 _NOT_ABOUT_TIMES = {
     *("pin", "group", "skills", "requires", "barred", "max_minutes"),
     *("no_route", "team_size", "preference", "change"),
+    *("extra_minutes", "extra_days", "extra_workers", "new_faces", *OF_DAYS),
 }
 _FURTHEST = 1440  # Minutes that are searched for another start.
 
@@ -26,10 +27,10 @@ def with_pinned_times(instance: Instance, start: Plan, pinned: set[str]) -> Inst
     if not wanted or instance.is_fixed_time:
         return instance
     starts = {visit.id: visit.earliest if instance.is_past(visit) else old[visit.id] for visit in visits}
-    kept, notes, clock = dict(wanted), [], clock_of(instance)
+    kept, notes = dict(wanted), []
     for broken in _faults(instance, starts):
         for name in _blamed(instance, starts, broken, kept):
-            notes.append(f"{name!r} is pinned, but could not be held to {clock(kept.pop(name))}: {broken.message}.")
+            notes.append(_let_go(instance, name, kept.pop(name), broken.message))
     if len(kept) < len(wanted):
         notes += _freed_neighbours(instance, starts, kept, wanted.keys() - kept.keys())
 
@@ -44,6 +45,11 @@ def with_pinned_times(instance: Instance, start: Plan, pinned: set[str]) -> Inst
     return replace(instance, visits=tuple(visits), notes=(*instance.notes, *condensed(notes)))
 
 
+def _let_go(instance: Instance, name: str, start: float, cause: str) -> str:
+    time = clock_of(instance, instance.visit_by_id[name].day)(start)
+    return f"{name!r} is pinned, but could not be held to {time}: {cause}."
+
+
 def _faults(instance: Instance, starts: Mapping[str, float]) -> list[Violation]:
     """Those of the pinned stops alone, which other times might mend."""
     idle = {(broken.rule, broken.worker) for broken in score(instance, Plan()).violations}
@@ -53,7 +59,7 @@ def _faults(instance: Instance, starts: Mapping[str, float]) -> list[Violation]:
 
 def _blamed(instance: Instance, starts: Mapping[str, float], broken: Violation, kept: Mapping[str, float]) -> list[str]:
     """The visit that a rule names. A term is about a whole route."""
-    if broken.rule in instance.term_names:
+    if broken.rule in instance.term_names and not (instance.week and broken.worker is None and broken.visit):
         return [name for name in kept if broken.worker in (None, *instance.visit_by_id[name].pinned_workers)]
     return [name for name in kept if name == broken.visit]
 
@@ -62,10 +68,10 @@ def _freed_neighbours(
     instance: Instance, starts: dict[str, float], kept: dict[str, float], freed: set[str]
 ) -> list[str]:
     """A freed stop may have no time left between the others. Then those that it would push are freed too."""
-    notes, timetable, clock = [], Timetable.of(instance, pinned_plan(instance, starts)), clock_of(instance)
+    notes, timetable = [], Timetable.of(instance, pinned_plan(instance, starts))
     for name in sorted(freed):
         visit, pushed = instance.visit_by_id[name], list(kept)
-        first = max(visit.earliest, instance.now or visit.earliest)
+        first = max(visit.earliest, instance.now_on(visit.day))
         last = max(first, visit.latest, starts[name] + _FURTHEST if instance.may_be_late(visit) else first)
         for minute in range(min(int(last - first), _FURTHEST) + 2):
             trial = min(first + minute, last)
@@ -75,9 +81,7 @@ def _freed_neighbours(
             if not pushed:
                 break
         for other in pushed:
-            notes.append(
-                f"{other!r} is pinned, but could not be held to {clock(kept.pop(other))}: {name} needs the time."
-            )
+            notes.append(_let_go(instance, other, kept.pop(other), f"{name} needs the time"))
     return notes
 
 

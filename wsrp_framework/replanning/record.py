@@ -164,7 +164,7 @@ class DayRecord:
 
     def is_of(self, day: Instance) -> bool:
         """Without two dates to compare, it is taken to be."""
-        return None in (self.date, day.date) or self.date == day.date
+        return day.week is None and (None in (self.date, day.date) or self.date == day.date)
 
     def is_absent(self, worker: str, minute: float) -> bool:
         return any(absence.worker == worker and absence.covers(minute) for absence in self.absences)

@@ -13,13 +13,15 @@ from wsrp_framework.loading.registry import PluginSource
 from wsrp_framework.model.instance import Instance
 from wsrp_framework.model.plan import Plan
 from wsrp_framework.replanning.edits import edited, is_same_plan
+from wsrp_framework.replanning.opening import refuse_another_kind
 from wsrp_framework.replanning.record import DayRecord
-from wsrp_framework.replanning.record_json import FORMAT, record_from_json, record_to_json
+from wsrp_framework.replanning.record_json import is_record, record_from_json, record_to_json
+from wsrp_framework.replanning.weeks.record import AnyRecord, WeekRecord
 
 RECORD = "record.json"
 
 
-def load_record(path: str | Path, day: Instance, *, plugins: Iterable[PluginSource] = ()) -> DayRecord:
+def load_record(path: str | Path, day: Instance, *, plugins: Iterable[PluginSource] = ()) -> AnyRecord:
     """From a record's file, a run's folder, or a plan or roster, whose edits become moves by hand.
 
     A plan that has no record beside it is taken to be what the workers were handed.
@@ -28,11 +30,11 @@ def load_record(path: str | Path, day: Instance, *, plugins: Iterable[PluginSour
     return joined_record(stored_record(path), path, day, list(plugins))
 
 
-def save_record(record: DayRecord, path: str | Path) -> None:
+def save_record(record: AnyRecord, path: str | Path) -> None:
     write_json(user_path(path), record_to_json(record))
 
 
-def stored_record(path: Path) -> DayRecord | None:
+def stored_record(path: Path) -> AnyRecord | None:
     """The record that this file is, or that goes with this file or folder."""
     settle(path if path.is_dir() else path.parent)
     if not _is_record(path):
@@ -46,16 +48,21 @@ def stored_record(path: Path) -> DayRecord | None:
         return record_from_json(document)
 
 
-def joined_record(record: DayRecord | None, path: Path, day: Instance, plugins: list[PluginSource]) -> DayRecord:
+def joined_record(record: AnyRecord | None, path: Path, day: Instance, plugins: list[PluginSource]) -> AnyRecord:
     """The stored record, with the plan that `path` stands for."""
     if record is not None and _is_record(path):
         return record
     return with_plan(record, *plan_at(path, day, plugins), day)
 
 
-def with_plan(record: DayRecord | None, plan: Plan, notes: list[str], day: Instance) -> DayRecord:
+def with_plan(record: AnyRecord | None, plan: Plan, notes: list[str], day: Instance) -> AnyRecord:
+    refuse_another_kind(day, plan)
+    if record is not None and isinstance(record, WeekRecord) != bool(day.week):
+        record = None  # It is another run's.
     if record is None or (None not in (plan.date, record.date) and plan.date != record.date):
-        record = DayRecord.following(day, plan)
+        record = (WeekRecord if day.week else DayRecord).following(day, plan)
+    elif isinstance(record, WeekRecord):
+        record = record.edited(plan, day)
     elif record.is_of(day):
         record = edited(record, plan, day)
     else:
@@ -100,5 +107,4 @@ def _edited(folder: Path) -> list[Path]:
 
 
 def _is_record(path: Path) -> bool:
-    document = Source(path).json
-    return isinstance(document, dict) and str(document.get("format")).startswith(FORMAT.rpartition("-")[0])
+    return is_record(Source(path).json)

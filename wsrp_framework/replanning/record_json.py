@@ -1,9 +1,9 @@
-"""The `wsrp-record-1` format."""
+"""The `wsrp-record-1` format, and `wsrp-week-record-1`, which holds one of those for each day."""
 
 import datetime as dt
 from collections.abc import Callable, Mapping
 from contextlib import suppress
-from dataclasses import fields, is_dataclass
+from dataclasses import fields, is_dataclass, replace
 from typing import Any
 
 from wsrp_framework.base.files import storable
@@ -12,10 +12,13 @@ from wsrp_framework.model.formats.instance_json import location_from_json, terms
 from wsrp_framework.model.formats.plan_json import plan_from_json, plan_to_json
 from wsrp_framework.model.plan import Plan
 from wsrp_framework.model.validation.values import LARGEST
+from wsrp_framework.model.week import MOST_DAYS
 from wsrp_framework.replanning.handouts import Booking, Handout
 from wsrp_framework.replanning.record import Absence, DayRecord, Delay, Departure, KnownVisit, RulesInForce
+from wsrp_framework.replanning.weeks.moments import Moment
+from wsrp_framework.replanning.weeks.record import AnyRecord, Habit, WeekRecord
 
-FORMAT = "wsrp-record-1"
+FORMAT, WEEK_FORMAT = "wsrp-record-1", "wsrp-week-record-1"
 _NOT_STORED = ("notes", "overruled")
 
 Parser = parse.Parser[Any]
@@ -102,15 +105,51 @@ _RECORD: dict[str, Parser] = {
 }
 
 
-def record_from_json(document: Any) -> DayRecord:
+def _day(document: Any, where: str) -> DayRecord:
     parse.check_format(document, FORMAT)
-    found = parse.fields(document, "", _RECORD, ("id", "plan"))
+    found = parse.fields(document, where, _RECORD, ("id", "plan"))
     del found["format"]
     return DayRecord(**found)
 
 
-def record_to_json(record: DayRecord) -> dict[str, Any]:
-    return {"format": FORMAT, **_plain(record)}
+_NAMES = parse.list_of(parse.text)
+_WEEK: dict[str, Parser] = {
+    **{name: _RECORD[name] for name in ("format", "id", "name", "date", "now", "rules", "handouts", "is_replan")},
+    "days": parse.list_of(_day),
+    "is_moved": parse.flag,
+    "last_ends": parse.mapping_of(_minute),
+    "known_workers": parse.mapping_of(_NAMES),
+    "habits": parse.mapping_of(
+        _object(Habit, "workers start", workers=_NAMES, start=_minute, times=parse.text, age=parse.whole)
+    ),
+    "returns": parse.mapping_of(_object(Moment, "day", day=parse.whole, minutes=_minute)),
+}
+
+
+def is_record(document: Any) -> bool:
+    return isinstance(document, dict) and str(document.get("format")).startswith(("wsrp-record-", "wsrp-week-record-"))
+
+
+def record_from_json(document: Any) -> AnyRecord:
+    if not (is_record(document) and document["format"].startswith("wsrp-week-")):
+        return _day(document, "")
+    parse.check_format(document, WEEK_FORMAT)
+    found = parse.fields(document, "", _WEEK, ("id", "days"))
+    del found["format"]
+    if not 1 <= len(found["days"]) <= MOST_DAYS:
+        raise parse.refuse(len(found["days"]), "days", f"from 1 to {MOST_DAYS} records")
+    return WeekRecord(**found)
+
+
+def record_to_json(record: AnyRecord) -> dict[str, Any]:
+    if isinstance(record, DayRecord):
+        return {"format": FORMAT, **_plain(record)}
+    document = {
+        "format": WEEK_FORMAT,
+        **_plain(replace(record, days=())),
+        "days": list(map(record_to_json, record.days)),
+    }
+    return document | ({"last_ends": {}} if record.last_ends == {} else {})
 
 
 def _plain(value: Any) -> Any:

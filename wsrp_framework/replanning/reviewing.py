@@ -9,14 +9,17 @@ from wsrp_framework.model.instance import Instance
 from wsrp_framework.model.plan import Plan, Route, clock_of
 from wsrp_framework.model.scoring.rules import Violation
 from wsrp_framework.model.scoring.scorer import Score, score
+from wsrp_framework.model.week import parted
+from wsrp_framework.model.weeks.words import in_words
 from wsrp_framework.replanning.adjusting import Situation, as_it_stands
-from wsrp_framework.replanning.record import DayRecord
+from wsrp_framework.replanning.weeks.record import AnyRecord
 from wsrp_framework.settings.schema import Settings
 
-_FROM_AN_ABSENCE = ("max_minutes", "availability", "barred", "now", "earliest_departure")  # How the day expresses one.
+# How the instance expresses one.
+_FROM_AN_ABSENCE = ("max_minutes", "availability", "barred", "now", "earliest_departure", "shifts")
 
 
-def reviewed(day: Instance, record: DayRecord, settings: Settings, registry: Registry) -> tuple[Situation, Plan, Score]:
+def reviewed(day: Instance, record: AnyRecord, settings: Settings, registry: Registry) -> tuple[Situation, Plan, Score]:
     found = as_it_stands(day, record, settings, registry)
     plan, _ = without_cancelled(
         found.instance, found.earlier or Plan(), not day.clients.keys().isdisjoint(record.visits)
@@ -32,12 +35,13 @@ def reviewed(day: Instance, record: DayRecord, settings: Settings, registry: Reg
 
 
 def _absent(found: Situation, plan: Plan) -> Iterator[Violation]:
-    clock = clock_of(found.instance)
+    instance, started = found.instance, found.facts.started
     for route in plan.routes:
+        clock = clock_of(instance, parted(route.worker)[1] if instance.week else None)
         for stop in route.stops:
-            if found.facts.record.is_absent(route.worker, stop.start) and stop.visit not in found.facts.started:
+            if found.facts.record.is_absent(route.worker, stop.start) and stop.visit not in started:
                 text = f"{route.worker} is absent, but has {stop.visit} at {clock(stop.start)}"
-                yield Violation("absent", text, stop.visit, route.worker)
+                yield Violation("absent", in_words(instance, text), stop.visit, route.worker)
 
 
 def without_cancelled(instance: Instance, plan: Plan, is_known: bool = False) -> tuple[Plan, dict[str, list[str]]]:
@@ -46,7 +50,7 @@ def without_cancelled(instance: Instance, plan: Plan, is_known: bool = False) ->
     So is a plan that has none of the day's visits, unless it `is_known` to be of this day.
     """
     teams = plan.teams()
-    cancelled = {visit: list(team) for visit, team in teams.items() if visit not in instance.visit_by_id}
+    cancelled = {visit: list(team) for visit, team in teams.items() if is_cancelled(instance, visit)}
     if len(teams) > 1 and instance.clients.keys().isdisjoint(teams) and not is_known:
         raise InputError(f"has none of the visits of {instance.name!r}; is it for another day?")
     routes = [
@@ -54,9 +58,17 @@ def without_cancelled(instance: Instance, plan: Plan, is_known: bool = False) ->
         for route in plan.routes
         if (stops := tuple(stop for stop in route.stops if stop.visit not in cancelled))
     ]
-    if strangers := [repr(route.worker) for route in routes if route.worker not in instance.worker_by_id]:
+    names = dict.fromkeys(parted(route.worker)[0] if instance.week else route.worker for route in routes)
+    people = set(instance.people)
+    if strangers := [repr(name) for name in names if name not in people]:
         raise InputError(
             f"has workers who are not in the instance {instance.name!r}: {', '.join(strangers)}. "
             "Mend each name, or give those visits to someone else"
         )
-    return Plan(tuple(routes)), cancelled
+    return Plan(tuple(routes), is_week=instance.week is not None), cancelled
+
+
+def is_cancelled(instance: Instance, visit: str) -> bool:
+    """A stop on a day that its series does not have is a breach instead, which scoring names."""
+    is_astray = visit not in instance.clients and parted(visit)[0] in instance.occurrences
+    return visit not in instance.visit_by_id and not is_astray

@@ -47,7 +47,7 @@ def in_force(
         late_limit=old.late_limit if settings.late_limit is None else settings.late_limit,
     )
     if kept := list(_kept(old, settings)):
-        notes.append(Assumption(f"Still in force from the day's record: {' '.join(kept)}."))
+        notes.append(Assumption(f"Still in force from the {'week' if day.week else 'day'}'s record: {' '.join(kept)}."))
     settings = replace(
         settings, weights=rules.weights, terms=terms, drops_terms=drops_terms, change_cost=rules.change_cost
     )

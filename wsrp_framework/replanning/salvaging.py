@@ -37,8 +37,9 @@ def _valid_part(instance: Instance, plan: Plan) -> Plan:
         return Stop(visit.id, visit.earliest if instance.is_fixed_time else stop.start)
 
     def is_possible(stop: Stop) -> bool:
-        visit, now = instance.visit_by_id.get(stop.visit), instance.now
-        return visit is not None and (now is None or instance.is_past(visit) or fitted(stop).start >= now - TOLERANCE)
+        if (visit := instance.visit_by_id.get(stop.visit)) is None:
+            return False
+        return instance.is_past(visit) or fitted(stop).start >= instance.now_on(visit.day) - TOLERANCE
 
     routes = {
         route.worker: sorted(map(fitted, filter(is_possible, route.stops)), key=lambda stop: stop.start)

@@ -23,12 +23,14 @@ from wsrp_framework.model.instance import Instance, Visit
 from wsrp_framework.model.plan import Plan
 from wsrp_framework.model.scoring import proof
 from wsrp_framework.model.scoring.scorer import Score
+from wsrp_framework.model.week import on_day, parted
 from wsrp_framework.model.weeks.choices import not_due
-from wsrp_framework.model.weeks.days import day_of, plan_on
+from wsrp_framework.model.weeks.days import day_of
 from wsrp_framework.replanning.absences import pending
 from wsrp_framework.replanning.handouts import Handout, changes_since
 from wsrp_framework.replanning.record import DayRecord
-from wsrp_framework.replanning.weeks.record import WeekRecord
+from wsrp_framework.replanning.weeks.facts import day_as_planned
+from wsrp_framework.replanning.weeks.record import AnyRecord, WeekRecord, record_of
 from wsrp_framework.results.views import digest
 from wsrp_framework.results.views.rows import plan_rows
 
@@ -63,7 +65,7 @@ class Result:
     seed: int | None = None
     trace: tuple[Snapshot, ...] = ()
     changes: tuple[Change, ...] | None = None  # Since what was handed out. None unless this is a replan.
-    record: DayRecord | None = None  # With this plan in it, not yet handed out. None if no run made the result.
+    record: AnyRecord | None = None  # With this plan in it, not yet handed out. None if no run made the result.
     given: Instance | None = None  # The day before the run's absences, past and pins became part of it.
     settings: Mapping[str, Any] = field(default_factory=dict)  # All that shaped the search, resolved.
     overrides: Mapping[str, Any] = field(default_factory=dict)  # Those that differ from the variant's.
@@ -81,67 +83,67 @@ class Result:
     @cached_property
     def absent(self) -> Mapping[str, float | None]:
         """The workers who are absent, or are to be, and from which minute. None is the whole day."""
+        if isinstance(self._record, WeekRecord):
+            return {on_day(name, n): since for n, day in enumerate(self._days) for name, since in day.absent.items()}
         stated = {worker.id: None for worker in self.instance.workers if worker.max_minutes == 0}
         return {**stated, **{worker: since for worker, since, _ in reversed(pending(self._record, self.instance))}}
 
     @property
     def handouts(self) -> Mapping[str, Handout]:
         """The sheet that this plan gives to each worker of the day, and to anyone else who had one."""
-        return (
-            self._week_record.published(self.given or self.instance).handouts
-            if self.instance.week
-            else self.published.handouts
-        )
+        return self.published.handouts
 
     @cached_property
-    def published(self) -> DayRecord:
+    def published(self) -> AnyRecord:
         """The record once those sheets are handed out."""
         return self._record.published(self.given or self.instance)
 
     def changes_for(self, worker: str) -> tuple[Change, ...] | None:
         """Since the sheet that this worker was last handed. None if they have had none."""
+        if self.instance.week:
+            days = [day.changes_for(worker) for day in self._days]
+            found = tuple(one.on_day(number) for number, own in enumerate(days) for one in own or ())
+            return None if all(own is None for own in days) else found
         if self.record is None and self.changes is not None:
             return tuple(one for one in self.changes if worker in (*one.workers_before, *one.workers_after))
         return self._own_changes.get(worker)
 
     @cached_property
     def _own_changes(self) -> Mapping[str, tuple[Change, ...]]:
-        return changes_since(self._record.handouts, self._record.renamed, self.instance, self.plan)[1]
+        return changes_since(self._record.handouts, self._record.renamed, self.instance, self.plan, self.given)[1]
 
     @cached_property
-    def _record(self) -> DayRecord:
-        return self.record or DayRecord.of(self.given or self.instance, self.plan)
+    def _record(self) -> AnyRecord:
+        return self.record or record_of(self.given or self.instance, self.plan)
 
     def day(self, number: int) -> "Result":
         """One day of a week, with plain ids, less the visits whose days were chosen otherwise."""
         if self.instance.week is None or not 0 <= number < self.instance.week.days:
             raise InputError(f"{self.instance.name!r} has no day {number}")
-        if number not in self._days:
-            day = day_of(self.instance, number, not_due(self.instance, self.plan.teams()))
-            day = replace(day, term_builders=self.instance.term_builders)
-            routes = plan_on(self.plan, number).stops().items()
-            plan = Plan.of({one: [stop for stop in stops if stop.visit in day.visit_by_id] for one, stops in routes})
-            self._days[number] = replace(
-                self,
-                instance=day,
-                plan=plan,
-                score=score(day, plan),
-                lower_bound=None,
-                evaluation=None,
-                changes=None if self.changes is None else (),
-                record=self._week_record.days[number],
-                given=day_of(self.given or self.instance, number),
-                settings={},
-            )
         return self._days[number]
 
     @cached_property
-    def _days(self) -> dict[int, "Result"]:
-        return {}
+    def _days(self) -> list["Result"]:
+        assert isinstance(self._record, WeekRecord)
+        spare = not_due(self.instance, self.plan.teams())
+        return [self._day(number, record, spare) for number, record in enumerate(self._record.days)]
 
-    @cached_property
-    def _week_record(self) -> WeekRecord:
-        return WeekRecord.of(self.given or self.instance, self.plan)
+    def _day(self, number: int, record: DayRecord, spare: set[str]) -> "Result":
+        day, plan = day_as_planned(self.instance, self.plan, number, spare)
+        day = replace(day, term_builders=self.instance.term_builders)
+        changes = (one.plain() for one in self.changes or () if parted(one.visit)[1] == number)
+        return replace(
+            self,
+            instance=day,
+            plan=plan,
+            score=score(day, plan),
+            lower_bound=None,
+            evaluation=None,
+            changes=None if self.changes is None else tuple(changes),
+            record=replace(record, rules=self._record.rules),
+            given=day_of(self.given or self.instance, number),
+            settings={},
+        )
 
     def stated(self, visit: Visit) -> Visit:
         """The visit as the day gave it, with its own window and usual time, which a replan may have narrowed."""
@@ -196,19 +198,28 @@ class Result:
 
     def rows(self) -> list[dict[str, Any]]:
         """A row for each stop, as `pandas.DataFrame` takes them."""
+        if self.instance.week:
+            days = enumerate(self._days)
+            return [{"day": number, "date": day.instance.date} | row for number, day in days for row in day.rows()]
         return plan_rows(self.instance, self.plan)
 
     def plot_timeline(self, ax: "Axes | None" = None, *, workers: Iterable[str] | None = None) -> "Axes":
         """Draw each worker's day, or only these workers', on Matplotlib axes."""
         from wsrp_framework.results.views.timeline import draw_timeline
 
+        self._refuse_a_week("plot_timeline")
         return draw_timeline(self.instance, self.plan, self.score.unfilled, ax, workers)
 
     def plot_map(self, ax: "Axes | None" = None, *, workers: Iterable[str] | None = None) -> "Axes":
         """Draw each worker's route, or only these workers', on Matplotlib axes."""
         from wsrp_framework.results.views.route_map import draw_map
 
+        self._refuse_a_week("plot_map")
         return draw_map(self.instance, self.plan, self.score.unfilled, ax, workers)
+
+    def _refuse_a_week(self, plot: str) -> None:
+        if self.instance.week:
+            raise InputError(f"a week is drawn a day at a time, as in result.day(0).{plot}()")
 
     def save(self, folder: str | Path, *, report: bool = True, plugins: Iterable[PluginSource] = ()) -> None:
         """Write the run's folder. `report=False` leaves out the roster and the HTML report."""

@@ -8,13 +8,14 @@ from typing import Any
 from wsrp_framework.base.errors import ConfigError, unknown
 from wsrp_framework.base.files import storable
 from wsrp_framework.contract.limits import DEFAULT_SECONDS, Limits
+from wsrp_framework.io.dating import first_date
 from wsrp_framework.model.instance import WEIGHT_NAMES
 from wsrp_framework.model.term import HARD, Weight
 from wsrp_framework.model.validation.faults import NEVER_HARD
 from wsrp_framework.settings.compose import LIST_ROLES, SINGLE_ROLES, Config, Variant, compose, flattened, variants
 from wsrp_framework.settings.times import Reading, reading
 
-AUTO = "auto"
+AUTO, NEXT = "auto", "next"
 MAX_POPULATION = 100_000
 START_VALUES = ("population_size", "crossover_rate", "mutation_rate")
 # Terms, like weights, are part of the day and not of the method.
@@ -40,6 +41,7 @@ class Settings:
     drops_terms: bool  # Whether `term=none` leaves out those that the day lists.
     columns: str | None
     start: str | None
+    week: str | None  # Its first date, or NEXT.
     now: Reading | None
     absent: tuple[str, ...]
     back: tuple[str, ...]
@@ -84,6 +86,7 @@ def parse_settings(config: Config, variant: Variant | None = None) -> Settings:
         drops_terms="none" in (config["term"] or {}),
         columns=None if config["columns"] is None else str(config["columns"]),
         start=None if config["start"] is None else str(config["start"]),
+        week=_week(config["week"]),
         now=None if config["now"] is None else reading("now", config["now"]),
         absent=names(config["absent"]),
         back=names(config["back"]),
@@ -113,6 +116,10 @@ def names(value: Any) -> tuple[str, ...]:
     if value is None:
         return ()
     return tuple(map(str, value)) if isinstance(value, list | tuple) else (str(value),)
+
+
+def _week(value: Any) -> str | None:
+    return None if value is None else NEXT if str(value).lower() == NEXT else first_date(value)
 
 
 def _amount(key: str, value: Any) -> float | None:

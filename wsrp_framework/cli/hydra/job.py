@@ -99,7 +99,8 @@ def _passed_over(folder: Path, day: Instance) -> list[str]:
     with suppress(InputError):
         record = stored_record(folder)
         if record and record.is_of(day) and (record.now is not None or record.absences or record.moved):
-            return ["This run began afresh. To go on from that day's absences, past and sheets, name it in start=."]
+            kind = "week" if day.week else "day"
+            return [f"This run began afresh. To go on from that {kind}'s absences, past and sheets, name it in start=."]
     return []
 
 

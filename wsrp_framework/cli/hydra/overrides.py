@@ -85,6 +85,8 @@ def _rewrite(word: str, is_sweep: bool) -> str:
         return f"{key}={_paths(key, value)}"
     if key == "now" and re.fullmatch(r"[\d, ]+", value):  # Quoted, since 1100 as typed may be a clock time.
         return f"{key}=" + ",".join(map(quoted, items(value)))
+    if key == "now" and re.search("[a-z]", value, re.IGNORECASE) and value != "null" and not is_sweep:
+        return f"{key}={quoted(_unquoted(value))}"  # A date may have a comma.
     if key in _LIST_KEYS:  # Quoted, so that `007` and `Mary Ann` stay as typed.
         lists = [[value]] if key == "plugins" and os.path.isfile(value) else _lists(value, is_sweep)
         return f"{key}=" + ",".join(f"[{','.join(map(quoted, listed))}]" for listed in lists)

@@ -12,7 +12,7 @@ from wsrp_framework.model.instance import TOLERANCE, Instance
 from wsrp_framework.model.periods import Period
 from wsrp_framework.model.plan import Plan, Route, Stop
 from wsrp_framework.model.scoring.rules import Violation
-from wsrp_framework.model.scoring.scorer import Score, check_references, score
+from wsrp_framework.model.scoring.scorer import Score, check_references, on_its_days, score
 from wsrp_framework.model.timing.formulation import Formulation
 from wsrp_framework.model.timing.moves import Moves
 from wsrp_framework.model.timing.polishing import Polisher, unsettled
@@ -61,6 +61,8 @@ def timed(
 
     The `unpinned` visits may move even if their stops are pinned.
     """
+    if instance.week and (astray := on_its_days(instance, plan)[1]):
+        raise InputError(f"{astray[0].message}; mend that before finding times")
     check_references(instance, plan)
     if strangers := set(workers or ()).difference(instance.worker_by_id):
         raise InputError(unknown("worker", min(strangers), instance.worker_by_id))
