@@ -34,7 +34,13 @@ def _converted(instance: Instance, change: Callable[[Instance, float], float]) -
     if instance.date is None or instance.timezone is None:
         return instance
     if instance.week is not None:
-        return day_by_day(instance, partial(_converted, change=change))
+        week, first = day_by_day(instance, partial(_converted, change=change)), replace(instance, week=None)
+        assert week.week is not None
+        people = tuple(
+            one if one.last_end is None else replace(one, last_end=change(first, one.last_end))
+            for one in week.week.people
+        )
+        return week if people == week.week.people else replace(week, week=replace(week.week, people=people))
     of_time = cache(partial(change, instance))
 
     def convert(value: Any) -> Any:
