@@ -50,7 +50,7 @@ class Checked(NamedTuple):
 def settings_from(words: list[str]) -> tuple[Settings, bool]:
     """The settings that these words of a run's command line give, and whether they choose the terms."""
     values: dict[str, Any] = {}
-    for word in words:
+    for word in overrides.unbroken(words):
         key, text = overrides.split(word) or ("", "")
         if not key:
             raise ConfigError(f"cannot read {word!r}: after the instance and the plan, write KEY=VALUE")

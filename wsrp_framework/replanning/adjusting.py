@@ -82,7 +82,10 @@ def situation(
     instance = with_pins_on_allowed_days(instance, yielding)
     if earlier is not None and pins_times:
         instance = with_pinned_times(with_terms(validate(instance), registry), starts, timed)
-    instance = replace(instance, notes=with_slips(by_the_wall_clock(validate(instance))).notes)  # They quote times.
+    stated = by_the_wall_clock(validate(instance))  # The notes quote times.
+    if stated.week and day.week:  # The workers whom clients got to know last week are no slip of the planner's.
+        stated = replace(stated, week=replace(stated.week, clients=day.week.clients))
+    instance = replace(instance, notes=with_slips(stated).notes)
     if record.now is None:
         check_pins(instance)
     notes = [f"The roster is overruled: {message}." for message in record.overruled]

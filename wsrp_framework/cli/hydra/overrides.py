@@ -13,6 +13,7 @@ from wsrp_framework.settings.compose import LIST_ROLES, SINGLE_ROLES, compose
 
 _PATH_KEYS = ("instance", "columns", "start", "hydra.run.dir", "hydra.sweep.dir")
 _LIST_KEYS = ("plugins", "absent", "back", "made", "missed", "pin", "unpin")
+_SPOKEN_KEYS = ("now", *_LIST_KEYS[1:])
 _OPEN_KEYS = (*SINGLE_ROLES, *LIST_ROLES, "weights", "stop")  # Their fields are checked later, by name.
 _OTHER_GROUPS = ("experiment", "launcher", "hydra")
 
@@ -25,7 +26,18 @@ def split(word: str) -> tuple[str, str] | None:
 
 def rewritten(words: Sequence[str], is_sweep: bool = True) -> list[str]:
     """`absent=Ann,Ben` is two jobs in a sweep, as Hydra has it, and one list in a single run."""
-    return [_rewrite(word, is_sweep) for word in words]
+    return [_rewrite(word, is_sweep) for word in unbroken(words)]
+
+
+def unbroken(words: Sequence[str]) -> list[str]:
+    """The shell breaks `now=Wed 11:00` and `absent=Ann until Fri` into words, unless they are quoted."""
+    whole: list[str] = []
+    for word in words:
+        if whole and "=" not in word and word[:1] not in "-~" and whole[-1].partition("=")[0] in _SPOKEN_KEYS:
+            whole[-1] += f" {word}"
+        else:
+            whole.append(word)
+    return whole
 
 
 def value_of(word: str) -> Any:

@@ -2,7 +2,7 @@
 
 import math
 from collections import ChainMap
-from collections.abc import Callable, Iterator, Mapping, Sequence, Sized
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence, Sized
 from functools import cached_property
 from numbers import Real
 from typing import Any
@@ -12,13 +12,14 @@ from numpy.typing import NDArray
 
 from wsrp_framework.base.errors import PluginError
 from wsrp_framework.model.instance import TOLERANCE, Instance
-from wsrp_framework.model.plan import Plan, Route, Stop
+from wsrp_framework.model.plan import Plan, Stop
 from wsrp_framework.model.scoring.groups import Entry, Groups
 from wsrp_framework.model.scoring.rules import Violation
 from wsrp_framework.model.term import GroupView, RouteView
 from wsrp_framework.model.weeks.words import in_words
 
 Values = NDArray[np.float64]
+Routes = Mapping[str, Sequence[Stop]]
 View = RouteView | GroupView  # A *part* of a plan: one of a term's routes or groups.
 
 
@@ -112,52 +113,59 @@ class TermValues:
             if not faults:
                 yield Violation(name, in_words(self._instance, f"{name} is {value:g} for {part}"), None, worker, value)
 
-    def touched(self, routes: Mapping[str, Sequence[Stop]]) -> dict[str, dict[int, View]]:
-        """If these workers had these routes: for each term, the parts that could differ, by index."""
+    def touched(self, routes: Routes, names: Collection[str] | None = None) -> dict[str, dict[int, View]]:
+        """If these workers had these routes: for each term, or each of these, the parts that could differ, by index."""
         instance, old = self._instance, self._stops
-        if not instance.term_names:
+        if not (names := instance.term_names if names is None else names):
             return {}
-        teams = ChainMap[str, dict[str, float]]({}, self._teams)
-        for worker, stops in routes.items():
-            for stop in old.get(worker, ()):
-                teams[stop.visit] = {other: start for other, start in teams[stop.visit].items() if other != worker}
-            for stop in stops:
-                teams[stop.visit] = {**teams.get(stop.visit, {}), worker: stop.start}
-        changed = {visit: team for visit, team in teams.maps[0].items() if team != self._teams.get(visit, {})}
+        changed = self._changed_teams(routes)
+        teams = ChainMap(changed, self._teams)
         resized = (team for visit, team in changed.items() if len(team) != len(self._teams.get(visit, ())))
         stops_of = {**routes, **{other: old[other] for team in resized for other in team if other not in routes}}
         numbers = self._numbers
         views: dict[int, View] = {
             numbers[worker]: route_view(instance, numbers[worker], stops, teams) for worker, stops in stops_of.items()
         }
-        found = dict.fromkeys(instance.term_names, views)
+        found = dict.fromkeys(names, views)
         fresh = self._entries_of(routes, changed) if self._groups else ({}, {})
-        for name, groups in self._groups.items():
+        for name, groups in ((name, groups) for name, groups in self._groups.items() if name in names):
             members = fresh[0] if groups.is_of_workers else fresh[1]
             entries = [ChainMap(new, kept) for new, kept in zip(fresh, self._entries, strict=True)]
             indices = {index for member in members for index in groups.memberships[member]}
             found[name] = {index: groups.view(index, *entries) for index in sorted(indices)}
         return found
 
+    def _changed_teams(self, routes: Routes) -> dict[str, dict[str, float]]:
+        teams = ChainMap[str, dict[str, float]]({}, self._teams)
+        for worker, stops in routes.items():
+            for stop in self._stops.get(worker, ()):
+                teams[stop.visit] = {other: start for other, start in teams[stop.visit].items() if other != worker}
+            for stop in stops:
+                teams[stop.visit] = {**teams.get(stop.visit, {}), worker: stop.start}
+        return {visit: team for visit, team in teams.maps[0].items() if team != self._teams.get(visit, {})}
+
     def after(self, touched: Mapping[str, Mapping[int, View]]) -> dict[str, Values]:
-        """`values`, with these parts measured again."""
-        values = {name: before.copy() for name, before in self.values.items()}
+        """The `values` of these terms, with these parts measured again."""
+        values = {name: self.values[name].copy() for name in touched}
         for name, views in touched.items():
             for index, view in views.items():
                 values[name][index] = measured(self._instance, name, view)
         return values
 
-    def rises(self, routes: Mapping[str, Sequence[Stop]]) -> dict[str, float]:
+    def rises(self, routes: Routes, names: Collection[str] | None = None) -> dict[str, float]:
         """What each term would rise by if these workers had these routes."""
-        after = self.after(self.touched(routes))
+        after = self.after(self.touched(routes, names))
         return {name: combined(self._instance, name, values) - self.total(name) for name, values in after.items()}
 
-    def adopt(self, routes: Mapping[str, Sequence[Stop]]) -> None:
-        """Give these workers these routes."""
-        self.values = self.after(self.touched(routes))
-        self._plan = Plan(tuple(Route(worker, tuple(stops)) for worker, stops in {**self._stops, **routes}.items()))
-        for cached in ("_stops", "_teams", "_entries", "_views"):
-            vars(self).pop(cached, None)
+    def adopt(self, routes: Routes, names: Collection[str] | None = None) -> None:
+        """Give these workers these routes. `names` are the terms that can change, if that is known."""
+        self.values = self.values | self.after(self.touched(routes, names))
+        changed = self._changed_teams(routes)
+        for kept, new in zip(self._entries, self._entries_of(routes, changed), strict=True):
+            kept.update(new)
+        self._stops.update(routes)
+        self._teams.update(changed)
+        vars(self).pop("_views", None)
 
     @cached_property
     def _numbers(self) -> dict[str, int]:

@@ -12,7 +12,7 @@ from typing import NamedTuple
 from wsrp_framework.model.breaks import break_windows
 from wsrp_framework.model.instance import Worker
 from wsrp_framework.model.periods import Period
-from wsrp_framework.model.term import HARD, Break, Timing
+from wsrp_framework.model.term import HARD, Break, Timing, Weight
 from wsrp_framework.model.timing.program import Price, Program, Row
 from wsrp_framework.model.timing.timetable import Lag, Node, Timetable
 
@@ -25,6 +25,11 @@ _APART, _UNLINKED, _OUTSIDE_WINDOW, _OTHER_RULE = 100.0, 3.0, 2.0, 1.0
 class _Moment(NamedTuple):
     time: int | None  # A variable, if any.
     offset: float = 0.0
+
+
+def price_of(weight: Weight, minutes: float = 1.0) -> Price:
+    """Of one unit of a term, which counts as so many minutes if it is hard."""
+    return Price(breach=_OTHER_RULE * minutes) if isinstance(weight, str) else Price(weight)
 
 
 class Formulation:
@@ -63,9 +68,7 @@ class Formulation:
         return self.times[node]
 
     def _price(self, term: str, minutes: float = 1.0) -> Price:
-        """Of one unit of a term, which counts as so many minutes if it is hard."""
-        weight = self._weights.get(term, 0.0)
-        return Price(breach=_OTHER_RULE * minutes) if isinstance(weight, str) else Price(weight)
+        return price_of(self._weights.get(term, 0.0), minutes)
 
     def _add_lag(self, lag: Lag) -> None:
         factors, minutes = {self._time(lag.later): 1.0, self._time(lag.earlier): -1.0}, lag.minutes

@@ -9,8 +9,10 @@ from wsrp_framework.model.plan import Plan, Route, Stop
 from wsrp_framework.model.scoring.measuring import TermValues
 from wsrp_framework.model.scoring.rules import route_violations
 from wsrp_framework.model.timing.timetable import Node, Timetable, visit_id
+from wsrp_framework.model.week import BY_THE_WEEK
 
 _EQUAL = 1e-9  # A smaller change in cost is rounding.
+_TIMELESS = (*BY_THE_WEEK, "new_faces", "extra_days", "extra_workers", "extra_minutes")  # No start changes these.
 
 
 class Rise(NamedTuple):
@@ -37,6 +39,8 @@ class Moves:
             for node in order:
                 self.workers[node].append(worker)
         self.values = TermValues(self._instance, Plan((*map(self.route, timetable.orders), *others)))
+        timeless = set(_TIMELESS).difference(self._instance.terms)
+        self._terms = [name for name in self._instance.term_names if name not in timeless]
         self._breaches: dict[str, float] = {}  # Of each route as it stands.
         visits = self._instance.visit_by_id
         self._worst_other = max((visits[s.visit].lateness(s.start) for r in others for s in r.stops), default=0.0)
@@ -54,7 +58,7 @@ class Moves:
         breach = sum(self._breach(Route(worker, stops)) - self._breaches[worker] for worker, stops in routes.items())
         if breach > TOLERANCE:
             return Rise(breach, 0.0)
-        rises, lateness = self.values.rises(routes), self._lateness_at(moved)
+        rises, lateness = self.values.rises(routes, self._terms), self._lateness_at(moved)
         rises["lateness"] = sum(late - self._lateness[node] for node, late in lateness.items())
         if weights.get("max_lateness"):
             after, before = (max(self._worst_other, *(self._lateness | one).values()) for one in (lateness, {}))
@@ -62,12 +66,12 @@ class Moves:
         rises["availability"] = sum(
             self._inside(node, self.starts[node]) - self._inside(node, start) for node, start in moved.items()
         )
-        breach += sum(rises[name] for name in self._instance.term_names if name in self._hard)
+        breach += sum(rises[name] for name in self._terms if name in self._hard)
         return Rise(breach, sum(weights.get(name, 0.0) * rise for name, rise in rises.items()))
 
     def adopt(self, moved: Mapping[Node, float]) -> None:
         routes = self._routes(moved)
-        self.values.adopt(routes)
+        self.values.adopt(routes, self._terms)
         self.starts.update(moved)
         self._lateness.update(self._lateness_at(moved))
         for worker in routes:

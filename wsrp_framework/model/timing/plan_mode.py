@@ -1,21 +1,21 @@
 """Plan mode: the best times for routes whose orders are given, and the rules that they then break."""
 
 import math
-from collections import Counter, defaultdict
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections import Counter
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import pairwise
 
 from wsrp_framework.base.errors import InputError, unknown
-from wsrp_framework.model.instance import TOLERANCE, Instance
+from wsrp_framework.model.instance import Instance
 from wsrp_framework.model.periods import Period
 from wsrp_framework.model.plan import Plan, Route, Stop
 from wsrp_framework.model.scoring.rules import Violation
 from wsrp_framework.model.scoring.scorer import Score, check_references, on_its_days, score
-from wsrp_framework.model.timing.formulation import Formulation
 from wsrp_framework.model.timing.moves import Moves
 from wsrp_framework.model.timing.polishing import Polisher, unsettled
+from wsrp_framework.model.timing.solving import Solver
 from wsrp_framework.model.timing.timetable import Lag, Node, Timetable, visit_id
 
 Orders = Mapping[str, Sequence[str | Stop]]
@@ -30,7 +30,7 @@ class TimedPlan:
     plan: Plan
     instance: Instance = field(repr=False)
     deadlocks: tuple[tuple[str, ...], ...]  # Visits that, by their teams or links, must each wait for the others.
-    is_proven: bool  # False if a plugin's or a week's term reads the starts, or the search was cut short.
+    is_proven: bool  # False if a plugin's term reads the starts, or the search was cut short.
 
     @cached_property
     def score(self) -> Score:
@@ -80,9 +80,9 @@ def timed(
     bounds = _bounds(timetable, fixed, given)
     if cycle := timetable.linked().cycle():
         deadlocks.append(_visits_of(cycle))
-    starts, is_proven = _solved(timetable, bounds, given, fixed)
+    starts, is_proven = Solver(timetable, plan, bounds, given, fixed).solved()
     movable = {node: (low, high) for node, (low, high) in bounds.items() if low < high}
-    if movable and instance.term_names and (parts := unsettled(moves := Moves(timetable, starts, others))):
+    if movable and instance.terms and (parts := unsettled(moves := Moves(timetable, starts, others))):
         if all(visit_id(node) in given for node in movable):  # So the answer is never worse than what was given.
             back = {node: given[visit_id(node)] for node in movable}
             if timetable.moved(moves.starts, back) == back and moves.rise(back).is_harmless:
@@ -145,60 +145,3 @@ def _bounds(timetable: Timetable, fixed: Mapping[str, float], given: Mapping[str
     timetable.lowest = earliest
     timetable.highest = {node: max(low, min(limits[node], horizon)) for node, low in earliest.items()}
     return {node: (earliest[node], high) for node, high in timetable.latest().items()}
-
-
-def _solved(
-    timetable: Timetable, bounds: Mapping[Node, Period], given: Mapping[str, float], fixed: Mapping[str, float]
-) -> tuple[dict[Node, float], bool]:
-    """The starts, and whether they are proven best. Where no visit has a choice, no solver is loaded."""
-    instance, is_proven = timetable.instance, True
-    starts = {node: low for node, (low, _) in bounds.items()}
-    wanted = {node: given[visit_id(node)] for node in bounds if visit_id(node) in given}
-    worst = 0.0
-    if instance.weights.present().get("max_lateness"):
-        worst = max((instance.visit_by_id[name].lateness(start) for name, start in fixed.items()), default=0.0)
-    for workers, lags in _parts(
-        timetable, {node for node, (low, high) in bounds.items() if high - low > TOLERANCE / 10}
-    ):
-        for is_strict in (True, False):
-            model = Formulation(timetable, workers, lags, bounds, wanted, worst, is_strict)
-            values = model.program.solve()
-            is_proven &= model.program.is_proven
-            if values is not None:
-                starts |= {node: _tidied(values[time], *bounds[node]) for node, time in model.times.items()}
-                break
-    return starts, is_proven
-
-
-def _tidied(start: float, low: float, high: float) -> float:
-    """Cleared of the solver's noise."""
-    return min(max(round(float(start), 8), low), high)
-
-
-def _parts(timetable: Timetable, movable: Collection[Node]) -> Iterator[tuple[list[str], list[Lag]]]:
-    """Workers whose times depend on each other's, with the lags of their movable nodes."""
-    lags: defaultdict[Node, list[Lag]] = defaultdict(list)
-    slots: defaultdict[str, list[Node]] = defaultdict(list)
-    workers: defaultdict[Node, list[str]] = defaultdict(list)
-    for worker, order in timetable.orders.items():
-        for node in order:
-            workers[node].append(worker)
-    for node in workers:
-        slots[visit_id(node)].append(node)
-    together = (Lag(*ends, 0.0) for team in slots.values() for pair in pairwise(team) for ends in (pair, pair[::-1]))
-    for lag in (*timetable.lags, *together):
-        lags[lag.earlier].append(lag)
-        lags[lag.later].append(lag)
-    left = {worker: None for node in workers if node in movable for worker in workers[node]}
-    is_one = timetable.instance.weights.allows_lateness and bool(timetable.instance.weights.max_lateness)
-    while left:
-        part, own = list(left) if is_one else [next(iter(left))], dict[Lag, None]()
-        left = {worker: None for worker in left if worker not in part}
-        for worker in part:  # It grows as it is walked.
-            for node in (node for node in timetable.orders[worker] if node in movable):
-                own |= dict.fromkeys(lags[node])
-                ends = [node, *(end for lag in lags[node] for end in lag[:2] if end in movable)]
-                for other in (other for end in ends for other in workers[end] if other in left):
-                    del left[other]
-                    part.append(other)
-        yield part, list(own)

@@ -1,11 +1,11 @@
-"""Better starts for plugins' terms and a week's, of which only the values are known: an iterated local search."""
+"""Better starts for plugins' terms, of which only the values are known: an iterated local search."""
 
 from collections.abc import Iterator, Mapping
 
 import numpy as np
 
 from wsrp_framework.base.errors import PluginError
-from wsrp_framework.model.instance import RULE_TERMS, TOLERANCE
+from wsrp_framework.model.instance import TOLERANCE
 from wsrp_framework.model.periods import Period
 from wsrp_framework.model.scoring.measuring import View, measured
 from wsrp_framework.model.timing.moves import Moves
@@ -21,7 +21,7 @@ _STEPS = (30.0, 10.0, 5.0, 1.0, 0.25, 1 / 60)
 def unsettled(moves: Moves) -> list[View]:
     """The parts of the plan for which such a term reads the starts, if other starts might do better."""
     instance, found = moves.timetable.instance, list[View]()
-    names = [name for name in instance.term_names if name not in RULE_TERMS and instance.weights.stated()[name]]
+    names = [name for name in instance.terms if instance.weights.stated()[name]]
     # Every part that has one of the timetable's stops is touched by moving them all.
     shifted = {node: start + 1 for node, start in moves.starts.items()}
     parts = moves.values.touched({w: moves.route(w, shifted).stops for w in moves.timetable.orders}) if names else {}

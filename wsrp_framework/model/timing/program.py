@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable, Sequence
+from copy import copy
 from typing import NamedTuple
 
 import numpy as np
@@ -44,6 +45,32 @@ class Program:
             away = self._variable(0.0, math.inf, Price(), tie=True)
             self.require(Row({away: 1, time: -1}, -wanted), Row({away: 1, time: 1}, wanted))
         return time
+
+    def free(self, low: float, high: float) -> int:
+        """A time that is of no interest in itself."""
+        return self._variable(low, high, Price())
+
+    def hull(self, times: Iterable[int]) -> tuple[float, float]:
+        lows, highs = zip(*(self._columns[time][:2] for time in times), strict=True)
+        return min(lows), max(highs)
+
+    @property
+    def has_options(self) -> bool:
+        return any(column[-1] for column in self._columns)
+
+    def copy(self) -> "Program":
+        other = copy(self)
+        other._columns, other._rows = list(self._columns), list(self._rows)
+        return other
+
+    def include(self, other: "Program", values: Floats) -> int:
+        """Take in another program, with its options as these values have them. Gives its first variable."""
+        first = len(self._columns)
+        for (low, high, *prices, is_whole), value in zip(other._columns, values.tolist(), strict=False):
+            low, high = (round(value),) * 2 if is_whole else (low, high)
+            self._columns.append((low, high, prices[0], prices[1], prices[2], False))
+        self._rows += [Row({first + n: factor for n, factor in row.factors.items()}, row.least) for row in other._rows]
+        return first
 
     def amount(self, price: Price, least: float = 0.0) -> int:
         """Something that is paid for by the minute."""
