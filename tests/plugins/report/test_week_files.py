@@ -2,7 +2,6 @@
 
 import csv
 import datetime as dt
-import html
 import re
 from pathlib import Path
 
@@ -12,7 +11,7 @@ from icalendar import Calendar
 
 from tests.planned_days import AWKWARD_NAMES, result_of
 from tests.plugins.report.days import RULED_DAY
-from tests.plugins.report.weeks import FRI, HOME, PLAN, SAT, SUN, loaded, planned
+from tests.plugins.report.weeks import FRI, HOME, PLAN, SAT, SUN, loaded, planned, words_of
 from wsrp_framework import InputError, load_plan
 from wsrp_plugins.planner.report.handouts import write
 from wsrp_plugins.planner.report.week.overview import week_overview
@@ -31,18 +30,13 @@ def out(week, tmp_path_factory):
     return folder
 
 
-def words(path):
-    body = re.sub("(Sheet 1, i|I)ssued [^<]*|<.*?>", " ", path.read_text("utf-8").partition('"own">')[2])
-    return " ".join(html.unescape(body).split())
-
-
 def events(path):
     return {str(event["uid"]): event for event in Calendar.from_ical(path.read_bytes()).events}
 
 
 def test_a_worker_has_one_sheet_for_the_week(out):
     assert {path.name for path in (out / "handouts").glob("*.html")} == {"Ann.html", "Ben.html"}  # Cy is off.
-    assert words(out / "handouts" / "Ben.html") == (
+    assert words_of(out / "handouts" / "Ben.html") == (
         "Ben Week of Friday 27 March 2026 2 days · 2 visits · 8 h 30 of care Fri Off Sat 22:00 07:00 Sun 08:30 09:00 "
         "The clocks go forward by 1 h on the night of Saturday 28 March. The times allow for that. "
         "Friday 27 March Off "
@@ -54,14 +48,14 @@ def test_a_worker_has_one_sheet_for_the_week(out):
 
 
 def test_a_client_s_sheet_says_who_comes_when_and_nothing_else(out):
-    assert words(out / "handouts" / "clients" / "Mrs Hale.html") == (
+    assert words_of(out / "handouts" / "clients" / "Mrs Hale.html") == (
         "Mrs Hale Week of Friday 27 March 2026 Coming to you this week: Ann and Ben "
         "The clocks go forward by 1 h on the night of Saturday 28 March. The times allow for that. "
         "Friday 27 March 08:00–08:30 Ann 10:00–10:30 Ann Saturday 28 March 08:00–08:30 Ann "
         "Sunday 29 March 08:30–09:00 Ben Roads © a map's makers"
     )
     page = out / "handouts" / "clients" / "Mr Ito.html"
-    assert "No visit Saturday 28 March 22:00–07:00 next day Ben Sunday 29 March 22:00 To be arranged" in words(page)
+    assert "No visit Saturday 28 March 22:00–07:00 next day Ben Sunday 29 March 22:00 To be arranged" in words_of(page)
     assert not re.search("Hale|Ann|Mill", page.read_text("utf-8"))
 
 
@@ -192,9 +186,10 @@ def test_text_stays_text_in_a_week_with_no_date(tmp_path, caplog):
     ]
     assert [len([*out.glob(f"handouts/{kind}")]) for kind in ("*.html", "clients/*", "*.ics")] == [len(names)] * 2 + [0]
     assert not any(re.search("<img|<script>window", page.read_text("utf-8")) for page in out.rglob("*.html"))
-    assert "Day 1 No visit Day 2 08:00–08:30 Total Day 3" in words(out / "handouts" / "clients" / "Total.html")
+    assert "Day 1 No visit Day 2 08:00–08:30 Total Day 3" in words_of(out / "handouts" / "clients" / "Total.html")
     with pytest.raises(InputError, match="write Day 1 to Day 3"):
-        typed(tmp_path, week, "Mon")
+        typed(tmp_path, week, "28 Mar")
+    assert typed(tmp_path, week, "Tue") == typed(tmp_path, week, "2") == "Ann@1"
 
 
 @pytest.mark.parametrize("is_hard", [True, False])
@@ -222,5 +217,5 @@ def test_a_series_that_is_short_of_days_has_a_row_for_each_and_no_promised_day(t
         (f"{day} Mar", "Fri; Sat; Sun") for day in ("Fri 27", "Sat 28")
     ]
     assert "made on 0 of its 2 days" in rows[0]["problem"]
-    sheet = words(tmp_path / "handouts" / "clients" / "Mrs Hale.html")
+    sheet = words_of(tmp_path / "handouts" / "clients" / "Mrs Hale.html")
     assert "2 visits of 30 min are still to be arranged." in sheet and "10:00" not in sheet

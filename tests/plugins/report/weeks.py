@@ -1,6 +1,8 @@
 """A small week over the spring change of the clocks, whose figures can be checked by hand."""
 
+import html
 import json
+import re
 from copy import deepcopy
 
 from tests.planned_days import plan_of
@@ -37,6 +39,11 @@ def loaded(folder, change=lambda week: None, **fields):
     change(week := deepcopy(WEEK) | fields)
     (folder / "week.json").write_text(json.dumps({name: value for name, value in week.items() if value is not None}))
     return load_instance(folder / "week.json")
+
+
+def words_of(path):
+    body = re.sub("(Sheet 1, i|I)ssued [^<]*|<.*?>", " ", path.read_text("utf-8").partition('"own">')[2])
+    return " ".join(html.unescape(body).split())
 
 
 def planned(*days):

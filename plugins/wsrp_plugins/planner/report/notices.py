@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from wsrp_framework import Change, Instance, Result
 from wsrp_plugins.planner.report.clocks import Clock
+from wsrp_plugins.planner.report.wording import DayLabel
 
 ADDED, TAKEN_AWAY, CANCELLED, RETIMED, NEW_TEAM = "Added", "Taken away", "Cancelled", "Retimed", "New team"
 MISSED, NEW_LENGTH, NEW_DETAILS = "Missed", "New length", "New details"
@@ -20,11 +21,14 @@ class Notice(NamedTuple):
     lost_start: float | None = None  # When they were to make it, if they no longer are.
 
 
-def summary(instance: Instance, change: Change) -> tuple[str, str, str]:
-    """For the coordinator: the kind of change, the visit, and what became of it."""
+def summary(instance: Instance, change: Change, other_day: DayLabel | None = None) -> tuple[str, str, str]:
+    """For the coordinator: the kind of change, the visit, and what became of it. It may have changed its day."""
     name, clock = f"{change.visit} ({change.client})" if change.client else change.visit, Clock(instance)
     before = _side(clock, change.workers_before, change.start_before, change.duration_before)
     after = _side(clock, change.workers_after, change.start_after, change.duration_after)
+    if other_day:
+        there = f"on {other_day.short}"
+        return "New day", name, f"was {there}, now {after}" if change.workers_after else f"was {before}, now {there}"
     if not change.workers_after:
         return _loss(change, "Dropped"), name, f"was {before}"
     if not change.workers_before:

@@ -2,21 +2,22 @@
 
 import math
 from collections import Counter
-from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
 
-from wsrp_framework import Result, Visit, Worker
+from wsrp_framework import Change, Result, Visit, Worker
 from wsrp_framework.toolkit import term_parts
 from wsrp_plugins.planner.report.clocks import Clock
 from wsrp_plugins.planner.report.linked_times import LinkedTimes
-from wsrp_plugins.planner.report.notices import Notice, notices
+from wsrp_plugins.planner.report.notices import Notice, notices, summary
 from wsrp_plugins.planner.report.particulars import Particulars
 from wsrp_plugins.planner.report.problems import Problem, problems
 from wsrp_plugins.planner.report.rounds import Round, rounds_of
 from wsrp_plugins.planner.report.wording import DayLabel, clocks_go, title_of
 
+_MIDNIGHT = 24 * 60
 _COMBINED = {"sum": "the sum over", "max": "the highest of"}
 
 
@@ -56,10 +57,18 @@ class Overview:
     particulars: Particulars
     clock: Clock
     label: DayLabel | None = None  # If it is a day of a week.
+    other_days: Mapping[str, DayLabel] = field(default_factory=dict)  # Where a replan sent a visit, or took it from.
 
     @property
     def title(self) -> str:
         return self.label.long if self.label else title_of(self.result.instance)
+
+    @property
+    def is_over(self) -> bool:
+        """Whether a week has gone on to a later day, and this one's night has ended."""
+        now = self.result.instance.now
+        ends = (call.end for work in self.rounds for call in work.calls)
+        return self.label is not None and now is not None and now >= max([_MIDNIGHT, *ends])
 
     def start(self, visit: Visit) -> float:
         """When the visit starts, or at the earliest could."""
@@ -81,6 +90,9 @@ class Overview:
         """With the hours and breaks that the day gave them. One who has left its list has none."""
         return (self.result.given or self.result.instance).worker_by_id.get(name) or Worker(id=name, available=())
 
+    def summary(self, change: Change) -> tuple[str, str, str]:
+        return summary(self.result.instance, change, self.other_days.get(change.visit))
+
     def clock_change(self) -> Iterator[str]:
         """If there is one between the first visit and the last."""
         if self.rounds:
@@ -96,13 +108,27 @@ class Overview:
         now = -math.inf if result.instance.now is None else result.instance.now
         known = result.record.absences if result.record else ()
         spans = [(since, until) for name, since, until in known if name == worker and (until is None or until > now)]
-        found = []
-        for since, until in spans or [(result.absent[worker], None)]:
+        found, close = [], self._close(worker)
+        for since, back in spans or [(result.absent[worker], None)]:
+            if since is not None and since >= close:
+                continue
+            until = back if back is not None and back < close else None
             ends = [
                 f"{word} {time(minute)}" for word, minute in (("from", since), ("until", until)) if minute is not None
             ]
             found.append(TimeAway(since, until, f"Absent {' '.join(ends) or ('all day' if self.label else 'today')}"))
         return found
+
+    def _close(self, worker: str) -> float:
+        """In a week, what comes after midnight and their night's work is told on the next day."""
+        if self.label is None:
+            return math.inf
+        ends = [work.back for work in self.rounds if work.worker.id == worker]
+        return max([_MIDNIGHT, *ends, *(closes for _, closes in self.stated_worker(worker).spans or ())])
+
+    @cached_property
+    def absent(self) -> list[str]:
+        return [worker for worker in self.result.absent if self.absences(worker)]
 
     def absence(self, worker: str) -> str:
         return "; ".join(away.label for away in self.absences(worker))

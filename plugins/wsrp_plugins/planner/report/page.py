@@ -8,7 +8,6 @@ from wsrp_framework import Instance, Result
 from wsrp_framework.toolkit import TOLERANCE, Assumption, write_text
 from wsrp_plugins.planner.report import wording
 from wsrp_plugins.planner.report.geography import is_to_scale
-from wsrp_plugins.planner.report.notices import summary
 from wsrp_plugins.planner.report.overview import Client, Overview, Placed, Rule
 from wsrp_plugins.planner.report.own_files import no_date
 from wsrp_plugins.planner.report.page_data import page_data, search_data
@@ -48,7 +47,7 @@ def day_view(day: Overview, notes: Iterable[str] = (), tabs: object = None) -> s
         tabs=tabs,
         clients=day.clients,
         to_scale=is_to_scale(result.instance),
-        hours=[work for work in day.staff if work.calls or work.shortfall or work.worker.id in result.absent],
+        hours=[work for work in day.staff if work.calls or work.shortfall or work.worker.id in day.absent],
         totals=totals([day], day.clients, [work.shortfall for work in day.staff if work.worker.min_minutes > 0]),
     )
 
@@ -57,7 +56,7 @@ def view_of(
     result: Result, days: Sequence[Overview], placed: Sequence[Placed], rules: Iterable[Rule], notes: Sequence[str]
 ) -> dict[str, Any]:
     """What the templates that a day and a week share are given."""
-    changes = [(day, one, *summary(day.result.instance, one)) for day in days for one in day.result.changes or ()]
+    changes = [(day, one, *day.summary(one)) for day in days for one in day.result.changes or ()]
     return {
         "result": result,
         "instance": result.instance,

@@ -102,7 +102,7 @@ def _told(day: Overview, change: Change) -> str:
     if change.kind == "missed":
         return change.told(partial(_clock, day))
     if change.start_before is None:
-        return "new"
+        return f"was on {other.short}" if (other := day.other_days.get(change.visit)) else "new"
     length = "" if change.duration_before is None else f" for {change.duration_before:g} min"
     return f"was {', '.join(change.workers_before)} at {_clock(day, change.start_before)}{length}"
 

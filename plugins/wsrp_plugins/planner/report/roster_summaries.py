@@ -4,7 +4,6 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 
 from wsrp_framework import Instance, Result
-from wsrp_plugins.planner.report.notices import summary
 from wsrp_plugins.planner.report.overview import Client, Overview, Placed, Rule
 from wsrp_plugins.planner.report.problems import verdict
 from wsrp_plugins.planner.report.roster_format import BY_WORKER, shown_time
@@ -51,7 +50,7 @@ def changes_sheet(days: Sequence[Overview]) -> Output:
             shown_time(day.result.instance, change.start_before),
             "; ".join(change.workers_after) or "nobody",
             shown_time(day.result.instance, change.start_after),
-            "{0}: {2}".format(*summary(day.result.instance, change)),
+            "{0}: {2}".format(*day.summary(change)),
         )
         for day in days
         for change in day.result.changes or ()

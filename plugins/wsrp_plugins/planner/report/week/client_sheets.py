@@ -25,7 +25,7 @@ class ClientSheet(NamedTuple):
     client: str
     issue: str
     workers: str
-    days: tuple[tuple[DayLabel, tuple[Call, ...]], ...]
+    days: tuple[tuple[DayLabel, tuple[Call, ...], bool], ...]  # With whether each is over.
     undated: tuple[str, ...]  # Visits that are owed, and could be on one of several days.
     changes: tuple[tuple[DayLabel, str], ...]
 
@@ -60,7 +60,7 @@ def _sheet(
                 calls.append(_call(day, visit))
             elif not visit.optional:
                 owed[visit.duration] += 1
-        days.append((label, tuple(calls)))
+        days.append((label, tuple(calls), day.is_over))
     undated = (
         f"{counted(count, 'visit')} of {length(minutes)} {'is' if count == 1 else 'are'} still to be arranged."
         for minutes, count in owed.items()
@@ -81,12 +81,16 @@ def _call(day: Overview, visit: Visit) -> Call:
 
 
 def _told(day: Overview, change: Change) -> str:
-    """Nothing, if all that differs is for the worker."""
+    """Nothing, if all that differs is for the worker, or is over."""
     before, after = (day.clock.time(start or 0.0) for start in (change.start_before, change.start_after))
+    visit = day.result.instance.visit_by_id.get(change.visit)
+    if visit and day.result.instance.is_past(visit):
+        return ""
     if not change.workers_after:
         if not change.workers_before or change.kind == "missed":
             return ""
-        visit = day.result.instance.visit_by_id.get(change.visit)
+        if other := day.other_days.get(change.visit):
+            return f"The {before} visit has moved to {other.long}."
         is_owed = visit is not None and not visit.optional
         return f"The {before} visit {'is to be arranged again' if is_owed else 'will not take place'}."
     if not change.workers_before:

@@ -1,7 +1,7 @@
 """A week's result as a planner thinks of it: each day's overview, and what spans them."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from typing import NamedTuple
 
@@ -72,7 +72,9 @@ class WeekOverview:
     @cached_property
     def hours(self) -> dict[str, Hours]:
         """Of the staff in the week's order, then of any who had a sheet and have left its list."""
-        people = {person.id: person for person in self.stated.people}
+        # A replan lessens a contract for an absence, and raises a limit that the past has broken. The latter must show.
+        due = {person.id: person.min_minutes for person in (self.result.instance.week or self.stated).people}
+        people = {one.id: replace(one, min_minutes=due.get(one.id, one.min_minutes)) for one in self.stated.people}
         rounds = [{work.worker.id: work for work in day.everyone} for day in self.days]
         return {
             name: Hours(
@@ -134,11 +136,28 @@ class WeekOverview:
         """In words, those of each worker that are not over."""
         found = {}
         for name in self.hours:
-            spells = ((label, day.absence(name)) for label, day in zip(self.labels, self.days, strict=True))
+            days = zip(self.labels, self.days, strict=True)
+            spells = ((label, day.absence(name)) for label, day in days if not day.stated_worker(name).is_off)
             told = [label.brief + text.replace("Absent", "").replace(" all day", "") for label, text in spells if text]
             if told:
                 found[name] = f"Absent {', '.join(told)}"
         return found
+
+
+def _other_days(days: Sequence[Result], labels: Sequence[DayLabel]) -> list[dict[str, DayLabel]]:
+    """Pairs each day that a series has left with one that it has come to."""
+    left, come = dict[str, list[int]](), dict[str, list[int]]()
+    for number, day in enumerate(days):
+        for change in day.changes or ():
+            if change.kind == "changed" and change.visit not in day.instance.visit_by_id:
+                left.setdefault(change.visit, []).append(number)
+            elif change.workers_after and not change.workers_before:
+                come.setdefault(change.visit, []).append(number)
+    found: list[dict[str, DayLabel]] = [{} for _ in days]
+    for name, numbers in left.items():
+        for old, new in zip(numbers, come.get(name, ()), strict=False):
+            found[old][name], found[new][name] = labels[new], labels[old]
+    return found
 
 
 def week_overview(result: Result) -> WeekOverview:
@@ -147,11 +166,13 @@ def week_overview(result: Result) -> WeekOverview:
     found = [*broken_rules(result, results), *unfilled_visits(result, results)]
     particulars = Particulars(result.given or result.instance)
 
-    def day_overview(own: Result, label: DayLabel) -> Overview:
+    def day_overview(own: Result, label: DayLabel, others: dict[str, DayLabel]) -> Overview:
         rounds = rounds_of(own.instance, own.plan)
         listed = ranked([*(problem for day, problem in found if day == label.number), *of_workers(own, rounds)])
         told, clock = notices(own), Clock(own.instance)
-        return Overview(own, rounds, own.plan.teams(), listed, (), told, particulars.on(label.number), clock, label)
+        return Overview(
+            own, rounds, own.plan.teams(), listed, (), told, particulars.on(label.number), clock, label, others
+        )
 
-    days = list(map(day_overview, results, labels))
+    days = list(map(day_overview, results, labels, _other_days(results, labels)))
     return WeekOverview(result, labels, days, particulars, [problem for day, problem in found if day is None])

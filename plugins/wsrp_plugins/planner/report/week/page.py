@@ -88,7 +88,7 @@ def _day(day: Overview) -> Item:
 def _person(week: WeekOverview, hours: Hours) -> Item:
     def shift(day: Overview, work: Round) -> Item:
         if not work.calls:
-            return {"note": without_visits(day, work)}
+            return {"note": without_visits(day, work), "isOff": day.stated_worker(work.worker.id).is_off}
         when = day.clock.period(work.calls[0].start, work.calls[-1].end)
         return {"when": when, "note": f"{counted(len(work.calls), 'visit')} · {length(work.care)}"}
 

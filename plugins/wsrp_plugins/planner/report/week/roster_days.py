@@ -35,9 +35,11 @@ class Days:
         counted = re.fullmatch(r"day0?([1-7])" if self._dates else r"(?:day)?0?([1-7])", _key(cell))
         if counted:
             return int(counted[1]) - 1
-        if not self._dates:
-            raise BadCell(f"is not a day of a week with no date; write Day 1 to Day {len(self._labels)}")
         named = weekdays(cell)
+        if not self._dates:
+            if len(named) != 1:
+                raise BadCell(f"is not a day of a week with no date; write Day 1 to Day {len(self._labels)}")
+            return min(named)  # Such a week begins on Monday.
         found = [date for date in self._dates if named == {date.weekday()} or date in _dates(cell, date.year)]
         if len(found) != 1:
             first = self._dates[0]

@@ -1,6 +1,6 @@
 """The words of each worker's sheet for a week."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 from wsrp_framework import Handout
@@ -47,12 +47,12 @@ def week_sheets(week: WeekOverview) -> list[WeekSheet]:
 
 def without_visits(day: Overview, work: Round) -> str:
     name = work.worker.id
-    return "Off" if day.stated_worker(name).is_off else "Absent" if name in day.result.absent else "No visits"
+    return "Off" if day.stated_worker(name).is_off else "Absent" if name in day.absent else "No visits"
 
 
 def _sheet(week: WeekOverview, hours: Hours, handout: Handout | None, warnings: Sequence[str]) -> WeekSheet:
     name, instance = hours.person.id, week.result.instance
-    parts = _with_one_next(list(map(sheet_of, week.days, hours.rounds)), instance.now is not None)
+    parts = list(_with_one_next(map(sheet_of, week.days, hours.rounds), instance.now is not None))
     days = []
     for label, day, work, sheet in zip(week.labels, week.days, hours.rounds, parts, strict=True):
         ends = (work.calls[0].start, work.calls[-1].end) if work.calls else ()
@@ -69,7 +69,7 @@ def _sheet(week: WeekOverview, hours: Hours, handout: Handout | None, warnings: 
     )
 
 
-def _with_one_next(parts: list[WorkerSheet], is_under_way: bool) -> Iterator[WorkerSheet]:
+def _with_one_next(parts: Iterable[WorkerSheet], is_under_way: bool) -> Iterator[WorkerSheet]:
     """Each day knows only its own next visit, and a later day does not know that the week has begun."""
     is_sought = is_under_way
     for sheet in parts:

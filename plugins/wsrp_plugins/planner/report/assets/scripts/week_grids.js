@@ -54,8 +54,8 @@ function makeWorkerGrid(box, week, actions) {
     round.calls.map((call) => html("i", { style: `left:${percent(call.start - opens)};width:${percent(call.visit.duration)}` })));
 
   function cell(person, number) {
-    const { when, note, round } = person.shifts[number];
-    if (!when) return [round?.absence ? "free away" : "free", note];
+    const { when, note, round, isOff } = person.shifts[number];
+    if (!when) return [round?.absence && !isOff ? "free away" : "free", note];
     const remark = joined([round.remark, ...round.calls.map((call) => call.remark)], "\n");
     return ["", html("time", {}, when), remark && html("b", { class: "flag", title: remark }, "!"), strip(round),
       html("small", {}, note), round.absence && html("small", { class: "away" }, round.absence)];
