@@ -52,5 +52,7 @@ def test_a_long_week_fits_a_phone_and_prints_whole(show, tmp_path):
     assert page.evaluate("document.documentElement.scrollWidth") == 390
     assert words(page.locator("#tabs a"))[:2] == ["Week", "Day 1"]
     assert page.locator("#by-client .who").count() < 60
+    page.locator("#by-worker button").first.press("End")
+    assert page.locator("#by-worker tbody tr:last-child time").count() == 1
     page.evaluate("dispatchEvent(new Event('beforeprint'))")
     assert page.locator("#by-client .who").all_text_contents() == names

@@ -31,6 +31,11 @@ function makeGrid(box, days, items, { headings, name, cell, total }, { choose, o
   const body = html("tbody");
   filled(box, {}, [html("table", { style: `--days:${days.length}` }, html("thead", {}, html("tr", {}, head.map((text) => html("th", { scope: "col" }, text)))), body)]);
   const stopAt = makeRoving(box, "button");
+  // After End, the rows above would grow as they are drawn, and push the focus out of view.
+  body.addEventListener("focusin", ({ target }) => {
+    const index = target.closest("tr").sectionRowIndex;
+    [...body.rows].slice(Math.max(0, index - 2 * OPEN_ROWS), index + 1).forEach(fill);
+  });
   return {
     show(shown) {
       for (const item of shown.slice(0, OPEN_ROWS)) fill(rows.get(item));
