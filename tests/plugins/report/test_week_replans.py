@@ -48,11 +48,13 @@ def test_a_visit_moved_by_hand_to_another_day(week, tmp_path, wsrp):
     assert {sequence for *_, sequence in after.values()} == {1} and calendar(first, "Ben") == calendar(second, "Ben")
 
 
-def test_check_names_a_move_to_a_day_that_is_not_allowed(week, tmp_path, wsrp):
+def test_check_names_a_move_to_a_day_that_is_not_allowed(week, tmp_path, wsrp, caplog):
     edit(tmp_path / "first", ("Fri 27 Mar,Ann,10:00", "Sat,Ann,10:00"), ("Fri 27 Mar,Ann,08:00", "Fri,Ben,08:00"))
     code, printed = wsrp("check", "week.json", "first")
     assert code == 1 and "Ben has no shift on Fri 27 Mar" in printed
     assert "bath on Sat 28 Mar, when it is not to be made" in printed
+    assert "row 3, column B (worker): 'Ben' has no shift on Fri 27 Mar" in caplog.text
+    assert "(day): 'bath' cannot be made on Sat 28 Mar, but only on Fri 27 Mar or Sun 29 Mar" in caplog.text
 
 
 def test_an_absence_in_mid_week(week, tmp_path, show):

@@ -9,7 +9,18 @@ from itertools import islice
 from pathlib import Path
 
 from wsrp_framework import InputError, Instance, Plan, Route, Source, Stop, Visit, day_of, week_plan
-from wsrp_framework.toolkit import clock, condensed, did_you_mean, parted, real_minutes, some, wall_minutes, warn
+from wsrp_framework.toolkit import (
+    clock,
+    condensed,
+    day_name,
+    did_you_mean,
+    on_day,
+    parted,
+    real_minutes,
+    some,
+    wall_minutes,
+    warn,
+)
 from wsrp_plugins.planner.report import roster_format
 from wsrp_plugins.planner.report.roster_format import (
     BREAK,
@@ -23,7 +34,7 @@ from wsrp_plugins.planner.report.roster_format import (
     seconds,
 )
 from wsrp_plugins.planner.report.week.roster_days import Days, edited_grids
-from wsrp_plugins.planner.report.wording import period_of
+from wsrp_plugins.planner.report.wording import listed, period_of
 from wsrp_plugins.planner.spreadsheet.api import (
     SUFFIXES,
     BadCell,
@@ -188,12 +199,25 @@ class _Ids:
 
 
 def _week_plan(table: Table, week: Instance, ids: _Ids) -> Plan:
-    days, rows = Days(week, _date(table)), dict[int, list[Row]]()
+    date = _date(table)
+    days, rows = Days(week, date), dict[int, list[Row]]()
     for row in table.rows:
         is_read = row.has("day") or (not ids.is_break(row) and (row.has("worker") or row.has("pinned")))
         if is_read and (number := row.get("day", days.number)) is not None:
             rows.setdefault(number, []).append(row)
+            if row.has("worker") and row.has("visit") and not ids.is_break(row) and date in (None, week.date):
+                _note_wrong_day(row, week, number, ids)
     return week_plan({number: _Roster(rows[number], day_of(week, number), ids).plan() for number in sorted(rows)})
+
+
+def _note_wrong_day(row: Row, week: Instance, number: int, ids: _Ids) -> None:
+    """The stop is kept, for `wsrp check` to judge. A replan cannot keep it."""
+    worker, visit = ids.meant(row, "worker"), ids.meant(row, "visit")
+    if visit in week.occurrences and on_day(visit, number) not in week.clients:
+        possible = listed([day_name(week, one.day) for one in week.occurrences[visit]], "or")
+        row.note("day", f"{visit!r} cannot be made on {day_name(week, number)}, but only on {possible}.")
+    elif on_day(worker, number) not in week.worker_by_id and worker in week.people:
+        row.note("worker", f"{worker!r} has no shift on {day_name(week, number)}.")
 
 
 class _Roster:
