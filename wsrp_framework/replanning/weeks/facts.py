@@ -8,7 +8,7 @@ from wsrp_framework.model.changes import Change
 from wsrp_framework.model.instance import TOLERANCE, Assumption, Instance, Visit
 from wsrp_framework.model.plan import Plan
 from wsrp_framework.model.week import on_day
-from wsrp_framework.model.weeks.choices import not_due
+from wsrp_framework.model.weeks.choices import choices, not_due
 from wsrp_framework.model.weeks.days import day_of, plan_on, week_of
 from wsrp_framework.model.weeks.words import day_name
 from wsrp_framework.replanning.absences import with_absences
@@ -42,7 +42,10 @@ class WeekFacts:
 
     def changes(self, solved: Instance, plan: Plan) -> tuple[Change, ...]:
         days = enumerate(self._each(solved, plan))
-        return tuple(one.on_day(number) for number, (facts, day, own) in days for one in facts.changes(day, own))
+        found = (one.on_day(number) for number, (facts, day, own) in days for one in facts.changes(day, own))
+        # A series that is short of days has missed no day in particular, unless somebody had it.
+        open_days = {visit.id for choice in choices(solved) for visit in choice.visits}
+        return tuple(one for one in found if one.workers_before or one.workers_after or one.visit not in open_days)
 
     def _each(self, solved: Instance, plan: Plan) -> Iterator[tuple[Facts, Instance, Plan]]:
         spare = not_due(solved, plan.teams())
