@@ -1,6 +1,7 @@
 """A week that starts from the one before."""
 
 import json
+from dataclasses import replace
 
 import pytest
 
@@ -77,6 +78,8 @@ def test_the_same_file_rolls_on(tmp_path, date):
 def test_what_cannot_follow_is_refused():
     with pytest.raises(InputError, match="says what became of tea on Wed 11 Mar"):
         run(week(cancelled=[{"day": 2, "id": "tea"}]), week="2026-03-16")
+    with pytest.raises(InputError, match="give its path"):
+        run(replace(week(), origin="spreadsheet"), week="2026-03-16")
     with pytest.raises(InputError, match="another weekday"):
         run(week(), week="2026-03-17")
     with pytest.raises(InputError, match="none of the visits"):

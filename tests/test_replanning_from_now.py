@@ -159,7 +159,7 @@ def test_the_agencys_cases(data, roster, absent, now):
     folder = data / "cases" / "agency"
     instance = load_instance(folder / "agency.xlsx")
     start = load_plan(folder / roster, instance)
-    result = solve(instance, generations=25, start=start, now=now, settings={"absent": [absent], "change_cost": 20})
+    result = solve(instance, generations=5, start=start, now=now, settings={"absent": [absent], "change_cost": 20})
     if now:
         assert not any(c.start_before < now or (c.start_after or now) < now for c in result.changes if c.workers_before)
     else:

@@ -5,8 +5,9 @@ import datetime as dt
 import pytest
 
 from tests.care_weeks import ALL, BY_ANN, call, carer, planned, run, week, who
+from tests.engine.test_checkpoints import saved_at
 from tests.programs import ROOT
-from wsrp_framework import ConfigError, InputError, WeekRecord, events, load_record, review, save_record
+from wsrp_framework import ConfigError, InputError, WeekRecord, events, load_record, review, save_record, solve
 
 WEEK = week()
 HANDED = WeekRecord.following(WEEK, BY_ANN)
@@ -180,6 +181,16 @@ def test_a_visit_that_changes_its_day_is_not_cancelled():
     assert (result.score.terms["change"], result.day(1).changes_for("Ann")[0].kind) == (1, "changed")
 
 
+def test_a_move_by_hand_to_a_wrong_day_gives_way_with_a_note():
+    instance = week([carer("Ann"), carer("Ben", days=[0])], [call("wash", days=[0, 1])])
+    record = WeekRecord.following(instance, planned(("Ann", "wash", [0, 1], 540)))
+    result = run(instance, record.edited(planned(("Ben", "wash", [1], 540), ("Ann", "wash", [2], 540)), instance))
+    assert [note for note in result.instance.notes if "overruled" in note] == [
+        "The roster is overruled: Ben has no shift on Tue 10 Mar, but makes wash.",
+        "The roster is overruled: Ann makes wash on Wed 11 Mar, when it is not to be made.",
+    ]
+
+
 def test_events_name_a_visit_with_its_day():
     record = HANDED.apply(
         WEEK,
@@ -199,6 +210,14 @@ def test_now_is_read_off_the_wall_when_the_clocks_change():
     spring = week(date="2026-03-23", timezone="Europe/London")
     record = WeekRecord.following(spring, BY_ANN).apply(spring, now="Sun 09:10")
     assert (record.now, record.days[6].now) == (6 * 1440 + 550 - 60, 550)
+
+
+def test_a_replan_resumes_from_its_checkpoint(tmp_path):
+    settings = {"absent": "Ann until Fri", "checkpoint_seconds": 0, "bound": False}
+    options = {"generations": 2, "start": HANDED, "now": "Wed 11:00", "settings": settings}
+    whole, seen = saved_at(1, tmp_path / "run.npz", WEEK, **options), []
+    resumed = solve(WEEK, checkpoint=tmp_path / "run.npz", observer=seen.append, **options)
+    assert ([row.generation for row in seen], resumed.plan, resumed.record) == ([2], whole.plan, whole.record)
 
 
 def test_a_stored_record_opens():

@@ -205,6 +205,10 @@ def load_day(
 
     def read(week: str | None) -> Instance:
         if isinstance(given, Instance):
+            if given.origin and given.week and week not in (None, given.date):  # Its leave and fortnights are settled.
+                raise InputError(
+                    f"{given.name!r} was read for another week; give its path, or load it with week={week!r}"
+                )
             return given if week is None else dated(validate(given), week)
         if record and record.rules.drops_terms:  # A term that the record has dropped needs no plugin.
             day = load_for_run(given, plugins, True, settings.columns, week)

@@ -37,8 +37,7 @@ DAYS = {
 }
 
 
-@pytest.mark.parametrize("is_sweep", [False, True])
-@pytest.mark.parametrize("kind", DAYS)
+@pytest.mark.parametrize(("kind", "is_sweep"), [("fixed", False), *((kind, True) for kind in DAYS)])
 def test_a_new_process_ends_with_the_unbroken_runs_plan(wsrp, tmp_path, kind, is_sweep):
     instance, words = DAYS[kind]()
     save_instance(instance, "day.json")

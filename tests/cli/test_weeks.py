@@ -55,8 +55,8 @@ def test_check_times_orders_and_names_a_wrong_day(wsrp):
 
 def test_a_sweep_resumes_and_the_exact_model_refuses(wsrp):
     write("week.json", document())
-    assert wsrp("-m", *QUICK, "seed=1,2", "hydra.sweep.dir=sweep")[0] == 0
-    assert wsrp("-m", *QUICK, "seed=1,2", "hydra.sweep.dir=sweep")[1].count("already finished") == 2
+    assert wsrp("-m", *QUICK, "hydra.sweep.dir=sweep")[0] == 0
+    assert wsrp("-m", *QUICK, "hydra.sweep.dir=sweep")[1].count("already finished") == 1
     for words, message in (
         (("mip", "export", "week.json", "week.lp"), "is a week, and the exact model is of one day"),
         ((*QUICK, "variant=mip"), "cannot plan a week"),

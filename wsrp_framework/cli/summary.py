@@ -17,6 +17,13 @@ from wsrp_framework.model.weeks.words import day_name, in_words
 from wsrp_framework.results.result import Result
 
 _LINES = 10
+_PRICED_RULES = {
+    "overtime": "Late returns",
+    "missed_breaks": "Missed breaks",
+    "short_rest": "Short rests",
+    "extra_days": "Workers with too many days",
+    "extra_workers": "Clients with too many workers",
+}
 
 
 def size_of(instance: Instance) -> str:
@@ -108,7 +115,7 @@ def show_findings(instance: Instance, plan: Plan, scored: Score, limit: int | No
     if "availability" not in hard and (outside := [breach.message for breach in breaches(instance, plan)]):
         say(f"Availability breaches: {len(outside):,}.")
         show_some(outside, limit)
-    for name, heading in (("overtime", "Late returns"), ("missed_breaks", "Missed breaks")):
+    for name, heading in _PRICED_RULES.items():
         if name not in (*hard, *instance.terms) and scored.terms.get(name):
             lines = [violation.message for violation in TermValues(instance, plan).violations(name)]
             say(f"{heading}: {len(lines):,}.")

@@ -12,6 +12,7 @@ from wsrp_framework.model.clock_changes import by_the_wall_clock
 from wsrp_framework.model.instance import Assumption, Instance
 from wsrp_framework.model.periods import fits_windows
 from wsrp_framework.model.plan import Plan, Stop
+from wsrp_framework.model.scoring.scorer import on_its_days
 from wsrp_framework.model.validation.doubts import with_slips, without_outdated_doubts
 from wsrp_framework.model.validation.faults import validate
 from wsrp_framework.model.validation.penalties import with_weights
@@ -89,6 +90,9 @@ def situation(
     if record.now is None:
         check_pins(instance)
     notes = [f"The roster is overruled: {message}." for message in record.overruled]
+    if day.week and earlier is not None:
+        astray = (one.message for one in on_its_days(instance, earlier)[1] if one.visit in moved)
+        notes += [f"The roster is overruled: {message}." for message in astray]
     instance = replace(instance, notes=(*instance.notes, *notes, *condensed(_link_notes(instance))))
     return replace(found, instance=instance, yielding=yielding)
 
