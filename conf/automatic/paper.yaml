@@ -27,7 +27,7 @@ by_encoding:
         pool: [time_cut, route_copy]
 
 heuristics:
-  destroy: [strings, nearest, force, cross_exchange, or_opt, shake, delay]
+  destroy: [strings, nearest, force, cross_exchange, or_opt, shake, delay, reassign_series, exchange_weeks, change_days]
   repair: [greedy, ejection_chain]
   acceptance: annealing
 

@@ -37,6 +37,9 @@ def wsrp_destroy() -> list[Operator]:
         "or_opt": "a long string that is moved, turned round or exchanged whole",
         "shake": "a team, one of whom goes to a random position",
         "delay": "nothing: one visit is held until another time",
+        "reassign_series": "one carer's visits of a series, or to a client, on every day",
+        "exchange_weeks": "a stretch that two carers exchange on every day",
+        "change_days": "a series that goes to other days",
     }
     return _operators("lns.heuristics", summaries)
 

@@ -14,6 +14,7 @@ from wsrp_framework.compiled.moves.candidate_lists import CANDIDATE, CandidateLi
 from wsrp_framework.compiled.moves.unassigned import Unassigned, new_unassigned, unassigned_cost
 from wsrp_framework.compiled.solution.booking import postpone_terms
 from wsrp_framework.compiled.solution.editing import remove
+from wsrp_framework.compiled.solution.strays import may_be_made
 from wsrp_framework.compiled.solution.timetable import Timetable, filled_cost, total_cost, worker_of
 from wsrp_framework.compiled.solution.timing import begin_trial
 from wsrp_framework.compiled.terms.ledger import ledger_cost
@@ -21,7 +22,7 @@ from wsrp_framework.jit.decorators import inline, subroutine, wide
 from wsrp_framework.jit.references import by_reference
 
 # Where a removed slot must go in its target's route, other than after a given slot or first (END).
-ANYWHERE, AFTER_THE_LAST = -2, -3
+ANYWHERE, AFTER_THE_LAST, LEFT_OUT = -2, -3, -4
 EVERYONE, NEARBY, LISTED = range(3)  # A slot tries every route; beside the nearest visits; or its candidates' routes.
 _IDLE_CANDIDATES = 3
 
@@ -107,7 +108,7 @@ def cost_if_left(day: Day, move: Move, slot: int) -> float:
 
 @inline
 def take_out(day: Day, table: Timetable, move: Move, slot: int) -> bool:
-    """Put a slot in the bank, filled or not. False if it is there already, or is not this move's to take."""
+    """Put a slot in the bank, filled or not. False if it is there already, or is not this move's to take or fill."""
     return hand_over(day, table, move, slot, NOBODY, ANYWHERE)
 
 
@@ -117,8 +118,11 @@ def hand_over(day: Day, table: Timetable, move: Move, slot: int, worker: int, af
     state = move.state[0]
     if not 0 <= slot < len(day.slot_visit):
         raise IndexError("it took out a slot that does not exist")
-    is_waiting = is_removed(move, slot) and worker_of(table, slot) == NOBODY
-    if is_waiting or not move.is_ours[slot] or state.size + 1 == len(move.bank):  # Sorting needs the last row.
+    if worker_of(table, slot) == NOBODY and (
+        is_removed(move, slot) or not may_be_made(day, table, day.slot_visit[slot])
+    ):
+        return False
+    if not move.is_ours[slot] or state.size + 1 == len(move.bank):  # Sorting needs the last row.
         return False
     entry = move.bank[state.size]
     entry.slot, entry.target, entry.after, entry.wait = slot, worker, after, WAIT_IF_USEFUL

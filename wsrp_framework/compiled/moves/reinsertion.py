@@ -7,6 +7,7 @@ from wsrp_framework.compiled.moves.move import (
     AFTER_THE_LAST,
     ANYWHERE,
     EVERYONE,
+    LEFT_OUT,
     LISTED,
     NEARBY,
     Move,
@@ -26,11 +27,13 @@ def reinsert(day: Day, table: Timetable, move: Move) -> bool:
     floor, ceiling = 0.0, state.filled + state.allowance
     for entry in bank:
         left = cost_if_left(day, move, entry.slot)
-        floor += min(floors[day.slot_visit[entry.slot]], left)
-        ceiling += left if entry.holder == NOBODY else 0.0
+        floor += 0.0 if entry.after == LEFT_OUT else min(floors[day.slot_visit[entry.slot]], left)
+        ceiling += left * (int(entry.holder == NOBODY) - int(entry.after == LEFT_OUT))
     for position in range(len(bank)):
         entry = bank[position]
         slot, left = wide(entry.slot), cost_if_left(day, move, entry.slot)
+        if entry.after == LEFT_OUT:
+            continue
         floor -= min(floors[day.slot_visit[slot]], left)
         if worker_of(table, slot) != NOBODY:  # The operator has put it back by itself.
             continue

@@ -7,6 +7,7 @@ from wsrp_framework.compiled.solution.leeway import FREELY, UNLESS_HELD, time_ro
 from wsrp_framework.compiled.solution.timetable import END, Timetable, head_of
 from wsrp_framework.compiled.terms.ledger import (
     Ledger,
+    aim_groups,
     appraise,
     book_groups,
     book_route,
@@ -17,6 +18,7 @@ from wsrp_framework.compiled.terms.ledger import (
     retract,
     write_stop,
 )
+from wsrp_framework.compiled.terms.seats import booked_start
 from wsrp_framework.jit.decorators import inline, subroutine, truth, unsigned, wide
 from wsrp_framework.jit.pointers import STARTS, VISITS_ONLY
 
@@ -54,6 +56,12 @@ def note_visit(day: Day, table: Timetable, ledger: Ledger | None, number: int) -
 
 
 @inline
+def _holds_bind(ledger: Ledger) -> bool:
+    """Whether a hold can also keep a stop from being delayed."""
+    return bool(ledger.state[0].is_rough or ledger.state[0].has_timed_groups)
+
+
+@inline
 def book_trial(day: Day, table: Timetable, ledger: Ledger | None, is_insertion: bool, is_resized: bool) -> float:
     """Book the noted routes and those whose times the trial has moved. Returns the rise in the terms' cost."""
     if ledger is None:
@@ -62,7 +70,7 @@ def book_trial(day: Day, table: Timetable, ledger: Ledger | None, is_insertion: 
     if ledger.state[0].reads != VISITS_ONLY:
         for number in table.trail[: table.totals[0].trail]:
             timing = table.timings[number]
-            if timing.start != timing.old_start or (ledger.state[0].is_rough and timing.hold != timing.old_hold):
+            if timing.start != timing.old_start or (_holds_bind(ledger) and timing.hold != timing.old_hold):
                 note_visit(day, table, ledger, number)
     if ledger.state[0].asleep:
         return 0.0
@@ -119,7 +127,11 @@ def write_route(day: Day, table: Timetable, ledger: Ledger, worker: int, most: i
         node = table.nodes[unsigned(slot)]
         timing = table.timings[unsigned(node.visit)]
         count, slot = write_stop(day, ledger, count, node.visit, timing.start, timing.made), node.next
-    if ledger.state[0].has_advice and count:
+    if ledger.state[0].has_advice and count and ledger.state[0].has_timed_groups:
+        # One route cannot tell what a delay does to a group. So a held stop stays, and genes still state any plan.
+        aim_groups(day, ledger, count)
+        _write_times(day, table, ledger, worker, count, UNLESS_HELD)
+    elif ledger.state[0].has_advice and count:
         _write_times(day, table, ledger, worker, count, FREELY)
         if ledger.state[0].is_rough and _delays_a_held_stop(table, ledger, count):
             # A hold may be there to keep a stop from advice that is wrong. The measures decide.
@@ -152,6 +164,8 @@ def planned_start(day: Day, table: Timetable, ledger: Ledger | None, slot: int) 
     start: float = table.timings[node.visit].start
     if ledger is None:
         return start
+    if ledger.state[0].has_groups:  # Its advice may have changed since.
+        return booked_start(ledger, day.visits[node.visit], start)
     if ledger.state[0].has_advice:
         for step in ledger.advice.steps[: write_route(day, table, ledger, node.worker, len(day.visits))]:
             start = step.start if step.visit == node.visit else start
@@ -169,7 +183,9 @@ def write_starts(day: Day, table: Timetable, starts: Floats) -> None:
 @inline
 def _write_delays(day: Day, table: Timetable, ledger: Ledger | None, starts: Floats) -> None:
     if ledger is not None:
-        for worker in range(len(day.workers) * ledger.state[0].has_advice):
+        for number in range(len(starts) * ledger.state[0].has_groups):
+            starts[number] = booked_start(ledger, day.visits[number], starts[number])
+        for worker in range(0 if ledger.state[0].has_groups else len(day.workers) * ledger.state[0].has_advice):
             for step in ledger.advice.steps[: write_route(day, table, ledger, worker, len(starts))]:
                 starts[step.visit] = step.start
 

@@ -56,7 +56,7 @@ def aim_of(ledger: Ledger | None, number: int) -> float:
     if ledger is None:
         return -math.inf
     first, end = ledger.advice.first[number], ledger.advice.first[number + 1]
-    return ledger.advice.items[first].time if first < end else -math.inf
+    return ledger.advice.items[first].time if first < end and ledger.advice.items[first].weight else -math.inf
 
 
 @subroutine

@@ -45,7 +45,7 @@ def meet_needs_of(day: Day, table: Timetable, ledger: Ledger, worker: int) -> No
 @subroutine
 def suit_groups(day: Day, table: Timetable, ledger: Ledger) -> None:
     """Between trials: hold each visit whose groups would have it later, if the plan gains."""
-    for number in range(len(day.visits) * ledger.state[0].has_needs * ledger.state[0].has_groups):
+    for number in range(len(day.visits) * ledger.state[0].has_needs * ledger.state[0].has_timed_groups):
         begin_trial(table)
         if _hold_until(day, table, number, better_start(day, ledger, number, False)):
             retime_within(day, table, -TOLERANCE)
@@ -54,7 +54,7 @@ def suit_groups(day: Day, table: Timetable, ledger: Ledger) -> None:
 @inline
 def _hold_for_a_group(day: Day, table: Timetable, ledger: Ledger) -> bool:
     """The inserted visit, which heads the trail, waits for any term. Those that it has pushed wait for a hard one."""
-    for position in range(table.totals[0].trail * ledger.state[0].has_groups * (not ledger.state[0].asleep)):
+    for position in range(table.totals[0].trail * ledger.state[0].has_timed_groups * (not ledger.state[0].asleep)):
         number = table.trail[position]
         if _hold_until(day, table, number, better_start(day, ledger, number, position > 0)):
             return True

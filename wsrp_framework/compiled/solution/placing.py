@@ -28,7 +28,7 @@ from wsrp_framework.compiled.solution.timing import (
     ready_time,
     useful_release,
 )
-from wsrp_framework.compiled.terms.ledger import note_swing, relief, urgency
+from wsrp_framework.compiled.terms.ledger import note_swing, quote_groups, relief, urgency
 from wsrp_framework.jit.decorators import inline, subroutine, unsigned, wide
 
 _BLINK_BITS = 6  # Each position is overlooked once in 2**6 times, so that greed does not always repeat itself.
@@ -129,6 +129,7 @@ def _scan(
         # Most positions beside a stop fail by time or distance, so until one passes, the least flat cost stands in.
         lure = hope + (0.0 if is_quotable else urgency(table.ledger, staff))
         worker, base, is_vetted = day.workers[unsigned(staff)], flat - already - lure, index >= 0
+        is_quoted = is_quotable
         for _ in range(len(nodes) if is_vetted else 2):
             if following == END:
                 break
@@ -164,6 +165,9 @@ def _scan(
                 bound = base + detour + (_hours_cost(day, visit, staff, start) if has_hours else 0.0)
                 reached = start + visit.duration + onward_minutes
                 bound, is_exact = _with_lateness(day, table, bound, start, latest, following, reached, best)
+                if bound < best and not is_quoted:
+                    rise, is_quoted = quote_groups(day, table.ledger, number, staff), True
+                    base, bound = base + rise, bound + rise
                 if bound < best and is_exact and is_quotable and start <= calm:
                     bound += hope + quote_stop(day, table, table.ledger, after, number)
                     if bound < best:

@@ -35,9 +35,12 @@ _STEP = 2.0**-20  # Severities are multiples of this, so that their sums are exa
 STRANDED = 100.0  # The severity of having no way home. No term may be traded against it.
 
 # A term's cells run from `first` to `end`. It `is_need` if its advice is among the `needs`, and a later start can lower
-# it. One that `is_grouped` `is_timed` if it reads starts. `starts_kept` says that the empty plan does not break it.
+# it. One that `is_grouped` `is_timed` if it reads starts, and `is_asked` for good ones unless it is soft and has
+# advice. `starts_kept` says that the empty plan does not break it.
 TERM = record_type(
-    "weight total kept_total", "kind hard first end is_need is_grouped is_timed starts_kept", "measure combine data"
+    "weight total kept_total",
+    "kind hard first end is_need is_grouped is_timed is_asked starts_kept",
+    "measure combine data",
 )
 ENTRY = record_type("value total", "term cell")
 # `relief` is the most that adding one stop has been seen to save. While `asleep`, a timetable only notes routes.
@@ -45,7 +48,8 @@ ENTRY = record_type("value total", "term cell")
 # The day's times are multiples of `tick`, in minutes, unless it is the finest.
 STATE = record_type(
     "cost severity relief tick swings",
-    "entries changed pending reads metric asleep has_risen has_advice has_needs is_rough has_peaks has_groups",
+    "entries changed pending reads metric asleep has_risen has_advice has_needs is_rough has_peaks "
+    "has_groups has_timed_groups has_spreads",
     "swing_count",
 )
 MARK = record_type("", "is_changed changed is_pending pending")
@@ -53,17 +57,20 @@ MARK = record_type("", "is_changed changed is_pending pending")
 
 @by_reference
 class Groups(NamedTuple):
-    """The groups of all terms. Only `grouping` reads more than the addresses."""
+    """The groups of all terms. `group_tables` says what the records hold."""
 
-    calls: Records  # The addresses of its functions, where its cells begin, and its counts.
+    state: Records
     groups: Records
+    terms: Integers
     members: Integers
     first: Integers  # Bounds the `memberships` of each visit, then of each worker.
-    memberships: Integers
+    memberships: Records
     visits: Records
     stops: Integers  # [0 for visits or 1 for people, entry] of the group that is being measured,
     figures: Floats  # and [STARTS, entry].
     times: Floats
+    first_seat: int  # Where the cells of `seats` begin, and then each worker's first.
+    first_head: int
 
 
 @by_reference
@@ -110,13 +117,30 @@ def book_route(day: Day, ledger: Ledger, worker: int, count: int) -> None:
             if value != ledger.values[0, unsigned(ledger.terms[number].first + worker)]:
                 enter(ledger, number, wide(worker), count, value)
     if ledger.state[0].has_groups:
-        call_own(ledger.groups.calls[0].seat_route, 0, (day, ledger, wide(worker), wide(count)))
+        call_own(ledger.groups.state[0].seat_route, 0, (day, ledger, wide(worker), wide(count)))
 
 
 @inline
 def book_groups(day: Day, ledger: Ledger) -> None:
     if ledger.state[0].has_groups:
-        call_own(ledger.groups.calls[0].measure_groups, 0, (day, ledger))
+        call_own(ledger.groups.state[0].measure_groups, 0, (day, ledger))
+
+
+@inline
+def quote_groups(day: Day, ledger: Ledger | None, number: int, worker: int) -> float:
+    """About what the groups' terms would rise by with this worker at this visit, whatever the time."""
+    if ledger is None:
+        return 0.0
+    if not ledger.state[0].has_groups or ledger.state[0].asleep:
+        return 0.0
+    return call_own(ledger.groups.state[0].quote_groups, 0, (day, ledger, wide(number), wide(worker)))
+
+
+@inline
+def aim_groups(day: Day, ledger: Ledger, count: int) -> None:
+    """Bring the advice for the stops just written up to date with the rest of their groups."""
+    if ledger.state[0].has_spreads:
+        call_own(ledger.groups.state[0].aim_groups, 0, (day, ledger, wide(count)))
 
 
 @inline
@@ -252,15 +276,15 @@ def first_blamed(day: Day, ledger: Ledger, worker: int, only_hard: bool) -> int:
     """
     if not ledger.state[0].has_groups:
         return wide(-1)
-    return wide(call_own(ledger.groups.calls[0].first_blamed, 0, (day, ledger, wide(worker), truth(only_hard))))
+    return wide(call_own(ledger.groups.state[0].first_blamed, 0, (day, ledger, wide(worker), truth(only_hard))))
 
 
 @inline
 def better_start(day: Day, ledger: Ledger, number: int, only_hard: bool) -> float:
     """A later start at which a booked visit's groups would cost less, or minus infinity."""
-    if not ledger.state[0].has_groups:
+    if not ledger.state[0].has_timed_groups:
         return -math.inf
-    return call_own(ledger.groups.calls[0].better_start, 0, (day, ledger, wide(number), truth(only_hard)))
+    return call_own(ledger.groups.state[0].better_start, 0, (day, ledger, wide(number), truth(only_hard)))
 
 
 @inline

@@ -11,9 +11,10 @@ from wsrp_framework.compiled.data.build import build_day, km_matrix, metric_of
 from wsrp_framework.compiled.data.day import NOBODY, NOWHERE, TABLE, Day, Records
 from wsrp_framework.compiled.data.ranking import build_ranking
 from wsrp_framework.compiled.host import Host
+from wsrp_framework.compiled.terms import group_timing, grouping
 from wsrp_framework.compiled.terms import ledger as layout
 from wsrp_framework.compiled.terms.advice import Counsel, build_advice, given_aims, own_copy
-from wsrp_framework.compiled.terms.grouping import build_groups, link_groups, own_groups
+from wsrp_framework.compiled.terms.group_tables import CALLS, Partition, build_groups, own_groups
 from wsrp_framework.compiled.terms.ledger import Ledger, book, conclude_ledger, open_page, recount
 from wsrp_framework.compiled.terms.probing import probed_aims
 from wsrp_framework.jit.decorators import kernel, truth, wide
@@ -102,13 +103,15 @@ class Measures:
                 "Let it use only numbers, tuples, NumPy arrays and functions of those",
                 *(name, obstacle),
             )
+        is_timed = name in self._groups and callbacks[0].reads != VISITS_ONLY
         return {
             "weight": self._day.rules.pin if hard else self._instance.weights.present()[name],
             "kind": layout.CUSTOM if callable(term.combine) else layout.MAX if term.combine == "max" else layout.SUM,
             "hard": hard,
             "end": self._parts(name),
             "is_grouped": name in self._groups,
-            "is_timed": name in self._groups and callbacks[0].reads != VISITS_ONLY,
+            "is_timed": is_timed,
+            "is_asked": is_timed and (hard or term.timing is None or term.timing.spreads is None),
             "measure": callbacks[0].address,
             "data": callbacks[0].data,
             "combine": callbacks[-1].address,
@@ -121,8 +124,14 @@ class Measures:
                 term[field] = value
         terms["end"] = terms["end"].cumsum()
         terms["first"][1:] = terms["end"][:-1]
-        numbered = [(self.names.index(name), groups) for name, groups in self._groups.items()]
-        groups, cells = build_groups(day, numbered, int(terms["end"][-1]))
+        partitions: dict[object, Partition] = {}
+        for name, own in self._groups.items():
+            partition = partitions.setdefault(self._instance.built_terms[name].per, Partition(own, [], []))
+            partition.terms.append(self.names.index(name))
+            partition.timed.append(self._reads[name] != VISITS_ONLY)
+        days_overlap = "overlap" in self.names and self._instance.week is not None
+        groups, cells = build_groups(day, list(partitions.values()), days_overlap, int(terms["end"][-1]))
+        state["has_timed_groups"] = terms["is_timed"].any() and len(groups.groups) > 0
         state["has_groups"] = len(groups.groups) > 0
         # A group is in the order of its starts, so they matter even to a measure that does not read them.
         state["reads"] = max([WITH_STARTS if self._groups else VISITS_ONLY, *self._reads.values()])
@@ -146,7 +155,7 @@ class Measures:
             faults=self._faults,
         )
         if self._groups:
-            link_groups(day, ledger)
+            _link_groups(day, ledger)
         _book_idle_workers(day, ledger)
         state["tick"] = 1.0
         if (terms["kind"] == layout.WAY_HOME).any():  # A search must know beforehand that a later stop can lead home.
@@ -162,14 +171,15 @@ class Measures:
                 # A plugin's aim may pull a stop later than its measure wants. The working rules' advice is exact.
                 state["is_rough"] |= name in instance.terms and any(counsel.aims)
                 if row["hard"] or (counsel.timing.breaks and not counsel.timing.breaks_are_work):
-                    needs.append(counsel)
+                    needs.append(counsel._replace(spreads=()))
                     is_need = counsel.timing.breaks or counsel.timing.waiting or any(counsel.aims)
                     row["is_need"] = bool(is_need) and name not in self._groups
         advice = build_advice(day, instance.workers, counsels)
         state["has_advice"], state["has_needs"] = (
             bool(counsels),
-            (ledger.terms["is_need"] | ledger.terms["is_timed"]).any(),
+            (ledger.terms["is_need"] | ledger.terms["is_asked"]).any(),
         )
+        state["has_spreads"] = any(counsel.spreads for counsel in counsels)
         state["tick"] = _tick(day, advice.items)
         return ledger._replace(advice=advice, needs=build_advice(day, instance.workers, needs))
 
@@ -177,11 +187,31 @@ class Measures:
         name, weight = self.names[number], float(ledger.terms["weight"][number])
         term = self._instance.built_terms[name]
         if term.timing is not None:
-            return Counsel(weight, term.timing, given_aims(self._day, term.timing))
+            return Counsel(
+                weight, term.timing, given_aims(self._day, term.timing), _spreads(ledger, number, term.timing)
+            )
         if self._reads[name] == VISITS_ONLY or term.combine != "sum" or name in (*self.obstacles, *self._groups):
             return None
         aims = probed_aims(self._day, context.shared(build_ranking), ledger, number)
         return None if aims is None else Counsel(weight, Timing(), aims)
+
+
+def _link_groups(day: Day, ledger: Ledger) -> None:
+    from wsrp_framework.jit.callbacks import addressed
+
+    samples = ((0, 0), (), (0, 0), (0,), (0, True), (0, True))
+    for name, rest in zip(CALLS, samples, strict=True):
+        function = getattr(grouping, name, None) or getattr(group_timing, name)
+        ledger.groups.state[name] = addressed(function, (day, ledger, *rest)).address
+
+
+def _spreads(ledger: Ledger, term: int, timing: Timing) -> list[tuple[int, int, float]]:
+    tables, found = ledger.groups, []
+    for number, group in enumerate(tables.groups if timing.spreads else ()):
+        is_its_own = term in tables.terms[group["first_term"] : group["end_term"]]
+        if is_its_own and timing.spreads and (spread := timing.spreads[group["index"]]) is not None:
+            found += [(visit, number, spread) for visit in tables.members[group["first_member"] : group["end_member"]]]
+    return found
 
 
 def _tick(day: Day, items: Records) -> float:

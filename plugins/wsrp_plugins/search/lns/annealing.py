@@ -30,6 +30,7 @@ from wsrp_framework.compiled import (
     is_trying,
     kernel,
     list_unassigned,
+    may_be_made,
     removed,
     retime,
     share,
@@ -98,7 +99,7 @@ def anneal(
         is_fill = tried < len(task.fills)
         wanted = task.fills[tried] if is_fill else _draw_wanted(day, table, move, stage, task.rescue)
         tried += is_fill
-        if is_fill and worker_of(table, wanted) != NOBODY:
+        if is_fill and (worker_of(table, wanted) != NOBODY or not may_be_made(day, table, day.slot_visit[wanted])):
             continue
         heat = 0.0 if wanted == END else task.rescue.heat * day.visits[day.slot_visit[wanted]].penalty
         temperature = max(stage.temperature, heat)
@@ -107,7 +108,7 @@ def anneal(
         repair = draw_operator(operators, move.dice, REPAIR, wanted != END and not is_fill)
         makes_room = operators.rows[repair].makes_room != 0
         destroy = END if is_fill or makes_room else draw_operator(operators, move.dice, DESTROY, wanted != END)
-        seed = _roam(day, move, seed) if wanted == END else seed
+        seed = _roam(day, table, move, seed) if wanted == END else seed
         if destroy != END:
             slot = seed if wanted == END else _at_or_beside(day, move, wanted, task.rescue)
             if move.ranking.counts[day.slot_visit[slot]] and move.is_ours[slot]:
@@ -154,7 +155,7 @@ def _prepare(day: Day, table: Timetable, move: Move, tunes: bool) -> float:
     for slot in range(len(day.slot_visit)):
         if worker_of(table, slot) == NOBODY:
             cost += cost_if_left(day, move, slot)
-            if move.is_ours[slot]:
+            if move.is_ours[slot] and may_be_made(day, table, day.slot_visit[slot]):
                 list_unassigned(move.unassigned, slot)
     return cost
 
@@ -164,7 +165,7 @@ def _draw_wanted(day: Day, table: Timetable, move: Move, stage: Stage, rescue: R
     """An unassigned slot to rescue, or END."""
     slot = draw_unassigned(move.unassigned, move.dice)
     if slot != END and share(move.dice) < rescue.share:
-        if worker_of(table, slot) != NOBODY:
+        if worker_of(table, slot) != NOBODY or not may_be_made(day, table, day.slot_visit[slot]):
             strike_assigned(move.unassigned, slot)
         elif share(move.dice) * (1 + move.unassigned.surcharges[day.slot_visit[slot]] / rescue.stamina) < 1:
             move.unassigned.surcharges[day.slot_visit[slot]] += stage.impatience
@@ -173,12 +174,15 @@ def _draw_wanted(day: Day, table: Timetable, move: Move, stage: Stage, rescue: R
 
 
 @inline
-def _roam(day: Day, move: Move, last: int) -> int:
+def _roam(day: Day, table: Timetable, move: Move, last: int) -> int:
     """Without prices, most often a slot near the last, since what is near that is still in the processor's cache."""
-    if move.state[0].scope == LISTED or share(move.dice) < _LEAP:
-        return draw_slot(move)
-    slot = _neighbour(day, move, last, (move.nearest.shape[1] + 1) // 2)
-    return slot if move.is_ours[slot] else draw_slot(move)
+    slot = END
+    if move.state[0].scope != LISTED and share(move.dice) >= _LEAP:
+        slot = _neighbour(day, move, last, (move.nearest.shape[1] + 1) // 2)
+    for _ in range(4):  # Not a day that its series has no use for.
+        if slot == END or not (move.is_ours[slot] and may_be_made(day, table, day.slot_visit[slot])):
+            slot = draw_slot(move)
+    return slot
 
 
 @inline

@@ -28,6 +28,7 @@ from wsrp_framework.compiled import (
 )
 
 _AT_ITS_AIM, _AT_RANDOM = 0.25, 0.05  # The shares of such visits that are held in advance.
+_WHOLE_SERIES = 0.6  # The share of a week's delays that hold a visit on all its days.
 _LATE = 0.25  # The share of random times that may be after a soft window.
 _LONGEST_NUDGE, _LATEST = 45.0, 90.0  # Minutes.
 
@@ -48,6 +49,12 @@ def delay(day: Day, table: Timetable, move: Move, seed: int) -> None:
     else:
         start = _any_start(day, table, move, number)
     hold(day, table, number, start)
+    sibling = wide(visit.sibling if visit.sibling != number and share(dice) < _WHOLE_SERIES else number)
+    while sibling != number:
+        other = day.visits[sibling]
+        if worker_of(table, other.first_slot) != NOBODY and move.is_ours[other.first_slot]:
+            hold(day, table, sibling, min(start, other.latest))
+        sibling = wide(other.sibling)
 
 
 @inline

@@ -89,7 +89,7 @@ def remove_nearest(day: Day, table: Timetable, move: Move, seed: int) -> None:
 def cross_exchange(day: Day, table: Timetable, move: Move, slot: int) -> None:
     """Two workers exchange a stretch of the day: its beginning, its end, all of it, or a part in the middle."""
     dice, number, holder = move.dice, day.slot_visit[slot], worker_of(table, slot)
-    other = _other_worker(day, table, move, number)
+    other = other_worker(day, table, move, number)
     if other in (NOBODY, holder) or holder == NOBODY:
         _force_on(day, table, move, slot, other)
         return
@@ -106,11 +106,11 @@ def cross_exchange(day: Day, table: Timetable, move: Move, slot: int) -> None:
 
 @inline
 def force(day: Day, table: Timetable, move: Move, slot: int) -> None:
-    _force_on(day, table, move, slot, _other_worker(day, table, move, day.slot_visit[slot]))
+    _force_on(day, table, move, slot, other_worker(day, table, move, day.slot_visit[slot]))
 
 
 @subroutine
-def _other_worker(day: Day, table: Timetable, move: Move, number: int) -> int:
+def other_worker(day: Day, table: Timetable, move: Move, number: int) -> int:
     """Someone whom the prices suggest; without prices, who is cheap or passes near. NOBODY if they are not ours."""
     dice, worker, is_priced = move.dice, wide(NOBODY), move.state[0].scope == LISTED
     if not is_priced and share(dice) < 0.5:
@@ -137,7 +137,7 @@ def _force_on(day: Day, table: Timetable, move: Move, slot: int, worker: int) ->
     is_empty = visit.bundle != 0 and worker_of(table, slot) == NOBODY
     for member in range(visit.team if is_empty and share(move.dice) < _WHOLE_TEAM else 1):
         mate = visit.first_slot + (slot - visit.first_slot + member) % visit.team
-        worker = _other_worker(day, table, move, number) if member else worker
+        worker = other_worker(day, table, move, number) if member else worker
         if worker != NOBODY and not is_removed(move, mate):
             _make_room(day, table, move, mate, worker, start)
 
@@ -163,7 +163,7 @@ def _make_room(day: Day, table: Timetable, move: Move, slot: int, worker: int, s
         current = first_stop(day, table, holder if side else worker)
         while current != END:
             taken, current = current, next_stop(table, current)
-            if share(dice) < extra or (side == 0 and _clashes(day, table, taken, number, start)):
+            if share(dice) < extra or (side == 0 and clashes(day, table, taken, number, start)):
                 take_out(day, table, move, taken)
             elif side == 0:
                 minutes, kept = minutes + day.visits[day.slot_visit[taken]].duration, kept + 1
@@ -176,7 +176,7 @@ def _make_room(day: Day, table: Timetable, move: Move, slot: int, worker: int, s
 
 
 @inline
-def _clashes(day: Day, table: Timetable, slot: int, number: int, start: float) -> bool:
+def clashes(day: Day, table: Timetable, slot: int, number: int, start: float) -> bool:
     """Whether a stop can neither end in time for the visit at this start, nor be put off until after it."""
     visit, other, begins = day.visits[number], day.visits[day.slot_visit[slot]], start_of(table, day.slot_visit[slot])
     mode = day.workers[worker_of(table, slot)].mode
@@ -194,7 +194,7 @@ def shake(day: Day, table: Timetable, move: Move, seed: int) -> None:
 
     Greed never makes a choice that only pays once others have followed it, such as a team's waiting for one's hours.
     """
-    worker = _other_worker(day, table, move, day.slot_visit[seed])
+    worker = other_worker(day, table, move, day.slot_visit[seed])
     if worker == NOBODY:
         return
     dice, visit, staff = move.dice, day.visits[day.slot_visit[seed]], day.workers[worker]

@@ -1,16 +1,20 @@
 """The built-in destroy and repair operators, and how often each is drawn unless it is given a `weight`."""
 
+from collections import defaultdict
 from collections.abc import Callable
 from functools import partial
 
+import numpy as np
+
 from wsrp_framework import Context, Heuristic, Phase
-from wsrp_framework.compiled import Decoder, build_day
-from wsrp_plugins.search.lns import delaying, destroy, ejecting, repair
+from wsrp_framework.compiled import Decoder, Integers, build_day
+from wsrp_plugins.search.lns import delaying, destroy, ejecting, repair, series
 from wsrp_plugins.search.lns.or_opt import move_string
 
 _PRICED = {"force": 0.7, "cross_exchange": 0.05, "or_opt": 0.0, "shake": 0.01, "nearest": 0.02}
 _OR_OPT, _NEAREST, _MOST_SHAKES = 0.2, 0.05, 0.2
 _DELAY = 0.15 / 0.85  # Beside the others' 1.
+_REASSIGN, _EXCHANGE, _CHANGE_DAYS = 0.25, 0.05, 0.6  # The last is for a week in which every visit has a choice.
 _CHAINS = 4.0  # For each other attempt at an unassigned slot.
 
 
@@ -39,6 +43,40 @@ cross_exchange = _destroy("cross_exchange", destroy.cross_exchange)
 or_opt = _destroy("or_opt", move_string)
 shake = _destroy("shake", destroy.shake)
 delay = _destroy("delay", delaying.delay)
+
+
+def reassign_series(context: Context, *, weight: float | None = None) -> Heuristic:
+    return _weekly(context, series.reassign_series, _kin(context), _REASSIGN if weight is None else weight)
+
+
+def exchange_weeks(context: Context, *, weight: float | None = None) -> Heuristic:
+    return _weekly(context, series.exchange_weeks, _kin(context), _EXCHANGE if weight is None else weight)
+
+
+def change_days(context: Context, *, weight: float | None = None) -> Heuristic:
+    visits = context.shared(build_day).visits
+    choosers = np.flatnonzero(visits["choice"] >= 0)
+    weight = _CHANGE_DAYS * len(choosers) / len(visits) if weight is None else weight
+    return Heuristic(series.change_days, data=(np.resize(choosers, max(len(choosers), 1)),), weight=weight)
+
+
+def _weekly(context: Context, function: Callable[..., None], kin: Integers, weight: float) -> Heuristic:
+    """They only pay where a term looks across days."""
+    spans_days = context.instance.week is not None and any(
+        term.per != "route" for term in context.instance.built_terms.values()
+    )
+    return Heuristic(function, data=(kin,), weight=weight * spans_days)
+
+
+def _kin(context: Context) -> Integers:
+    """For each visit, the next in a ring of its client's, or else of its series."""
+    visits, rings = context.shared(build_day).visits, defaultdict(list)
+    kin = visits["sibling"].copy()
+    for number, position in enumerate(visits["position"].tolist()):
+        rings[context.instance.visits[position].client].append(number)
+    for client, ring in rings.items():
+        kin[ring] = kin[ring] if client is None else np.roll(ring, -1)
+    return kin
 
 
 def greedy(context: Context, *, weight: float = 1.0) -> Heuristic:

@@ -24,7 +24,7 @@ from wsrp_plugins.search.candidates import cheapest_alone
 from wsrp_plugins.search.cycles import SMALL, random_heat
 from wsrp_plugins.search.driver import Cooling, Driver, Options, Profile
 from wsrp_plugins.search.lns.regions import NO_REGION, cut, worthwhile_regions
-from wsrp_plugins.search.lns.survey import fallback_difference, typical_difference, unpriced_reach
+from wsrp_plugins.search.lns.survey import fallback_difference, spare_slots, typical_difference, unpriced_reach
 from wsrp_plugins.search.lns.walking import Ground, TimetableWalk
 from wsrp_plugins.search.partition import Schedule
 from wsrp_plugins.search.walkers import Course
@@ -192,7 +192,8 @@ class GeneralSearch(Driver[_Options]):
         """Of the slots that are not optional, and that enough workers are eligible for."""
         visits, plans = self.day.visits, np.array([walker.workers for walker in self.walkers])
         is_wanted = (visits["is_optional"] == 0) & (self.context.shared(build_ranking).counts >= visits["team"])
-        return float(np.mean((plans == NOBODY) & is_wanted[self.day.slot_visit]))
+        spare = self.context.shared(spare_slots) / len(self.day.slot_visit)
+        return max(0.0, float(np.mean((plans == NOBODY) & is_wanted[self.day.slot_visit])) - spare - 1e-12)
 
     def _flags(self, visits: Integers, workers: Integers) -> Integers:
         """What a walk may use. The decoder puts the past in, and moving it is wasted, unless there is nothing else."""

@@ -20,6 +20,7 @@ from wsrp_framework.compiled import (
     kernel,
     nearest_visits,
 )
+from wsrp_framework.toolkit import choices
 
 # Up to this many positions, a slot tries them all. Where lateness is allowed, the best position is often one with
 # time to spare, and not one that is near.
@@ -36,11 +37,17 @@ def unpriced_reach(context: Context) -> dict[str, float]:
     has_limits = any(worker.available is not None or worker.areas is not None for worker in context.instance.workers)
     has_long_routes = not has_limits and len(day.slot_visit) >= _LONG_ROUTE * len(day.workers)
     return {
-        "scope": EVERYONE if len(day.slot_visit) + len(day.workers) <= most else NEARBY,
+        "scope": EVERYONE if len(day.slot_visit) + len(day.workers) <= most * day.shifts.shape[1] else NEARBY,
         "neighbours": _NEIGHBOURS if has_long_routes else _NEIGHBOURS_BESIDE_A_LIST,
         "has_long_routes": has_long_routes,
         "cliff": min(rules.unassigned, rules.availability if has_limits and rules.availability else math.inf) / 2,
     }
+
+
+def spare_slots(context: Context) -> int:
+    """Those of a week that any plan leaves unassigned, since they are only a choice of day."""
+    spare = (visit for choice in choices(context.instance) for visit in choice.visits[choice.due :])
+    return sum(visit.workers for visit in spare if not visit.optional)
 
 
 def typical_difference(context: Context) -> float:
