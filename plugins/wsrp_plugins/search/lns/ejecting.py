@@ -27,6 +27,7 @@ from wsrp_framework.compiled import (
     previous_stop,
     put,
     put_back,
+    quote_groups,
     removed,
     retime,
     share,
@@ -43,6 +44,7 @@ _MOST_STEPS = 30
 _MOST_WAITING = 5  # Slots. A chain with more has gone astray.
 _ASK_EVERYONE = 0.15  # The share of slots that look further than their neighbours.
 _STRANGERS = 16  # Stops drawn from anywhere, beside the neighbours.
+_DESPITE_A_BREACH = 0.05
 _FRESH, _FAILED, _PLACED = range(3)  # What has become of a removed slot, as its `key`.
 
 
@@ -57,7 +59,9 @@ def eject(day: Day, table: Timetable, move: Move) -> bool:
             number = day.slot_visit[entry.slot]
             stakes, entry.key = floors[number] + cliff, _PLACED
             budget = stakes + (share(move.dice) < _ASK_EVERYONE)  # Everyone is asked only for more than the stakes.
-            if not put_back(day, table, move, entry.slot, budget):
+            if not (
+                put_back(day, table, move, entry.slot, budget) or _try_other_days(day, table, move, number, budget)
+            ):
                 entry.key = _FAILED
                 move.failures[number] += 1
         seen, waiting, last = len(removed(move)), 0, wide(END)
@@ -85,6 +89,21 @@ def eject(day: Day, table: Timetable, move: Move) -> bool:
         else:  # A break, a team or a link was in the way.
             for entry in removed(move)[seen:]:
                 move.failures[day.slot_visit[entry.slot]] += 1
+    return False
+
+
+@inline
+def _try_other_days(day: Day, table: Timetable, move: Move, number: int, budget: float) -> bool:
+    """For a visit by one worker whose series has a choice."""
+    visit = day.visits[number]
+    other = wide(visit.sibling if visit.choice >= 0 and visit.team == 1 else number)
+    while other != number:
+        slot = wide(day.visits[other].first_slot)
+        if worker_of(table, slot) == NOBODY and take_out(day, table, move, slot):
+            removed(move)[-1].key = _PLACED  # Or else it is not wanted.
+            if put_back(day, table, move, slot, budget):
+                return True
+        other = wide(day.visits[other].sibling)
     return False
 
 
@@ -124,13 +143,23 @@ def _cheapest_ejection(day: Day, table: Timetable, move: Move, slot: int) -> tup
                 break
             is_in_time = _is_in_time(day, table, following, worker, visit.place, start + visit.duration)
             if is_in_time and _may_take(day, table, number, worker, start, freed):
-                least, found = weight, (worker, after, count)
+                weight += _reluctance(day, table, move, number, worker)
+                least, found = (weight, (worker, after, count)) if weight < least else (least, found)
                 break
             if following == END or not move.is_ours[following] or day.visits[day.slot_visit[following]].pins:
                 break
             weight += 1 + move.failures[day.slot_visit[following]]
             following, freed = next_stop(table, following), freed + day.visits[day.slot_visit[following]].duration
     return found
+
+
+@inline
+def _reluctance(day: Day, table: Timetable, move: Move, number: int, worker: int) -> float:
+    """For what the worker would add to the terms across routes. An ejection seldom makes up for a breach."""
+    rise, state = quote_groups(day, table.ledger, number, worker), move.state[0]
+    if rise > state.cliff:
+        return 0.0 if share(move.dice) < _DESPITE_A_BREACH else math.inf
+    return max(rise, 0.0) / state.patience  # type: ignore[no-any-return]
 
 
 @inline

@@ -8,8 +8,9 @@ import numpy as np
 
 from wsrp_framework import Context, Heuristic, Phase
 from wsrp_framework.compiled import Decoder, Integers, build_day
-from wsrp_plugins.search.lns import delaying, destroy, ejecting, repair, series
+from wsrp_plugins.search.lns import delaying, destroy, ejecting, repair
 from wsrp_plugins.search.lns.or_opt import move_string
+from wsrp_plugins.search.lns.weeks import choosing, series
 
 _PRICED = {"force": 0.7, "cross_exchange": 0.05, "or_opt": 0.0, "shake": 0.01, "nearest": 0.02}
 _OR_OPT, _NEAREST, _MOST_SHAKES = 0.2, 0.05, 0.2
@@ -46,26 +47,25 @@ delay = _destroy("delay", delaying.delay)
 
 
 def reassign_series(context: Context, *, weight: float | None = None) -> Heuristic:
-    return _weekly(context, series.reassign_series, _kin(context), _REASSIGN if weight is None else weight)
+    return _weekly(context, series.reassign_series, _REASSIGN if weight is None else weight)
 
 
 def exchange_weeks(context: Context, *, weight: float | None = None) -> Heuristic:
-    return _weekly(context, series.exchange_weeks, _kin(context), _EXCHANGE if weight is None else weight)
+    return _weekly(context, series.exchange_weeks, _EXCHANGE if weight is None else weight)
 
 
 def change_days(context: Context, *, weight: float | None = None) -> Heuristic:
-    visits = context.shared(build_day).visits
-    choosers = np.flatnonzero(visits["choice"] >= 0)
-    weight = _CHANGE_DAYS * len(choosers) / len(visits) if weight is None else weight
-    return Heuristic(series.change_days, data=(np.resize(choosers, max(len(choosers), 1)),), weight=weight)
+    choosing_share = float(np.mean(context.shared(build_day).visits["choice"] >= 0))
+    return Heuristic(choosing.change_days, weight=_CHANGE_DAYS * choosing_share if weight is None else weight)
 
 
-def _weekly(context: Context, function: Callable[..., None], kin: Integers, weight: float) -> Heuristic:
+def _weekly(context: Context, function: Callable[..., None], weight: float) -> Heuristic:
     """They only pay where a term looks across days."""
-    spans_days = context.instance.week is not None and any(
-        term.per != "route" for term in context.instance.built_terms.values()
-    )
-    return Heuristic(function, data=(kin,), weight=weight * spans_days)
+    week, terms = context.instance.week, context.instance.built_terms.values()
+    if week is None or all(term.per == "route" for term in terms):
+        return Heuristic(function, weight=0.0)
+    limits = np.array([(one.max_minutes, one.max_days, one.min_rest) for one in week.people], np.float64)
+    return Heuristic(function, data=(context.shared(_kin), np.nan_to_num(limits.T.copy(), nan=np.inf)), weight=weight)
 
 
 def _kin(context: Context) -> Integers:

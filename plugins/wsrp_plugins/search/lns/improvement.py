@@ -201,7 +201,7 @@ class GeneralSearch(Driver[_Options]):
         return np.concatenate([(ahead if ahead.any() else visits)[self.day.slot_visit], workers])
 
     def _greedy_order(self, rng: np.random.Generator) -> Integers:
-        """Pinned slots first, then teams, then the narrowest windows. Among equals, random order spreads best."""
+        """Pinned slots first, then teams, fixed days and narrow windows. Among equals, random order spreads best."""
         visits = self.day.visits[self.day.slot_visit]
         leeway = (visits["latest"] - visits["earliest"] + visits["duration"]) * rng.uniform(1, 2, len(visits))
-        return np.lexsort((leeway, -visits["team"], -visits["pins"]))
+        return np.lexsort((leeway, visits["choice"] >= 0, -visits["team"], -visits["pins"]))
