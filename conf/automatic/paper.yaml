@@ -28,7 +28,7 @@ by_encoding:
 
 heuristics:
   destroy: [strings, nearest, force, cross_exchange, or_opt, shake, delay, reassign_series, exchange_weeks, change_days]
-  repair: [greedy, ejection_chain]
+  repair: [greedy, ejection_chain, best_day]
   acceptance: annealing
 
 # For an encoding of your own: the operators that need not know what a gene means.

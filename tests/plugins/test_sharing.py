@@ -50,7 +50,7 @@ def test_a_cut_keeps_towns_whole_and_shares_out_a_depots_workers():
     with operator_context(instance, {"encoding": "order"}) as context:
         arrays, rng = context.shared(build_day), np.random.default_rng(1)
         plan = (arrays.visits["position"] % 4).astype(np.int32)
-        cuts = [regions.cut(arrays, plan, 2, rng) for _ in range(20)]
+        cuts = [regions.cut(context, plan, 2, rng) for _ in range(20)]
     assert all(np.bincount(cut.visits).tolist() == [20, 20] and np.bincount(cut.workers).min() > 8 for cut in cuts)
     assert any(cut.workers[0] == cut.workers[2] != cut.workers[1] for cut in cuts)
 

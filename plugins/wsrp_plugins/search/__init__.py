@@ -46,7 +46,11 @@ def wsrp_destroy() -> list[Operator]:
 
 @hookimpl
 def wsrp_repair() -> list[Operator]:
-    summaries = {"greedy": "each visit where it costs least", "ejection_chain": "a visit takes others' positions"}
+    summaries = {
+        "greedy": "each visit where it costs least",
+        "ejection_chain": "a visit takes others' positions",
+        "best_day": "as greedy, but on whichever of its days costs least",
+    }
     return _operators("lns.heuristics", summaries)
 
 

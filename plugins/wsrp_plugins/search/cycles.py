@@ -37,6 +37,11 @@ class Cycles:
         return float(self._state["length"])
 
     @property
+    def span(self) -> float:
+        """The same, but with what the last one is stretched by."""
+        return float(self._state.get("span", self.generations))
+
+    @property
     def is_opening(self) -> bool:
         """Whether this is one of the first two, which are too short to cool from any extra heat."""
         return self.count <= 2
@@ -79,6 +84,7 @@ class Cycles:
         left = self._generations_left()
         # Rather one long cycle than a full one and a stub.
         state["length"], state["last"] = length, left < min(stretch * length, 1.7 * longest)
+        state["span"] = left if state["last"] else length
         state["count"], state["position"], state["is_full"] = state["count"] + 1, 0.0, length == longest
         state["restarts"] = restarts or self.is_opening or (state["is_full"] and not state["last"])
 

@@ -17,6 +17,7 @@ from wsrp_plugins.search.steering import Steering
 from wsrp_plugins.search.walkers import Course, Stage, Walk, Walker, new_walkers
 
 _SHARE_UNDER_OWN_EVALUATION = 0.1
+_QUENCHING = 0.12
 _PYTHON_SLOWDOWN = 50  # A term that runs as plain Python would make generations too long to stop on time.
 
 
@@ -45,6 +46,12 @@ class Cooling(NamedTuple):
     bottom: float
     premium: float  # These two are multiples of the top.
     impatience: float
+    quench: float = 1.0  # A factor by which the temperature also falls, over the last of the cycle.
+
+    def stage(self, work: int, done: float) -> Stage:
+        top, quenched = self.top, max(0.0, 1 - (1 - done) / _QUENCHING)
+        temperature = top * (self.bottom / top) ** done * self.quench**quenched
+        return Stage(work, temperature, done, self.premium * top * 2**done, self.impatience * top)
 
 
 Chosen = TypeVar("Chosen", bound=Options)
@@ -127,16 +134,18 @@ class Driver(ABC, Generic[Chosen]):
         return _with_worst_replaced(genes, costs, better)
 
     def _course(self, work: int) -> Course:
-        (top, bottom, premium, impatience), count = self.cooling(work), self.profile.stages
+        cooling, count = self.cooling(work), self.profile.stages
         part = self.cycles.next_slice()
-        stages = [
-            Stage(-(-work // count), top * (bottom / top) ** done, done, premium * top * 2**done, impatience * top)
-            for done in np.linspace(*part, count + 1)[1:].tolist()
-        ]
+        stages = [cooling.stage(-(-work // count), done) for done in np.linspace(*part, count + 1)[1:].tolist()]
         steering = self.steering
         looks = glances(part, count) if steering.is_pooling else set()
         return Course(
-            steering.lists, steering.focus if premium < np.inf else None, stages, part, looks, self.cycles.is_over
+            steering.lists,
+            steering.focus if cooling.premium < np.inf else None,
+            stages,
+            part,
+            looks,
+            self.cycles.is_over,
         )
 
     def _injected(self, champion: Genes) -> Genes:

@@ -18,6 +18,7 @@ from wsrp_plugins.search.pool import Pool
 _HEAT_PER_GAP, _EARLY_HEAT_PER_GAP = 15, 10  # A gap after only brief cycles is partly their own fault.
 _PRICING_SHARE = 0.3  # Of the search's work, beyond which pricing waits.
 _PRICING_ITERATIONS = 900
+_WEEK_ITERATIONS, _WEEK_TIME = 200, 0.03
 _SHORTEST_POOLED_RUN = 2.0  # Seconds. In less, annealing makes better use of the time.
 _POOL_SHARE = 0.12  # Of the time so far, the most that one recombination may take.
 
@@ -102,6 +103,8 @@ class Steering:
         `most_time` is the share of the time left that it may take. Half-finished prices mislead.
         """
         context, pricing, tally = self._context, self._pricing, self._tally
+        if context.instance.week is not None:
+            return self._bound_week()
         overdue = pricing.relaxation.work <= _PRICING_SHARE * steps * tally["work"]
         if self._cycles.count == 0 or tally["idle_rounds"] >= 2 or not overdue:
             return
@@ -119,6 +122,17 @@ class Steering:
             self._keep_lists(candidates, self._heat)
             self._memory[self._key + "values"] = pricing.relaxation.values
         self._cycles.set_aside(spent)
+
+    def _bound_week(self) -> None:
+        """Once, and briefly. The relaxation knows nothing of what joins the days, so its prices would only mislead."""
+        context, spent = self._context, self._context.progress or 0.0
+        if self._cycles.count == 1:
+            reserve = (1 - _WEEK_TIME) * context.seconds_left
+            self._pricing.ascend(
+                context.best_cost, _WEEK_ITERATIONS, lambda: context.should_stop() or context.seconds_left < reserve
+            )
+            context.prove(self._pricing.bound)
+            self._cycles.set_aside(spent)
 
     def _keep_lists(self, candidates: Records, reach: float = 0.0) -> None:
         lists = build_lists(self._day, self._ranking, candidates, self._pricing.prices, self._pricing.scale, reach)

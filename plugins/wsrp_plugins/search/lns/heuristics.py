@@ -1,6 +1,5 @@
 """The built-in destroy and repair operators, and how often each is drawn unless it is given a `weight`."""
 
-from collections import defaultdict
 from collections.abc import Callable
 from functools import partial
 
@@ -10,12 +9,14 @@ from wsrp_framework import Context, Heuristic, Phase
 from wsrp_framework.compiled import Decoder, Integers, build_day
 from wsrp_plugins.search.lns import delaying, destroy, ejecting, repair
 from wsrp_plugins.search.lns.or_opt import move_string
+from wsrp_plugins.search.lns.survey import choosing_share, has_weekly_terms, positions_by_client
 from wsrp_plugins.search.lns.weeks import choosing, series
 
 _PRICED = {"force": 0.7, "cross_exchange": 0.05, "or_opt": 0.0, "shake": 0.01, "nearest": 0.02}
 _OR_OPT, _NEAREST, _MOST_SHAKES = 0.2, 0.05, 0.2
 _DELAY = 0.15 / 0.85  # Beside the others' 1.
-_REASSIGN, _EXCHANGE, _CHANGE_DAYS = 0.25, 0.05, 0.6  # The last is for a week in which every visit has a choice.
+_REASSIGN, _EXCHANGE = 0.25, 0.05
+_CHANGE_DAYS, _BEST_DAY = 0.6, 1.5  # For a week in which every visit has a choice.
 _CHAINS = 4.0  # For each other attempt at an unassigned slot.
 
 
@@ -23,6 +24,7 @@ def _destroy_weight(context: Context, name: str, phase: Phase) -> float:
     options, shakes = phase.options, min(_MOST_SHAKES, 1 / len(context.shared(build_day).slot_visit))
     shares = {"force": options.force_share, "cross_exchange": options.trade_share, "shake": shakes}
     shares = dict(_PRICED) if phase.is_priced else shares | {"or_opt": _OR_OPT, "nearest": _NEAREST}
+    shares["or_opt"] *= not has_weekly_terms(context)  # A string that is moved on one day would bring new faces.
     shares["strings"] = max(0.0, 1 - sum(shares.values()))
     shares["delay"] = _DELAY * (context.shared(Decoder).can_hold and not phase.is_rescue)
     if phase.is_rescue and not phase.is_priced:  # Half are forced, and a string moved elsewhere would make no room.
@@ -55,14 +57,18 @@ def exchange_weeks(context: Context, *, weight: float | None = None) -> Heuristi
 
 
 def change_days(context: Context, *, weight: float | None = None) -> Heuristic:
-    choosing_share = float(np.mean(context.shared(build_day).visits["choice"] >= 0))
-    return Heuristic(choosing.change_days, weight=_CHANGE_DAYS * choosing_share if weight is None else weight)
+    weight = _CHANGE_DAYS * choosing_share(context) if weight is None else weight
+    return Heuristic(choosing.change_days, weight=weight)
+
+
+def best_day(context: Context, *, weight: float | None = None) -> Heuristic:
+    return Heuristic(choosing.best_day, weight=_BEST_DAY * choosing_share(context) if weight is None else weight)
 
 
 def _weekly(context: Context, function: Callable[..., None], weight: float) -> Heuristic:
     """They only pay where a term looks across days."""
-    week, terms = context.instance.week, context.instance.built_terms.values()
-    if week is None or all(term.per == "route" for term in terms):
+    week = context.instance.week
+    if week is None or not has_weekly_terms(context):
         return Heuristic(function, weight=0.0)
     limits = np.array([(one.max_minutes, one.max_days, one.min_rest) for one in week.people], np.float64)
     return Heuristic(function, data=(context.shared(_kin), np.nan_to_num(limits.T.copy(), nan=np.inf)), weight=weight)
@@ -70,12 +76,10 @@ def _weekly(context: Context, function: Callable[..., None], weight: float) -> H
 
 def _kin(context: Context) -> Integers:
     """For each visit, the next in a ring of its client's, or else of its series."""
-    visits, rings = context.shared(build_day).visits, defaultdict(list)
-    kin = visits["sibling"].copy()
-    for number, position in enumerate(visits["position"].tolist()):
-        rings[context.instance.visits[position].client].append(number)
-    for client, ring in rings.items():
-        kin[ring] = kin[ring] if client is None else np.roll(ring, -1)
+    visits = context.shared(build_day).visits
+    kin, numbers = visits["sibling"].copy(), np.argsort(visits["position"])
+    for positions in positions_by_client(context.instance):
+        kin[numbers[positions]] = np.roll(numbers[positions], -1)
     return kin
 
 

@@ -24,7 +24,15 @@ from wsrp_plugins.search.candidates import cheapest_alone
 from wsrp_plugins.search.cycles import SMALL, random_heat
 from wsrp_plugins.search.driver import Cooling, Driver, Options, Profile
 from wsrp_plugins.search.lns.regions import NO_REGION, cut, worthwhile_regions
-from wsrp_plugins.search.lns.survey import fallback_difference, spare_slots, typical_difference, unpriced_reach
+from wsrp_plugins.search.lns.survey import (
+    choosing_share,
+    fallback_difference,
+    has_weekly_terms,
+    spare_slots,
+    typical_difference,
+    typical_novelty,
+    unpriced_reach,
+)
 from wsrp_plugins.search.lns.walking import Ground, TimetableWalk
 from wsrp_plugins.search.partition import Schedule
 from wsrp_plugins.search.walkers import Course
@@ -45,6 +53,12 @@ _PRICED_IF_SMALL = 3  # One cycle in this many, since prices know nothing of lin
 _PRICED_REACH = {"scope": LISTED, "routes": 2, "length": 3}
 _PRICED_HOT, _PRICED_COLD = 0.85, 5.0  # Factors on `hot` and `cold`, since a regret is a finer unit than a journey.
 _PREMIUM, _IMPATIENCE = 1.5, 0.04  # Of an unassigned slot, in units of the first temperature.
+# A week's hard rules would hold a full plan fast, so it too may leave slots unassigned for a while.
+_WEEK_PREMIUM, _WEEK_IMPATIENCE = 5.0, 0.3
+_SLOWER_BY_THE_WEEK = 3  # A week takes this many times the work to cool.
+# Who sees whom, and on which days, is settled between these multiples of the novelty: what a change of them costs.
+_NOVEL_HOT, _NOVEL_COLD = 0.7, 0.2
+_NOVEL_DAY = 1.5  # Journeys.
 _SWING_IN_UNIT, _SWING_GAIN = 0.5, 0.2
 _HOTTER_IF_LATE = 1.75  # Where visits may be late, a move also makes later ones later, which a journey's cost omits.
 
@@ -92,7 +106,7 @@ class GeneralSearch(Driver[_Options]):
 
     def __init__(self, context: Context) -> None:
         super().__init__(context)
-        self.state.update({"is_priced": False, "swing": 0.0, "regions": 1} | self.state)
+        self.state.update({"is_priced": False, "swing": 0.0, "regions": 1, "novelty": 0.0} | self.state)
         self._decoder, self._is_small = context.shared(Decoder), len(self.day.slot_visit) <= SMALL
         self._reach, self._difference = unpriced_reach(context), typical_difference(context)
         context.shared(adjacent_visits)  # Before any thread asks.
@@ -110,7 +124,7 @@ class GeneralSearch(Driver[_Options]):
     def begin_cycle(self, best: Schedule, walkers: int, work: int, rng: np.random.Generator) -> None:
         context, cycles, slots = self.context, self.cycles, len(self.day.slot_visit)
         ordinary = context.best_cost - (0.0 if self.day.rules.soft_windows else context.penalties)
-        is_priced = self.steering.bound >= _TRUSTED_BOUND * ordinary
+        is_priced = self.steering.bound >= _TRUSTED_BOUND * ordinary and context.instance.week is None
         is_priced &= not (self._is_small and cycles.count % _PRICED_IF_SMALL != 1)
         restarts = is_priced or self._is_small  # Without prices, a large day takes too long to rebuild from nothing.
         longest = max(1, self.options.longest * min(1, slots / _FULL_CYCLES_FROM) * slots / work)
@@ -122,19 +136,29 @@ class GeneralSearch(Driver[_Options]):
         is_shared = not (restarts or cycles.fresh(walkers).any())
         regions = worthwhile_regions(context, best.workers, walkers, rng) if is_shared else 1
         self.state.update(is_priced=bool(is_priced), heat=heat, regions=regions, greedily=not is_priced)
+        novelty = _NOVEL_DAY * choosing_share(context) * self._difference
+        self.state.update(novelty=novelty + typical_novelty(context, best) if cycles.count > 1 else 0.0)
         self.place(best, regions if regions > 1 else walkers)
 
     def cooling(self, work: int) -> Cooling:
         hot, cold, is_priced = self.options.hot, self.options.cold, self.state["is_priced"]
+        novelty, is_week = self.state["novelty"], self.context.instance.week is not None
         if is_priced:
             top, bottom = _PRICED_HOT * hot * self.steering.lists.unit, _PRICED_COLD * cold * self.steering.lists.unit
         else:
             # A small day draws its heat.
             may_be_late = self.day.rules.soft_windows and not (self._decoder.can_hold or self._is_small)
             unit = self._unit * (_HOTTER_IF_LATE if may_be_late else 1)
-            share = min(1, self.cycles.generations * work / len(self.day.slot_visit) / _WORK_TO_COOL)
-            top, bottom = hot * unit * share, cold * unit
-        return Cooling(max(top, bottom, self.state["heat"]), bottom, _PREMIUM if is_priced else math.inf, _IMPATIENCE)
+            length = (
+                self.cycles.span * self.state["regions"] / _SLOWER_BY_THE_WEEK if is_week else self.cycles.generations
+            )
+            share = min(1, length * work / len(self.day.slot_visit) / _WORK_TO_COOL)
+            top, bottom = (hot * unit + _NOVEL_HOT * novelty) * share, cold * unit
+        warm = bottom + _NOVEL_COLD * novelty
+        premium, impatience = _PREMIUM if is_priced else math.inf, _IMPATIENCE
+        if has_weekly_terms(self.context) and not self.cycles.is_brief:
+            premium, impatience = _WEEK_PREMIUM, _WEEK_IMPATIENCE
+        return Cooling(max(top, warm, self.state["heat"]), warm, premium, impatience, bottom / warm)
 
     def walk(self, course: Course, rng: np.random.Generator) -> list[TimetableWalk]:
         state, walkers, options = self.state, self.walkers, self.options
@@ -145,7 +169,7 @@ class GeneralSearch(Driver[_Options]):
         greedily, unfilled = state.pop("greedily", False), self._unfilled_share()
         dice = [new_dice(rng) for _ in walkers]
         orders = [self._greedy_order(rng) if greedily else np.zeros(0, np.int64) for _ in walkers]
-        regions = cut(self.day, walkers[0].workers, len(walkers), rng) if state["regions"] > 1 else None
+        regions = cut(self.context, walkers[0].workers, len(walkers), rng) if state["regions"] > 1 else None
 
         def begin(number: int) -> TimetableWalk:
             walker = walkers[number]

@@ -1,15 +1,19 @@
 """Cutting a plan into regions that can be improved side by side.
 
-A region is some workers' routes, and the unassigned slots near them. A visit whose team, links or group reach into two
+A region is some people's routes, and the unassigned slots near them. A visit whose team, links or group reach into two
 regions belongs to neither and keeps its start, so whatever the regions become, they fit together again.
+
+Visits that a hard term or a choice of days joins are a *clan*. Only the region with most of it may change any of it.
+A soft term's group may be changed from both sides, which at worst costs a little more than either side thought.
 """
 
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from wsrp_framework import Context
+from wsrp_framework import Context, Instance
 from wsrp_framework.compiled import (
     NOBODY,
     OWN_TRAVEL,
@@ -22,6 +26,7 @@ from wsrp_framework.compiled import (
     kernel,
     nearest_visits,
 )
+from wsrp_plugins.search.lns.survey import positions_by_client
 from wsrp_plugins.search.partition import Schedule
 
 NO_REGION = -1
@@ -52,27 +57,25 @@ def worthwhile_regions(context: Context, plan: Integers, walkers: int, rng: np.r
     A visit's choices end at its region's border, so that must leave it most of its neighbours. Where terms time every
     route, moves are so slow that sharing the work pays for a ragged border too.
     """
-    day, is_slow = context.shared(build_day), context.shared(Decoder).can_hold
+    _day, is_slow = context.shared(build_day), context.shared(Decoder).can_hold
     smallest, least_kept = _IF_SLOW if is_slow else _OTHERWISE
-    if any(term.per != "route" for term in context.instance.built_terms.values()):
-        return 1  # A group's value is not the sum of what each region makes of it.
     near, count = context.shared(nearest_visits)[:, 1:_NEAR], min(walkers, len(plan) // smallest)
     while count > 1:
-        cuts = [cut(day, plan, count, rng).visits for _ in range(_TRIALS)]
+        cuts = [cut(context, plan, count, rng).visits for _ in range(_TRIALS)]
         if np.mean([(own[near] == own[:, np.newaxis]) & (own[near] != NO_REGION) for own in cuts]) >= least_kept:
             return count
         count //= 2
     return 1
 
 
-def cut(day: Day, plan: Integers, count: int, rng: np.random.Generator) -> Regions:
+def cut(context: Context, plan: Integers, count: int, rng: np.random.Generator) -> Regions:
     """At random, into regions with about as many slots each. `plan` has each slot's worker."""
-    staff, is_unassigned = len(day.workers), plan == NOBODY
-    # Workers, then the visits that nobody makes, are the pieces. An unassigned slot goes with the rest of the team.
+    day, people = context.shared(build_day), context.shared(build_day).workers["person"]
+    staff, plan = len(day.shifts), np.append(people, NOBODY)[plan]
+    # People, then the visits that nobody makes, are the pieces. An unassigned slot goes with the rest of the team.
     leaders = np.maximum.reduceat(plan, day.visits["first_slot"])
-    pieces = np.where(
-        is_unassigned, np.where(leaders == NOBODY, staff + np.arange(len(leaders)), leaders)[day.slot_visit], plan
-    )
+    own_pieces = np.where(leaders == NOBODY, staff + np.arange(len(leaders)), leaders)
+    pieces = np.where(plan == NOBODY, own_pieces[day.slot_visit], plan)
     sizes = np.bincount(pieces, minlength=staff + len(leaders))
     owners, spans = np.zeros(len(sizes), np.int32), [(0, count)]
     while spans:
@@ -81,25 +84,61 @@ def cut(day: Day, plan: Integers, count: int, rng: np.random.Generator) -> Regio
             middle, inside = (first + end) // 2, owners == first
             owners[inside & _far_side(day, pieces, sizes * inside, (middle - first) / (end - first), rng)] = middle
             spans += [(first, middle), (middle, end)]
-    return Regions(owners[:staff], _untied(day, owners[pieces]))
+    by_slot, clans = owners[pieces], context.shared(_clans)
+    if clans.max() + 1 < len(clans):
+        votes = rng.random((len(clans), count))
+        np.add.at(votes, (clans[day.slot_visit], by_slot), plan != NOBODY)
+        heads = votes.argmax(axis=1)[clans[day.slot_visit]]
+        is_free = (leaders == NOBODY)[day.slot_visit] & (np.bincount(clans, leaders != NOBODY) > 0)[
+            clans[day.slot_visit]
+        ]
+        by_slot = np.where(is_free | (by_slot == heads), heads, NO_REGION)
+    return Regions(owners[people], _untied(day, by_slot))
+
+
+def _clans(context: Context) -> Integers:
+    """Each visit's, numbered from 0."""
+    visits, instance = context.shared(build_day).visits, context.instance
+    numbers, clans = np.argsort(visits["position"]), np.arange(len(visits))
+    groups = [[number, visits["sibling"][number]] for number in np.flatnonzero(visits["choice"] >= 0)]
+    groups += [numbers[list(positions)] for positions in _hard_groups(instance) if len(positions)]
+    members, sizes = np.concatenate([clans[:0], *groups]), np.array([len(group) for group in groups], np.int64)
+    while len(members):  # The least number spreads through each clan.
+        least = np.repeat(np.minimum.reduceat(clans[members], sizes.cumsum() - sizes), sizes)
+        if (least == clans[members]).all():
+            break
+        np.minimum.at(clans, members, least)
+    return np.unique(clans, return_inverse=True)[1]
+
+
+def _hard_groups(instance: Instance) -> Iterator[Sequence[int]]:
+    limited = {one.id for one in instance.week.clients if one.max_workers is not None} if instance.week else None
+    for name, term in instance.built_terms.items():
+        if name in instance.weights.hard and term.per == "client":
+            for own in positions_by_client(instance):
+                if name != "extra_workers" or limited is None or instance.visits[own[0]].client in limited:
+                    yield own
+        elif name in instance.weights.hard and not isinstance(term.per, str):
+            yield from term.per
 
 
 def _far_side(day: Day, pieces: Integers, sizes: Integers, near: float, rng: np.random.Generator) -> NDArray[np.bool_]:
     """The pieces beyond a line between two random stops, which leaves the share `near` on the other side."""
-    locations, staff = day.visits["place"][day.slot_visit], len(day.workers)
+    locations, staff = day.visits["place"][day.slot_visit], len(day.shifts)
+    homes = day.workers["home"][day.shifts.max(axis=1)]
     candidates = locations[sizes[pieces] > 0]
     if len(candidates) == 0:
         return np.zeros(len(sizes), np.bool_)
     leans = np.empty(len(locations) + staff)
     first, second = rng.choice(candidates, 2).tolist()
-    _lean(day, np.concatenate([locations, day.workers["home"]]), first, second, leans)
+    _lean(day, np.concatenate([locations, homes]), first, second, leans)
     positions = np.bincount(pieces, leans[: len(locations)], len(sizes)) / sizes.clip(1)
     positions[:staff] = np.where(sizes[:staff] > 0, positions[:staff], leans[len(locations) :])
     order = np.lexsort((rng.random(len(sizes)), positions))
     is_far = np.empty(len(sizes), np.bool_)
     is_far[order] = np.cumsum(sizes[order]) - sizes[order] / 2 > near * sizes.sum()
     # Idle workers who set out from one depot are as useful on either side.
-    _, homes, counts = np.unique(day.workers["home"], return_inverse=True, return_counts=True)
+    _, homes, counts = np.unique(homes, return_inverse=True, return_counts=True)
     is_spare = np.flatnonzero((sizes[:staff] == 0) & (counts[homes] > 1))
     is_far[is_spare] = rng.random(len(is_spare)) > near
     return is_far

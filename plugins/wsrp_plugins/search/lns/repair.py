@@ -5,6 +5,12 @@ from wsrp_framework.compiled import Day, Move, Timetable, below, inline, reinser
 
 @inline
 def greedy(day: Day, table: Timetable, move: Move) -> bool:
+    shuffle_removed(day, move)
+    return reinsert(day, table, move)
+
+
+@inline
+def shuffle_removed(day: Day, move: Move) -> None:
     rule = below(move.dice, 8)
     for entry in removed(move):
         number = day.slot_visit[entry.slot]
@@ -18,4 +24,3 @@ def greedy(day: Day, table: Timetable, move: Move) -> bool:
         elif rule <= 4:  # Those tied to others first, since they have the least freedom.
             entry.key -= visit.team + visit.end_link - visit.first_link
     sort_removed(move)
-    return reinsert(day, table, move)

@@ -1,33 +1,39 @@
 """What a first look at the day says about how to search it without prices."""
 
 import math
+from collections import defaultdict
 
 import numpy as np
 
-from wsrp_framework import Context
+from wsrp_framework import Context, Instance
 from wsrp_framework.compiled import (
     EVERYONE,
     NEARBY,
     OWN_TRAVEL,
     Day,
+    Decoder,
     Floats,
     Integers,
     Ranking,
+    Timetable,
     build_day,
     build_ranking,
     flat_spread,
     journey,
     kernel,
     nearest_visits,
+    quote_groups,
+    ranked,
 )
 from wsrp_framework.toolkit import choices
+from wsrp_plugins.search.partition import Schedule
 
 # Up to this many positions, a slot tries them all. Where lateness is allowed, the best position is often one with
 # time to spare, and not one that is near.
 _WHOLE_SCAN, _WHOLE_SCAN_IF_SOFT = 150, 1000
 _LONG_ROUTE = 3  # Slots for each worker, idle ones included.
 _NEIGHBOURS, _NEIGHBOURS_BESIDE_A_LIST = 40, 8
-_NEARBY_ADDRESSES = 12
+_NEARBY_ADDRESSES, _NOVEL_WORKERS = 12, 8
 
 
 def unpriced_reach(context: Context) -> dict[str, float]:
@@ -58,6 +64,36 @@ def typical_difference(context: Context) -> float:
     return float(np.median(differences))
 
 
+def positions_by_client(instance: Instance) -> list[list[int]]:
+    positions = defaultdict(list)
+    for position, visit in enumerate(instance.visits):
+        positions[visit.client].append(position)
+    return [own for client, own in positions.items() if client is not None]
+
+
+def choosing_share(context: Context) -> float:
+    """Of the visits, those whose series has a choice of days."""
+    return float(np.mean(context.shared(build_day).visits["choice"] >= 0))
+
+
+def has_weekly_terms(context: Context) -> bool:
+    return context.instance.week is not None and _spans_routes(context)
+
+
+def _spans_routes(context: Context) -> bool:
+    return any(term.per != "route" for term in context.instance.built_terms.values())
+
+
+def typical_novelty(context: Context, plan: Schedule) -> float:
+    """What the terms across routes typically charge for a worker who is new to a visit's groups. Breaches aside."""
+    if not _spans_routes(context):
+        return 0.0
+    day, decoder = context.shared(build_day), context.shared(Decoder)
+    rises = np.zeros((len(day.visits), _NOVEL_WORKERS))
+    _novelties(day, context.shared(build_ranking), decoder.timetable(*decoder.genes(*plan)), rises)
+    return float(np.median(np.where(rises < day.rules.unassigned / 2, rises, 0.0).clip(0).max(axis=1)))
+
+
 def fallback_difference(day: Day) -> float:
     """For a day on which journeys and workers all cost the same."""
     lateness = (day.rules.lateness + day.rules.max_lateness) * float(np.median(day.visits["duration"])) / 10
@@ -73,3 +109,10 @@ def _differences(day: Day, ranking: Ranking, nearest: Integers, differences: Flo
             if day.visits[other].place != location and count < _NEARBY_ADDRESSES:
                 money, count = money + journey(day, OWN_TRAVEL, location, day.visits[other].place)[1], count + 1
         differences[number] = day.rules.cost * money / max(count, 1) + flat_spread(day, ranking, number)[0] / 2
+
+
+@kernel
+def _novelties(day: Day, ranking: Ranking, table: Timetable, rises: Floats) -> None:
+    for number in range(len(day.visits)):
+        for rank in range(min(ranking.counts[number], rises.shape[1])):
+            rises[number, rank] = quote_groups(day, table.ledger, number, ranked(day, ranking, number, rank).worker)

@@ -75,8 +75,8 @@ class TimetableWalk(Walk):
         self.costs += anneal(self.day, self._table, self._move, self.operators, self._best, stage, task)
 
     def _rescue(self, stage: Stage) -> Rescue:
-        if self._ground.is_priced:
-            return _PRICED_RESCUE
+        if stage.premium < math.inf:
+            return _PRICED_RESCUE if self._ground.is_priced else _PRICED_RESCUE._replace(share=RESCUE_SHARE / 2)
         share = _RESCUE_PER_SLOT * self._ground.unfilled
         rescue = _MOST_RESCUE._replace(stamina=_MOST_RESCUE.stamina * stage.impatience)
         if stage.progress >= _RESCUE_ENDS or share == 0:
