@@ -27,8 +27,8 @@ by_encoding:
         pool: [time_cut, route_copy]
 
 heuristics:
-  destroy: [strings, nearest, force, cross_exchange, or_opt, shake, delay, reassign_series, exchange_weeks, change_days]
-  repair: [greedy, ejection_chain, best_day]
+  destroy: [strings, nearest, force, cross_exchange, or_opt, shake, delay, whole_series, copy_day, reassign_series, exchange_weeks, change_days]
+  repair: [greedy, ejection_chain, cover, best_day]
   acceptance: annealing
 
 # For an encoding of your own: the operators that need not know what a gene means.

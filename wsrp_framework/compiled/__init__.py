@@ -6,6 +6,7 @@ Only the names exported here are public; the modules behind them may change. Imp
 from wsrp_framework.compiled.data.build import build_day
 from wsrp_framework.compiled.data.costs import assess, journey
 from wsrp_framework.compiled.data.day import (
+    CANDIDATE,
     CHANGED,
     NOBODY,
     OUTSIDE_AREA,
@@ -25,7 +26,7 @@ from wsrp_framework.compiled.decoding.decoder import Decoder, lanes
 from wsrp_framework.compiled.decoding.keeping_pins import valid_start
 from wsrp_framework.compiled.decoding.plans import individual_of, schedule_of
 from wsrp_framework.compiled.dice import Dice, allowance, below, bits, new_dice, share
-from wsrp_framework.compiled.moves.candidate_lists import CANDIDATE, CandidateLists, draw_worker
+from wsrp_framework.compiled.moves.candidate_lists import CandidateLists, draw_worker
 from wsrp_framework.compiled.moves.move import (
     AFTER_THE_LAST,
     ANYWHERE,
@@ -57,6 +58,7 @@ from wsrp_framework.compiled.solution.booking import book_terms, planned_start, 
 from wsrp_framework.compiled.solution.confining import confine
 from wsrp_framework.compiled.solution.editing import remove
 from wsrp_framework.compiled.solution.holding import aim_of, grant_wishes, hold, is_held, shed_holds, tune_holds
+from wsrp_framework.compiled.solution.idling import waiting_rise
 from wsrp_framework.compiled.solution.placing import Candidates, place, place_among, put
 from wsrp_framework.compiled.solution.strays import days_made, first_stray, may_be_made
 from wsrp_framework.compiled.solution.timetable import (
@@ -211,6 +213,7 @@ __all__ = [
     "unassigned_cost",
     "unsigned",
     "valid_start",
+    "waiting_rise",
     "wide",
     "worker_of",
     "write_starts",

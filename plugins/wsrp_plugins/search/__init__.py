@@ -37,6 +37,8 @@ def wsrp_destroy() -> list[Operator]:
         "or_opt": "a long string that is moved, turned round or exchanged whole",
         "shake": "a team, one of whom goes to a random position",
         "delay": "nothing: one visit is held until another time",
+        "whole_series": "a few neighbouring series, on every day",
+        "copy_day": "a chain of visits, each meant for its carer of another day",
         "reassign_series": "one carer's visits of a series, or to a client, on every day",
         "exchange_weeks": "a stretch that two carers exchange on every day",
         "change_days": "a series that goes to other days",
@@ -49,6 +51,7 @@ def wsrp_repair() -> list[Operator]:
     summaries = {
         "greedy": "each visit where it costs least",
         "ejection_chain": "a visit takes others' positions",
+        "cover": "a client's visits, by the carers who can make the most of them",
         "best_day": "as greedy, but on whichever of its days costs least",
     }
     return _operators("lns.heuristics", summaries)

@@ -44,6 +44,7 @@ WORKER = record_type(
     "departure latest_return sets_out max_minutes hourly_rate",
     "home end position mode heading_to goes_anywhere first_area end_area first_span end_span day person",
 )
+CANDIDATE = record_type("flat", "worker")
 MODE = record_type("detour speed_kmh setup_minutes cost_per_km cost_per_minute")
 POINT = record_type("x y cosine")
 SPAN = record_type("opens closes")

@@ -2,13 +2,12 @@
 
 from typing import NamedTuple
 
-from wsrp_framework.compiled.data.day import NOBODY, Day, Floats, Integers, Records, record_type
+from wsrp_framework.compiled.data.day import NOBODY, Day, Floats, Integers, Records
 from wsrp_framework.compiled.data.ranking import Ranking, ranked
 from wsrp_framework.compiled.dice import Dice, share
 from wsrp_framework.jit.decorators import inline, wide
 from wsrp_framework.jit.references import by_reference
 
-CANDIDATE = record_type("flat", "worker")
 _OFF_THE_LIST = 0.02  # The share of draws that try anyone.
 
 

@@ -5,12 +5,21 @@ from typing import NamedTuple
 import numpy as np
 
 from wsrp_framework.compiled.data.build import build_day
-from wsrp_framework.compiled.data.day import NOBODY, WAIT_IF_USEFUL, Day, Floats, Integers, Records, record_type
+from wsrp_framework.compiled.data.day import (
+    CANDIDATE,
+    NOBODY,
+    WAIT_IF_USEFUL,
+    Day,
+    Floats,
+    Integers,
+    Records,
+    record_type,
+)
 from wsrp_framework.compiled.data.neighbours import adjacent_visits, nearest_visits
 from wsrp_framework.compiled.data.ranking import Ranking, build_ranking
 from wsrp_framework.compiled.dice import Dice, below
 from wsrp_framework.compiled.host import Host
-from wsrp_framework.compiled.moves.candidate_lists import CANDIDATE, CandidateLists
+from wsrp_framework.compiled.moves.candidate_lists import CandidateLists
 from wsrp_framework.compiled.moves.unassigned import Unassigned, new_unassigned, unassigned_cost
 from wsrp_framework.compiled.solution.booking import postpone_terms
 from wsrp_framework.compiled.solution.editing import remove
@@ -24,15 +33,16 @@ from wsrp_framework.jit.references import by_reference
 # Where a removed slot must go in its target's route, other than after a given slot or first (END).
 ANYWHERE, AFTER_THE_LAST, LEFT_OUT = -2, -3, -4
 EVERYONE, NEARBY, LISTED = range(3)  # A slot tries every route; beside the nearest visits; or its candidates' routes.
-_IDLE_CANDIDATES = 3
+_IDLE_CANDIDATES, _MOST_FAMILIAR = 3, 24
 
 # Each has its former `holder`, and the worker whom it is meant for, if any. One that `is_again` was put back between.
 _REMOVED = record_type("key", "slot target after wait holder is_again")
 # The move may cost `allowance` more than the plan's `total`, `filled` and `terms` costs before it. It should touch up
 # to so many `routes`, in strings of up to this `length`. A cost of `cliff` above the least flat cost is a penalty, so
 # everyone is asked first. With an infinite `premium`, an unassigned slot costs its whole penalty.
+# `novelty` is what the terms across routes typically charge for a worker who is new to a visit's groups.
 _STATE = record_type(
-    "allowance total filled terms cliff premium patience",
+    "allowance total filled terms cliff premium patience novelty",
     "size routes length scope neighbours has_long_routes",
     "number",
 )
@@ -53,7 +63,8 @@ class Move(NamedTuple):
     nearest: Integers  # Whom to take out with a visit,
     adjacent: Integers  # and whom to put it beside.
     stops: Integers  # The slots near the one that is being put back,
-    idle: Records  # and some workers who could begin a route with it.
+    idle: Records  # some workers who could begin a route with it,
+    familiar: Records  # and those who have other visits in its groups, with its listed ones.
 
 
 def new_move(context: Host, lists: CandidateLists, dice: Dice, surcharges: Floats, is_ours: Integers) -> Move:
@@ -74,6 +85,7 @@ def new_move(context: Host, lists: CandidateLists, dice: Dice, surcharges: Float
         adjacent=context.shared(adjacent_visits),
         stops=np.zeros(nearest.shape[1] * int(day.visits["team"].max()), np.int32),
         idle=np.zeros(_IDLE_CANDIDATES, CANDIDATE),
+        familiar=np.zeros(_MOST_FAMILIAR + np.diff(lists.first).max(initial=_IDLE_CANDIDATES), CANDIDATE),
     )
 
 

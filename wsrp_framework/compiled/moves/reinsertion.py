@@ -16,8 +16,9 @@ from wsrp_framework.compiled.moves.move import (
 )
 from wsrp_framework.compiled.solution.placing import Candidates, place_among, put
 from wsrp_framework.compiled.solution.timetable import END, Timetable, filled_cost, first_stop, worker_of
-from wsrp_framework.compiled.terms.ledger import ledger_cost, most_relief
+from wsrp_framework.compiled.terms.ledger import Ledger, ledger_cost, most_relief
 from wsrp_framework.jit.decorators import inline, subroutine, truth, wide
+from wsrp_framework.jit.pointers import call_own
 
 
 @subroutine
@@ -97,10 +98,31 @@ def _nearby(day: Day, table: Timetable, move: Move, number: int, listed: Records
             move.stops[stops] = slot
             stops += (worker_of(table, slot) != NOBODY) & (move.is_ours[slot] != 0)
     if not state.has_long_routes:
-        return Candidates(move.stops[:stops], listed, truth(False), state.patience)
+        return Candidates(
+            move.stops[:stops],
+            _with_familiar(day, table, table.ledger, move, number, listed),
+            truth(False),
+            state.patience,
+        )
     for candidate in listed:
         is_ours = move.is_ours[len(day.slot_visit) + candidate.worker]
         if idle < len(move.idle) and is_ours and first_stop(day, table, wide(candidate.worker)) == END:
             move.idle[idle] = candidate
             idle += 1
-    return Candidates(move.stops[:stops], move.idle[:idle], truth(False), state.patience)
+    shortlist = _with_familiar(day, table, table.ledger, move, number, move.idle[:idle])
+    return Candidates(move.stops[:stops], shortlist, truth(False), state.patience)
+
+
+@inline
+def _with_familiar(
+    day: Day, table: Timetable, ledger: Ledger | None, move: Move, number: int, listed: Records
+) -> Records:
+    """A term across routes may favour someone who is in the visit's groups already, however far off they are now."""
+    if ledger is None:
+        return listed
+    if not ledger.state[0].has_groups:
+        return listed
+    for row in range(len(listed)):
+        move.familiar[row] = listed[row]
+    arguments = day, ledger, wide(number), move.familiar, len(listed)
+    return move.familiar[: wide(call_own(ledger.groups.state[0].list_familiar, 0, arguments))]

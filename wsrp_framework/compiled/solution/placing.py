@@ -17,6 +17,7 @@ from wsrp_framework.compiled.data.ranking import Ranking, ranked
 from wsrp_framework.compiled.dice import Dice, bits
 from wsrp_framework.compiled.solution.booking import is_awake_to_starts, quote_stop
 from wsrp_framework.compiled.solution.editing import Insertion, insert, may_take
+from wsrp_framework.compiled.solution.idling import waiting_rise
 from wsrp_framework.compiled.solution.strays import may_be_made
 from wsrp_framework.compiled.solution.timetable import END, Timetable, head_of
 from wsrp_framework.compiled.solution.timing import (
@@ -165,6 +166,8 @@ def _scan(
                 bound = base + detour + (_hours_cost(day, visit, staff, start) if has_hours else 0.0)
                 reached = start + visit.duration + onward_minutes
                 bound, is_exact = _with_lateness(day, table, bound, start, latest, following, reached, best)
+                if bound < best and not is_quotable:
+                    bound += waiting_rise(day, table, table.ledger, number, after, minutes, onward_minutes)
                 if bound < best and not is_quoted:
                     rise, is_quoted = quote_groups(day, table.ledger, number, staff), True
                     base, bound = base + rise, bound + rise

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from wsrp_framework.compiled.data.day import NOBODY, Day, Integers, Records, record_type
+from wsrp_framework.compiled.data.day import CANDIDATE, NOBODY, Day, Integers, Records, record_type
 from wsrp_framework.compiled.terms.ledger import Ledger, conclude_ledger, copy_ledger, ledger_cost
 from wsrp_framework.jit.decorators import inline, subroutine, wide
 from wsrp_framework.jit.references import by_reference
@@ -27,7 +27,6 @@ _TIMING = record_type(
 )
 _TOTALS = record_type("cost unfilled max_lateness delta worst", "trail head tail times_matter", "trial moves")
 _POSITION = record_type("bound", "after wait")
-_CHOSEN = record_type("flat", "worker")
 
 
 @by_reference
@@ -71,7 +70,7 @@ def new_timetable(day: Day, ledger: Ledger | None) -> Timetable:
     touched, is_touched = np.zeros((2, 2, len(nodes) + 1), np.int32)
     trail, queue, banned = np.zeros((3, visits + 1), np.int32)
     kept = nodes.copy(), timings.copy()
-    scratch = np.zeros(4 * slots + 256, _POSITION), np.zeros(1, _CHOSEN)
+    scratch = np.zeros(4 * slots + 256, _POSITION), np.zeros(1, CANDIDATE)
     return Timetable(nodes, timings, totals, *kept, touched, is_touched, trail, queue, banned, *scratch, ledger)
 
 

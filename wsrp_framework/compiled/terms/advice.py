@@ -14,7 +14,8 @@ from wsrp_framework.model.term import Break, Timing
 # An aim, a time to be home by, or a period in which a break may start, from `time` to `latest`. A worker's breaks are
 # numbered by `rest`, the most urgent first, and one of each break's periods `is_last`.
 # An aim that follows a `group` comes after a visit's others. It has the term's `price`, and the spread as its `latest`.
-_ITEM = record_type("time latest duration weight price", "is_work rest is_last group")
+# It was last set in this `move`.
+_ITEM = record_type("time latest duration weight price", "is_work rest is_last group", "move")
 # One stop of the route being timed. It starts between `low` and `high`, and the next at least `step` later. Each minute
 # more than that costs `idle`, and each after `due` costs `lateness`. Up to `free`, a delay changes nothing else.
 # The gap before it `is_anchored` if nothing can move its beginning. It then `opens`, the journey is made from `leaves`
@@ -71,7 +72,7 @@ def build_advice(day: Day, workers: Sequence[Worker], counsels: Sequence[Counsel
                 (day.visits["earliest"][visit], spread, 0.0, 0.0, counsel.weight, False, 0, False, group)
             ]
     lists += [list(_breaks(worker, number, counsels)) for number, worker in enumerate(workers)]
-    items = np.array([item for owned in lists for item in owned], _ITEM)
+    items = np.array([(*item[:5], -1, *item[5:]) for owned in lists for item in owned], _ITEM)
     first = np.cumsum([0, *map(len, lists)]).astype(np.int32)
     steps, kinks = np.zeros(visits + 1, _STEP), np.zeros(len(items) + 2 * visits + 1, _KINK)
     waiting = float(sum(weight for weight, timing, *_ in counsels if timing.waiting))

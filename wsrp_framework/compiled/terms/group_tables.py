@@ -10,7 +10,7 @@ from wsrp_framework.compiled.terms.ledger import Groups
 from wsrp_framework.compiled.terms.seats import CELLS, SEATS
 from wsrp_framework.model.scoring import groups as model
 
-CALLS = ("seat_route", "measure_groups", "quote_groups", "aim_groups", "first_blamed", "better_start")
+CALLS = ("seat_route", "measure_groups", "quote_groups", "aim_groups", "first_blamed", "better_start", "list_familiar")
 _MOST_TIMES = 16  # Later starts that are tried for one visit.
 
 _STATE = record_type("", "dirty", " ".join([*CALLS, "bookings"]))  # `dirty` counts the groups still to measure.

@@ -21,14 +21,18 @@ _TO_THE_MIDDLE = 0.15
 
 @subroutine
 def aim_groups(day: Day, ledger: Ledger, count: int) -> None:
-    """Set the aims that keep the stops just written near the others of their groups. Each has three in a row."""
+    """Set the aims that keep the stops just written near the others of their groups. Each has three in a row.
+
+    They are only advice, so once in a move is enough.
+    """
     groups, advice = ledger.groups, ledger.advice
     for stop in range(count):
         number = groups.visits[ledger.stops[0, stop]].number
         for row in range(advice.first[number + 1] - 3, advice.first[number] - 1, -3):
             item = advice.items[row]
-            if item.group < 0:
+            if item.group < 0 or item.move == ledger.state[0].moves:
                 break
+            item.move = ledger.state[0].moves
             first, last, total, others = math.inf, -math.inf, 0.0, 0
             group = groups.groups[item.group]
             for member in groups.members[group.first_member : group.end_member]:

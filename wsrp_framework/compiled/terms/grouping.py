@@ -1,8 +1,10 @@
 """Measuring groups of visits across routes. The ledger calls the subroutines here by address."""
 
+import math
 from typing import Any
 
-from wsrp_framework.compiled.data.day import Day
+from wsrp_framework.compiled.data.costs import assess
+from wsrp_framework.compiled.data.day import Day, Records
 from wsrp_framework.compiled.terms.group_tables import REORDERED, UNCHANGED
 from wsrp_framework.compiled.terms.ledger import Groups, Ledger, charge, enter, is_dear, write_cell
 from wsrp_framework.compiled.terms.seats import (
@@ -87,6 +89,27 @@ def quote_groups(day: Day, ledger: Ledger, number: int, worker: int) -> float:
                         rise += charge(term, measure(ledger, listed, group, count))
                         rise -= charge(term, value_of(ledger, listed, group))
     return rise
+
+
+@subroutine
+def list_familiar(day: Day, ledger: Ledger, number: int, merged: Records, count: int) -> int:
+    """To so many candidates, in order of flat cost, add the people in the visit's groups. Returns the new count."""
+    groups, visit = ledger.groups, day.visits[number]
+    for membership in memberships_of(groups, number):
+        group = groups.groups[membership.group]
+        for member in groups.members[group.first_member : group.end_member * group.has_untimed]:
+            for seat in seats_of(day.visits[unsigned(member)]):
+                worker = seated_worker(ledger, seat)
+                worker = wide(day.shifts[day.workers[worker].person, visit.day]) if worker >= 0 else worker
+                is_new = worker >= 0 and count < len(merged)
+                for candidate in merged[: count * is_new]:
+                    is_new &= candidate.worker != worker
+                flat, row = assess(day, visit, worker).flat if is_new else math.inf, count
+                if flat < math.inf:
+                    while row and merged[row - 1].flat > flat:
+                        merged[row], row = merged[row - 1], row - 1
+                    merged[row].flat, merged[row].worker, count = flat, worker, count + 1
+    return count
 
 
 @subroutine

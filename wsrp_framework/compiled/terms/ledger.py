@@ -50,7 +50,7 @@ STATE = record_type(
     "cost severity relief tick swings",
     "entries changed pending reads metric asleep has_risen has_advice has_needs is_rough has_peaks "
     "has_groups has_timed_groups has_spreads",
-    "swing_count",
+    "swing_count moves",
 )
 MARK = record_type("", "is_changed changed is_pending pending")
 
@@ -339,7 +339,7 @@ def conclude_ledger(ledger: Ledger | None, accept: bool) -> None:
     state, source = ledger.state[0], 0 if accept else 1
     for mark in ledger.marks[: state.pending]:
         ledger.marks[mark.pending].is_pending = 0
-    state.pending = 0
+    state.pending, state.moves = 0, state.moves + 1
     if state.changed:
         for number in range(len(ledger.terms)):
             term = ledger.terms[number]

@@ -8,7 +8,7 @@ import numpy as np
 from wsrp_framework.base import PROJECT
 from wsrp_framework.base.errors import PluginError
 from wsrp_framework.compiled.data.build import build_day, km_matrix, metric_of
-from wsrp_framework.compiled.data.day import NOBODY, NOWHERE, TABLE, Day, Records
+from wsrp_framework.compiled.data.day import CANDIDATE, NOBODY, NOWHERE, TABLE, Day, Records
 from wsrp_framework.compiled.data.ranking import build_ranking
 from wsrp_framework.compiled.host import Host
 from wsrp_framework.compiled.terms import group_timing, grouping
@@ -199,7 +199,7 @@ class Measures:
 def _link_groups(day: Day, ledger: Ledger) -> None:
     from wsrp_framework.jit.callbacks import addressed
 
-    samples = ((0, 0), (), (0, 0), (0,), (0, True), (0, True))
+    samples = ((0, 0), (), (0, 0), (0,), (0, True), (0, True), (0, np.zeros(0, CANDIDATE), 0))
     for name, rest in zip(CALLS, samples, strict=True):
         function = getattr(grouping, name, None) or getattr(group_timing, name)
         ledger.groups.state[name] = addressed(function, (day, ledger, *rest)).address

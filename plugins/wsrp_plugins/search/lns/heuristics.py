@@ -6,16 +6,17 @@ from functools import partial
 import numpy as np
 
 from wsrp_framework import Context, Heuristic, Phase
-from wsrp_framework.compiled import Decoder, Integers, build_day
+from wsrp_framework.compiled import Decoder, Floats, Integers, build_day
 from wsrp_plugins.search.lns import delaying, destroy, ejecting, repair
 from wsrp_plugins.search.lns.or_opt import move_string
 from wsrp_plugins.search.lns.survey import choosing_share, has_weekly_terms, positions_by_client
-from wsrp_plugins.search.lns.weeks import choosing, series
+from wsrp_plugins.search.lns.weeks import choosing, copying, covering, series
 
 _PRICED = {"force": 0.7, "cross_exchange": 0.05, "or_opt": 0.0, "shake": 0.01, "nearest": 0.02}
 _OR_OPT, _NEAREST, _MOST_SHAKES = 0.2, 0.05, 0.2
 _DELAY = 0.15 / 0.85  # Beside the others' 1.
-_REASSIGN, _EXCHANGE = 0.25, 0.05
+_SERIES, _REASSIGN, _EXCHANGE = 0.5, 0.25, 0.05
+_COVER, _COPY = 4.0, 1.0
 _CHANGE_DAYS, _BEST_DAY = 0.6, 1.5  # For a week in which every visit has a choice.
 _CHAINS = 4.0  # For each other attempt at an unassigned slot.
 
@@ -48,6 +49,14 @@ shake = _destroy("shake", destroy.shake)
 delay = _destroy("delay", delaying.delay)
 
 
+def whole_series(context: Context, *, weight: float | None = None) -> Heuristic:
+    return _weekly(context, series.remove_series, _SERIES if weight is None else weight)
+
+
+def copy_day(context: Context, *, weight: float | None = None) -> Heuristic:
+    return _weekly(context, copying.copy_day, _COPY if weight is None else weight)
+
+
 def reassign_series(context: Context, *, weight: float | None = None) -> Heuristic:
     return _weekly(context, series.reassign_series, _REASSIGN if weight is None else weight)
 
@@ -67,11 +76,19 @@ def best_day(context: Context, *, weight: float | None = None) -> Heuristic:
 
 def _weekly(context: Context, function: Callable[..., None], weight: float) -> Heuristic:
     """They only pay where a term looks across days."""
-    week = context.instance.week
-    if week is None or not has_weekly_terms(context):
+    if not has_weekly_terms(context):
         return Heuristic(function, weight=0.0)
-    limits = np.array([(one.max_minutes, one.max_days, one.min_rest) for one in week.people], np.float64)
-    return Heuristic(function, data=(context.shared(_kin), np.nan_to_num(limits.T.copy(), nan=np.inf)), weight=weight)
+    return Heuristic(function, data=(context.shared(_kin), context.shared(_limits)), weight=weight)
+
+
+def cover(context: Context, *, weight: float = _COVER) -> Heuristic:
+    return Heuristic(covering.cover, data=(context.shared(_limits),), weight=weight * has_weekly_terms(context))
+
+
+def _limits(context: Context) -> Floats:
+    people = context.instance.week.people if context.instance.week else ()
+    limits = np.array([(one.max_minutes, one.max_days, one.min_rest) for one in people], np.float64).reshape(-1, 3)
+    return np.nan_to_num(limits.T.copy(), nan=np.inf)
 
 
 def _kin(context: Context) -> Integers:

@@ -58,6 +58,7 @@ _WEEK_PREMIUM, _WEEK_IMPATIENCE = 5.0, 0.3
 _SLOWER_BY_THE_WEEK = 3  # A week takes this many times the work to cool.
 # Who sees whom, and on which days, is settled between these multiples of the novelty: what a change of them costs.
 _NOVEL_HOT, _NOVEL_COLD = 0.7, 0.2
+_PATIENCE = 0.2
 _NOVEL_DAY = 1.5  # Journeys.
 _SWING_IN_UNIT, _SWING_GAIN = 0.5, 0.2
 _HOTTER_IF_LATE = 1.75  # Where visits may be late, a move also makes later ones later, which a journey's cost omits.
@@ -137,12 +138,12 @@ class GeneralSearch(Driver[_Options]):
         regions = worthwhile_regions(context, best.workers, walkers, rng) if is_shared else 1
         self.state.update(is_priced=bool(is_priced), heat=heat, regions=regions, greedily=not is_priced)
         novelty = _NOVEL_DAY * choosing_share(context) * self._difference
-        self.state.update(novelty=novelty + typical_novelty(context, best) if cycles.count > 1 else 0.0)
+        self.state.update(novelty=novelty + typical_novelty(context, best))
         self.place(best, regions if regions > 1 else walkers)
 
     def cooling(self, work: int) -> Cooling:
         hot, cold, is_priced = self.options.hot, self.options.cold, self.state["is_priced"]
-        novelty, is_week = self.state["novelty"], self.context.instance.week is not None
+        novelty, is_week = self.state["novelty"] * (self.cycles.count > 1), self.context.instance.week is not None
         if is_priced:
             top, bottom = _PRICED_HOT * hot * self.steering.lists.unit, _PRICED_COLD * cold * self.steering.lists.unit
         else:
@@ -165,6 +166,9 @@ class GeneralSearch(Driver[_Options]):
         self.heuristics.weigh(Phase(state["is_priced"], False, options), self._samples)
         reach = self._reach | {"routes": options.strings, "length": options.string_length}
         reach |= {"patience": math.inf if self._is_small else state["swing"] or math.inf}
+        reach |= {"novelty": state["novelty"]}
+        if has_weekly_terms(self.context):  # Little patience finds little swing, and would dwindle away.
+            reach["patience"] = max(reach["patience"], _PATIENCE * state["novelty"])
         reach |= _PRICED_REACH if state["is_priced"] else {}
         greedily, unfilled = state.pop("greedily", False), self._unfilled_share()
         dice = [new_dice(rng) for _ in walkers]
@@ -228,4 +232,8 @@ class GeneralSearch(Driver[_Options]):
         """Pinned slots first, then teams, fixed days and narrow windows. Among equals, random order spreads best."""
         visits = self.day.visits[self.day.slot_visit]
         leeway = (visits["latest"] - visits["earliest"] + visits["duration"]) * rng.uniform(1, 2, len(visits))
+        if self.context.instance.week is not None:  # Series by series, so that one carer can have all of each.
+            series = np.array([visit.series for visit in self.context.instance.visits])[visits["position"]]
+            _, firsts, own = np.unique(series, return_index=True, return_inverse=True)
+            leeway = leeway[firsts][own]
         return np.lexsort((leeway, visits["choice"] >= 0, -visits["team"], -visits["pins"]))

@@ -31,17 +31,16 @@ _DAY = 1440.0
 @subroutine
 def free_week(day: Day, table: Timetable, move: Move, person: int, taker: int, limits: Floats) -> None:
     """Take out what their rest, days and hours leave no room for, and mean it for the taker."""
-    minutes, wanted, worked = 0.0, wide(0), wide(0)
+    minutes, wanted = 0.0, wide(0)
     for entry in removed(move):
         if entry.target != NOBODY and day.workers[entry.target].person == person:
             visit = day.visits[day.slot_visit[entry.slot]]
             minutes, wanted = minutes + visit.duration, wanted | 1 << visit.day
             _free_nights(day, table, move, wide(day.slot_visit[entry.slot]), person, limits[LEAST_REST, person])
-    for today in range(day.shifts.shape[1] * (wanted != 0)):
-        slot = _first_of(day, table, person, today)
-        worked |= wide(slot != END) << today
-        while slot != END:
-            minutes, slot = minutes + day.visits[day.slot_visit[slot]].duration, next_stop(table, slot)
+    if not wanted:
+        return
+    more, worked = week_so_far(day, table, person)
+    minutes += more
     while count_days(worked | wanted) > limits[MOST_DAYS, person] and worked & ~wanted:
         today = _light_day(day, table, move, person, worked & ~wanted)
         slot, worked = _first_of(day, table, person, today), worked & ~(1 << today)
@@ -53,6 +52,17 @@ def free_week(day: Day, table: Timetable, move: Move, person: int, taker: int, l
         if slot == END:
             break
         minutes -= pass_on(day, table, move, slot, taker, share(move.dice) < _WHOLE_SERIES)
+
+
+@subroutine
+def week_so_far(day: Day, table: Timetable, person: int) -> tuple[float, int]:
+    """Their minutes of visits, and a bit for each day worked."""
+    minutes, worked = 0.0, wide(0)
+    for today in range(day.shifts.shape[1]):
+        if _first_of(day, table, person, today) != END:
+            minutes += table.nodes[len(day.slot_visit) + day.shifts[person, today]].minutes
+            worked |= 1 << today
+    return minutes, worked
 
 
 @inline

@@ -19,6 +19,7 @@ from wsrp_framework.compiled import (
     planned_start,
     share,
     subroutine,
+    take_out,
     wide,
     worker_of,
 )
@@ -35,6 +36,7 @@ from wsrp_plugins.search.lns.weeks.carers import (
 )
 from wsrp_plugins.search.lns.weeks.limits import free_week
 
+_MOST_SERIES, _ALL_DAYS, _ONE_CLIENT = 3, 0.5, 0.4
 # Shares of the moves that reassign.
 _RARE = 0.5  # Those that begin with a carer whom the client seldom sees.
 _ONE_VISIT, _WHOLE_CLIENT = 0.15, 0.4  # The rest take a series.
@@ -43,6 +45,44 @@ _GIVE_BACK = 0.5  # What clashes goes to the old carer,
 _FOLLOW = 0.25  # with the rest of its series.
 _STRETCH = 4.0  # In durations of the visit at the centre.
 _WHOLE_DAYS = 0.1
+
+
+@subroutine
+def remove_series(day: Day, table: Timetable, move: Move, seed: int, kin: Integers, limits: Floats) -> None:
+    """Take out a few neighbouring series on all their days, or on those with the carers whom they have on this one."""
+    dice, count = move.dice, 1 + int(_MOST_SERIES * share(move.dice))
+    takes_all, follows_route = share(dice) < _ALL_DAYS, share(dice) < 0.5
+    if share(dice) < _ONE_CLIENT:
+        _remove_client(day, table, move, seed, kin)
+        count -= 1
+    for number in move.nearest[day.slot_visit[seed]]:
+        slot = wide(day.visits[number].first_slot + below(dice, day.visits[number].team))
+        while count and slot != END and worker_of(table, slot) != NOBODY and move.is_ours[slot]:
+            taken, slot, count = slot, next_stop(table, slot) if follows_route and share(dice) < 0.6 else END, count - 1
+            pass_on(day, table, move, taken, wide(NOBODY), True)
+            other = wide(day.visits[day.slot_visit[taken]].sibling)
+            while takes_all and other != day.slot_visit[taken]:
+                for mate in range(day.visits[other].first_slot, day.visits[other].first_slot + day.visits[other].team):
+                    if worker_of(table, mate) != NOBODY:
+                        take_out(day, table, move, mate)
+                other = wide(day.visits[other].sibling)
+        if count == 0:
+            break
+
+
+@inline
+def _remove_client(day: Day, table: Timetable, move: Move, seed: int, kin: Integers) -> None:
+    """All that two or three of their carers do for them, since one person might do both's part."""
+    rare, other = rare_slot(day, table, move, seed, kin), _any_slot(day, move, seed, kin)
+    people = person_at(day, table, seed), person_at(day, table, rare), person_at(day, table, other)
+    number = first = wide(day.slot_visit[seed])
+    while True:
+        for slot in range(day.visits[number].first_slot, day.visits[number].first_slot + day.visits[number].team):
+            if worker_of(table, slot) != NOBODY and person_at(day, table, slot) in people:
+                take_out(day, table, move, slot)
+        number = wide(kin[number])
+        if number == first:
+            break
 
 
 @subroutine
