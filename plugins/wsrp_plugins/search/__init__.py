@@ -39,6 +39,7 @@ def wsrp_destroy() -> list[Operator]:
         "delay": "nothing: one visit is held until another time",
         "whole_series": "a few neighbouring series, on every day",
         "copy_day": "a chain of visits, each meant for its carer of another day",
+        "trade": "stops that two carers trade, on one day or on all of a series",
         "reassign_series": "one carer's visits of a series, or to a client, on every day",
         "exchange_weeks": "a stretch that two carers exchange on every day",
         "change_days": "a series that goes to other days",

@@ -10,13 +10,14 @@ from wsrp_framework.compiled import Decoder, Floats, Integers, build_day
 from wsrp_plugins.search.lns import delaying, destroy, ejecting, repair
 from wsrp_plugins.search.lns.or_opt import move_string
 from wsrp_plugins.search.lns.survey import choosing_share, has_weekly_terms, positions_by_client
-from wsrp_plugins.search.lns.weeks import choosing, copying, covering, series
+from wsrp_plugins.search.lns.weeks import choosing, copying, covering, series, trading
+from wsrp_plugins.search.lns.weeks.sketching import shift_terms
 
 _PRICED = {"force": 0.7, "cross_exchange": 0.05, "or_opt": 0.0, "shake": 0.01, "nearest": 0.02}
 _OR_OPT, _NEAREST, _MOST_SHAKES = 0.2, 0.05, 0.2
 _DELAY = 0.15 / 0.85  # Beside the others' 1.
-_SERIES, _REASSIGN, _EXCHANGE = 0.5, 0.25, 0.05
-_COVER, _COPY = 4.0, 1.0
+_SERIES, _REASSIGN, _EXCHANGE = 0.15, 0.25, 0.05
+_COVER, _COPY, _TRADE = 4.0, 2.0, 8.0
 _CHANGE_DAYS, _BEST_DAY = 0.6, 1.5  # For a week in which every visit has a choice.
 _CHAINS = 4.0  # For each other attempt at an unassigned slot.
 
@@ -81,7 +82,21 @@ def _weekly(context: Context, function: Callable[..., None], weight: float) -> H
     return Heuristic(function, data=(context.shared(_kin), context.shared(_limits)), weight=weight)
 
 
-def cover(context: Context, *, weight: float = _COVER) -> Heuristic:
+def trade(context: Context, *, weight: float | None = None) -> Heuristic:
+    week, visits = context.instance.week, context.shared(build_day).visits
+    if week is None or not has_weekly_terms(context):
+        return Heuristic(trading.trade, weight=0.0)
+    most = {
+        client.id: client.max_workers for client in week.clients if "extra_workers" in context.instance.weights.hard
+    }
+    caps = np.array([most.get(visit.client or "") or np.inf for visit in context.instance.visits])[visits["position"]]
+    data = context.shared(_kin), context.shared(_limits), caps, shift_terms(context)
+    share = _TRADE if weight is None else weight
+    return Heuristic(trading.trade, data=data, weight=lambda phase: share * (not phase.is_rescue))
+
+
+def cover(context: Context, *, weight: float | None = None) -> Heuristic:
+    weight = _COVER if weight is None else weight
     return Heuristic(covering.cover, data=(context.shared(_limits),), weight=weight * has_weekly_terms(context))
 
 

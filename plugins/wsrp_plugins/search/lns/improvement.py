@@ -55,10 +55,10 @@ _PRICED_HOT, _PRICED_COLD = 0.85, 5.0  # Factors on `hot` and `cold`, since a re
 _PREMIUM, _IMPATIENCE = 1.5, 0.04  # Of an unassigned slot, in units of the first temperature.
 # A week's hard rules would hold a full plan fast, so it too may leave slots unassigned for a while.
 _WEEK_PREMIUM, _WEEK_IMPATIENCE = 5.0, 0.3
-_SLOWER_BY_THE_WEEK = 3  # A week takes this many times the work to cool.
+_SLOWER_BY_THE_WEEK = 1.2  # A week takes this many times the work to cool.
 # Who sees whom, and on which days, is settled between these multiples of the novelty: what a change of them costs.
 _NOVEL_HOT, _NOVEL_COLD = 0.7, 0.2
-_PATIENCE = 0.2
+_PATIENCE = 0.4
 _NOVEL_DAY = 1.5  # Journeys.
 _SWING_IN_UNIT, _SWING_GAIN = 0.5, 0.2
 _HOTTER_IF_LATE = 1.75  # Where visits may be late, a move also makes later ones later, which a journey's cost omits.

@@ -44,7 +44,9 @@ def unpriced_reach(context: Context) -> dict[str, float]:
     has_long_routes = not has_limits and len(day.slot_visit) >= _LONG_ROUTE * len(day.workers)
     return {
         "scope": EVERYONE if len(day.slot_visit) + len(day.workers) <= most * day.shifts.shape[1] else NEARBY,
-        "neighbours": _NEIGHBOURS if has_long_routes else _NEIGHBOURS_BESIDE_A_LIST,
+        "neighbours": _NEIGHBOURS
+        if has_long_routes
+        else _NEIGHBOURS_BESIDE_A_LIST * (1 + 2 * has_weekly_terms(context)),
         "has_long_routes": has_long_routes,
         "cliff": min(rules.unassigned, rules.availability if has_limits and rules.availability else math.inf) / 2,
     }
