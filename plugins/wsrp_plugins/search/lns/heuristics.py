@@ -3,15 +3,14 @@
 from collections.abc import Callable
 from functools import partial
 
-import numpy as np
-
 from wsrp_framework import Context, Heuristic, Phase
-from wsrp_framework.compiled import Decoder, Floats, Integers, build_day
+from wsrp_framework.compiled import Decoder, build_day
 from wsrp_plugins.search.lns import delaying, destroy, ejecting, repair
 from wsrp_plugins.search.lns.or_opt import move_string
-from wsrp_plugins.search.lns.survey import choosing_share, has_weekly_terms, positions_by_client
+from wsrp_plugins.search.lns.survey import choosing_share, has_weekly_terms
 from wsrp_plugins.search.lns.weeks import choosing, copying, covering, series, trading
 from wsrp_plugins.search.lns.weeks.sketching import shift_terms
+from wsrp_plugins.search.lns.weeks.tables import clients_of, kin_of, limits_of
 
 _PRICED = {"force": 0.7, "cross_exchange": 0.05, "or_opt": 0.0, "shake": 0.01, "nearest": 0.02}
 _OR_OPT, _NEAREST, _MOST_SHAKES = 0.2, 0.05, 0.2
@@ -79,40 +78,20 @@ def _weekly(context: Context, function: Callable[..., None], weight: float) -> H
     """They only pay where a term looks across days."""
     if not has_weekly_terms(context):
         return Heuristic(function, weight=0.0)
-    return Heuristic(function, data=(context.shared(_kin), context.shared(_limits)), weight=weight)
+    return Heuristic(function, data=(context.shared(kin_of), context.shared(limits_of)), weight=weight)
 
 
 def trade(context: Context, *, weight: float | None = None) -> Heuristic:
-    week, visits = context.instance.week, context.shared(build_day).visits
-    if week is None or not has_weekly_terms(context):
+    if not has_weekly_terms(context):
         return Heuristic(trading.trade, weight=0.0)
-    most = {
-        client.id: client.max_workers for client in week.clients if "extra_workers" in context.instance.weights.hard
-    }
-    caps = np.array([most.get(visit.client or "") or np.inf for visit in context.instance.visits])[visits["position"]]
-    data = context.shared(_kin), context.shared(_limits), caps, shift_terms(context)
+    data = *clients_of(context), context.shared(limits_of), shift_terms(context)
     share = _TRADE if weight is None else weight
     return Heuristic(trading.trade, data=data, weight=lambda phase: share * (not phase.is_rescue))
 
 
 def cover(context: Context, *, weight: float | None = None) -> Heuristic:
     weight = _COVER if weight is None else weight
-    return Heuristic(covering.cover, data=(context.shared(_limits),), weight=weight * has_weekly_terms(context))
-
-
-def _limits(context: Context) -> Floats:
-    people = context.instance.week.people if context.instance.week else ()
-    limits = np.array([(one.max_minutes, one.max_days, one.min_rest) for one in people], np.float64).reshape(-1, 3)
-    return np.nan_to_num(limits.T.copy(), nan=np.inf)
-
-
-def _kin(context: Context) -> Integers:
-    """For each visit, the next in a ring of its client's, or else of its series."""
-    visits = context.shared(build_day).visits
-    kin, numbers = visits["sibling"].copy(), np.argsort(visits["position"])
-    for positions in positions_by_client(context.instance):
-        kin[numbers[positions]] = np.roll(numbers[positions], -1)
-    return kin
+    return Heuristic(covering.cover, data=(context.shared(limits_of),), weight=weight * has_weekly_terms(context))
 
 
 def greedy(context: Context, *, weight: float = 1.0) -> Heuristic:

@@ -157,7 +157,7 @@ class GeneralSearch(Driver[_Options]):
             top, bottom = (hot * unit + _NOVEL_HOT * novelty) * share, cold * unit
         warm = bottom + _NOVEL_COLD * novelty
         premium, impatience = _PREMIUM if is_priced else math.inf, _IMPATIENCE
-        if has_weekly_terms(self.context) and not self.cycles.is_brief:
+        if has_weekly_terms(self.context) and self.cycles.count > 1:
             premium, impatience = _WEEK_PREMIUM, _WEEK_IMPATIENCE
         return Cooling(max(top, warm, self.state["heat"]), warm, premium, impatience, bottom / warm)
 

@@ -9,6 +9,7 @@ from wsrp_framework import Context
 from wsrp_framework.compiled import Decoder, Dice, Integers, Move, Timetable, new_move, typical_swing
 from wsrp_plugins.search.focus import Focus
 from wsrp_plugins.search.lns.annealing import Best, Rescue, Task, anneal
+from wsrp_plugins.search.lns.survey import has_weekly_terms
 from wsrp_plugins.search.operators import Operators
 from wsrp_plugins.search.partition import Schedule
 from wsrp_plugins.search.walkers import RESCUE_SHARE, Course, Stage, Walk, Walker
@@ -79,7 +80,8 @@ class TimetableWalk(Walk):
             return _PRICED_RESCUE if self._ground.is_priced else _PRICED_RESCUE._replace(share=RESCUE_SHARE / 2)
         share = _RESCUE_PER_SLOT * self._ground.unfilled
         rescue = _MOST_RESCUE._replace(stamina=_MOST_RESCUE.stamina * stage.impatience)
-        if stage.progress >= _RESCUE_ENDS or share == 0:
+        # A week would be slow to forget what the heat did to it.
+        if stage.progress >= _RESCUE_ENDS or share == 0 or has_weekly_terms(self.context):
             return rescue._replace(share=min(max(share, RESCUE_SHARE / 4), RESCUE_SHARE), heat=0.0)
         warmth = min(1.0, (_RESCUE_ENDS - stage.progress) / (_RESCUE_ENDS - _RESCUE_COOLS))
         return rescue._replace(share=min(share, rescue.share), heat=rescue.heat * warmth)

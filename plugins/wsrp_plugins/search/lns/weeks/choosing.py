@@ -32,7 +32,7 @@ from wsrp_framework.compiled import (
 )
 from wsrp_plugins.search.lns.destroy import remove_strings
 from wsrp_plugins.search.lns.repair import shuffle_removed
-from wsrp_plugins.search.lns.weeks.limits import count_days
+from wsrp_plugins.search.lns.weeks.limits import count_bits
 
 _ONLY_RUIN = 0.4  # The share of moves that ruin two days and leave the choice to the repair,
 _BOTH_WAYS = 0.5  # and of the others, those in which the new day gives some series in return.
@@ -81,9 +81,9 @@ def _other_days(day: Day, move: Move, number: int, before: int, to: int) -> int:
     visit, best, chosen = day.visits[number], -math.inf, before
     for days in range(1 << day.shifts.shape[1]):
         if day.choices[visit.choice, days] and not days >> visit.day & 1:
-            merit = 32 * count_days(days) + 8 * (days >> to & 1) + count_days(days & before) + 1.5 * share(move.dice)
+            merit = 32 * count_bits(days) + 8 * (days >> to & 1) + count_bits(days & before) + 1.5 * share(move.dice)
             best, chosen = (merit, days) if merit > best else (best, chosen)
-    return chosen if count_days(chosen) >= count_days(before) else before
+    return chosen if count_bits(chosen) >= count_bits(before) else before
 
 
 @inline

@@ -31,7 +31,8 @@ from wsrp_framework.compiled import (
 from wsrp_plugins.search.lns.destroy import other_worker
 from wsrp_plugins.search.lns.repair import shuffle_removed
 from wsrp_plugins.search.lns.weeks.carers import shift_for
-from wsrp_plugins.search.lns.weeks.limits import MOST_DAYS, MOST_MINUTES, count_days, week_so_far
+from wsrp_plugins.search.lns.weeks.limits import count_bits, week_so_far
+from wsrp_plugins.search.lns.weeks.tables import MOST_DAYS, MOST_MINUTES
 
 _CANDIDATES = 20
 _LEAST_WORTH, _MOST_WORTH = 0.4, 1.2  # Of the novelty: what it saves to have a carer for a visit.
@@ -104,7 +105,7 @@ def _merit(day: Day, table: Timetable, move: Move, first: int, person: int, wort
         if minutes < 0:
             minutes, days = week_so_far(day, table, person)
         fits = minutes + visit.duration <= limits[MOST_MINUTES, person]
-        if saving > 0 and fits and count_days(days | 1 << visit.day) <= limits[MOST_DAYS, person]:
+        if saving > 0 and fits and count_bits(days | 1 << visit.day) <= limits[MOST_DAYS, person]:
             merit, minutes, days, taken = merit + saving, minutes + visit.duration, days | 1 << visit.day, number
     return merit
 

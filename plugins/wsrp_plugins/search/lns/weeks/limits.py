@@ -22,8 +22,8 @@ from wsrp_framework.compiled import (
     wide,
 )
 from wsrp_plugins.search.lns.weeks.carers import pass_on
+from wsrp_plugins.search.lns.weeks.tables import LEAST_REST, MOST_DAYS, MOST_MINUTES
 
-MOST_MINUTES, MOST_DAYS, LEAST_REST = range(3)  # The rows of `limits`, which has a column for each person.
 _WHOLE_SERIES = 0.6
 _DAY = 1440.0
 
@@ -41,7 +41,7 @@ def free_week(day: Day, table: Timetable, move: Move, person: int, taker: int, l
         return
     more, worked = week_so_far(day, table, person)
     minutes += more
-    while count_days(worked | wanted) > limits[MOST_DAYS, person] and worked & ~wanted:
+    while count_bits(worked | wanted) > limits[MOST_DAYS, person] and worked & ~wanted:
         today = _light_day(day, table, move, person, worked & ~wanted)
         slot, worked = _first_of(day, table, person, today), worked & ~(1 << today)
         while slot != END:
@@ -66,10 +66,10 @@ def week_so_far(day: Day, table: Timetable, person: int) -> tuple[float, int]:
 
 
 @inline
-def count_days(days: int) -> int:
+def count_bits(bits: int) -> int:
     count = 0
-    while days:
-        days, count = days & (days - 1), count + 1
+    while bits:
+        bits, count = bits & (bits - 1), count + 1
     return count
 
 

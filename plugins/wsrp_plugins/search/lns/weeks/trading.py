@@ -26,12 +26,14 @@ from wsrp_framework.compiled import (
     previous_stop,
     share,
     subroutine,
+    unsigned,
     wide,
     worker_of,
 )
 from wsrp_plugins.search.lns.weeks.carers import person_at, shift_for
-from wsrp_plugins.search.lns.weeks.limits import MOST_DAYS, MOST_MINUTES, count_days, week_so_far
+from wsrp_plugins.search.lns.weeks.limits import count_bits, week_so_far
 from wsrp_plugins.search.lns.weeks.sketching import sketch
+from wsrp_plugins.search.lns.weeks.tables import END_OF, FIRST, MOST_CARERS, MOST_DAYS, MOST_MINUTES
 
 _SKETCHES = 150
 _ALL_DAYS, _KNOWN = 0.12, 0.6  # Shares of the trades: on all of a series' days, and with a carer whom the client sees.
@@ -42,14 +44,13 @@ _MANY = 1000
 
 @subroutine
 def trade(
-    day: Day, table: Timetable, move: Move, seed: int, kin: Integers, limits: Floats, caps: Floats, shifts: Floats
+    day: Day, table: Timetable, move: Move, seed: int, slots: Integers, bounds: Integers, limits: Floats, shifts: Floats
 ) -> None:
-    """`caps` has, for each visit, the most carers that its client may see."""
     dice, rows, state = move.dice, move.bank[len(day.slot_visit) + 1 :], move.state[0]  # The bank is still empty.
     for _ in range(_SKETCHES):
         number = wide(move.nearest[day.slot_visit[seed], below(dice, move.nearest.shape[1])])
         slot = wide(day.visits[number].first_slot + below(dice, day.visits[number].team))
-        ours, theirs = person_at(day, table, slot), _partner(day, table, move, number, kin)
+        ours, theirs = person_at(day, table, slot), _partner(day, table, move, slot, slots, bounds)
         if ours in (wide(NOBODY), theirs) or shift_for(day, move, number, theirs) == NOBODY:
             continue
         kind, length = share(dice), 1 + int(3 * share(dice) ** 3)
@@ -67,7 +68,7 @@ def trade(
             if other == number or not is_weekly:
                 break
         if rise < math.inf:
-            rise += state.novelty * _new_pairs(day, table, rows[:count], kin, caps)
+            rise += state.novelty * _new_pairs(day, table, rows[:count], slots, bounds)
         if rise < state.allowance and _keeps_limits(day, table, rows[:count], ours, theirs, limits):
             for row in rows[:count]:
                 hand_over(day, table, move, wide(row.slot), wide(row.target), wide(row.after))
@@ -75,16 +76,16 @@ def trade(
 
 
 @inline
-def _partner(day: Day, table: Timetable, move: Move, number: int, kin: Integers) -> int:
-    if share(move.dice) < _KNOWN:
-        for _ in range(1 + below(move.dice, 14)):
-            number = wide(kin[number])
-    elif share(move.dice) < 0.7:
-        number = wide(move.nearest[number, below(move.dice, move.nearest.shape[1])])
-    else:  # Someone who may be idle.
-        rank = below(move.dice, max(move.ranking.counts[number], 1))
-        return wide(day.workers[move.ranking.workers[number, rank]].person)
-    return person_at(day, table, day.visits[number].first_slot + below(move.dice, day.visits[number].team))
+def _partner(day: Day, table: Timetable, move: Move, slot: int, slots: Integers, bounds: Integers) -> int:
+    dice, number = move.dice, day.slot_visit[slot]
+    if share(dice) < _KNOWN:
+        return person_at(
+            day, table, slots[bounds[slot, FIRST] + below(dice, bounds[slot, END_OF] - bounds[slot, FIRST])]
+        )
+    if share(dice) < 0.7:
+        return person_at(day, table, day.visits[move.nearest[number, below(dice, move.nearest.shape[1])]].first_slot)
+    rank = below(dice, max(move.ranking.counts[number], 1))  # Someone who may be idle.
+    return wide(day.workers[move.ranking.workers[number, rank]].person)
 
 
 @subroutine
@@ -161,27 +162,26 @@ def _list(
 
 
 @subroutine
-def _new_pairs(day: Day, table: Timetable, rows: Records, kin: Integers, caps: Floats) -> float:
+def _new_pairs(day: Day, table: Timetable, rows: Records, slots: Integers, bounds: Integers) -> float:
     """How many more carers the clients would see between them; infinity if one would see too many."""
-    rise, days = 0.0, wide(0)
+    rise, moved = 0.0, wide(0)
     for row in rows:
-        days |= 1 << day.visits[day.slot_visit[row.slot]].day
+        moved |= 1 << (row.slot & 63)
     for row in rows:
         if not row.is_again:  # Its client has been counted.
-            number, now, then = wide(day.slot_visit[row.slot]), wide(0), wide(0)
-            while True:
-                visit = day.visits[number]
-                for slot in range(visit.first_slot, visit.first_slot + visit.team):
-                    old = new = worker_of(table, slot)
-                    for other in rows[: len(rows) * (days >> visit.day & 1)]:
+            now = then = wide(0)
+            for slot in slots[bounds[row.slot, FIRST] : bounds[row.slot, END_OF]]:
+                old = new = table.nodes[unsigned(slot)].worker
+                if moved >> (slot & 63) & 1:
+                    for other in rows:
                         if other.slot == slot:
-                            new, other.is_again = wide(other.target), 1
-                    if old != NOBODY:  # Two people seldom share a bit.
-                        now, then = now | 1 << day.workers[old].person % 63, then | 1 << day.workers[new].person % 63
-                number = wide(kin[number])
-                if number == day.slot_visit[row.slot]:
-                    break
-            rise += count_days(then) - count_days(now) if count_days(then) <= caps[number] else math.inf
+                            new, other.is_again = other.target, 1
+                if old != NOBODY:  # Two of a client's carers seldom share a bit.
+                    now |= 1 << (day.workers[unsigned(old)].person & 63)
+                    then |= 1 << (day.workers[unsigned(new)].person & 63)
+            rise += (
+                count_bits(then) - count_bits(now) if count_bits(then) <= bounds[row.slot, MOST_CARERS] else math.inf
+            )
     return rise
 
 
@@ -193,5 +193,5 @@ def _keeps_limits(day: Day, table: Timetable, rows: Records, ours: int, theirs: 
         for row in rows:
             visit, gains = day.visits[day.slot_visit[row.slot]], day.workers[row.target].person == person
             minutes, days = minutes + (visit.duration if gains else -visit.duration), days | wide(gains) << visit.day
-        is_kept &= minutes <= limits[MOST_MINUTES, person] + TOLERANCE and count_days(days) <= limits[MOST_DAYS, person]
+        is_kept &= minutes <= limits[MOST_MINUTES, person] + TOLERANCE and count_bits(days) <= limits[MOST_DAYS, person]
     return is_kept
