@@ -65,6 +65,9 @@ class Cycles:
         is_fresh: NDArray[np.bool_] = (np.arange(walkers) + self.count) % 2 == 1
         return is_fresh & bool(self._state.get("restarts", True))
 
+    def forgo_restarts(self) -> None:
+        self._state["restarts"] = False
+
     def note_repeat(self, is_repeat: bool) -> None:
         """Whether a fresh walker has ended at the cost of the best plan known, neither above nor below."""
         state = self._state

@@ -58,7 +58,7 @@ _WEEK_PREMIUM, _WEEK_IMPATIENCE = 5.0, 0.3
 _SLOWER_BY_THE_WEEK = 1.2  # A week takes this many times the work to cool.
 # Who sees whom, and on which days, is settled between these multiples of the novelty: what a change of them costs.
 _NOVEL_HOT, _NOVEL_COLD = 0.7, 0.2
-_PATIENCE = 0.4
+_PATIENCE, _SOON_FILLED = 0.4, 2.5
 _NOVEL_DAY = 1.5  # Journeys.
 _SWING_IN_UNIT, _SWING_GAIN = 0.5, 0.2
 _HOTTER_IF_LATE = 1.75  # Where visits may be late, a move also makes later ones later, which a journey's cost omits.
@@ -134,6 +134,9 @@ class GeneralSearch(Driver[_Options]):
         heat = self.steering.cycle_heat if is_priced else 0.0
         if self._is_small and not is_priced:
             heat = random_heat(self.day, self._unit, rng)
+        if has_weekly_terms(context) and not restarts and cycles.count > 1:
+            cycles.forgo_restarts()
+            best = self._most_promising(best) if cycles.is_opening else best
         is_shared = not (restarts or cycles.fresh(walkers).any())
         regions = worthwhile_regions(context, best.workers, walkers, rng) if is_shared else 1
         self.state.update(is_priced=bool(is_priced), heat=heat, regions=regions, greedily=not is_priced)
@@ -211,6 +214,17 @@ class GeneralSearch(Driver[_Options]):
     def _unit(self) -> float:
         """What choosing otherwise for one visit typically costs, terms included."""
         return self._difference + _SWING_IN_UNIT * self.state["swing"] or fallback_difference(self.day)
+
+    def _most_promising(self, best: Schedule) -> Schedule:
+        """Of the first plans. Their unassigned slots are soon filled, but a week is slow to lose a poor layout."""
+        rebates = (self.day.visits["penalty"] - _SOON_FILLED * self.state["novelty"]).clip(0)[self.day.slot_visit]
+        plans = [best, *self.elites]
+        costs = [self.context.best_cost, *(walker.best_cost[0] for walker in self.walkers)]
+        return plans[
+            int(
+                np.argmin([cost - rebates @ (plan.workers == NOBODY) for cost, plan in zip(costs, plans, strict=False)])
+            )
+        ]
 
     def _samples(self) -> tuple[Day, Timetable, Move]:
         table, dice = self._decoder.timetable(self._decoder.eligible), new_dice(np.random.default_rng(0))

@@ -26,12 +26,14 @@ from wsrp_framework.compiled import (
     kernel,
     nearest_visits,
 )
-from wsrp_plugins.search.lns.survey import positions_by_client
+from wsrp_plugins.search.lns.survey import has_weekly_terms, positions_by_client
 from wsrp_plugins.search.partition import Schedule
 
 NO_REGION = -1
 # The fewest slots in a region, and the least share of the nearest visits that it must keep together.
-_IF_SLOW, _OTHERWISE = (150, 0.5), (250, 0.75)
+_IF_WEEKLY, _IF_SLOW, _OTHERWISE = (700, 0.3), (150, 0.5), (250, 0.75)
+# A week's carers roam far to keep their clients, but mostly keep to their hours. So most cuts part early from late.
+_BY_TIME, _BLUR = 0.8, 60.0
 _NEAR, _TRIALS = 13, 6
 _FAR = 1e6  # Minutes, in place of a missing route.
 
@@ -58,7 +60,7 @@ def worthwhile_regions(context: Context, plan: Integers, walkers: int, rng: np.r
     route, moves are so slow that sharing the work pays for a ragged border too.
     """
     _day, is_slow = context.shared(build_day), context.shared(Decoder).can_hold
-    smallest, least_kept = _IF_SLOW if is_slow else _OTHERWISE
+    smallest, least_kept = _IF_WEEKLY if has_weekly_terms(context) else _IF_SLOW if is_slow else _OTHERWISE
     near, count = context.shared(nearest_visits)[:, 1:_NEAR], min(walkers, len(plan) // smallest)
     while count > 1:
         cuts = [cut(context, plan, count, rng).visits for _ in range(_TRIALS)]
@@ -82,7 +84,9 @@ def cut(context: Context, plan: Integers, count: int, rng: np.random.Generator) 
         first, end = spans.pop()
         if end - first > 1:
             middle, inside = (first + end) // 2, owners == first
-            owners[inside & _far_side(day, pieces, sizes * inside, (middle - first) / (end - first), rng)] = middle
+            by_time = end - first == count and has_weekly_terms(context) and rng.random() < _BY_TIME
+            near = (middle - first) / (end - first)
+            owners[inside & _far_side(day, pieces, sizes * inside, near, by_time, rng)] = middle
             spans += [(first, middle), (middle, end)]
     by_slot, clans = owners[pieces], context.shared(_clans)
     if clans.max() + 1 < len(clans):
@@ -122,8 +126,10 @@ def _hard_groups(instance: Instance) -> Iterator[Sequence[int]]:
             yield from term.per
 
 
-def _far_side(day: Day, pieces: Integers, sizes: Integers, near: float, rng: np.random.Generator) -> NDArray[np.bool_]:
-    """The pieces beyond a line between two random stops, which leaves the share `near` on the other side."""
+def _far_side(
+    day: Day, pieces: Integers, sizes: Integers, near: float, by_time: bool, rng: np.random.Generator
+) -> NDArray[np.bool_]:
+    """The pieces beyond a line between two random stops, or beyond a time of day. That leaves the share `near`."""
     locations, staff = day.visits["place"][day.slot_visit], len(day.shifts)
     homes = day.workers["home"][day.shifts.max(axis=1)]
     candidates = locations[sizes[pieces] > 0]
@@ -132,6 +138,9 @@ def _far_side(day: Day, pieces: Integers, sizes: Integers, near: float, rng: np.
     leans = np.empty(len(locations) + staff)
     first, second = rng.choice(candidates, 2).tolist()
     _lean(day, np.concatenate([locations, homes]), first, second, leans)
+    if by_time:
+        leans = np.append(day.visits["earliest"][day.slot_visit], rng.choice(day.visits["earliest"], staff))
+        leans[: len(locations)] += rng.normal(0, _BLUR, len(sizes))[pieces]
     positions = np.bincount(pieces, leans[: len(locations)], len(sizes)) / sizes.clip(1)
     positions[:staff] = np.where(sizes[:staff] > 0, positions[:staff], leans[len(locations) :])
     order = np.lexsort((rng.random(len(sizes)), positions))

@@ -61,7 +61,9 @@ class TimetableWalk(Walk):
         course, decoder, walker, fills = self.course, self._decoder, self.walker, self._ground.fills
         for first in range(0, len(fills), _FILLS_PER_CALL):
             if not self.context.should_stop():
-                self._anneal(course.stages[0]._replace(work=0), fills[first : first + _FILLS_PER_CALL])
+                self._anneal(
+                    course.stages[0]._replace(work=0, premium=math.inf), fills[first : first + _FILLS_PER_CALL]
+                )
         super().follow()
         (walker.workers[:], walker.starts[:]), self.swing = self.plan, typical_swing(self._table.ledger)
         if course.closing and decoder.can_hold and not decoder.is_slow and np.isfinite(self._best.cost[0]):
