@@ -17,7 +17,7 @@ from wsrp_plugins.search.steering import Steering
 from wsrp_plugins.search.walkers import Course, Stage, Walk, Walker, new_walkers
 
 _SHARE_UNDER_OWN_EVALUATION = 0.1
-_QUENCHING = 0.12
+_QUENCHING = 0.25
 _PYTHON_SLOWDOWN = 50  # A term that runs as plain Python would make generations too long to stop on time.
 
 

@@ -57,7 +57,7 @@ _PREMIUM, _IMPATIENCE = 1.5, 0.04  # Of an unassigned slot, in units of the firs
 _WEEK_PREMIUM, _WEEK_IMPATIENCE = 5.0, 0.3
 _SLOWER_BY_THE_WEEK = 1.2  # A week takes this many times the work to cool.
 # Who sees whom, and on which days, is settled between these multiples of the novelty: what a change of them costs.
-_NOVEL_HOT, _NOVEL_COLD = 0.7, 0.2
+_NOVEL_HOT, _NOVEL_COLD, _NOVEL_LAST = 0.7, 0.2, 0.02
 _PATIENCE, _SOON_FILLED = 0.4, 2.5
 _NOVEL_DAY = 1.5  # Journeys.
 _SWING_IN_UNIT, _SWING_GAIN = 0.5, 0.2
@@ -136,7 +136,7 @@ class GeneralSearch(Driver[_Options]):
             heat = random_heat(self.day, self._unit, rng)
         if has_weekly_terms(context) and not restarts and cycles.count > 1:
             cycles.forgo_restarts()
-            best = self._most_promising(best) if cycles.is_opening else best
+            best = best if cycles.has_tried or cycles.count > 3 else self._most_promising(best)
         is_shared = not (restarts or cycles.fresh(walkers).any())
         regions = worthwhile_regions(context, best.workers, walkers, rng) if is_shared else 1
         self.state.update(is_priced=bool(is_priced), heat=heat, regions=regions, greedily=not is_priced)
@@ -158,7 +158,7 @@ class GeneralSearch(Driver[_Options]):
             )
             share = min(1, length * work / len(self.day.slot_visit) / _WORK_TO_COOL)
             top, bottom = (hot * unit + _NOVEL_HOT * novelty) * share, cold * unit
-        warm = bottom + _NOVEL_COLD * novelty
+        warm, bottom = bottom + _NOVEL_COLD * novelty, max(bottom, _NOVEL_LAST * novelty)
         premium, impatience = _PREMIUM if is_priced else math.inf, _IMPATIENCE
         if has_weekly_terms(self.context) and self.cycles.count > 1:
             premium, impatience = _WEEK_PREMIUM, _WEEK_IMPATIENCE
@@ -186,7 +186,7 @@ class GeneralSearch(Driver[_Options]):
             if regions is not None:
                 fixed = np.where(regions.visits == NO_REGION, walker.starts, np.nan)
                 confine(self.day, table, regions.workers == number, fixed)
-                is_ours = self._flags(regions.visits == number, regions.workers == number)
+                is_ours = self._flags((regions.visits == number) & ~regions.is_locked, regions.workers == number)
                 # The plan is so large that its cost hardly wavers, so a generation's end is as good as its best moment.
                 walker = walker._replace(workers=walker.workers.copy(), starts=walker.starts.copy())
                 walker = walker._replace(best_cost=np.full(1, -np.inf))

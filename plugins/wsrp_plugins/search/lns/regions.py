@@ -3,7 +3,7 @@
 A region is some people's routes, and the unassigned slots near them. A visit whose team, links or group reach into two
 regions belongs to neither and keeps its start, so whatever the regions become, they fit together again.
 
-Visits that a hard term or a choice of days joins are a *clan*. Only the region with most of it may change any of it.
+Visits that a hard term or a choice of days joins are a *clan*. Only one region may change who makes any of them.
 A soft term's group may be changed from both sides, which at worst costs a little more than either side thought.
 """
 
@@ -31,18 +31,15 @@ from wsrp_plugins.search.partition import Schedule
 
 NO_REGION = -1
 # The fewest slots in a region, and the least share of the nearest visits that it must keep together.
-_IF_WEEKLY, _IF_SLOW, _OTHERWISE = (700, 0.3), (150, 0.5), (250, 0.75)
-# A week's carers roam far to keep their clients, but mostly keep to their hours. So most cuts part early from late.
-_BY_TIME, _BLUR = 0.8, 60.0
+_IF_WEEKLY, _IF_SLOW, _OTHERWISE = (2500, 0.3), (150, 0.5), (250, 0.75)
 _NEAR, _TRIALS = 13, 6
 _FAR = 1e6  # Minutes, in place of a missing route.
 
 
 class Regions(NamedTuple):
-    """Each one's region."""
-
-    workers: Integers
+    workers: Integers  # Each one's region.
     visits: Integers
+    is_locked: NDArray[np.bool_]  # Whether a visit must keep its workers, since its clan is another region's.
 
     def joined(self, day: Day, plan: Schedule, parts: dict[int, Schedule]) -> Schedule:
         """The plan, with these regions taken from plans of their own."""
@@ -57,7 +54,8 @@ def worthwhile_regions(context: Context, plan: Integers, walkers: int, rng: np.r
     """How many regions would gain more than as many separate walkers; 1 if none would.
 
     A visit's choices end at its region's border, so that must leave it most of its neighbours. Where terms time every
-    route, moves are so slow that sharing the work pays for a ragged border too.
+    route, moves are so slow that sharing the work pays for a ragged border too. A week's carers roam far to keep their
+    clients, so its regions must be large.
     """
     _day, is_slow = context.shared(build_day), context.shared(Decoder).can_hold
     smallest, least_kept = _IF_WEEKLY if has_weekly_terms(context) else _IF_SLOW if is_slow else _OTHERWISE
@@ -84,52 +82,51 @@ def cut(context: Context, plan: Integers, count: int, rng: np.random.Generator) 
         first, end = spans.pop()
         if end - first > 1:
             middle, inside = (first + end) // 2, owners == first
-            by_time = end - first == count and has_weekly_terms(context) and rng.random() < _BY_TIME
-            near = (middle - first) / (end - first)
-            owners[inside & _far_side(day, pieces, sizes * inside, near, by_time, rng)] = middle
+            owners[inside & _far_side(day, pieces, sizes * inside, (middle - first) / (end - first), rng)] = middle
             spans += [(first, middle), (middle, end)]
-    by_slot, clans = owners[pieces], context.shared(_clans)
+    by_slot, (clans, is_timed) = owners[pieces], context.shared(_clans)
+    is_locked = np.zeros(len(clans), np.bool_)
     if clans.max() + 1 < len(clans):
-        votes = rng.random((len(clans), count))
-        np.add.at(votes, (clans[day.slot_visit], by_slot), plan != NOBODY)
-        heads = votes.argmax(axis=1)[clans[day.slot_visit]]
-        is_free = (leaders == NOBODY)[day.slot_visit] & (np.bincount(clans, leaders != NOBODY) > 0)[
-            clans[day.slot_visit]
-        ]
-        by_slot = np.where(is_free | (by_slot == heads), heads, NO_REGION)
-    return Regions(owners[people], _untied(day, by_slot))
+        own, shares = clans[day.slot_visit], np.zeros((len(clans), count))
+        np.add.at(shares, (own, by_slot), np.where(plan == NOBODY, 1e-6, 1.0))
+        heads = (shares / rng.exponential(size=shares.shape)).argmax(axis=1)[own]  # Each by its share.
+        by_slot = np.where((leaders == NOBODY)[day.slot_visit], heads, by_slot)
+        is_locked[day.slot_visit[by_slot != heads]] = True
+        by_slot[(is_locked & is_timed)[day.slot_visit]] = NO_REGION
+    return Regions(owners[people], _untied(day, by_slot), is_locked)
 
 
-def _clans(context: Context) -> Integers:
-    """Each visit's, numbered from 0."""
-    visits, instance = context.shared(build_day).visits, context.instance
-    numbers, clans = np.argsort(visits["position"]), np.arange(len(visits))
+def _clans(context: Context) -> tuple[Integers, NDArray[np.bool_]]:
+    """Each visit's, numbered from 0; and whether its start may matter to it."""
+    visits = context.shared(build_day).visits
+    numbers, clans, is_timed = np.argsort(visits["position"]), np.arange(len(visits)), np.zeros(len(visits), np.bool_)
     groups = [[number, visits["sibling"][number]] for number in np.flatnonzero(visits["choice"] >= 0)]
-    groups += [numbers[list(positions)] for positions in _hard_groups(instance) if len(positions)]
+    for positions, may_read_starts in _hard_groups(context.instance):
+        groups += [numbers[list(positions)]] * bool(len(positions))
+        is_timed[numbers[list(positions)]] |= may_read_starts
     members, sizes = np.concatenate([clans[:0], *groups]), np.array([len(group) for group in groups], np.int64)
     while len(members):  # The least number spreads through each clan.
         least = np.repeat(np.minimum.reduceat(clans[members], sizes.cumsum() - sizes), sizes)
         if (least == clans[members]).all():
             break
         np.minimum.at(clans, members, least)
-    return np.unique(clans, return_inverse=True)[1]
+    return np.unique(clans, return_inverse=True)[1], is_timed
 
 
-def _hard_groups(instance: Instance) -> Iterator[Sequence[int]]:
-    limited = {one.id for one in instance.week.clients if one.max_workers is not None} if instance.week else None
+def _hard_groups(instance: Instance) -> Iterator[tuple[Sequence[int], bool]]:
     for name, term in instance.built_terms.items():
-        if name in instance.weights.hard and term.per == "client":
-            for own in positions_by_client(instance):
-                if name != "extra_workers" or limited is None or instance.visits[own[0]].client in limited:
-                    yield own
-        elif name in instance.weights.hard and not isinstance(term.per, str):
-            yield from term.per
+        if name not in instance.weights.hard or term.per in ("route", "person"):
+            continue
+        groups = positions_by_client(instance) if isinstance(term.per, str) else term.per
+        if name == "extra_workers" and instance.week is not None:
+            limited = {one.id for one in instance.week.clients if one.max_workers is not None}
+            yield from ((own, False) for own in groups if instance.visits[own[0]].client in limited)
+        else:
+            yield from ((own, True) for own in groups)
 
 
-def _far_side(
-    day: Day, pieces: Integers, sizes: Integers, near: float, by_time: bool, rng: np.random.Generator
-) -> NDArray[np.bool_]:
-    """The pieces beyond a line between two random stops, or beyond a time of day. That leaves the share `near`."""
+def _far_side(day: Day, pieces: Integers, sizes: Integers, near: float, rng: np.random.Generator) -> NDArray[np.bool_]:
+    """The pieces beyond a line between two random stops, which leaves the share `near` on the other side."""
     locations, staff = day.visits["place"][day.slot_visit], len(day.shifts)
     homes = day.workers["home"][day.shifts.max(axis=1)]
     candidates = locations[sizes[pieces] > 0]
@@ -138,9 +135,6 @@ def _far_side(
     leans = np.empty(len(locations) + staff)
     first, second = rng.choice(candidates, 2).tolist()
     _lean(day, np.concatenate([locations, homes]), first, second, leans)
-    if by_time:
-        leans = np.append(day.visits["earliest"][day.slot_visit], rng.choice(day.visits["earliest"], staff))
-        leans[: len(locations)] += rng.normal(0, _BLUR, len(sizes))[pieces]
     positions = np.bincount(pieces, leans[: len(locations)], len(sizes)) / sizes.clip(1)
     positions[:staff] = np.where(sizes[:staff] > 0, positions[:staff], leans[len(locations) :])
     order = np.lexsort((rng.random(len(sizes)), positions))
