@@ -17,7 +17,7 @@ _OR_OPT, _NEAREST, _MOST_SHAKES = 0.2, 0.05, 0.2
 _DELAY = 0.15 / 0.85  # Beside the others' 1.
 _SERIES, _REASSIGN, _EXCHANGE = 0.15, 0.25, 0.05
 _COVER, _COPY, _TRADE = 4.0, 2.0, 8.0
-_CHANGE_DAYS, _BEST_DAY = 0.6, 1.5  # For a week in which every visit has a choice.
+_CHANGE_DAYS, _BEST_DAY = 0.3, 4.0  # For a week in which every visit has a choice.
 _CHAINS = 4.0  # For each other attempt at an unassigned slot.
 
 

@@ -59,6 +59,7 @@ _SLOWER_BY_THE_WEEK = 1.2  # A week takes this many times the work to cool.
 # Who sees whom, and on which days, is settled between these multiples of the novelty: what a change of them costs.
 _NOVEL_HOT, _NOVEL_COLD, _NOVEL_LAST = 0.7, 0.2, 0.02
 _PATIENCE, _SOON_FILLED = 0.4, 2.5
+_MEETINGS = 12  # In a cycle.
 _NOVEL_DAY = 1.5  # Journeys.
 _SWING_IN_UNIT, _SWING_GAIN = 0.5, 0.2
 _HOTTER_IF_LATE = 1.75  # Where visits may be late, a move also makes later ones later, which a journey's cost omits.
@@ -205,6 +206,8 @@ class GeneralSearch(Driver[_Options]):
             cost = costs[0][0] + sum(each[-1] - each[0] for each in costs) if costs else math.inf
             if cost < walkers[0].best_cost[0]:
                 walkers[0].keep_best(cost, plan)
+        elif self.context.instance.week is not None and not self._is_small:
+            _follow_the_leader(walks, course)
         if walks:
             rise = float(np.mean([walk.swing for walk in walks])) - state["swing"]
             state["swing"] += rise * (_SWING_GAIN if state["swing"] else 1)
@@ -251,3 +254,12 @@ class GeneralSearch(Driver[_Options]):
             _, firsts, own = np.unique(series, return_index=True, return_inverse=True)
             leeway = leeway[firsts][own]
         return np.lexsort((leeway, visits["choice"] >= 0, -visits["team"], -visits["pins"]))
+
+
+def _follow_the_leader(walks: list[TimetableWalk], course: Course) -> None:
+    """Now and then, all go on from the cheapest. What a week settles early it keeps, for better or worse."""
+    before, after = (int(_MEETINGS * done) for done in course.part)
+    if before < after < _MEETINGS and all(walk.costs for walk in walks):
+        leader = min(walks, key=lambda walk: walk.costs[-1]).walker
+        for walk in walks:
+            walk.walker.workers[:], walk.walker.starts[:], walk.walker.surcharges[:] = leader[:3]

@@ -26,12 +26,12 @@ from wsrp_framework.compiled import (
     kernel,
     nearest_visits,
 )
-from wsrp_plugins.search.lns.survey import has_weekly_terms, positions_by_client
+from wsrp_plugins.search.lns.survey import positions_by_client
 from wsrp_plugins.search.partition import Schedule
 
 NO_REGION = -1
 # The fewest slots in a region, and the least share of the nearest visits that it must keep together.
-_IF_WEEKLY, _IF_SLOW, _OTHERWISE = (2500, 0.3), (150, 0.5), (250, 0.75)
+_IF_WEEK, _IF_SLOW, _OTHERWISE = (2500, 0.3), (150, 0.5), (250, 0.75)
 _NEAR, _TRIALS = 13, 6
 _FAR = 1e6  # Minutes, in place of a missing route.
 
@@ -58,7 +58,7 @@ def worthwhile_regions(context: Context, plan: Integers, walkers: int, rng: np.r
     clients, so its regions must be large.
     """
     _day, is_slow = context.shared(build_day), context.shared(Decoder).can_hold
-    smallest, least_kept = _IF_WEEKLY if has_weekly_terms(context) else _IF_SLOW if is_slow else _OTHERWISE
+    smallest, least_kept = _IF_WEEK if context.instance.week else _IF_SLOW if is_slow else _OTHERWISE
     near, count = context.shared(nearest_visits)[:, 1:_NEAR], min(walkers, len(plan) // smallest)
     while count > 1:
         cuts = [cut(context, plan, count, rng).visits for _ in range(_TRIALS)]
