@@ -17,7 +17,7 @@ from wsrp_plugins.search.steering import Steering
 from wsrp_plugins.search.walkers import Course, Stage, Walk, Walker, new_walkers
 
 _SHARE_UNDER_OWN_EVALUATION = 0.1
-_QUENCHING = 0.25
+HARDENING, _QUENCHING = (0.3, 0.5), 0.25  # Parts of a cycle.
 _PYTHON_SLOWDOWN = 50  # A term that runs as plain Python would make generations too long to stop on time.
 
 
@@ -47,11 +47,13 @@ class Cooling(NamedTuple):
     premium: float  # These two are multiples of the top.
     impatience: float
     quench: float = 1.0  # A factor by which the temperature also falls, over the last of the cycle.
+    hardening: float = 1.0  # And one by which the premium also rises, before that.
 
     def stage(self, work: int, done: float) -> Stage:
         top, quenched = self.top, max(0.0, 1 - (1 - done) / _QUENCHING)
         temperature = top * (self.bottom / top) ** done * self.quench**quenched
-        return Stage(work, temperature, done, self.premium * top * 2**done, self.impatience * top)
+        hardened = self.hardening ** float(np.interp(done, HARDENING, (0, 1)))
+        return Stage(work, temperature, done, self.premium * top * 2**done * hardened, self.impatience * top)
 
 
 Chosen = TypeVar("Chosen", bound=Options)

@@ -22,7 +22,7 @@ from wsrp_framework.compiled import (
 )
 from wsrp_plugins.search.candidates import cheapest_alone
 from wsrp_plugins.search.cycles import SMALL, random_heat
-from wsrp_plugins.search.driver import Cooling, Driver, Options, Profile
+from wsrp_plugins.search.driver import HARDENING, Cooling, Driver, Options, Profile
 from wsrp_plugins.search.lns.regions import NO_REGION, cut, worthwhile_regions
 from wsrp_plugins.search.lns.survey import (
     choosing_share,
@@ -54,7 +54,7 @@ _PRICED_REACH = {"scope": LISTED, "routes": 2, "length": 3}
 _PRICED_HOT, _PRICED_COLD = 0.85, 5.0  # Factors on `hot` and `cold`, since a regret is a finer unit than a journey.
 _PREMIUM, _IMPATIENCE = 1.5, 0.04  # Of an unassigned slot, in units of the first temperature.
 # A week's hard rules would hold a full plan fast, so it too may leave slots unassigned for a while.
-_WEEK_PREMIUM, _WEEK_IMPATIENCE = 5.0, 0.3
+_WEEK_PREMIUM, _WEEK_IMPATIENCE, _WEEK_HARDENING = 5.0, 0.3, 50.0
 _SLOWER_BY_THE_WEEK = 1.2  # A week takes this many times the work to cool.
 # Who sees whom, and on which days, is settled between these multiples of the novelty: what a change of them costs.
 _NOVEL_HOT, _NOVEL_COLD, _NOVEL_LAST = 0.7, 0.2, 0.02
@@ -160,10 +160,10 @@ class GeneralSearch(Driver[_Options]):
             share = min(1, length * work / len(self.day.slot_visit) / _WORK_TO_COOL)
             top, bottom = (hot * unit + _NOVEL_HOT * novelty) * share, cold * unit
         warm, bottom = bottom + _NOVEL_COLD * novelty, max(bottom, _NOVEL_LAST * novelty)
-        premium, impatience = _PREMIUM if is_priced else math.inf, _IMPATIENCE
+        premium, impatience, hardening = _PREMIUM if is_priced else math.inf, _IMPATIENCE, 1.0
         if has_weekly_terms(self.context) and self.cycles.count > 1:
-            premium, impatience = _WEEK_PREMIUM, _WEEK_IMPATIENCE
-        return Cooling(max(top, warm, self.state["heat"]), warm, premium, impatience, bottom / warm)
+            premium, impatience, hardening = _WEEK_PREMIUM, _WEEK_IMPATIENCE, _WEEK_HARDENING
+        return Cooling(max(top, warm, self.state["heat"]), warm, premium, impatience, bottom / warm, hardening)
 
     def walk(self, course: Course, rng: np.random.Generator) -> list[TimetableWalk]:
         state, walkers, options = self.state, self.walkers, self.options
@@ -207,7 +207,7 @@ class GeneralSearch(Driver[_Options]):
             if cost < walkers[0].best_cost[0]:
                 walkers[0].keep_best(cost, plan)
         elif self.context.instance.week is not None and not self._is_small:
-            _follow_the_leader(walks, course)
+            _follow_the_leader(walks, course, reach["cliff"])
         if walks:
             rise = float(np.mean([walk.swing for walk in walks])) - state["swing"]
             state["swing"] += rise * (_SWING_GAIN if state["swing"] else 1)
@@ -256,10 +256,13 @@ class GeneralSearch(Driver[_Options]):
         return np.lexsort((leeway, visits["choice"] >= 0, -visits["team"], -visits["pins"]))
 
 
-def _follow_the_leader(walks: list[TimetableWalk], course: Course) -> None:
+def _follow_the_leader(walks: list[TimetableWalk], course: Course, cliff: float) -> None:
     """Now and then, all go on from the cheapest. What a week settles early it keeps, for better or worse."""
     before, after = (int(_MEETINGS * done) for done in course.part)
     if before < after < _MEETINGS and all(walk.costs for walk in walks):
-        leader = min(walks, key=lambda walk: walk.costs[-1]).walker
+        leader = min(walks, key=lambda walk: walk.costs[-1])
+        plan, best = leader.walker[:3], min((walk.walker for walk in walks), key=lambda walker: walker.best_cost[0])
+        if course.part[1] >= HARDENING[1] and best.best_cost[0] + cliff < leader.costs[-1]:  # It has lost a slot.
+            plan = best.best_workers, best.best_starts, best.surcharges
         for walk in walks:
-            walk.walker.workers[:], walk.walker.starts[:], walk.walker.surcharges[:] = leader[:3]
+            walk.walker.workers[:], walk.walker.starts[:], walk.walker.surcharges[:] = plan
