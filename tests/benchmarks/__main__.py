@@ -13,6 +13,7 @@ from tests.benchmarks import (
     speed,
     study,
     terms,
+    weeks,
     windows,
 )
 
@@ -33,6 +34,7 @@ SUITES = {
         mixed.mixed_days,
         *(windows.hhcrsp, windows.vrptw, population.population),
         *(rules.uhhc, rules.agency, rules.large_rules, rules.agency_workbook),
+        *weeks.SUITES,
         *(budgets.budgets, *controllers.SUITES, *study.SUITES, roads.roads),
     )
 }

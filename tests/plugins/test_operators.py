@@ -3,6 +3,7 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
+from tests.benchmarks.agency_weeks import agency_week
 from tests.planned_days import day, visit
 from tests.random_days import random_day
 from wsrp_framework import Travel, Worker, load_instance
@@ -28,6 +29,8 @@ def rng():
 
 @pytest.mark.parametrize("entry", BUILT_INS, ids=lambda entry: entry.operator.name)
 def test_the_built_ins_keep_the_contract(entry):
+    if ".weeks." in str(entry.operator.function):
+        return check_operator(entry.role, entry.operator.name, instance=agency_week(visits=60, people=8))
     check_operator(entry.role, entry.operator.name)
     if entry.operator.encodings == ("order",):
         check_operator(entry.role, entry.operator.name, instance=random_day(56, visits=20))

@@ -37,14 +37,16 @@ def wsrp_destroy() -> list[Operator]:
         "or_opt": "a long string that is moved, turned round or exchanged whole",
         "shake": "a team, one of whom goes to a random position",
         "delay": "nothing: one visit is held until another time",
+    }
+    weekly = {
         "whole_series": "a few neighbouring series, on every day",
         "copy_day": "a chain of visits, each meant for its carer of another day",
         "trade": "stops that two carers trade, on one day or on all of a series",
         "reassign_series": "one carer's visits of a series, or to a client, on every day",
         "exchange_weeks": "a stretch that two carers exchange on every day",
-        "change_days": "a series that goes to other days",
+        "change_days": "neighbouring series that go to another day",
     }
-    return _operators("lns.heuristics", summaries)
+    return _operators("lns.heuristics", summaries) + _operators("lns.weeks.heuristics", weekly)
 
 
 @hookimpl
@@ -52,10 +54,12 @@ def wsrp_repair() -> list[Operator]:
     summaries = {
         "greedy": "each visit where it costs least",
         "ejection_chain": "a visit takes others' positions",
+    }
+    weekly = {
         "cover": "a client's visits, by the carers who can make the most of them",
         "best_day": "as greedy, but on whichever of its days costs least",
     }
-    return _operators("lns.heuristics", summaries)
+    return _operators("lns.heuristics", summaries) + _operators("lns.weeks.heuristics", weekly)
 
 
 @hookimpl

@@ -34,7 +34,8 @@ def build_groups(day: Day, partitions: Sequence[Partition], days_overlap: bool, 
     visits["number"] = np.argsort(day.visits["position"])[: len(visits)]
     members: list[int] = []
     terms: list[int] = []
-    rows, owners, memberships = [], [], []
+    rows: list[tuple[int, ...]] = []
+    owners, memberships = [], []
     for groups, numbers, timed in partitions:
         is_of_workers, terms = groups.is_of_workers, terms + numbers
         for index, listed in enumerate(groups.members):
@@ -76,4 +77,4 @@ def _may_pass(day: Day, numbers: list[int]) -> Iterator[bool]:
     visits = day.visits[numbers]
     opens, closes = visits["midnight"] + visits["earliest"], visits["midnight"] + visits["latest"] + visits["most_late"]
     meeting = np.searchsorted(np.sort(opens), closes + 1e-3) - np.searchsorted(np.sort(closes), opens - 1e-3)
-    return iter((meeting > 1).tolist())
+    return map(bool, meeting > 1)

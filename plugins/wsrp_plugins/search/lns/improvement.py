@@ -22,7 +22,7 @@ from wsrp_framework.compiled import (
 )
 from wsrp_plugins.search.candidates import cheapest_alone
 from wsrp_plugins.search.cycles import SMALL, random_heat
-from wsrp_plugins.search.driver import HARDENING, Cooling, Driver, Options, Profile
+from wsrp_plugins.search.driver import Cooling, Driver, Options, Profile
 from wsrp_plugins.search.lns.regions import NO_REGION, cut, worthwhile_regions
 from wsrp_plugins.search.lns.survey import (
     choosing_share,
@@ -34,6 +34,7 @@ from wsrp_plugins.search.lns.survey import (
     unpriced_reach,
 )
 from wsrp_plugins.search.lns.walking import Ground, TimetableWalk
+from wsrp_plugins.search.lns.weeks import pacing
 from wsrp_plugins.search.partition import Schedule
 from wsrp_plugins.search.walkers import Course
 
@@ -53,14 +54,6 @@ _PRICED_IF_SMALL = 3  # One cycle in this many, since prices know nothing of lin
 _PRICED_REACH = {"scope": LISTED, "routes": 2, "length": 3}
 _PRICED_HOT, _PRICED_COLD = 0.85, 5.0  # Factors on `hot` and `cold`, since a regret is a finer unit than a journey.
 _PREMIUM, _IMPATIENCE = 1.5, 0.04  # Of an unassigned slot, in units of the first temperature.
-# A week's hard rules would hold a full plan fast, so it too may leave slots unassigned for a while.
-_WEEK_PREMIUM, _WEEK_IMPATIENCE, _WEEK_HARDENING = 5.0, 0.3, 50.0
-_SLOWER_BY_THE_WEEK = 1.2  # A week takes this many times the work to cool.
-# Who sees whom, and on which days, is settled between these multiples of the novelty: what a change of them costs.
-_NOVEL_HOT, _NOVEL_COLD, _NOVEL_LAST = 0.7, 0.2, 0.02
-_PATIENCE, _SOON_FILLED = 0.4, 2.5
-_MEETINGS = 12  # In a cycle.
-_NOVEL_DAY = 1.5  # Journeys.
 _SWING_IN_UNIT, _SWING_GAIN = 0.5, 0.2
 _HOTTER_IF_LATE = 1.75  # Where visits may be late, a move also makes later ones later, which a journey's cost omits.
 
@@ -129,7 +122,8 @@ class GeneralSearch(Driver[_Options]):
         is_priced = self.steering.bound >= _TRUSTED_BOUND * ordinary and context.instance.week is None
         is_priced &= not (self._is_small and cycles.count % _PRICED_IF_SMALL != 1)
         restarts = is_priced or self._is_small  # Without prices, a large day takes too long to rebuild from nothing.
-        longest = max(1, self.options.longest * min(1, slots / _FULL_CYCLES_FROM) * slots / work)
+        full = _FULL_CYCLES_FROM if context.instance.week is None else pacing.FULL_CYCLES_FROM
+        longest = max(1, self.options.longest * min(1, slots / full) * slots / work)
         stretch = _STRETCH if restarts else _STRETCH_IF_REHEATED
         cycles.begin(_GROWTH, longest, restarts, stretch, self.steering.plan_pooling())
         heat = self.steering.cycle_heat if is_priced else 0.0
@@ -137,33 +131,33 @@ class GeneralSearch(Driver[_Options]):
             heat = random_heat(self.day, self._unit, rng)
         if has_weekly_terms(context) and not restarts and cycles.count > 1:
             cycles.forgo_restarts()
-            best = best if cycles.has_tried or cycles.count > 3 else self._most_promising(best)
+            if not cycles.has_tried and cycles.count <= 3:
+                costs = [context.best_cost, *(walker.best_cost[0] for walker in self.walkers)]
+                best = pacing.most_promising(self.day, [best, *self.elites], costs, self.state["novelty"])
         is_shared = not (restarts or cycles.fresh(walkers).any())
         regions = worthwhile_regions(context, best.workers, walkers, rng) if is_shared else 1
         self.state.update(is_priced=bool(is_priced), heat=heat, regions=regions, greedily=not is_priced)
-        novelty = _NOVEL_DAY * choosing_share(context) * self._difference
+        novelty = pacing.NEW_DAY * choosing_share(context) * self._difference
         self.state.update(novelty=novelty + typical_novelty(context, best))
         self.place(best, regions if regions > 1 else walkers)
 
     def cooling(self, work: int) -> Cooling:
         hot, cold, is_priced = self.options.hot, self.options.cold, self.state["is_priced"]
-        novelty, is_week = self.state["novelty"] * (self.cycles.count > 1), self.context.instance.week is not None
+        cycles, is_week = self.cycles, self.context.instance.week is not None
+        novelty = self.state["novelty"] * (cycles.count > 1)
         if is_priced:
             top, bottom = _PRICED_HOT * hot * self.steering.lists.unit, _PRICED_COLD * cold * self.steering.lists.unit
         else:
             # A small day draws its heat.
             may_be_late = self.day.rules.soft_windows and not (self._decoder.can_hold or self._is_small)
             unit = self._unit * (_HOTTER_IF_LATE if may_be_late else 1)
-            length = (
-                self.cycles.span * self.state["regions"] / _SLOWER_BY_THE_WEEK if is_week else self.cycles.generations
-            )
+            length = cycles.span * self.state["regions"] / pacing.SLOWER_TO_COOL if is_week else cycles.generations
             share = min(1, length * work / len(self.day.slot_visit) / _WORK_TO_COOL)
-            top, bottom = (hot * unit + _NOVEL_HOT * novelty) * share, cold * unit
-        warm, bottom = bottom + _NOVEL_COLD * novelty, max(bottom, _NOVEL_LAST * novelty)
-        premium, impatience, hardening = _PREMIUM if is_priced else math.inf, _IMPATIENCE, 1.0
-        if has_weekly_terms(self.context) and self.cycles.count > 1:
-            premium, impatience, hardening = _WEEK_PREMIUM, _WEEK_IMPATIENCE, _WEEK_HARDENING
-        return Cooling(max(top, warm, self.state["heat"]), warm, premium, impatience, bottom / warm, hardening)
+            top, bottom = (hot * unit + pacing.HOT * novelty) * share, cold * unit
+        warm, bottom = bottom + pacing.WARM * novelty, max(bottom, pacing.COLD * novelty)
+        premium = _PREMIUM if is_priced else math.inf
+        cooling = Cooling(max(top, warm, self.state["heat"]), warm, premium, _IMPATIENCE, bottom / warm)
+        return pacing.lenient(cooling) if has_weekly_terms(self.context) and self.cycles.count > 1 else cooling
 
     def walk(self, course: Course, rng: np.random.Generator) -> list[TimetableWalk]:
         state, walkers, options = self.state, self.walkers, self.options
@@ -171,8 +165,8 @@ class GeneralSearch(Driver[_Options]):
         reach = self._reach | {"routes": options.strings, "length": options.string_length}
         reach |= {"patience": math.inf if self._is_small else state["swing"] or math.inf}
         reach |= {"novelty": state["novelty"]}
-        if has_weekly_terms(self.context):  # Little patience finds little swing, and would dwindle away.
-            reach["patience"] = max(reach["patience"], _PATIENCE * state["novelty"])
+        if has_weekly_terms(self.context):
+            reach["patience"] = max(reach["patience"], pacing.LEAST_PATIENCE * state["novelty"])
         reach |= _PRICED_REACH if state["is_priced"] else {}
         greedily, unfilled = state.pop("greedily", False), self._unfilled_share()
         dice = [new_dice(rng) for _ in walkers]
@@ -206,8 +200,8 @@ class GeneralSearch(Driver[_Options]):
             cost = costs[0][0] + sum(each[-1] - each[0] for each in costs) if costs else math.inf
             if cost < walkers[0].best_cost[0]:
                 walkers[0].keep_best(cost, plan)
-        elif self.context.instance.week is not None and not self._is_small:
-            _follow_the_leader(walks, course, reach["cliff"])
+        elif self.context.instance.week is not None and walks:
+            pacing.follow_the_leader(walks, course, reach["cliff"])
         if walks:
             rise = float(np.mean([walk.swing for walk in walks])) - state["swing"]
             state["swing"] += rise * (_SWING_GAIN if state["swing"] else 1)
@@ -217,17 +211,6 @@ class GeneralSearch(Driver[_Options]):
     def _unit(self) -> float:
         """What choosing otherwise for one visit typically costs, terms included."""
         return self._difference + _SWING_IN_UNIT * self.state["swing"] or fallback_difference(self.day)
-
-    def _most_promising(self, best: Schedule) -> Schedule:
-        """Of the first plans. Their unassigned slots are soon filled, but a week is slow to lose a poor layout."""
-        rebates = (self.day.visits["penalty"] - _SOON_FILLED * self.state["novelty"]).clip(0)[self.day.slot_visit]
-        plans = [best, *self.elites]
-        costs = [self.context.best_cost, *(walker.best_cost[0] for walker in self.walkers)]
-        return plans[
-            int(
-                np.argmin([cost - rebates @ (plan.workers == NOBODY) for cost, plan in zip(costs, plans, strict=False)])
-            )
-        ]
 
     def _samples(self) -> tuple[Day, Timetable, Move]:
         table, dice = self._decoder.timetable(self._decoder.eligible), new_dice(np.random.default_rng(0))
@@ -254,15 +237,3 @@ class GeneralSearch(Driver[_Options]):
             _, firsts, own = np.unique(series, return_index=True, return_inverse=True)
             leeway = leeway[firsts][own]
         return np.lexsort((leeway, visits["choice"] >= 0, -visits["team"], -visits["pins"]))
-
-
-def _follow_the_leader(walks: list[TimetableWalk], course: Course, cliff: float) -> None:
-    """Now and then, all go on from the cheapest. What a week settles early it keeps, for better or worse."""
-    before, after = (int(_MEETINGS * done) for done in course.part)
-    if before < after < _MEETINGS and all(walk.costs for walk in walks):
-        leader = min(walks, key=lambda walk: walk.costs[-1])
-        plan, best = leader.walker[:3], min((walk.walker for walk in walks), key=lambda walker: walker.best_cost[0])
-        if course.part[1] >= HARDENING[1] and best.best_cost[0] + cliff < leader.costs[-1]:  # It has lost a slot.
-            plan = best.best_workers, best.best_starts, best.surcharges
-        for walk in walks:
-            walk.walker.workers[:], walk.walker.starts[:], walk.walker.surcharges[:] = plan

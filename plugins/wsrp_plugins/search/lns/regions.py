@@ -100,7 +100,7 @@ def _clans(context: Context) -> tuple[Integers, NDArray[np.bool_]]:
     """Each visit's, numbered from 0; and whether its start may matter to it."""
     visits = context.shared(build_day).visits
     numbers, clans, is_timed = np.argsort(visits["position"]), np.arange(len(visits)), np.zeros(len(visits), np.bool_)
-    groups = [[number, visits["sibling"][number]] for number in np.flatnonzero(visits["choice"] >= 0)]
+    groups = [np.array([number, visits["sibling"][number]]) for number in np.flatnonzero(visits["choice"] >= 0)]
     for positions, may_read_starts in _hard_groups(context.instance):
         groups += [numbers[list(positions)]] * bool(len(positions))
         is_timed[numbers[list(positions)]] |= may_read_starts

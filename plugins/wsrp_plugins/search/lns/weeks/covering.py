@@ -113,7 +113,8 @@ def _merit(day: Day, table: Timetable, move: Move, first: int, person: int, wort
 @subroutine
 def _likely_cost(day: Day, table: Timetable, number: int, worker: int) -> float:
     """In the best gap that keeps the windows of the route."""
-    visit, staff, least = day.visits[number], day.workers[worker], math.inf
+    visit, staff = day.visits[number], day.workers[worker]
+    least: float = math.inf
     after, following = len(day.slot_visit) + worker, first_stop(day, table, worker)
     location, free = wide(staff.home), staff.departure
     while free <= visit.latest:

@@ -1,4 +1,4 @@
-"""A quick guess at what a route would cost, which touches nothing. It is some fifty times quicker than a trial.
+"""A quick guess at what a route would cost, which touches nothing.
 
 It knows journeys, windows, hours, one break, waiting and overtime. Whatever else there is, the trial will find.
 """

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from wsrp_framework import Context
+from wsrp_framework import Context, Person
 from wsrp_framework.compiled import Floats, Integers, build_day
 from wsrp_plugins.search.lns.survey import positions_by_client
 
@@ -26,7 +26,7 @@ def clients_of(context: Context) -> tuple[Integers, Integers]:
     most = {one.id: one.max_workers for one in instance.week.clients} if instance.week and is_limited else {}
     visits = [instance.visits[position] for position in day.visits["position"][day.slot_visit]]
     numbers: dict[object, int] = {}
-    own = np.array([numbers.setdefault(visit.client or (visit.series,), len(numbers)) for visit in visits])
+    own = np.array([numbers.setdefault(visit.client or (visit.series or visit.id,), len(numbers)) for visit in visits])
     ends, caps = np.bincount(own).cumsum()[own], [most.get(visit.client or "") or len(visits) for visit in visits]
     bounds = np.column_stack([ends - np.bincount(own)[own], ends, caps])
     return np.argsort(own, kind="stable").astype(np.int32), bounds.astype(np.int32)
@@ -34,7 +34,8 @@ def clients_of(context: Context) -> tuple[Integers, Integers]:
 
 def limits_of(context: Context) -> Floats:
     """[MOST_MINUTES to LEAST_REST, person]"""
-    people = context.instance.week.people if context.instance.week else ()
+    week = context.instance.week
+    people = week.people if week else [Person(id=name) for name in context.instance.people]
     limits = np.array([(one.max_minutes, one.max_days, one.min_rest) for one in people], np.float64).reshape(-1, 3)
     limits[:, MOST_DAYS] += 0 if "extra_days" in context.instance.weights.hard else np.inf
     return np.nan_to_num(limits.T.copy(), nan=np.inf)
