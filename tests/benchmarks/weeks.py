@@ -10,9 +10,9 @@ from wsrp_framework import day_of, load_instance, save_instance, score, solve, w
 from wsrp_framework.toolkit import choices
 
 
-def _run(path, seconds, seed, folder):
+def _run(path, limit, seed, folder):
     """As a whole process. Returns its result, and its peak megabytes."""
-    settings = f"stop.seconds={seconds}", f"seed={seed}", f"threads={THREADS}", f"hydra.run.dir={folder}"
+    settings = f"stop.{limit}", f"seed={seed}", f"threads={THREADS}", f"hydra.run.dir={folder}"
     _, megabytes = process(f"instance={path}", *settings, "report=false")
     return json.loads((folder / "result.json").read_text()), megabytes
 
@@ -23,7 +23,7 @@ def weeks(out):
     listed = {row["week"]: row["plan_objective"] for row in read_rows(data("weeks", "reference.csv"))}
     for name, seconds in (("week-12", 10), ("week-60", 60), ("week-250", 60), ("week-250", 300)):
         path, seeds = data("weeks", f"{name}.json"), SEEDS[: 1 if seconds > 60 else None]
-        runs = [_run(path, seconds, seed, out / "weeks" / f"{name}-{seconds}-{seed}") for seed in seeds]
+        runs = [_run(path, f"seconds={seconds}", seed, out / "weeks" / f"{name}-{seconds}-{seed}") for seed in seeds]
         assert not any(result.get("violations") for result, _ in runs)
         costs = [result["objective"] for result, _ in runs]
         yield {
@@ -73,17 +73,20 @@ def generated_weeks(out):
 
 
 def week_scale(out):
-    """A generated week of week-250's size, and one ten times that, as whole processes of 60 s."""
+    """A generated week of week-250's size, and one ten times that, as whole processes of four generations."""
     for times in (1, 10):
         week, path = agency_week(visits=3100 * times, people=150 * times), out / f"week-times-{times}.json"
         save_instance(replace(week, name=path.stem), path)
-        result, megabytes = _run(path, 60, 1, out / path.stem)
+        result, megabytes = _run(path, "generations=4", 1, out / path.stem)
         assert not result.get("violations")
-        moves = sum(one["tries"] for one in result["operators"] if one["role"] == "acceptance")
+        ends = [float(row["seconds"]) for row in read_rows(out / path.stem / "trace.csv")]
+        # The first generation is a tenth as long as the others, and makes the greedy plan.
+        moves = 3 / 3.1 * sum(one["tries"] for one in result["operators"] if one["role"] == "acceptance")
         yield {
             "visits": len(week.visits),
             "shifts": len(week.workers),
-            "microseconds a move, on each thread": f"{1e6 * THREADS * result['seconds'] / moves:.0f}",
+            "microseconds a move, on each thread": f"{1e6 * THREADS * (ends[-1] - ends[1]) / moves:.0f}",
+            "seconds to the first plan": f"{ends[1]:.0f}",
             "MB": f"{megabytes:.0f}",
         }
 

@@ -42,9 +42,9 @@ def test_the_scorer_agrees_with_an_independent_one():
         ({"min_rest": 660, "last_end": -60}, {}, [([0], 540)], "short_rest"),
         ({}, {"max_spread": 10}, [([0], 540), ([1], 551)], "extra_spread"),
         ({}, {"latest": 2000}, [([0], 2000), ([1], 540)], "overlap"),
-        ({}, {"times": 1}, [([0, 1], 540)], "days"),
-        ({}, {"times": 2, "min_days_apart": 2}, [([0, 1], 540)], "days"),
-        ({}, {"patterns": [[0, 2], [1, 3]]}, [([0, 1], 540)], "days"),
+        ({}, {"times": 1}, [([0, 1], 540)], "times"),
+        ({}, {"times": 2, "min_days_apart": 2}, [([0, 1], 540)], "min_days_apart"),
+        ({}, {"patterns": [[0, 2], [1, 3]]}, [([0, 1], 540)], "patterns"),
     ],
 )
 def test_each_hard_rule(ann, wash, stops, rule):

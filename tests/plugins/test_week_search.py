@@ -47,15 +47,12 @@ def test_every_weekly_move_gains_and_a_resumed_run_is_the_same(agency, tmp_path)
     assert gaining >= {"trade", "copy_day", "whole_series", "reassign_series", "cover", "best_day"}
     assert whole.score.violations == ()
 
-    class BrokenError(Exception):
-        pass
-
     def break_off(snapshot):
         if snapshot.generation == 5:
-            raise BrokenError
+            raise RuntimeError("power cut")
 
     given = {"generations": 8, "settings": QUICK | {"checkpoint_seconds": 1e-9}, "checkpoint": tmp_path / "run.npz"}
-    with pytest.raises(Exception, match="BrokenError|^$"):
+    with pytest.raises(Exception, match="power cut"):
         solve(agency, observer=break_off, **given)
     seen = []
     assert solve(agency, threads=2, observer=seen.append, **given).plan == whole.plan

@@ -42,6 +42,7 @@ TERMS = (
     *("broken_pins", "lateness", "max_lateness", "skipped"),
 )
 COST, PREFERENCE, AVAILABILITY, UNASSIGNED, CHANGE, BROKEN_PINS, LATENESS, MAX_LATENESS, SKIPPED = range(len(TERMS))
+_ASKED_IN_A_WEEK = 32  # Ranks. Its rules refuse most of a random individual's workers, and each refusal is a trial.
 _PLUGINS_TERMS = len(TERMS)  # Their columns begin here.
 
 
@@ -170,7 +171,8 @@ def _fill(day: Day, ranking: Ranking, table: Timetable, row: _Row, slot: int, on
         if len(row.waits) > len(day.slot_visit):
             digits = row.waits[len(day.slot_visit) + 2 * number :]
             timing.hold += (digits[0] * FRACTION_BASE + digits[1]) / FRACTION_BASE**2
-    for offset in range(0 if rank >= count else 1 if only_pins else count):
+    asked = count if day.shifts.shape[1] == 1 else min(count, _ASKED_IN_A_WEEK)
+    for offset in range(0 if rank >= count else 1 if only_pins else asked):
         choice = ranked(day, ranking, number, (rank + offset) % count)
         if not may_take(day, table, number, choice.worker):
             continue

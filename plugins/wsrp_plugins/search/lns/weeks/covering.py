@@ -131,7 +131,8 @@ def _likely_cost(day: Day, table: Timetable, number: int, worker: int) -> float:
             break
         location, free = wide(successor.place), start_of(table, day.slot_visit[following]) + successor.duration
         after, following = following, next_stop(table, following)
-    return least + assess(day, visit, worker).flat if least < math.inf else least
+    least += assess(day, visit, worker).flat if least < math.inf else 0.0
+    return least
 
 
 @inline
