@@ -101,7 +101,7 @@ def _merit(day: Day, table: Timetable, move: Move, first: int, person: int, wort
             continue
         saving = worth + move.lists.floors[number] - _likely_cost(day, table, number, worker)
         if position == first and saving == -math.inf:
-            return saving
+            return -math.inf
         if minutes < 0:
             minutes, days = week_so_far(day, table, person)
         fits = minutes + visit.duration <= limits[MOST_MINUTES, person]
