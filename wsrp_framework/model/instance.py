@@ -337,6 +337,15 @@ class Instance:
         return shifts
 
     @cached_property
+    def positions_by_client(self) -> Mapping[str, Sequence[int]]:
+        """In `visits`. The clients come in order of first appearance, as the groups of `per="client"` do."""
+        positions: dict[str, list[int]] = {}
+        for position, visit in enumerate(self.visits):
+            if visit.client is not None:
+                positions.setdefault(visit.client, []).append(position)
+        return positions
+
+    @cached_property
     def occurrences(self) -> Mapping[str, Sequence[Visit]]:
         """The visits of each of a week's series that has any."""
         found: dict[str, list[Visit]] = {}

@@ -70,8 +70,7 @@ def _spread_over(instance: Instance, limits: dict[str, float], weight: Any) -> T
 def _clients(instance: Instance) -> list[Client]:
     """In the order of the groups."""
     listed = {client.id: client for client in (instance.week.clients if instance.week else ())}
-    names = dict.fromkeys(visit.client for visit in instance.visits if visit.client is not None)
-    return [listed.get(name) or Client(id=name) for name in names]
+    return [listed.get(name) or Client(id=name) for name in instance.positions_by_client]
 
 
 def _is_first(people: Integers, entry: int) -> bool:

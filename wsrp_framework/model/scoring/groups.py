@@ -22,10 +22,7 @@ class Groups:
         if per == "person":
             self.members = instance.shifts
         elif isinstance(per, str):
-            clients: dict[str | None, list[int]] = {}
-            for position, visit in enumerate(instance.visits):
-                clients.setdefault(visit.client, []).append(position)
-            self.members = [visits for client, visits in clients.items() if client is not None]
+            self.members = list(instance.positions_by_client.values())
         else:
             self.members = per
         self.memberships: list[list[int]] = [[] for _ in (instance.workers if self.is_of_workers else instance.visits)]

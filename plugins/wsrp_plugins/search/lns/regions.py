@@ -26,7 +26,6 @@ from wsrp_framework.compiled import (
     kernel,
     nearest_visits,
 )
-from wsrp_plugins.search.lns.survey import positions_by_client
 from wsrp_plugins.search.partition import Schedule
 
 NO_REGION = -1
@@ -57,7 +56,7 @@ def worthwhile_regions(context: Context, plan: Integers, walkers: int, rng: np.r
     route, moves are so slow that sharing the work pays for a ragged border too. A week's carers roam far to keep their
     clients, so its regions must be large.
     """
-    _day, is_slow = context.shared(build_day), context.shared(Decoder).can_hold
+    is_slow = context.shared(Decoder).can_hold
     smallest, least_kept = _IF_WEEK if context.instance.week else _IF_SLOW if is_slow else _OTHERWISE
     near, count = context.shared(nearest_visits)[:, 1:_NEAR], min(walkers, len(plan) // smallest)
     while count > 1:
@@ -70,7 +69,8 @@ def worthwhile_regions(context: Context, plan: Integers, walkers: int, rng: np.r
 
 def cut(context: Context, plan: Integers, count: int, rng: np.random.Generator) -> Regions:
     """At random, into regions with about as many slots each. `plan` has each slot's worker."""
-    day, people = context.shared(build_day), context.shared(build_day).workers["person"]
+    day = context.shared(build_day)
+    people = day.workers["person"]
     staff, plan = len(day.shifts), np.append(people, NOBODY)[plan]
     # People, then the visits that nobody makes, are the pieces. An unassigned slot goes with the rest of the team.
     leaders = np.maximum.reduceat(plan, day.visits["first_slot"])
@@ -117,7 +117,7 @@ def _hard_groups(instance: Instance) -> Iterator[tuple[Sequence[int], bool]]:
     for name, term in instance.built_terms.items():
         if name not in instance.weights.hard or term.per in ("route", "person"):
             continue
-        groups = positions_by_client(instance) if isinstance(term.per, str) else term.per
+        groups = instance.positions_by_client.values() if isinstance(term.per, str) else term.per
         if name == "extra_workers" and instance.week is not None:
             limited = {one.id for one in instance.week.clients if one.max_workers is not None}
             yield from ((own, False) for own in groups if instance.visits[own[0]].client in limited)

@@ -1,11 +1,10 @@
 """What a first look at the day says about how to search it without prices."""
 
 import math
-from collections import defaultdict
 
 import numpy as np
 
-from wsrp_framework import Context, Instance
+from wsrp_framework import Context
 from wsrp_framework.compiled import (
     EVERYONE,
     NEARBY,
@@ -64,13 +63,6 @@ def typical_difference(context: Context) -> float:
     differences = np.zeros(len(day.visits))
     _differences(day, context.shared(build_ranking), context.shared(nearest_visits), differences)
     return float(np.median(differences))
-
-
-def positions_by_client(instance: Instance) -> list[list[int]]:
-    positions = defaultdict(list)
-    for position, visit in enumerate(instance.visits):
-        positions[visit.client].append(position)
-    return [own for client, own in positions.items() if client is not None]
 
 
 def choosing_share(context: Context) -> float:

@@ -4,7 +4,6 @@ import numpy as np
 
 from wsrp_framework import Context, Person
 from wsrp_framework.compiled import Floats, Integers, build_day
-from wsrp_plugins.search.lns.survey import positions_by_client
 
 MOST_MINUTES, MOST_DAYS, LEAST_REST = range(3)
 FIRST, END_OF, MOST_CARERS = range(3)
@@ -14,8 +13,9 @@ def kin_of(context: Context) -> Integers:
     """For each visit, the next in a ring of its client's, or else of its series."""
     visits = context.shared(build_day).visits
     kin, numbers = visits["sibling"].copy(), np.argsort(visits["position"])
-    for positions in positions_by_client(context.instance):
-        kin[numbers[positions]] = np.roll(numbers[positions], -1)
+    for positions in context.instance.positions_by_client.values():
+        ring = numbers[list(positions)]
+        kin[ring] = np.roll(ring, -1)
     return kin
 
 
