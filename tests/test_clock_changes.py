@@ -6,6 +6,7 @@ from pathlib import Path
 
 import pytest
 
+from tests.care_weeks import call, carer, document, planned
 from tests.planned_days import day, plan_of, result_of, visit
 from wsrp_framework import Break, InputError, Worker, load_instance, load_plan, save_instance, score, solve
 from wsrp_framework.model.formats.instance_json import instance_to_json
@@ -84,3 +85,29 @@ def test_a_releases_plan_is_by_the_wall_clock_and_a_new_one_is_not(tmp_path):
     (tmp_path / "old" / "result.json").write_text('{"format": "wsrp-result-1"}')
     (tmp_path / "old" / "plan.json").write_text((tmp_path / "new" / "plan.json").read_text().replace("1620", "1560"))
     assert [load_plan(tmp_path / name, instance) for name in ("new", "old", "old/plan.json")] == [plan] * 3
+
+
+def london_week(folder, date, workers, visits):
+    (folder / "week.json").write_text(json.dumps(document(workers, visits, date=date, timezone="Europe/London")))
+    return load_instance(folder / "week.json")
+
+
+@pytest.mark.parametrize("name", ["saved.json", "saved.xlsx", "saved"])
+@pytest.mark.parametrize(("date", "rest"), [("2026-03-29", 540), ("2026-10-25", 660), ("2026-06-07", 600)])
+def test_the_rest_before_a_week_that_starts_on_a_change(tmp_path, date, rest, name):
+    """From 22:00 on Saturday to 08:00 on Sunday, by the wall clock."""
+    week = london_week(tmp_path, date, [carer("Ann", last_end=-120, min_rest=720)], [call("wash", 480)])
+    save_instance(week, tmp_path / name)
+    for instance in (week, load_instance(tmp_path / name)):
+        assert score(instance, planned(("Ann", "wash", [0], 480))).terms["short_rest"] == 720 - rest
+
+
+def test_a_week_across_the_autumn_change(tmp_path):
+    """The night after Saturday is an hour longer, which is all that makes that rest long enough."""
+    visits = [call("wash", 480), call("bed", 1290, days=[4, 5]), call("turn", 1560, days=[5])]
+    week = london_week(tmp_path, "2026-10-19", [carer("Ann", min_rest=660), carer("Ben")], visits)
+    assert (week.midnights[6] - week.midnights[5], week.visit_by_id["turn@5"].earliest) == (1500, 1620)
+    broken = score(week, planned(("Ann", "wash", range(7), 480), ("Ann", "bed", [4, 5], 1290))).violations
+    assert [(one.rule, one.amount, "Sat 24 Oct" in one.message) for one in broken] == [("short_rest", 60, True)]
+    save_instance(week, tmp_path / "saved.xlsx")
+    assert load_instance(tmp_path / "saved.xlsx").visit_by_id["turn@5"].earliest == 1620

@@ -191,6 +191,19 @@ def test_a_move_by_hand_to_a_wrong_day_gives_way_with_a_note():
     ]
 
 
+@pytest.mark.parametrize(("is_pinned", "has_record"), [(True, True), (False, True), (False, False)])
+def test_a_rosters_row_on_a_forbidden_day_reaches_the_notes(tmp_path, is_pinned, has_record):
+    instance = week([carer("Ann")], [call("wash", days=[0, 1])])
+    record = WeekRecord.following(instance, planned(("Ann", "wash", [0, 1], 540)))
+    review(instance, record.apply(instance, *[events.Pinned("wash")] * is_pinned)).save(tmp_path)
+    roster = tmp_path / "roster.csv"
+    roster.write_text(roster.read_text("utf-8").replace("Tue 10 Mar,Ann", "Wed,Ann"), "utf-8")
+    if not has_record:
+        (tmp_path / "record.json").unlink()
+    note = "The roster is overruled: Ann makes wash on Wed 11 Mar, when it is not to be made."
+    assert note in run(instance, roster).instance.notes
+
+
 def test_events_name_a_visit_with_its_day():
     record = HANDED.apply(
         WEEK,

@@ -65,3 +65,8 @@ def test_a_sweep_resumes_and_the_exact_model_refuses(wsrp):
     ):
         code, printed = wsrp(*words)
         assert (code, message in printed) == (2, True)
+
+
+def test_an_export_counts_people_and_not_shifts(wsrp):
+    write("week.json", document())
+    assert wsrp("export", "week.json", "copy.json")[1].endswith("Wrote copy.json: 14 visits in 7 days, 2 workers.\n")

@@ -90,9 +90,11 @@ def situation(
     if record.now is None:
         check_pins(instance)
     notes = [f"The roster is overruled: {message}." for message in record.overruled]
-    if day.week and earlier is not None:
-        astray = (one.message for one in on_its_days(instance, earlier)[1] if one.visit in moved)
-        notes += [f"The roster is overruled: {message}." for message in astray]
+    if day.week and earlier is not None and found.is_replan:
+        # Any other such stop is the last run's own, and it is the week's file that has changed.
+        by_hand = {*moved, *(stop.visit for route in earlier.routes for stop in route.stops if stop.pinned)}
+        astray = (one for one in on_its_days(instance, earlier)[1] if one.visit in by_hand or not record.visits)
+        notes += condensed(f"The roster is overruled: {one.message}." for one in astray)
     instance = replace(instance, notes=(*instance.notes, *notes, *condensed(_link_notes(instance))))
     return replace(found, instance=instance, yielding=yielding)
 
