@@ -1,5 +1,6 @@
 """Periodic vehicle routing: a reader for Cordeau, Gendreau and Laporte's files, and each vehicle's load as a term."""
 
+import codecs
 import re
 
 import numpy as np
@@ -45,7 +46,8 @@ def read(source: Source) -> Instance | None:
     """Distance is time and cost."""
     if source.path.suffix.lower() not in ("", ".txt") or not source.path.is_file():
         return None
-    heading, *lines = [line for line in source.path.read_bytes().splitlines() if line.strip()] or [b""]
+    content = source.path.read_bytes().removeprefix(codecs.BOM_UTF8)
+    heading, *lines = [line for line in content.splitlines() if line.strip()] or [b""]
     if not _HEADING.fullmatch(heading):
         return None
     _, vehicles, customers, days = map(int, heading.split())

@@ -86,7 +86,7 @@ def test_a_strangers_term_for_a_day_holds_on_each_day():
 
 
 def test_the_example_plugin_chooses_days_that_fit_the_vehicles(tmp_path):
-    (tmp_path / "tiny.txt").write_text(PERIODIC)
+    (tmp_path / "tiny.txt").write_text(PERIODIC, "utf-8-sig", newline="\r\n")  # As Notepad saves it.
     result = solve(tmp_path / "tiny.txt", generations=3, plugins=PVRP, settings={"bound": False})
     assert (result.objective, result.score.violations) == (pytest.approx(8 + 12), ())
 
