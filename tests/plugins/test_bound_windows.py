@@ -10,6 +10,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from tests.benchmarks.agency_weeks import agency_week
 from tests.brute_force import optimum
 from tests.planned_days import day, visit
 from tests.plugins.test_bound import bound_of
@@ -123,3 +124,13 @@ def test_the_prices_do_not_depend_on_the_threads(leeway):
             Pricing(context, memory).ascend(math.inf, 30, context.should_stop)
     assert ("pricing.failures" in memories[0]) == (leeway > 20)
     np.testing.assert_equal(*memories)
+
+
+def test_a_week_that_is_too_hard_still_has_a_bound_and_is_told_that_it_is_loose():
+    given = agency_week(visits=150, people=14)
+    wide = replace(given, visits=tuple(replace(call, earliest=420, latest=1300) for call in given.visits))
+    with operator_context(wide, {"encoding": "order"}) as context:
+        pricing = Pricing(context, {"pricing.failures": 3})
+        assert pricing.is_hopeless and pricing.bound > 0
+    result = solve(wide, generations=2, settings={"improvement.insertions": 1500})
+    assert pricing.bound <= result.lower_bound < result.objective and result.is_bound_loose

@@ -31,7 +31,7 @@ class Pricing:
         self._day, ranking = context.shared(build_day), context.shared(build_ranking)
         self._penalties = self._day.visits["penalty"]  # No price may pass these.
         self._penalty = float(self._penalties.max())
-        self.relaxation = Relaxation(context, memory)
+        self.relaxation, self._is_week = Relaxation(context, memory), context.instance.week is not None
         self._base, spreads = np.zeros((2, len(self._day.visits)))
         _first_prices(self._day, ranking, self._base, spreads)
         self._floor = np.minimum(ranking.head["flat"][0], self._base)  # Nobody takes a visit below it.
@@ -42,7 +42,8 @@ class Pricing:
         breach = self._day.rules.outside_hours if self._day.rules.outside_hours < math.inf else 20 * self.scale
         self._dear = breach + 10 * self.scale  # What a slot can cost without a shortage.
         memory.setdefault("pricing.prices", self._base.copy())
-        memory.setdefault("pricing.value", memory.setdefault("pricing.bound", -math.inf))
+        memory.setdefault("pricing.value", -math.inf)
+        memory.setdefault("pricing.bound", self.relaxation.floor(self._floor) if self._is_week else -math.inf)
         memory.setdefault("pricing.unfilled", 0)
         memory.setdefault("pricing.ceiling", self._penalty)
 
@@ -54,9 +55,10 @@ class Pricing:
 
     @property
     def bound(self) -> float:
-        """Minus infinity if there is none, which includes one that was given up far below the best plan."""
+        """Minus infinity if there is none, which includes a day's that was given up far below the best plan."""
         bound = float(self._memory["pricing.bound"])
-        return -math.inf if self.is_hopeless and bound < _USEFUL * self._context.best_cost else bound
+        is_useless = self.is_hopeless and bound < _USEFUL * self._context.best_cost
+        return -math.inf if is_useless and not self._is_week else bound
 
     @property
     def is_hopeless(self) -> bool:

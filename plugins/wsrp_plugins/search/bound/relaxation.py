@@ -101,6 +101,11 @@ class Relaxation:
         size = np.abs(terms).sum() + pins * self._day.rules.pin
         return float(terms.sum() + pins * self._pin_reward - ROUNDING * size), wanted
 
+    def floor(self, cheapest: Floats) -> float:
+        """The bound at prices that are nobody's gain, which takes no search."""
+        prices = np.clip(cheapest, 0.0, self._day.visits["penalty"])
+        return float((self._teams * self._is_due(prices)) @ prices) * (1 - ROUNDING * len(prices))
+
     def _is_due(self, prices: Floats) -> Any:
         """A series with a choice of days collects its prices where they are lowest. No plan collects less."""
         is_due = np.ones(len(prices), np.bool_)
