@@ -1,7 +1,10 @@
 """Taking NumPy's numbers and arrays as Python's, without importing NumPy, which is slow."""
 
 from dataclasses import fields, is_dataclass, replace
+from functools import cache
 from typing import Any
+
+_PLAIN = frozenset({int, float, str, bool, type(None)})
 
 
 def is_numpy(value: Any) -> bool:
@@ -22,19 +25,29 @@ def plain(value: Any, arrays: bool = True) -> Any:
 
 def plain_model(value: Any) -> Any:
     """The same for a day or a plan, whose lists are tuples. Whatever holds nothing from NumPy is kept as it is."""
-    if is_numpy(value):
-        return tuple(map(plain_model, value)) if value.ndim else value.tolist()
-    if type(value) is tuple and not set(map(type, value)) <= {int, float, str}:  # A matrix's rows are long.
+    if type(value) is tuple:
+        if _PLAIN.issuperset(map(type, value)):  # A matrix's rows are long.
+            return value
         items = tuple(map(plain_model, value))
         return value if all(new is old for new, old in zip(items, value, strict=True)) else items
     if type(value) is dict:
         changes = _changes(value)
         return value | changes if changes else value
-    if is_dataclass(value) and not isinstance(value, type):
-        changes = _changes({item.name: getattr(value, item.name) for item in fields(value) if item.compare})
+    kind: type = type(value)
+    if names := _compared(kind):
+        changes = _changes({name: getattr(value, name) for name in names})
         return replace(value, **changes) if changes else value
+    if is_numpy(value):
+        return tuple(map(plain_model, value)) if value.ndim else value.tolist()
     return value
 
 
+@cache
+def _compared(kind: type) -> tuple[str, ...]:
+    return tuple(item.name for item in fields(kind) if item.compare) if is_dataclass(kind) else ()
+
+
 def _changes(values: dict[str, Any]) -> dict[str, Any]:
-    return {name: new for name, old in values.items() if (new := plain_model(old)) is not old}
+    return {
+        name: new for name, old in values.items() if type(old) not in _PLAIN and (new := plain_model(old)) is not old
+    }

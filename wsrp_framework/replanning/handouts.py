@@ -5,11 +5,14 @@ import hashlib
 import json
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import lru_cache
 
 from wsrp_framework.model.changes import Before, Change, Comparison
 from wsrp_framework.model.formats.disclosure import shown_extras
 from wsrp_framework.model.instance import Instance, Visit
 from wsrp_framework.model.plan import Plan
+
+_ENCODER = json.JSONEncoder(default=float)
 
 
 @dataclass(frozen=True)
@@ -44,8 +47,12 @@ def day_id(day: Instance) -> str:
 
 def digest(content: object, length: int = 8) -> str:
     """30 and 30.0 are the same content."""
-    plain = json.loads(json.dumps(content, default=float), parse_int=float)
-    return hashlib.sha256(json.dumps(plain, sort_keys=True).encode()).hexdigest()[:length]
+    return _hash(_ENCODER.encode(content))[:length]
+
+
+@lru_cache(4096)  # A client's details are the same for most of their visits.
+def _hash(text: str) -> str:
+    return hashlib.sha256(json.dumps(json.loads(text, parse_int=float), sort_keys=True).encode()).hexdigest()
 
 
 def entries(day: Instance) -> dict[str, Booking]:

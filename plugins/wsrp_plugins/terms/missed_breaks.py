@@ -104,7 +104,9 @@ def _onward(instance: Instance, worker: Worker) -> list[float] | None:
     """The minutes to each visit of a worker who is on the road, as `Instance.first_arrival` has them."""
     if worker.sets_out is not None and worker.position is not None:
         journey = instance.travel_of(worker).journey
-        return [journey(worker.position, visit.location).minutes for visit in instance.visits]
+        places = {visit.location for visit in instance.visits if visit.day == worker.day}
+        minutes = {place: journey(worker.position, place).minutes for place in places}
+        return [minutes.get(visit.location, math.nan) for visit in instance.visits]
     if worker.sets_out is None and worker.heading_to is not None:
         return [0.0 if visit.id == worker.heading_to else math.nan for visit in instance.visits]
     return None

@@ -124,7 +124,7 @@ def _plain_worker(worker: Worker) -> Worker:
 
 def _occurrence(visit: Visit, day: int, shifts: Mapping[str, Sequence[str]]) -> Visit:
     """Bars and likings name all of a person's shifts, so that none is lost on a day when they are off."""
-    return replace(
+    return _renamed(
         visit,
         id=on_day(visit.id, day),
         day=day,
@@ -143,10 +143,18 @@ def _plain_visit(visit: Visit) -> Visit:
     names: dict[str, Any] = {
         field: tuple(dict.fromkeys(map(_plain, getattr(visit, field))))
         for field in ("barred_workers", "pinned_workers", "previous_workers")
+        if getattr(visit, field)
     }
     likings = {_plain(name): liking for name, liking in visit.preferred_workers.items()}
     group = visit.group and _plain(visit.group)
-    return replace(visit, id=_plain(visit.id), day=0, series=None, group=group, preferred_workers=likings, **names)
+    return _renamed(visit, id=_plain(visit.id), day=0, series=None, group=group, preferred_workers=likings, **names)
+
+
+def _renamed(visit: Visit, **names: Any) -> Visit:
+    """A replan takes a week apart a dozen times, and `replace` would take most of its time."""
+    copy = object.__new__(type(visit))
+    vars(copy).update(vars(visit), **names)
+    return copy
 
 
 def _cancellation(one: Cancellation, day: int, shifts: Mapping[str, Sequence[str]]) -> Cancellation:
