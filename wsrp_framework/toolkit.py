@@ -19,18 +19,22 @@ from wsrp_framework.base.files import (
     write_text,
 )
 from wsrp_framework.base.text import csv_dialect, decoded, number_in
+from wsrp_framework.base.threads import available_cores
 from wsrp_framework.base.wording import condensed, some
 from wsrp_framework.cli.summary import show_findings, show_terms
 from wsrp_framework.cli.terminal import printable, say
 from wsrp_framework.contract.hookspecs import ROLES
+from wsrp_framework.io.folders.transaction import claimed
 from wsrp_framework.io.storage import naming
 from wsrp_framework.loading.parts import Entry
 from wsrp_framework.loading.registry import PluginSource, Registry
 from wsrp_framework.loading.terms import joined
 from wsrp_framework.model.breaks import break_times, break_windows
+from wsrp_framework.model.changes import changes
 from wsrp_framework.model.explain import reasons
 from wsrp_framework.model.explain.openings import Openings
 from wsrp_framework.model.explain.reasons import Shortfall, breaches, described
+from wsrp_framework.model.explain.trials import Trial, Trials
 from wsrp_framework.model.formats import expect
 from wsrp_framework.model.formats.disclosure import shown_extras
 from wsrp_framework.model.formats.instance_json import fingerprint
@@ -51,6 +55,7 @@ from wsrp_framework.model.wall_clock import real_minutes, wall_minutes
 from wsrp_framework.model.week import WEEK_TERMS, on_day, parted
 from wsrp_framework.model.weeks.choices import choices, not_due
 from wsrp_framework.model.weeks.words import day_name, in_words
+from wsrp_framework.replanning.record_json import record_from_json, record_to_json
 from wsrp_framework.results.result import Result
 
 __all__ = [
@@ -67,14 +72,19 @@ __all__ = [
     "Place",
     "Shortfall",
     "Timetable",
+    "Trial",
+    "Trials",
     "assignment_terms",
     "atomic_path",
+    "available_cores",
     "breaches",
     "break_times",
     "break_windows",
+    "changes",
     "check_size",
     "check_week_size",
     "choices",
+    "claimed",
     "clock",
     "condensed",
     "csv_dialect",
@@ -99,6 +109,8 @@ __all__ = [
     "read_bytes",
     "read_json",
     "real_minutes",
+    "record_from_json",
+    "record_to_json",
     "refuse_existing",
     "resembled",
     "route_values",

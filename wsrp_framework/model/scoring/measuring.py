@@ -102,16 +102,31 @@ class TermValues:
             if (value := self.total(name)) > TOLERANCE:
                 yield Violation(name, f"{name} is {value:g} for the plan", amount=value)
             return
-        is_of_workers = name not in self._groups or (self._groups[name].is_of_workers and not self._instance.week)
         for index in np.flatnonzero(self.values[name] > TOLERANCE).tolist():
-            part, faults = self.part_name(name, index), explained(self._instance, name, self._views[name][index])
-            worker, value = part if is_of_workers else None, float(self.values[name][index])
-            yield from (
-                Violation(name, in_words(self._instance, f"{part} {text}"), visit, worker, value)
-                for text, visit in faults
-            )
-            if not faults:
-                yield Violation(name, in_words(self._instance, f"{name} is {value:g} for {part}"), None, worker, value)
+            yield from self._violations_of(name, index, self._views[name][index], float(self.values[name][index]))
+
+    def worsened(self, name: str, views: Mapping[int, View], after: Values, old: Routes) -> Iterator[Violation]:
+        """What is new in a term's `touched` parts, which would have these values once the `old` routes are gone."""
+        instance = self._instance
+        if callable(instance.built_terms[name].combine):
+            if (value := combined(instance, name, after)) > self.total(name) + TOLERANCE:
+                yield Violation(name, f"{name} is {value:g} for the plan", amount=value)
+            return
+        for index in (index for index in views if after[index] > self.values[name][index] + TOLERANCE):
+            found = list(self._violations_of(name, index, views[index], float(after[index])))
+            was = self.touched(old, [name])[name].get(index) if self.values[name][index] > TOLERANCE else None
+            known = [] if was is None else [one.message for one in self._violations_of(name, index, was, 0.0)]
+            yield from [one for one in found if one.message not in known] or found
+
+    def _violations_of(self, name: str, index: int, view: View, value: float) -> Iterator[Violation]:
+        instance, part, faults = self._instance, self.part_name(name, index), explained(self._instance, name, view)
+        is_of_workers = name not in self._groups or (self._groups[name].is_of_workers and not instance.week)
+        worker = part if is_of_workers else None
+        yield from (
+            Violation(name, in_words(instance, f"{part} {text}"), visit, worker, value) for text, visit in faults
+        )
+        if not faults:
+            yield Violation(name, in_words(instance, f"{name} is {value:g} for {part}"), None, worker, value)
 
     def touched(self, routes: Routes, names: Collection[str] | None = None) -> dict[str, dict[int, View]]:
         """If these workers had these routes: for each term, or each of these, the parts that could differ, by index."""

@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence, Sized
+from collections.abc import Iterable, Iterator, Mapping, Sequence, Sized
 from dataclasses import dataclass
 
 from wsrp_framework.model.instance import TOLERANCE, Instance, Link, Visit, Worker
@@ -31,15 +31,27 @@ Breach = tuple[str, str, float | None]  # At one stop: the rule, what the worker
 def violations(instance: Instance, plan: Plan) -> Iterator[Violation]:
     for route in plan.routes:
         yield from route_violations(instance, route)
-    teams = plan.teams()
-    for visit in instance.visits:
+    everything = instance.visits, instance.links, instance.groups, choices(instance)
+    yield from staffing_violations(instance, plan.teams(), *everything)
+
+
+def staffing_violations(
+    instance: Instance,
+    teams: Mapping[str, Mapping[str, float]],
+    visits: Iterable[Visit],
+    links: Iterable[Link],
+    groups: Iterable[str],
+    series: Iterable[Choice],
+) -> Iterator[Violation]:
+    """Of the rules that span routes, those on these parts of the instance."""
+    for visit in visits:
         yield from _team_violations(instance, visit, teams.get(visit.id, {}))
-    for link in instance.links:
+    for link in links:
         if link.first in teams and link.second in teams:
             yield from link_violations(link, teams[link.first], teams[link.second])
-    for name, visits in instance.groups.items():
-        yield from _group_violations(name, visits, teams)
-    for choice in choices(instance):
+    for name in groups:
+        yield from _group_violations(name, instance.groups[name], teams)
+    for choice in series:
         yield from _series_violations(instance, choice, teams)
 
 
