@@ -201,11 +201,12 @@ def clients_of(days: Iterable[Overview]) -> list[Client]:
     return sorted(clients, key=lambda client: -len(client.workers))
 
 
-def overview(result: Result) -> Overview:
+def overview(result: Result, most: int | None = None) -> Overview:
+    """`most` limits how many unfilled visits are explained."""
     instance = result.instance
     rounds = rounds_of(instance, result.plan)
     told = notices(result)
-    found, rules = problems(result, rounds), tuple(rules_of(result))
+    found, rules = problems(result, rounds, most), tuple(rules_of(result))
     return Overview(
         result, rounds, result.plan.teams(), found, rules, told, Particulars(result.given or instance), Clock(instance)
     )

@@ -18,8 +18,8 @@ from wsrp_plugins.planner.report.templates import scripts, styles, template
 STYLES = ("base", "sheet", "report", "timeline", "map", "panel", "print")
 # Each uses only those before it. Only the last two know the page.
 SCRIPTS = (
-    *("dom", "day", "search", "roving", "timeline", "gestures", "map", "plots", "found", "panel", "printing"),
-    *("controls", "day_view"),
+    *("dom", "day", "search", "roving", "bars", "timeline", "gestures", "map", "plots", "found", "panel"),
+    *("printing", "controls", "day_view"),
 )
 
 

@@ -1,7 +1,7 @@
 """What the report's scripts draw. Times are minutes where they place something, and words where they are read."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
 from wsrp_framework import Result, Snapshot, Visit
@@ -18,7 +18,8 @@ Item = dict[str, Any]
 Locate = Callable[[Place | None], list[float] | None]
 
 
-def page_data(day: Overview) -> Item:
+def page_data(day: Overview, times: Iterable[float] = ()) -> Item:
+    """The axis also takes in these `times`."""
     result, project = day.result, projection(day.result.instance)
 
     def locate(place: Place | None) -> list[float] | None:
@@ -31,7 +32,7 @@ def page_data(day: Overview) -> Item:
     ]
     return {
         "toScale": is_to_scale(result.instance),
-        "ticks": _ticks(day),
+        "ticks": _ticks(day, list(times)),
         "now": None if now is None else {"minute": now, "label": day.clock.time(now)},
         "visits": list(map(pruned, (*visits, *_cancelled(day)))),
         "rounds": [pruned(_round(day, work, locate)) for work in day.everyone],
@@ -108,9 +109,9 @@ def _call(day: Overview, work: Round, call: Call) -> Item:
     }
 
 
-def _ticks(day: Overview) -> list[Item]:
+def _ticks(day: Overview, times: list[float]) -> list[Item]:
     """Whole hours, or several, from before the first thing that is drawn until after the last."""
-    times = [time for work in day.rounds for time in (work.sets_out(work.calls[0]), work.back)]
+    times += [time for work in day.rounds for time in (work.sets_out(work.calls[0]), work.back)]
     times += [time for work in day.rounds for rest in work.rests for time in (rest.start, rest.end)]
     times += [day.start(visit) + part for visit in day.result.instance.visits for part in (0, visit.duration)]
     first, last = min(times, default=8 * 60), max(times, default=18 * 60)

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from itertools import islice
 from typing import NamedTuple
 
 from wsrp_framework import Result, Visit
@@ -46,11 +47,22 @@ class Problem(NamedTuple):
         return "bad" if self.family in _GRAVE else "warn"
 
 
-def problems(result: Result, rounds: Sequence[Round]) -> tuple[Problem, ...]:
+def problems(result: Result, rounds: Sequence[Round], most: int | None = None) -> tuple[Problem, ...]:
     visits = result.instance.visit_by_id
     broken = (broken_rule(one.message, visits.get(one.visit or ""), one.worker) for one in result.score.violations)
-    short = (unfilled(visits[one.visit], one) for one in shortfalls(result.instance, result.plan))
+    short = (unfilled(visits[one.visit], one) for one in unfilled_slots(result, most))
     return ranked([*broken, *short, *of_workers(result, rounds)])
+
+
+def unfilled_slots(result: Result, most: int | None) -> list[Shortfall]:
+    """Only the `most` urgent get their reasons, which are slow to find."""
+    instance, slots = result.instance, result.score.unfilled
+    found = list(islice(shortfalls(instance, result.plan), most)) if slots else []
+    if len(found) != most:
+        return found
+    told = {one.visit for one in found}
+    rest = (instance.visit_by_id[name] for name in slots if name not in told)
+    return found + [Shortfall(one.id, slots[one.id], False, (), one.optional, instance.is_missed(one)) for one in rest]
 
 
 def ranked(found: Sequence[Problem]) -> tuple[Problem, ...]:

@@ -1,5 +1,6 @@
 """The pages' templates, styles and scripts."""
 
+import re
 from functools import cache
 from importlib.resources import files
 
@@ -20,7 +21,8 @@ def styles(*names: str) -> str:
 
 
 def scripts(*names: str) -> str:
-    return "\n".join(asset(f"scripts/{name}.js") for name in names)
+    """These modules as one script, since a page that is opened from a file can import none."""
+    return re.sub(r"(?m)^import .*\n|^export ", "", "\n".join(asset(f"scripts/{name}.js") for name in names))
 
 
 def template(name: str) -> Template:

@@ -160,10 +160,10 @@ def _other_days(days: Sequence[Result], labels: Sequence[DayLabel]) -> list[dict
     return found
 
 
-def week_overview(result: Result) -> WeekOverview:
+def week_overview(result: Result, most: int | None = None) -> WeekOverview:
     labels = day_labels(result.instance)
     results = [result.day(label.number) for label in labels]
-    found = [*broken_rules(result, results), *unfilled_visits(result, results)]
+    found = [*broken_rules(result, results), *unfilled_visits(result, results, most)]
     particulars = Particulars(result.given or result.instance)
 
     def day_overview(own: Result, label: DayLabel, others: dict[str, DayLabel]) -> Overview:

@@ -1,6 +1,6 @@
 """A week's report.html. It holds a view of the week and one of each day, and its script shows one at a time."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Container, Mapping, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
@@ -32,9 +32,17 @@ def write_week_page(
     instance, tabs = week.result.instance, _tabs(week)
     views = [_week_view(week, tabs, told), *(page.day_view(day, tabs=tabs) for day in week.days)]
     body = template("week/views.html").render(views=zip(tabs, views, strict=True))
+    data = search_data(week.result) | week_data(week, list(map(page_data, week.days)), workers, told)
+    style = styles(*page.STYLES, "week_sheet", "week")
+    script = scripts(*page.SCRIPTS, "week", "week_grids", "week_view", "week_main")
+    page.write_frame(path, instance, body, [*workers.values(), *clients.values()], data, style, script)
+
+
+def week_data(week: WeekOverview, days: Sequence[Item], workers: Container[str], told: Container[str]) -> Item:
+    """What the two grids draw, from each day's `page_data`."""
     sees = {client.name: client for client in week.clients}
-    data = search_data(week.result) | {
-        "days": list(map(_day, week.days)),
+    return {
+        "days": list(map(_day, week.days, days)),
         "people": [_person(week, hours) | {"hasSheet": name in workers} for name, hours in week.hours.items()],
         "clients": [
             pruned({"name": name, "hasSheet": is_client, "isTold": is_client and name in told})
@@ -42,9 +50,6 @@ def write_week_page(
             for name, is_client, _ in week.diaries
         ],
     }
-    style = styles(*page.STYLES, "week_sheet", "week")
-    script = scripts(*page.SCRIPTS, "week", "week_grids", "week_view", "week_main")
-    page.write_frame(path, instance, body, [*workers.values(), *clients.values()], data, style, script)
 
 
 def _tabs(week: WeekOverview) -> list[Tab]:
@@ -77,9 +82,8 @@ def _week_view(week: WeekOverview, tabs: Sequence[Tab], told: Sequence[str]) -> 
     )
 
 
-def _day(day: Overview) -> Item:
+def _day(day: Overview, data: Item) -> Item:
     assert day.label
-    data = page_data(day)
     for item, visit in zip(data["visits"], day.result.instance.visits, strict=False):  # The cancelled follow them.
         item |= pruned({"at": day.clock.time(day.start(visit)), "isOptional": visit.optional})
     return data | {"label": day.label.short, "brief": day.label.brief}

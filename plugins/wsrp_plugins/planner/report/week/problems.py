@@ -4,9 +4,9 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 
 from wsrp_framework import Result
-from wsrp_framework.toolkit import choices, day_name, parted, shortfalls
+from wsrp_framework.toolkit import choices, day_name, parted
 from wsrp_plugins.planner.report.overview import Client
-from wsrp_plugins.planner.report.problems import Problem, broken_rule, unfilled
+from wsrp_plugins.planner.report.problems import Problem, broken_rule, unfilled, unfilled_slots
 from wsrp_plugins.planner.report.week.hours import Hours
 from wsrp_plugins.planner.report.wording import length
 
@@ -26,17 +26,21 @@ def broken_rules(result: Result, days: Sequence[Result]) -> Iterator[Dated]:
             yield number, _with_subject(result, broken.rule, problem)
 
 
-def unfilled_visits(result: Result, days: Sequence[Result]) -> Iterator[Dated]:
+def unfilled_visits(result: Result, days: Sequence[Result], most: int | None) -> Iterator[Dated]:
     """A series that is short of days is listed on as many days as it could have, so that each gets a roster's row."""
     week, slots, teams = result.instance, result.score.unfilled, result.plan.teams()
     chosen = {choice.series.id: choice.visits for choice in choices(week)}
-    for short in shortfalls(week, result.plan) if slots else ():
+    listed: set[str] = set()
+    for short in unfilled_slots(result, most):
         first = week.visit_by_id[short.visit]
         parts = [(first, short)]
         if first.series in chosen and first.id not in teams:
             owed = (visit for visit in chosen[first.series] if visit.id in slots and visit.id not in teams)
-            reasons = (short.heading, *short.reasons)
-            parts = [(visit, replace(short, places=slots[visit.id], reasons=reasons)) for visit in owed]
+            reasons = (short.heading, *short.reasons) if short.heading else ()
+            parts = [
+                (one, replace(short, places=slots[one.id], reasons=reasons)) for one in owed if one.id not in listed
+            ]
+            listed.update(one.id for one, _ in parts)
         for visit, own in parts:
             yield visit.day, unfilled(days[visit.day].instance.visit_by_id[str(visit.series)], own)
 

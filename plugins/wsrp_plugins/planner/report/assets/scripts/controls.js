@@ -1,9 +1,13 @@
 // What every view of the page has: the search box, the buttons that print, and the panel with the chosen sheet.
-const byId = (id) => document.getElementById(id);
+import { byId, counted } from "./dom.js";
+import { makeFilter } from "./found.js";
+import { makePanel } from "./panel.js";
+import { makePrinter } from "./printing.js";
+import { makeSearch } from "./search.js";
 
 // `sheets` maps whoever has one to it. `view.show` draws what a search leaves, and `view.mark` follows a choice.
 // `signal` ends the listening when the view is left.
-function makeControls(source, sheets, view, signal) {
+export function makeControls(source, sheets, view, signal) {
   const printer = makePrinter(sheets, signal);
   const find = makeSearch(source);
   const filters = [...document.querySelectorAll(".filtered")].map(makeFilter);

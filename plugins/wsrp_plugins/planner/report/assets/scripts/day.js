@@ -1,8 +1,8 @@
 // The data of page_data.py, with each call joined to its visit and each visit to the rounds of its team.
-const COLOURS = ["#19767d", "#b85c1e", "#4263b8", "#8a4fa8", "#3f7d35", "#b0427a", "#8a7010", "#52667a"];
-const colourAt = (index) => COLOURS[index % COLOURS.length];
+export const COLOURS = ["#19767d", "#b85c1e", "#4263b8", "#8a4fa8", "#3f7d35", "#b0427a", "#8a7010", "#52667a"];
+export const colourAt = (index) => COLOURS[index % COLOURS.length];
 
-function readDay(data, colourOf = (worker, index) => colourAt(index)) {
+export function readDay(data, colourOf = (worker, index) => colourAt(index)) {
   const visits = data.visits.map((visit) => ({ ...visit, team: [] }));
   const rounds = data.rounds.map(({ calls = [], rests = [], absences = [], ...facts }, index) => {
     const round = { ...facts, rests, absences, colour: colourOf(facts.worker, index) };
@@ -14,4 +14,4 @@ function readDay(data, colourOf = (worker, index) => colourAt(index)) {
   return { ...data, visits, rounds };
 }
 
-const byStart = (a, b) => a.start - b.start;
+export const byStart = (a, b) => a.start - b.start;

@@ -1,5 +1,12 @@
 // Ties the controls to a day's timeline and map.
-function showDay(day, sheets, signal) {
+import { makeControls } from "./controls.js";
+import { amount, button, byId, counted, refill } from "./dom.js";
+import { showFound } from "./found.js";
+import { makeMap } from "./map.js";
+import { makeRoving } from "./roving.js";
+import { makeTimeline } from "./timeline.js";
+
+export function showDay(day, sheets, signal) {
   const IDLE_SHOWN = 20;
   const hasLane = (round) => round.calls.length > 0 || round.absence || round.isTold;
   const controls = makeControls(day, sheets, { day, show, mark }, signal);

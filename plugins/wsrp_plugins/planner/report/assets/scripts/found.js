@@ -1,5 +1,7 @@
 // What a search found, in words: each worker's day, and each visit's time and team.
-function showFound(box, query, found, { choose, widen }) {
+import { amount, button, counted, html, joined, refill } from "./dom.js";
+
+export function showFound(box, query, found, { choose, widen }) {
   const { workers, visits } = found;
   const MOST_LISTED = 100; // A first letter finds thousands.
   const opener = (round) => button(round.worker, () => choose(round), { class: "link" });
@@ -24,14 +26,14 @@ function showFound(box, query, found, { choose, widen }) {
   refill(box, foundHeading(query, found, widen, remark), rows.length && html("ul", { class: "found" }, rows));
 }
 
-function foundHeading(query, { workers, visits, looser }, widen, remark) {
+export function foundHeading(query, { workers, visits, looser }, widen, remark) {
   const words = joined([workers.length && counted(workers.length, "worker"), visits.length && counted(visits.length, "visit")], " and ");
   return html("h2", {}, html("span", { role: "status" }, words ? `Found ${words}` : `Nothing matches “${query}”`),
     remark && html("small", {}, remark), looser && button(`Show ${amount(looser)} more like it`, widen));
 }
 
 // Leaves the rows of a section that are about these visits or workers, and makes its count agree.
-function makeFilter(section) {
+export function makeFilter(section) {
   const rows = [...section.querySelectorAll("[data-about]")].map((node) => [node, ...JSON.parse(node.dataset.about)]);
   return (found) => {
     const [visits, workers] = found ? [new Set(found.visits.map((visit) => visit.id)), new Set(found.workers.map((round) => round.worker))] : [];

@@ -1,5 +1,5 @@
 // Drags, pinches and taps on an element, by mouse or finger, and their keys. Points are pixels from its centre.
-function watchGestures(node, { pan, zoom, tap }) {
+export function watchGestures(node, { pan, zoom, tap }) {
   const TAP_PIXELS = 6;
   const KEYS = { ArrowLeft: [40, 0], ArrowRight: [-40, 0], ArrowUp: [0, 40], ArrowDown: [0, -40] };
   const pointers = new Map();

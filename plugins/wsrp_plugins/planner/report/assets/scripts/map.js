@@ -1,5 +1,9 @@
 // Routes as straight lines. The drawing is in map units; markers and the scale bar are in pixels.
-function makeMap(box, { toScale }, choose) {
+import { COLOURS } from "./day.js";
+import { amount, button, extent, filled, html, refill, roundStep, svg } from "./dom.js";
+import { watchGestures } from "./gestures.js";
+
+export function makeMap(box, { toScale }, choose) {
   const [MARGIN, TOOLS, MARKER, REACH] = [36, 40, 10, 16]; // In pixels.
   const [MOST_CROSSES, MOST_THICK_ROUTES] = [500, 40];
   const [routes, front, markers] = [svg("g"), svg("g"), svg("g")];

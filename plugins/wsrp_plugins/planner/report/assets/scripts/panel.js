@@ -1,5 +1,8 @@
 // The chosen sheet, with its round if this is a day's view: beside the page on a wide screen, and over it on a narrow one.
-function makePanel(dialog, day, { print, close, signal }) {
+import { refill } from "./dom.js";
+import { makeMap } from "./map.js";
+
+export function makePanel(dialog, day, { print, close, signal }) {
   const wide = matchMedia("(min-width: 960px)");
   const [box, mapBox] = [dialog.querySelector("[role=region]"), dialog.lastElementChild];
   const map = day && makeMap(mapBox, day);

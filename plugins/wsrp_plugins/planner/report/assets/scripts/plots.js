@@ -1,11 +1,13 @@
 // The search's progress, from search_data() of page_data.py.
-function plotSearch(convergence, diversity, data) {
+import { amount, extent, html, roundStep, svg } from "./dom.js";
+
+export function plotSearch(convergence, diversity, data) {
   plot(convergence, data.best, { until: data.seconds, bound: data.bound, absent: "This run recorded no progress." });
   plot(diversity, data.diversity, { until: data.seconds, fromZero: true, absent: "This method records no diversity." });
 }
 
 // A series against the seconds of search, as a staircase, with a dashed line for a bound.
-function plot(box, points, { until, bound = null, fromZero = false, absent }) {
+export function plot(box, points, { until, bound = null, fromZero = false, absent }) {
   if (!points.length) return box.append(html("p", { class: "empty" }, absent));
   const [WIDTH, HEIGHT, RIGHT, TOP, BOTTOM, LETTER] = [400, 190, 386, 22, 168, 7];
   const seconds = Math.max(until, points.at(-1)[0]) || 1;

@@ -1,5 +1,5 @@
 // Which pages are printed. `sheets` maps each person's round, or a client, to their sheet.
-function makePrinter(sheets, signal) {
+export function makePrinter(sheets, signal) {
   let usual = [[], true];
 
   function prepare(rounds, withCoordinator) {

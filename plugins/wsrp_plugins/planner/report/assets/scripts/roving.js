@@ -1,5 +1,5 @@
 // Makes the items of a box one stop of the Tab key. Arrows move among them, and Space or Enter clicks one.
-function makeRoving(box, selector) {
+export function makeRoving(box, selector) {
   const STEPS = { ArrowDown: 1, ArrowRight: 1, ArrowUp: -1, ArrowLeft: -1, PageDown: 10, PageUp: -10, End: Infinity, Home: -Infinity };
   const items = () => [...box.querySelectorAll(selector)];
 

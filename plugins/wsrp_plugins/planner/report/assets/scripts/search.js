@@ -1,13 +1,15 @@
 // Finding workers and visits, however a name is typed. It touches no element.
+import { byStart } from "./day.js";
+
 const LETTERS = { ł: "l", ø: "o", đ: "d", ı: "i", ß: "ss", æ: "ae", œ: "oe" }; // Those that no accent can be taken from.
 
 // "Mrs. O’Brien-Łoś" is "mrs obrien los".
-const fold = (text) =>
+export const fold = (text) =>
   text.replace(/['’‘`´ʼ]/g, "").normalize("NFKD").toLowerCase().replace(/\p{M}/gu, "")
     .replace(/[łøđıßæœ]/g, (letter) => LETTERS[letter]).replace(/[^\p{L}\p{N}]+/gu, " ").trim();
 
 // Gives a function from a query to what it finds. Only the closest kind of match counts, unless `isWide`.
-function makeSearch(day) {
+export function makeSearch(day) {
   function entry(item, names, more = "") {
     const folded = names.map(fold);
     return { item, names, folded, text: ` ${folded.join(" ")} ${fold(more)}` };

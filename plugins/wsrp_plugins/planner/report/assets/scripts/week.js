@@ -1,6 +1,8 @@
 // The data of week/page.py, with each person joined to their rounds and each client to their visits. As with a day,
 // its `rounds` and `visits` are what is searched: here a round is a person's whole week.
-function readWeek(data) {
+import { byStart, colourAt, readDay } from "./day.js";
+
+export function readWeek(data) {
   const people = new Map(data.people.map((person, index) => [person.worker, { ...person, colour: colourAt(index), calls: [] }]));
   const days = data.days.map((day) => readDay(day, (worker) => people.get(worker).colour));
   const key = (name, isClient) => `${Number(Boolean(isClient))}${name}`; // A visit with no client stands for one.

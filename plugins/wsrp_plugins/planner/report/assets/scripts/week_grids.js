@@ -1,5 +1,8 @@
 // A week as a table with a column for each day: by worker, and by client.
 // `choose(item)` follows a click on a name, and `open(number, item)` one on a day's cell.
+import { button, counted, extent, filled, html, joined, refill } from "./dom.js";
+import { makeRoving } from "./roving.js";
+
 function makeGrid(box, days, items, { headings, name, cell, total }, { choose, open, signal }) {
   const OPEN_ROWS = 24; // More than this scroll inside the box, and get their days when they come near.
   const dayLink = (number, attributes, ...children) => html("a", { href: `#day-${number + 1}`, tabindex: -1, ...attributes }, ...children);
@@ -49,7 +52,7 @@ function makeGrid(box, days, items, { headings, name, cell, total }, { choose, o
   };
 }
 
-function makeWorkerGrid(box, week, actions) {
+export function makeWorkerGrid(box, week, actions, noun = "Worker") {
   const calls = week.rounds.flatMap((person) => person.calls);
   const [opens, closes] = extent(calls.flatMap((call) => [call.start, call.start + call.visit.duration]));
   const percent = (minutes) => `${((100 * minutes) / (closes - opens || 1)).toFixed(1)}%`;
@@ -71,11 +74,11 @@ function makeWorkerGrid(box, week, actions) {
     "share" in person && html("span", { class: `strip meter${person.share < 1 ? " short" : ""}` }, html("i", { style: `width:${100 * Math.min(1, person.share)}%` })),
     html("small", {}, person.worked),
   ];
-  const headings = ["Worker", week.rounds.some((person) => "share" in person) ? "Care, of contract" : "Care"];
+  const headings = [noun, week.rounds.some((person) => "share" in person) ? "Care, of contract" : "Care"];
   return makeGrid(box, week.days, week.rounds, { headings, name: (person) => person.worker, cell, total }, actions);
 }
 
-function makeClientGrid(box, week, actions) {
+export function makeClientGrid(box, week, actions, noun = "Worker") {
   function entry(visit) {
     const lack = visit.isCancelled ? "Cancelled" : visit.unfilled && (visit.team.length ? `${visit.unfilled} short` : visit.isOptional ? "Skipped" : "Unfilled");
     const kinds = joined(["entry", visit.isChanged && "changed", (visit.isPast || visit.isCancelled) && "over"]);
@@ -87,7 +90,7 @@ function makeClientGrid(box, week, actions) {
 
   const cell = (client, number) => [client.days[number].length ? "" : "none", ...client.days[number].map(entry)];
   const total = ({ sees, limit }) => [
-    sees && html("b", { class: sees > (limit ?? Infinity) ? "over-limit" : "" }, counted(sees, "worker")),
+    sees && html("b", { class: sees > (limit ?? Infinity) ? "over-limit" : "" }, counted(sees, noun.toLowerCase())),
     Number.isInteger(limit) && html("small", {}, `at most ${limit}`),
   ];
   return makeGrid(box, week.days, week.clients, { headings: ["Client", "Sees"], name: (client) => client.name, cell, total }, actions);

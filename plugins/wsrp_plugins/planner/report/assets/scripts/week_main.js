@@ -1,4 +1,9 @@
 // Starts a week's page, and shows the view that the address names: #week, or #day-1 and so on.
+import { showDay } from "./day_view.js";
+import { byId } from "./dom.js";
+import { readWeek } from "./week.js";
+import { showWeek } from "./week_view.js";
+
 const week = readWeek(JSON.parse(byId("data").textContent));
 const sheets = new Map([...week.rounds, ...week.clients].filter((whose) => whose.hasSheet).map((whose, index) => [whose, byId("sheets").children[index]]));
 const templateOf = (hash) => [...document.querySelectorAll("template")].find((node) => `#${node.dataset.view}` === hash);

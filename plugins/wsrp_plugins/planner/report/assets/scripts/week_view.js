@@ -1,5 +1,11 @@
 // Ties the controls to a week's two grids. `open(wish)` says what to show in the day that is being opened.
-function showWeek(week, sheets, open, signal) {
+import { makeControls } from "./controls.js";
+import { amount, byId, refill } from "./dom.js";
+import { foundHeading } from "./found.js";
+import { plotSearch } from "./plots.js";
+import { makeClientGrid, makeWorkerGrid } from "./week_grids.js";
+
+export function showWeek(week, sheets, open, signal) {
   const controls = makeControls(week, sheets, { show, mark }, signal);
   const { choose, print } = controls;
   const byWorker = makeWorkerGrid(byId("by-worker"), week, { choose, signal, open: (number, person) => open({ round: person.shifts[number].round }) });
