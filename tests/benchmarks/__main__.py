@@ -3,6 +3,7 @@ import json
 from pathlib import Path
 
 from tests.benchmarks import (
+    board,
     budgets,
     controllers,
     fixed_time,
@@ -35,6 +36,7 @@ SUITES = {
         *(windows.hhcrsp, windows.vrptw, population.population),
         *(rules.uhhc, rules.agency, rules.large_rules, rules.agency_workbook),
         *weeks.SUITES,
+        board.board,
         *(budgets.budgets, *controllers.SUITES, *study.SUITES, roads.roads),
     )
 }

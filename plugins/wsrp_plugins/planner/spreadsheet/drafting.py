@@ -91,6 +91,11 @@ def draft(path: Path, mapping: DayMapping) -> tuple[str, int, list[str]]:
     return text, len(guessed), [*found.errors, *map(str, found.doubts)]
 
 
+def written(mapping: DayMapping) -> str:
+    """As its file."""
+    return "\n".join([*_lines(merged([{"format": FORMAT}, mapping.document]), {}), ""])
+
+
 def survey(path: Path, mapping: DayMapping) -> Survey:
     """Read a file for its doubts. An error stops nothing, unless the file cannot be opened at all."""
     findings = Findings(path, asks=True)

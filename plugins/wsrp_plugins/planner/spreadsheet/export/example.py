@@ -72,14 +72,18 @@ def template(arguments: list[str]) -> int:
     options = parser.parse_args(arguments)
     path = user_path(options.file)
     refuse_existing(path)
+    write_example(path, options.week)
+    say(f'Wrote {path}. Put your own {"week" if options.week else "day"} in it, then run: wsrp instance="{path}"')
+    return 0
+
+
+def write_example(path: Path, is_week: bool) -> None:
     # Weights that are written out would stand, even in a currency whose pay outweighs them.
     settings: Record = dict.fromkeys(_LEFT_TO_DEFAULT)
-    if options.week:
+    if is_week:
         _write_week(path, settings)
     elif not write_day(example_day(), path, settings):
         save_instance(example_day(), path)
-    say(f'Wrote {path}. Put your own {"week" if options.week else "day"} in it, then run: wsrp instance="{path}"')
-    return 0
 
 
 def _write_week(path: Path, settings: Record) -> None:

@@ -1,0 +1,86 @@
+// Starting a search, watching it, and the proposal that it ends in.
+import { ask } from "./dialogs.js";
+import { folded, section } from "./parts.js";
+import { amount, button, byId, counted, html, icon, joined, plot, refill, signed, tag } from "./shared.js";
+import { act, attempt, board, choose, onDay, reload, request, showPlan, visitOf } from "./store.js";
+
+const MOST_DIFFERENCES = 150;
+const REST = 5; // After fetching the best plan so far, the page leaves the search alone for this many times as long.
+const progress = html("div", { class: "progress" });
+let [own, lastDrawn, nextDrawing] = [null, 0, 0];
+
+async function begin(fields) {
+  await act("plan", fields);
+  byId("toast").replaceChildren();
+  [own, lastDrawn] = [board.view.planning.id, 0];
+  await settle();
+}
+
+export function startSearch() {
+  if (!board.plan.isPlanned && !board.view.clock) return attempt(begin({}));
+  const { form } = ask({ title: board.plan.isPlanned ? "Replan" : "Plan", form: "plan", action: "Search", submit: begin });
+  if (!board.plan.isPlanned) form.querySelector(".choices").hidden = form.querySelector("p.why").hidden = true;
+}
+
+// A first plan replaces nothing, so there is nothing to weigh up.
+async function settle() {
+  const { planning, plan } = board.view;
+  if (planning?.isFirst && plan.proposal && planning.id === own) await attempt(act("accept", { id: own }));
+}
+
+export async function followSearch(planning) {
+  const known = board.view.planning;
+  if (planning?.id !== known?.id || planning?.isRunning !== known?.isRunning) return reload().then(settle);
+  if (!planning?.isRunning) return;
+  board.view.planning = planning;
+  drawProgress();
+  if (planning.improvements === lastDrawn || performance.now() < nextDrawing) return;
+  const [began, view] = [performance.now(), board.view];
+  const plan = await request("live");
+  if (plan && view === board.view) (showPlan(plan), drawProgress());
+  [lastDrawn, nextDrawing] = [plan ? planning.improvements : 0, began + (performance.now() - began) * REST];
+}
+
+function drawProgress() {
+  const { compiling, progress: share, seconds, best, isStopping } = board.view.planning;
+  const { places, unfilled, cost } = board.plan.totals;
+  const chart = html("div", { class: "plot", id: "score" });
+  if (best.length > 1) plot(chart, best, { until: seconds });
+  const [text, value] = compiling
+    ? [`Compiling for this computer, part ${compiling.number}. This happens only once.`, compiling.done / (compiling.total + 1)]
+    : [isStopping ? "Stopping…" : best.length ? `Searching, ${amount(seconds)} s so far` : "Getting ready…", share];
+  refill(progress, html("p", { role: "status" }, text), html("progress", value == null ? {} : { value, "aria-label": text }),
+    board.plan !== board.view.plan && html("p", {}, html("b", {}, `${amount(places - unfilled)} of ${amount(places)} filled`), ` · pay and travel ${amount(cost)}`),
+    best.length > 1 && [html("h3", {}, "Score of the best plan, lower is better"), chart]);
+}
+
+export function searchPage() {
+  const { planning } = board.view;
+  const { proposal, totals } = board.plan;
+  const end = (name, label, kind = "") => button(label, () => attempt(act(name, { id: planning.id })), { class: kind, "data-key": name });
+  const buttons = (...all) => html("div", { class: "decide" }, all);
+  const title = (text, about) => html("div", { class: "title" }, html("div", {}, html("h2", {}, text), about && html("p", {}, about)));
+  if (planning.error) return [title("No plan was made"), html("p", { class: "flagged-note" }, icon("warn"), planning.error), buttons(end("discard", "Close", "primary"))];
+  if (!proposal) return drawProgress(), [title("Planning"), progress, buttons(end("discard", "Cancel"), end("stop", "Stop and use the best", "primary"))];
+
+  const { differences, before, notes, proof } = proposal;
+  const row = (label, name, digits = 0) => html("tr", {}, html("th", { scope: "row" }, label),
+    [before[name], totals[name]].map((value) => html("td", {}, amount(value, digits))), html("td", {}, html("b", {}, signed(totals[name] - before[name], digits))));
+  const rest = differences.length - MOST_DIFFERENCES;
+  return [
+    title("Proposal", joined([differences.length ? `${counted(differences.length, "visit")} would change` : "No visit would change", proof], " · ")),
+    html("table", { class: "compared" }, html("tr", {}, html("td"), ["Now", "Proposed", "Change"].map((text) => html("th", { scope: "col" }, text))),
+      row("Uncovered", "uncovered"), row("Broken rules", "broken"), row("Km", "km"), row("Pay and travel", "cost")),
+    notes.length && Object.assign(folded("Notes", notes), { open: true }),
+    differences.length && section("Differences", differences.length, differences.slice(0, MOST_DIFFERENCES).map(differenceRow), rest > 0 && html("p", { class: "why" }, `and ${amount(rest)} more`)),
+    buttons(end("discard", "Discard"), end("accept", "Accept", "primary")),
+  ];
+}
+
+function differenceRow({ day, visit, client, kind, text, wasHeld }) {
+  const now = visitOf({ visit, day });
+  return button([
+    html("span", {}, html("b", {}, client ?? visit), html("small", {}, joined([onDay(day), text], ": ")), wasHeld && tag("It was pinned, and cannot stay", "warn")),
+    tag(kind, /Dropped|Missed/.test(kind) ? "bad" : ""),
+  ], () => choose(now ? { visit, day, from: now.team[0]?.worker } : null, day), { class: "item difference", "data-key": `difference ${day} ${visit}` });
+}

@@ -1,0 +1,173 @@
+"""Opening, publishing and payroll, and going on from the command line's folder."""
+
+import csv
+import json
+import shutil
+
+import openpyxl
+import pytest
+
+from tests.boards import upload
+from tests.care_weeks import call
+from tests.plugins.board.days import DAY, ODD
+from tests.programs import ROOT, read
+from wsrp_framework import InputError, load_instance, load_plan
+from wsrp_plugins.planner.board.board import StaleError
+from wsrp_plugins.planner.board.payroll import write_payroll
+
+QUICK = ("stop.generations=1", "threads=1", "bound=false")
+
+
+def export(folder, date):
+    """Nothing reads the column `Antal`, which may be a team's size."""
+    visits, workers = folder / f"visits {date}.csv", folder / "workers.csv"
+    visits.write_text(
+        f"client,x,y,date,earliest,duration,Antal\nGill,1,1,{date},08:00,30,2\nHale,2,2,{date},09:00,30,1\n"
+    )
+    workers.write_text("id,x,y\nAnn,0,0\nBen,0,0\n")
+    return visits, workers
+
+
+def test_doubts_are_settled_once_and_kept_for_the_next_export(opened, tmp_path):
+    desk = opened()
+    view = desk.ask("open", files=upload(*export(tmp_path, "2026-03-09")))
+    [doubt] = view["opening"]["doubts"]
+    assert (view["plan"], "(Antal)" in doubt["where"], "2" in doubt["samples"]) == (None, True, True)
+    assert desk.ask("reply", id=view["opening"]["id"], choices=[0])["plan"]["totals"]["places"] == 3
+
+    desk, files = opened(), upload(*export(tmp_path, "2026-03-10"))
+    plan = desk.ask("open", files=files)["plan"]
+    assert (plan["title"], plan["totals"]["places"]) == ("Tuesday 10 March 2026", 3)
+    assert desk.ask("open", files=files, asksAgain=True)["opening"]["doubts"] == [
+        doubt | {"where": doubt["where"].replace("09", "10")}
+    ]
+
+
+@pytest.mark.parametrize(
+    ("name", "content", "message"),
+    [
+        ("rule.py", "open('ran', 'w')", "Give one workbook"),
+        ("day.xlsx", "not a workbook", "^day.xlsx: "),
+        ("day.json", json.dumps(DAY | {"terms": {"rule.py": {}}}), "rule.py"),
+        ("../../day.json", json.dumps(DAY | {"visits": [{"id": "v"}]}), r"visits\[0\].*is missing"),
+        ("visits.csv", "client,x,y,earliest,duration\nGill,1,1,08:00,30", "workers.csv"),
+    ],
+)
+def test_a_bad_upload_leaves_the_board_and_its_folder_as_they_were(day, tmp_path, name, content, message):
+    (tmp_path / "sent").write_text(content)
+    before, files = day.view, sorted(tmp_path.rglob("*"))
+    with pytest.raises(InputError, match=message):
+        day.ask("open", files=[upload(tmp_path / "sent")[0] | {"name": name}])
+    assert (day.view, sorted(tmp_path.rglob("*"))) == (before, files)
+
+
+def test_a_newer_file_keeps_what_was_done_and_another_day_does_not(day, tmp_path):
+    day.move("lunch", "Ben", "Cy")
+    day.ask("add", client="Young", near="Wash", earliest="13:00", length=20)
+
+    def open_changed(**fields):
+        (tmp_path / "newer.json").write_text(json.dumps(DAY | fields))
+        return day.ask("open", files=upload(tmp_path / "newer.json"))
+
+    assert not open_changed(date="2026-03-10")["plan"]["isPlanned"]
+    problems = open_changed(visits=[*DAY["visits"], call("tea", 800)], workers=DAY["workers"][1:])["plan"]["problems"]
+    assert ({one["visit"] for one in problems}, day.teams["lunch"]) == (
+        {"pills", "hoist", "tea", "Young 13:00"},
+        {"Cy": 720},
+    )
+    question = open_changed(date=None)["opening"]
+    assert day.ask("reply", id=question["id"], isSame=True)["plan"]["isPlanned"]
+
+
+def test_publishing_writes_the_board_as_edited_and_undo_takes_no_sheet_back(day, tmp_path):
+    given = (tmp_path / "given.json").read_bytes()
+    assert [one["name"] for one in day.ask("news")["carers"]] == ["Ann", "Ben"]
+    day.ask("publish")
+    day.move("pills", "Ann", "Cy", despite=True)
+    told = [(one["name"], one["number"], one["news"]) for one in day.ask("news")["carers"]]
+    assert told == [("Ann", 2, ["Taken away: Pills was at 08:00. Do not go."]), ("Cy", 2, ["Added: Pills at 08:00"])]
+    with pytest.raises(InputError, match="needs a yes"):
+        day.ask("publish")
+    assert day.ask("publish", despite=True)["plan"]["reissued"] == 0
+    assert load_plan(day.folder / "roster.xlsx", day.board.state.day).teams() == day.teams
+    day.ask("undo")
+    assert [(one["name"], one["number"]) for one in day.ask("news")["carers"]] == [("Cy", 3), ("Ann", 3)]
+    assert (tmp_path / "given.json").read_bytes() == given
+
+
+def test_a_weeks_clients_are_told_too(week):
+    week.ask("publish")
+    week.move("wash", "Ann", "Ben", day=2)
+    news = week.ask("news")
+    assert ([one["name"] for one in news["carers"]], [one["name"] for one in news["clients"]]) == (
+        ["Ann", "Ben"],
+        ["Wash"],
+    )
+    assert week.board.folder.published_file(f"{news['files']['clients']['Wash']}.html").is_file()
+
+
+def test_payroll_has_what_is_worked(day, tmp_path):
+    day.tell("sick", worker="Ben", now="11:00")
+    for name in ("pay.csv", "pay.xlsx"):
+        write_payroll(day.board.state, tmp_path / name)
+    ben = list(csv.DictReader((tmp_path / "pay.csv").read_text().splitlines()))[1]
+    names = ("worker", "date", "last_end", "care_hours", "km_between_visits", "km_to_and_from_home", "care_pay")
+    assert [ben[name] for name in names] == ["Ben", "2026-03-09", "10:30", "1", "1", "3", "15"]
+    assert [row[:3] for row in openpyxl.load_workbook(tmp_path / "pay.xlsx")["Totals"].values][1:] == [
+        ("Ann", 2, 1),
+        ("Ben", 2, 1),
+    ]
+
+
+def test_the_command_line_and_the_board_go_on_from_each_other(day, wsrp):
+    day.ask("publish")
+    day.move("lunch", "Ben", "Cy")
+    day.ask("add", client="Young", near="Wash", earliest="13:00", length=20)
+    day.tell("sick", worker="Ben", now="09:00")
+    assert wsrp("instance=out/state/day.json", "start=out", "now=09:30", *QUICK, "hydra.run.dir=out")[0] == 0
+    with pytest.raises(StaleError):
+        day.move("lunch", "Cy", "Ann")
+    assert (day.view["undo"], day.view["plan"]["now"]["time"]) == ("The command line's plan taken over", "09:30")
+    assert (set(day.teams["hoist"]), day.teams["lunch"], "Young 13:00" in day.teams) == (
+        {"Ann", "Cy"},
+        {"Cy": 720},
+        True,
+    )
+
+    roster = day.folder / "roster.csv"
+    rows = roster.read_text("utf-8").splitlines()
+    roster.write_text("\n".join(row.replace("Cy,", "Ann,") if ODD in row else row for row in rows), "utf-8")
+    assert (day.view["undo"], day.teams["lunch"]) == ("Edits to roster.csv taken over", {"Ann": 720})
+
+
+def test_a_run_that_the_board_cannot_use_is_kept(day, wsrp):
+    assert wsrp("instance=A01", *QUICK, "report=false", "hydra.run.dir=out")[0] == 0
+    theirs = read("out/plan.json")
+    assert "was not taken over" in day.view["notice"]
+    day.move("lunch", "Ben", "Cy")
+    assert [read(path) for path in day.folder.glob("state/found/*/plan.json")] == [theirs]
+
+
+def test_a_step_whose_copies_were_cut_short_is_finished(day, opened):
+    old = {name: (day.folder / name).read_bytes() for name in ("plan.json", "record.json")}
+    day.move("lunch", "Ben", "Cy")
+    (day.folder / "plan.json").write_bytes(old["plan.json"])
+    assert opened().view["undo"].endswith("moved to Cy at 12:00")
+    assert load_plan(day.folder, load_instance(day.folder / "state" / "day.json")).teams()["lunch"] == {"Cy": 720}
+
+
+def test_a_folder_has_one_board_and_never_holds_the_opened_file(day, wsrp, tmp_path):
+    assert "another board has this folder" in wsrp("board", "out")[1]
+    (tmp_path / "export").mkdir()
+    export(tmp_path / "export", "2026-03-09")
+    assert wsrp("board", "export", "--folder", "export") == (
+        2,
+        "error: export: the board would write there; give it another --folder\n",
+    )
+
+
+def test_a_stored_board_opens(opened, tmp_path):
+    shutil.copytree(ROOT / "tests" / "samples" / "board-1", tmp_path / "out")
+    desk = opened()
+    assert (desk.view["undo"], desk.view["redo"]) == ("New visit for Young", "Ben off sick")
+    assert desk.ask("redo")["plan"]["verdict"] == ("bad", "1 broken rule, 1 unfilled")
