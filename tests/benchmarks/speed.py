@@ -3,6 +3,7 @@ import tempfile
 from dataclasses import replace
 from statistics import median
 
+from tests.benchmarks.agency_weeks import agency_week
 from tests.benchmarks.common import SEEDS, THREADS, percent, process, with_leeway
 from tests.programs import ROOT
 from wsrp_framework import load_instance, save_instance, solve
@@ -37,6 +38,8 @@ def overheads(out):
     save_instance(with_leeway(load_instance("F07")), folder / "windows.json")
     jobs["memetic on F07 with windows"] = [f"instance={folder / 'windows.json'}"]
     jobs["memetic on the example day, with windows and rules"] = [f"instance={ROOT / 'docs' / 'example-day.xlsx'}"]
+    save_instance(agency_week(visits=130, people=9), folder / "week.json")
+    jobs["memetic on a week of 130 visits, with every rule"] = [f"instance={folder / 'week.json'}"]
     for job, arguments in jobs.items():
         arguments += ["stop.seconds=2"]
         with tempfile.TemporaryDirectory() as cache:

@@ -92,7 +92,7 @@ from wsrp_framework.compiled.terms.ledger import (
     typical_swing,
     write_stop,
 )
-from wsrp_framework.jit.callbacks import addressed
+from wsrp_framework.jit.callbacks import addressed, begin_compiling
 from wsrp_framework.jit.decorators import claim, inline, kernel, subroutine, truth, unsigned, wide
 from wsrp_framework.jit.pointers import call
 from wsrp_framework.jit.references import by_reference
@@ -133,6 +133,7 @@ __all__ = [
     "aim_of",
     "allowance",
     "assess",
+    "begin_compiling",
     "begin_move",
     "begin_trial",
     "below",

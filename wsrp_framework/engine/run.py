@@ -20,6 +20,7 @@ from wsrp_framework.contract.search import Search
 from wsrp_framework.contract.snapshot import Snapshot
 from wsrp_framework.engine.context import RunContext
 from wsrp_framework.engine.interrupts import stopping_on_signals
+from wsrp_framework.jit.offloading import offloading
 from wsrp_framework.loading.plugin_data import data_digest, term_data
 from wsrp_framework.loading.registry import Registry
 from wsrp_framework.model.formats.instance_json import fingerprint
@@ -94,7 +95,7 @@ class PreparedRun:
         _ = self.data  # Hashed now, since the search may change what an operator holds.
         with closing(Pool(threads)) as pool, stopping_on_signals(search, self.stop_signals):
             context = RunContext(self.instance, search, pool, self.settings.seed, threads, self._recipe)
-            with search.clock.ignoring_compilation(announce):
+            with offloading(threads), search.clock.ignoring_compilation(announce):
                 self._search(context, checkpoint)
                 reason = search.stop_reason() or "finished"
                 search.clock.pause()

@@ -14,6 +14,7 @@ import re
 import secrets
 import sys
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -30,9 +31,11 @@ from platformdirs import user_cache_path
 
 from wsrp_framework.base import PROJECT
 from wsrp_framework.base.files import atomic_path
+from wsrp_framework.jit import backend, parts
 from wsrp_framework.jit.ingredients import Ingredients
+from wsrp_framework.jit.shortcuts import for_this_kernel
 
-_LAYOUT = 4  # Of a file's content, and of the code that linking.py and the modules it uses put in it.
+_LAYOUT = 5  # Of a file's content, and of the code that linking.py and the modules it uses put in it.
 _CHECKSUM_BYTES = 32
 
 
@@ -81,7 +84,7 @@ class _Watcher(NullCache):  # type: ignore[misc]
         # Symbols are told apart by a count that starts anew in each process. Builds from two processes, such as
         # two closures of one function, could then share a name, and one would run in place of the other.
         FunctionIdentity._unique_ids = itertools.count(secrets.randbits(62))
-        ingredients = Ingredients(self._dispatcher)
+        ingredients = for_this_kernel(Ingredients, self._dispatcher)
         self.built_from[signature] = ingredients.digest if all(map(_is_current, ingredients.functions[1:])) else None
         return ingredients
 
@@ -102,10 +105,10 @@ class _KernelCache(_Watcher):
         if path is None or result.lifted or result.library.has_dynamic_globals:  # These hold this process's addresses.
             return
         with suppress(Exception):  # Nowhere to write, or something that cannot be pickled.
-            module = result.library._final_module
-            symbols = [item.name for item in (*module.functions, *module.global_variables) if item.is_declaration]
-            needed = [name for name in symbols if address_of_symbol(name)]
-            content = serialize.dumps((needed, result._reduce()))
+            symbols = backend.imports(result.library._final_module)
+            called = parts.called(symbols)
+            needed = list(filter(address_of_symbol, set(symbols).union(*(part.imports for part in called))))
+            content = serialize.dumps((needed, called, result._reduce()))
             with atomic_path(path) as scratch:
                 scratch.write_bytes(hashlib.sha256(content).digest() + content)
 
@@ -125,14 +128,14 @@ def _is_current(callee: Any) -> bool:
     if not isinstance(callee._cache, _Watcher):  # Plain `njit`, which keeps no record.
         return not callee.overloads and isinstance(callee._cache, NullCache)
     builds = {callee._cache.built_from.get(signature) for signature in callee.overloads}
-    return not builds or builds == {Ingredients(callee).digest}
+    return not builds or builds == {for_this_kernel(Ingredients, callee).digest}
 
 
 def _rebuilt(stored: bytes, signature: Any, target_context: Any) -> Any:
     checksum, content = stored[:_CHECKSUM_BYTES], stored[_CHECKSUM_BYTES:]
     if hashlib.sha256(content).digest() != checksum:
         return None
-    needed, parts = pickle.loads(content)
+    needed, called, fields = pickle.loads(content)
     # A refresh imports all numba's NumPy support and much of SciPy. Few kernels need even its runtime, and they
     # load several times faster without. An unknown symbol would abort the process.
     for prepare in (lambda: rtsys.initialize(target_context), target_context.refresh):
@@ -140,7 +143,9 @@ def _rebuilt(stored: bytes, signature: Any, target_context: Any) -> Any:
             prepare()
     if not all(map(address_of_symbol, needed)):
         return None
-    result = compiler.CompileResult._rebuild(target_context, *parts)
+    parts.load(target_context.codegen(), called)
+    result = compiler.CompileResult._rebuild(target_context, *fields)
+    result.library._get_module_for_linking = partial(parts.with_its_parts, result.library._shared_module)
     # A class from a notebook is unpickled as a copy, which the caller's arguments would never match.
     return result if tuple(result.signature.args) == tuple(signature) else None
 

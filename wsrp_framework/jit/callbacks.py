@@ -7,7 +7,7 @@ import ctypes
 import re
 import warnings
 from collections.abc import Callable
-from functools import cache
+from contextlib import suppress
 from numbers import Real
 from typing import Any, NamedTuple
 
@@ -31,7 +31,7 @@ from wsrp_framework.jit.arguments import (
 from wsrp_framework.jit.cache import enable_cache, is_reusable, is_stored, watch
 from wsrp_framework.jit.decorators import is_helper
 from wsrp_framework.jit.ingredients import Ingredients
-from wsrp_framework.jit.linking import KernelCompiler
+from wsrp_framework.jit.linking import AuthorsCompiler, KernelCompiler
 from wsrp_framework.jit.pointers import (
     SHARES,
     VISITS_ONLY,
@@ -55,6 +55,7 @@ class Callback(NamedTuple):
 
 
 _loaded: dict[tuple[Any, ...], Callback] = {}  # numba never frees machine code, so keeping these costs little.
+_helpers: dict[tuple[Any, ...], Callback] = {}  # Like a kernel, each keeps its first build. Hashing would take long.
 
 
 def measure_callback(measure: Callable[..., Any], data: tuple[Any, ...] = (), is_grouped: bool = False) -> Callback:
@@ -89,26 +90,39 @@ def combine_callback(combine: Callable[..., Any]) -> Callback:
 
 def addressed(function: Callable[..., Any], samples: tuple[Any, ...], data: tuple[Any, ...] = ()) -> Callback:
     """For `pointers.call`, with arguments like these and then the data. ValueError says why it does not compile."""
-    signature = types.CPointer(types.Tuple(tuple(map(typeof, data)))), typeof(samples)
+    signature = _signature(samples, data)
     try:
-        callback = (_addressed_helper if is_helper(function) else _addressed)(function, signature)
+        callback = _helpers.get((function, signature)) if is_helper(function) else None
+        callback = callback or _compiled(_entry(function), {0: signature})
     except Exception as error:
         raise ValueError(f"numba cannot compile it: {_reason(error)}") from error
+    if is_helper(function):
+        _helpers[function, signature] = callback
     words = packed(data)
     return callback._replace(owner=(callback.owner, data, words), data=words.ctypes.data)
 
 
-def _addressed(function: Callable[..., Any], signature: tuple[Any, ...]) -> Callback:
+def begin_compiling(function: Any, samples: tuple[Any, ...], data: tuple[Any, ...] = ()) -> None:
+    """Before several calls of `addressed`: one subroutine is then translated while the last one's code is made."""
+    with suppress(Exception):  # `addressed` will word it.
+        if is_helper(function) and (function, signature := _signature(samples, data)) not in _helpers:
+            entry = enable_cache(_entry(function))
+            if not is_stored(entry, Ingredients(entry), signature):
+                function.get_call_template((*signature[1], *signature[0].dtype), {})
+
+
+def _signature(samples: tuple[Any, ...], data: tuple[Any, ...]) -> tuple[Any, ...]:
+    return types.CPointer(types.Tuple(tuple(map(typeof, data)))), typeof(samples)
+
+
+def _entry(function: Callable[..., Any]) -> Any:
     target = function if is_helper(function) else _checked(function)
 
     def entry(data: Any, given: tuple[Any, ...]) -> float:
         return or_one(target(*with_data(given, data)))
 
     entry.__name__ = function.__name__  # As a run's progress shows it.
-    return _compiled(njit(pipeline_class=KernelCompiler, _nrt=False, **_UNWRAPPED)(entry), {0: signature})
-
-
-_addressed_helper = cache(_addressed)  # Like any kernel, it keeps its first build. Hashing it again would take long.
+    return njit(pipeline_class=KernelCompiler, _nrt=False, **_UNWRAPPED)(entry)
 
 
 def _compiled(entry: Any, signatures: dict[int, tuple[Any, ...]]) -> Callback:
@@ -139,7 +153,7 @@ def _compiled(entry: Any, signatures: dict[int, tuple[Any, ...]]) -> Callback:
 
 def _checked(function: Callable[..., Any]) -> Any:
     """An author's plain function, and its helpers, with their indexes checked."""
-    compiled = njit(boundscheck=True, forceinline=True, _nrt=True, **_UNWRAPPED)
+    compiled = njit(boundscheck=True, forceinline=True, _nrt=True, pipeline_class=AuthorsCompiler, **_UNWRAPPED)
     return rebuilt(function, lambda plain: watch(compiled(plain)))
 
 

@@ -8,6 +8,7 @@ import hashlib
 import sys
 from collections.abc import Iterator
 from contextlib import suppress
+from functools import lru_cache
 from types import CodeType, FunctionType, ModuleType
 from typing import Any
 
@@ -41,21 +42,25 @@ class Ingredients:
 
     def _value(self, value: Any, names: tuple[str, ...]) -> object:
         """`names` are those that the code which uses the value might look up in it."""
+        if type(value) in (int, float, type(None)):  # The commonest come first: numba's classes are slow to test for.
+            return repr(value)
+        if type(value) is CPUDispatcher:
+            if value in self._seen:
+                return self._seen[value]
+            self.functions.append(value)
+            return self._function(value, value.py_func, sorted(value.targetoptions.items()), value.locals)
         if isinstance(value, enum.Enum):
             return value.name, self._value(type(value), names)
         if isinstance(value, np.ndarray | np.generic) and not value.dtype.hasobject:
             content = hashlib.sha256(value.tobytes()).hexdigest()
             return type(value).__name__, str(value.dtype), value.shape, value.strides, content
+        if isinstance(value, tuple):
+            kind = "tuple" if type(value) is tuple else self._value(type(value), names)
+            return kind, [self._value(item, names) for item in value]
         if isinstance(value, (*_LITERALS, types.Number, types.Boolean, types.Array)):
             return repr(value)
-        if isinstance(value, tuple):
-            return self._value(type(value), names), [self._value(item, names) for item in value]
         if isinstance(value, ModuleType):
             return self._module(value, names)
-        if isinstance(value, CPUDispatcher):
-            if value not in self._seen:
-                self.functions.append(value)
-            return self._function(value, value.py_func, sorted(value.targetoptions.items()), value.locals)
         if isinstance(value, _Intrinsic):
             return self._intrinsic(value)
         return self._named(value, names)
@@ -125,6 +130,7 @@ def _nested(code: CodeType) -> Iterator[CodeType]:
             yield from _nested(constant)
 
 
+@lru_cache(4096)
 def _code(outer: CodeType) -> tuple[str, tuple[str, ...]]:
     """A hash of the instructions, and every name in them. Comments and line numbers do not count."""
     parts, names = [], set()

@@ -1,99 +1,127 @@
-"""Optimising a kernel once, as a whole.
+"""Optimising each function once.
 
 numba optimises and assembles every function that it compiles, with copies of all its callees, so a deep kernel is
 built many times over. It also passes each array as seven or more words, and a day has dozens. Here helpers are only
-translated. A kernel then makes them private to itself, which lets LLVM drop the words that they do not use.
+translated. A kernel or a part then makes them private to itself, which lets LLVM drop the words that they do not use.
 """
 
+import re
 from typing import Any
 
-from llvmlite import binding
-from numba import config
+from numba.core.cgutils import normalize_ir_text
 from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import Compiler
 
-from wsrp_framework.jit.translating import lean_passes, sparingly
+from wsrp_framework.jit import backend, parts
+from wsrp_framework.jit.shortcuts import sparingly
+from wsrp_framework.jit.translating import LeanPasses, lean_passes
 
-# A kernel of more functions than this is a search, not arithmetic on arrays. Unrolling and vectorising only slow it.
-_MOST_TO_VECTORISE = 20
-
-
-class _Library(JITCodeLibrary):  # type: ignore[misc]
-    def _optimize_functions(self, module: Any) -> None:
-        """Only a quick tidying, so that there is less to copy into each caller."""
-        module.data_layout = self._codegen._data_layout
-        manager = binding.create_new_module_pass_manager()
-        manager.add_sroa_pass()
-        manager.add_instruction_combine_pass()
-        manager.add_simplify_cfg_pass()
-        manager.run(module, self._codegen._pass_builder())
+_MOST_TO_VECTORISE = 16  # A kernel of more functions than this is a search.
+_LINES_IN_A_PART = 2000  # With its helpers'. Beside so much work, a call that LLVM cannot see into costs nothing.
+# Instructions that use Python objects, addresses in this process, or recursion. Only a kernel can provide for them.
+_SPECIAL = re.compile(r' @"?(_ZN08NumbaEnv|numba\.dynamic\.globals|\.numba\.unresolved)')
 
 
-class _KernelLibrary(_Library):
+class _KernelLibrary(JITCodeLibrary):  # type: ignore[misc]
     _linking_libraries: list[Any]
 
     def add_ir_module(self, module: Any) -> None:
-        for function in _defined(module):
+        for function in backend.defined(module):
             # The wrapper for Python is often most of the code, and spends its time in calls to the interpreter.
             if function.name.startswith("_ZN7cpython"):
                 function.attributes.add("noinline")
                 function.attributes.add("optnone")
         super().add_ir_module(module)
 
+    def _optimize_functions(self, module: Any) -> None:
+        backend.tidy(module, parts.machine_options(self._codegen))
+
     def finalize(self) -> None:
-        self._exported = {function.name for function in _defined(self._final_module)}
-        self._linking_libraries = list(_with_their_callees(self._linking_libraries, {}))
+        self._exported = {function.name for function in backend.defined(self._final_module)}
+        reached = _reached(self._linking_libraries, through_parts=True)
+        self._reload_init.update(*(library._reload_init for library in reached))
+        self._parts = [library.part for library in reversed(reached) if _is_part(library)]
+        own = [library for library in _reached(self._linking_libraries) if not _is_part(library)]
+        self._linking_libraries = [_Alone(library) if _is_helper(library) else library for library in own]
         super().finalize()
+        variables = {variable.name for variable in self._final_module.global_variables}
+        for library in filter(_is_helper, own):
+            for name in variables.intersection(library.environments if library.is_special else ()):
+                self._codegen.set_env(name, library.environments[name])
 
     def _optimize_final_module(self) -> None:
-        functions = _defined(self._final_module)
-        # numba's pruning of reference counts relies on its runtime's functions staying as they are.
-        runtime = {function.name for function in functions if function.name.startswith("NRT_")}
+        module = self._final_module
         # A recursive call is made through the function's name, which must then stay public.
-        if not any("unresolved" in variable.name for variable in self._final_module.global_variables):
-            for function in functions:
-                if function.name not in self._exported and function.name not in runtime:
-                    function.linkage = binding.Linkage.internal
-        if len(functions) - len(runtime) <= _MOST_TO_VECTORISE:
-            super()._optimize_final_module()
+        if not any("unresolved" in variable.name for variable in module.global_variables):
+            backend.hide(module, self._exported)
+        count = sum(not function.name.startswith("NRT_") for function in backend.defined(module))
+        if self._parts or count > _MOST_TO_VECTORISE:
+            backend.optimise_search(module, parts.machine_options(self._codegen))
         else:
-            self._optimize_search()
+            super()._optimize_final_module()
 
-    def _optimize_search(self) -> None:
-        options = binding.create_pipeline_tuning_options(min(2, config.OPT))
-        options.loop_vectorization = options.slp_vectorization = False
-        options.loop_unrolling = options.loop_interleaving = False
-        builder = binding.create_pass_builder(self._codegen._tm, options)
-        manager = builder.getModulePassManager()
-        manager.add_refprune_pass()  # A term may allocate.
-        manager.run(self._final_module, builder)
+    def _finalize_final_module(self) -> None:
+        """Its own machine code is made before it waits for its parts', and numba is handed it as if from a cache."""
+        code = self._compiled_object = self._codegen._tm.emit_object(self._final_module)
+        parts.load(self._codegen, parts.finish(self._parts))
+        super()._finalize_final_module()
+        self._compiled_object = code
+
+    def _get_module_for_linking(self) -> Any:
+        return parts.with_its_parts(super()._get_module_for_linking())
+
+    def serialize_using_object_code(self) -> Any:
+        return self.name, "object", (self._get_compiled_object(), super()._get_module_for_linking().as_bitcode())
 
 
-class _HelperLibrary(_Library):
+class _HelperLibrary(JITCodeLibrary):  # type: ignore[misc]
+    """It holds only text, for whichever process builds a caller."""
+
+    def __init__(self, codegen: Any, name: str) -> None:
+        super().__init__(codegen, name)
+        self.text, self.lines, self.is_special = "", 0, False
+        self.part: parts.Part | None = None
+        self.environments: dict[str, Any] = {}
+        self.subroutines: list[str] = []
+
     def add_ir_module(self, module: Any) -> None:
-        # LLVM takes far longer over one huge function than over its parts, so a subroutine stays one.
-        for function in _defined(module):
+        # LLVM takes far longer over one huge function than over its pieces, so a subroutine stays one.
+        for function in backend.defined(module):
             if function.name.startswith("_ZN") and "alwaysinline" not in function.attributes:
                 function.attributes.add("noinline")
-        super().add_ir_module(module)
+                self.subroutines.append(function.name)
+        assert not self.text  # Only wrappers come as further modules.
+        self.text = normalize_ir_text(str(module))
+        self.is_special = _is_special(self.text)
+        self._dynamic_globals += [name for name in module.globals if name.startswith("numba.dynamic.globals")]
 
     @property
     def codegen(self) -> Any:
-        return _WithoutEnvironments(self._codegen)
+        return _KeepingEnvironments(self._codegen, self.environments)
 
     def finalize(self) -> None:
-        """Its callees are left for the kernel to link, once, unless a plain numba function should call it."""
-        self._finalize_dynamic_globals()
         self._finalized = True
+        copied = (callee for callee in self._linking_libraries if _is_helper(callee) and not callee.subroutines)
+        self.lines = self.text.count("\n") + sum(callee.lines for callee in copied)  # It is listed for each call.
+        if len(self.subroutines) == 1:
+            own = [library for library in _reached([self]) if not _is_part(library)]
+            if sum(library.lines for library in filter(_is_helper, own) if library.subroutines) >= _LINES_IN_A_PART:
+                texts = [other.text if _is_helper(other) else str(other._get_module_for_linking()) for other in own]
+                if not any(map(_is_special, texts)):
+                    self.part = parts.Part(self._codegen, self.subroutines[0], texts)
 
-    def for_linking_alone(self) -> Any:
-        return super()._get_module_for_linking()
+    def alone(self) -> Any:
+        return backend.tidied(parts.machine_options(self._codegen), self.text)
 
     def _get_module_for_linking(self) -> Any:
-        module = self.for_linking_alone().clone()
-        for library in _with_their_callees(self._linking_libraries, {}):
-            module.link_in(library._get_module_for_linking(), preserve=True)
+        """For a plain numba function, which links only what it calls itself."""
+        module = self.alone().clone()
+        for library in _reached(self._linking_libraries, through_parts=True):
+            module.link_in(library.alone() if _is_helper(library) else library._get_module_for_linking(), preserve=True)
         return module
+
+    def get_llvm_str(self) -> str:
+        return self.text
 
     def get_pointer_to_function(self, name: str) -> int:
         self._ensure_finalized()
@@ -104,30 +132,45 @@ class _Alone:
     """A helper's library without its callees."""
 
     def __init__(self, library: _HelperLibrary) -> None:
-        self._reload_init, self._get_module_for_linking = library._reload_init, library.for_linking_alone
+        self._reload_init, self._get_module_for_linking = library._reload_init, library.alone
 
 
-def _with_their_callees(libraries: list[Any], found: dict[Any, Any]) -> Any:
-    """Callers come first, since LLVM links only the functions that something already needs."""
-    for library in libraries:
-        if library not in found:
-            is_helper = isinstance(library, _HelperLibrary)
-            _with_their_callees(library._linking_libraries if is_helper else [], found)
-            found[library] = _Alone(library) if is_helper else library
-    return reversed(found.values())
+class _KeepingEnvironments:
+    """A helper has no machine code of its own, so the Python objects that numba offers it wait for a kernel's."""
 
-
-class _WithoutEnvironments:
-    """A helper has no machine code of its own, and so no place to keep the Python objects that numba offers it."""
-
-    def __init__(self, codegen: Any) -> None:
-        self._codegen = codegen
+    def __init__(self, codegen: Any, environments: dict[str, Any]) -> None:
+        self._codegen, self.set_env = codegen, environments.__setitem__
 
     def __getattr__(self, name: str) -> Any:
         return getattr(self._codegen, name)
 
-    def set_env(self, name: str, environment: Any) -> None:
-        pass
+
+def _is_helper(library: Any) -> bool:
+    return isinstance(library, _HelperLibrary)
+
+
+def _is_part(library: Any) -> bool:
+    return _is_helper(library) and library.part is not None
+
+
+def _is_special(text: str) -> bool:
+    return _SPECIAL.search(text) is not None
+
+
+def _reached(libraries: list[Any], through_parts: bool = False) -> list[Any]:
+    """Callers come first, since LLVM links only the functions that something already needs."""
+    found: dict[Any, None] = {}
+
+    def visit(library: Any) -> None:
+        if library not in found:
+            if _is_helper(library) and (through_parts or library.part is None):
+                for callee in library._linking_libraries:
+                    visit(callee)
+            found[library] = None
+
+    for library in libraries:
+        visit(library)
+    return list(reversed(found))
 
 
 class KernelCompiler(Compiler):  # type: ignore[misc]
@@ -135,9 +178,10 @@ class KernelCompiler(Compiler):  # type: ignore[misc]
 
     def define_pipelines(self) -> list[Any]:
         [pipeline] = super().define_pipelines()
-        pipeline.passes = lean_passes(pipeline.passes, self.state.func_id.code, isinstance(self, HelperCompiler))
-        pipeline.finalize()
-        return [pipeline]
+        lean = LeanPasses(pipeline.pipeline_name)
+        lean.passes = lean_passes(pipeline.passes, self.state, isinstance(self, HelperCompiler))
+        lean.finalize()
+        return [lean]
 
     def compile_extra(self, function: Any) -> Any:
         self.state.library = self.library_class(self.state.targetctx.codegen(), function.__qualname__)
@@ -150,5 +194,8 @@ class HelperCompiler(KernelCompiler):
     library_class = _HelperLibrary
 
 
-def _defined(module: Any) -> list[Any]:
-    return [function for function in module.functions if not function.is_declaration]
+class AuthorsCompiler(KernelCompiler):
+    """For a plugin's plain function, which may allocate and so gets all numba's passes. Its caller is its kernel."""
+
+    library_class = _HelperLibrary
+    define_pipelines = Compiler.define_pipelines

@@ -20,7 +20,7 @@ Kind = TypeVar("Kind", bound=type)
 _OWNERS = ("meminfo", "parent")  # An array that has none is not counted, and the caller keeps it alive.
 
 
-class _Reference(types.Type):  # type: ignore[misc]
+class Reference(types.Type):  # type: ignore[misc]
     def __init__(self, content: Any) -> None:
         self.content = content
         described = f"{content.instance_class.__module__} {content.fields} {content}"
@@ -32,20 +32,20 @@ def by_reference(kind: Kind) -> Kind:
 
     def type_of(value: Any, context: Any) -> Any:
         members = [typeof_impl(member, context) for member in value]
-        return None if any(member is None for member in members) else _Reference(types.NamedTuple(members, kind))
+        return None if any(member is None for member in members) else Reference(types.NamedTuple(members, kind))
 
     typeof_impl.register(kind, type_of)
     return kind
 
 
-@register_model(_Reference)
+@register_model(Reference)
 class _Model(models.PrimitiveModel):  # type: ignore[misc]
-    def __init__(self, manager: Any, kind: _Reference) -> None:
+    def __init__(self, manager: Any, kind: Reference) -> None:
         super().__init__(manager, kind, manager.lookup(kind.content).get_value_type().as_pointer())
 
 
-@unbox(_Reference)  # type: ignore[untyped-decorator]
-def _unbox(kind: _Reference, value: Any, context: Any) -> Any:
+@unbox(Reference)  # type: ignore[untyped-decorator]
+def _unbox(kind: Reference, value: Any, context: Any) -> Any:
     """The content is kept on the stack of the function that unpacks Python's arguments, so it outlives the call."""
     builder, address = (
         context.builder,
@@ -80,23 +80,37 @@ def _unbox(kind: _Reference, value: Any, context: Any) -> Any:
 
 @infer_getattr
 class _Fields(AttributeTemplate):  # type: ignore[misc]
-    key = _Reference
+    key = Reference
 
-    def generic_resolve(self, kind: _Reference, name: str) -> Any:
+    def generic_resolve(self, kind: Reference, name: str) -> Any:
         return kind.content[kind.content.fields.index(name)] if name in kind.content.fields else None
 
 
-@lower_getattr_generic(_Reference)  # type: ignore[untyped-decorator]
-def _read_field(context: Any, builder: Any, kind: _Reference, address: Any, name: str) -> Any:
+@lower_getattr_generic(Reference)  # type: ignore[untyped-decorator]
+def _read_field(context: Any, builder: Any, kind: Reference, address: Any, name: str) -> Any:
+    member, address = field_of(builder, kind, address, name)
+    return read_array(context, builder, member, address) if isinstance(member, types.Array) else _load(builder, address)
+
+
+def field_of(builder: Any, kind: Reference, address: Any, name: str) -> tuple[Any, Any]:
+    """Its type and its address."""
     position = kind.content.fields.index(name)
-    member, address = kind.content[position], cgutils.gep_inbounds(builder, address, 0, position)
-    if not isinstance(member, types.Array):
-        return _load(builder, address)
+    return kind.content[position], cgutils.gep_inbounds(builder, address, 0, position)
+
+
+def read_array(context: Any, builder: Any, kind: Any, address: Any) -> Any:
     value = ir.Constant(address.type.pointee, None)
-    for index, part in enumerate(context.data_model_manager[member]._fields):
-        if part not in _OWNERS:
-            value = builder.insert_value(value, _load(builder, cgutils.gep_inbounds(builder, address, 0, index)), index)
+    for index, name in enumerate(context.data_model_manager[kind]._fields):
+        if name not in _OWNERS:
+            value = builder.insert_value(value, read_member(builder, address, index, name), index)
     return value
+
+
+def read_member(builder: Any, address: Any, index: int, name: str) -> Any:
+    """One of an array's, such as its shape."""
+    if name in _OWNERS:
+        return address.type.pointee.elements[index](None)
+    return _load(builder, cgutils.gep_inbounds(builder, address, 0, index))
 
 
 def _load(builder: Any, address: Any) -> Any:

@@ -13,6 +13,7 @@ from wsrp_framework.compiled import (
     Floats,
     Records,
     addressed,
+    begin_compiling,
     by_reference,
     call,
     inline,
@@ -59,14 +60,21 @@ class Heuristics:
 
     def weigh(self, phase: Phase, samples: Any) -> None:
         """Set the wheels, and compile what they can now draw. `samples()` gives a day, a timetable and a move."""
+        wanted: dict[int, int] = {}
         for is_rescue, role in np.ndindex(2, 2):
             rows = [row for row in self._built if self._names[row][0] == ROLES[role]]
             weights = np.zeros(len(self._rows))
             weights[rows] = [self._weight(row, phase._replace(is_rescue=bool(is_rescue))) for row in rows]
             weights[rows] += not weights.any()
             self._wheels[is_rescue, role] = (total := weights.cumsum()) / total[-1]
-            for row in np.flatnonzero((weights > 0) & (self._rows["address"] == 0)).tolist():
-                self._compile(row, (*samples(), 0) if role == DESTROY else samples())
+            wanted |= {row: role for row in rows if weights[row] > 0 and not self._rows["address"][row]}
+        given = samples() if wanted else ()
+        # The repairs' machine code takes longest, so they go first.
+        jobs = [(row, (*given, 0) if wanted[row] == DESTROY else given) for row in sorted(wanted, reverse=True)]
+        for row, arguments in jobs:
+            begin_compiling(self._built[row].function, arguments, self._built[row].data)
+        for row, arguments in jobs:
+            self._compile(row, arguments)
 
     def for_walker(self, memory: Floats) -> Operators:
         return Operators(self._rows.copy(), self._wheels, memory)

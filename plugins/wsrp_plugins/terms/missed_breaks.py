@@ -138,7 +138,7 @@ def _count(
 
 def _most_that_fit(route: RouteView, tables: _Tables, first: int, end: int, best: int) -> int:
     """A search in depth. `path` holds the breaks taken, in order, and `states` what the first so many leave."""
-    path, states, is_taken = [first - 1], [_UNRESTED], np.zeros(end - first, np.bool_)
+    path, states, is_taken = [first - 1], [_UNRESTED], [False for _ in range(first, end)]
     while len(path):
         depth, possible, chosen, after = len(path) - 1, 0, _NOWHERE, _UNRESTED
         for row in range(end - 1, first - 1, -1):

@@ -55,7 +55,7 @@ def ranked(day: Day, ranking: Ranking, visit: int, rank: int) -> Choice:
     if rank < len(ranking.head):
         stored = ranking.head[unsigned(rank), unsigned(visit)]
         return Choice(stored.flat, stored.preference, wide(stored.worker), wide(stored.marks))
-    return assess(day, day.visits[visit], ranking.workers[visit, rank])
+    return assess(day, day.visits[visit], wide(ranking.workers[visit, rank]))
 
 
 @inline
@@ -104,5 +104,5 @@ def _fill_head(day: Day, ranking: Ranking, first: int, end: int) -> None:
     for visit in range(first, end):
         for rank in range(min(ranking.counts[visit], len(ranking.head))):
             stored = ranking.head[rank, visit]
-            choice = assess(day, day.visits[visit], ranking.workers[visit, rank])
+            choice = assess(day, day.visits[visit], wide(ranking.workers[visit, rank]))
             stored.flat, stored.preference, stored.worker, stored.marks = choice

@@ -197,11 +197,13 @@ class Measures:
 
 
 def _link_groups(day: Day, ledger: Ledger) -> None:
-    from wsrp_framework.jit.callbacks import addressed
+    from wsrp_framework.jit.callbacks import addressed, begin_compiling
 
     samples = ((0, 0), (), (0, 0), (0,), (0, True), (0, True), (0, np.zeros(0, CANDIDATE), 0))
-    for name, rest in zip(CALLS, samples, strict=True):
-        function = getattr(grouping, name, None) or getattr(group_timing, name)
+    functions = [getattr(grouping, name, None) or getattr(group_timing, name) for name in CALLS]
+    for function, rest in zip(functions, samples, strict=True):
+        begin_compiling(function, (day, ledger, *rest))
+    for name, function, rest in zip(CALLS, functions, samples, strict=True):
         ledger.groups.state[name] = addressed(function, (day, ledger, *rest)).address
 
 
