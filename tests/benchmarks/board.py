@@ -44,6 +44,7 @@ def _measured(page, file, folder):
             page.goto("about:blank")
     with Served(folder) as served:
         version, moves = served.get("view")["version"], drags(instance, result.plan)
+        time.sleep(1)  # Nobody drags sooner than this after the page appears.
 
         def asking(name, questions):
             return _spread([_seconds(lambda: served.ask(name, version=version, **one)) for one in questions])  # noqa: B023

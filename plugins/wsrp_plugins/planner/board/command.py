@@ -13,6 +13,7 @@ import yaml
 
 from wsrp_framework import ConfigError
 from wsrp_framework.toolkit import say, unknown, user_path, write_text
+from wsrp_plugins.planner.board import desk
 from wsrp_plugins.planner.board.board import Board
 from wsrp_plugins.planner.board.folder import is_board_or_run
 from wsrp_plugins.planner.board.state import KEYS, Setup
@@ -63,6 +64,7 @@ def _setup(words: list[str], plugins: list[str]) -> tuple[Path | None, Setup]:
 
 
 def _serve(opened: Board, listener: socket.socket, opens_browser: bool) -> None:
+    threading.Thread(target=desk.view, args=[opened], daemon=True).start()  # While the server and the browser start.
     import uvicorn
 
     from wsrp_plugins.planner.board.server import application

@@ -1,5 +1,6 @@
 """What the page may ask of the board, and what each request does."""
 
+import threading
 from collections.abc import Callable, Mapping
 from functools import lru_cache
 from typing import Any
@@ -21,6 +22,7 @@ from wsrp_plugins.planner.report.page_data import Item
 Fields = Mapping[str, Any]
 
 _LONGEST_SEARCH = 3600
+_DRAWING = threading.Lock()
 
 _plan_data, _proposal_data = lru_cache(4)(views.plan_data), lru_cache(1)(views.proposal_data)
 
@@ -28,10 +30,12 @@ _plan_data, _proposal_data = lru_cache(4)(views.plan_data), lru_cache(1)(views.p
 def view(board: Board) -> Item:
     board.notice_others()
     (history, state), planning = board.shown, board.planning
-    proposal = _proposal_data(planning) if planning and planning.proposal else None
+    with _DRAWING:  # Whoever comes second gets the first one's work.
+        proposal = _proposal_data(planning) if planning and planning.proposal else None
+        plan = proposal or (_plan_data(state) if state else None)
     return {
         "version": history.version,
-        "plan": proposal or (_plan_data(state) if state else None),
+        "plan": plan,
         "source": history.sources[history.step.source].name if state else None,
         "undo": history.step.label if history.done > 1 else None,
         "redo": history.steps[history.done].label if history.done < len(history.steps) else None,
