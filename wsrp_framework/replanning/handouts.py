@@ -46,13 +46,14 @@ def day_id(day: Instance) -> str:
 
 
 def digest(content: object, length: int = 8) -> str:
-    """30 and 30.0 are the same content."""
+    """30 and 30.0 are the same content, and so are 0 and -0.0."""
     return _hash(_ENCODER.encode(content))[:length]
 
 
 @lru_cache(4096)  # A client's details are the same for most of their visits.
 def _hash(text: str) -> str:
-    return hashlib.sha256(json.dumps(json.loads(text, parse_int=float), sort_keys=True).encode()).hexdigest()
+    plain = json.loads(text, parse_int=float, parse_float=lambda digits: float(digits) + 0.0)
+    return hashlib.sha256(json.dumps(plain, sort_keys=True).encode()).hexdigest()
 
 
 def entries(day: Instance) -> dict[str, Booking]:

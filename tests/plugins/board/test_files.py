@@ -2,6 +2,7 @@
 
 import csv
 import json
+import re
 import shutil
 
 import openpyxl
@@ -9,9 +10,9 @@ import pytest
 
 from tests.boards import upload
 from tests.care_weeks import call
-from tests.plugins.board.days import DAY, ODD
+from tests.plugins.board.days import DAY, ODD, PLAN, stored
 from tests.programs import ROOT, read
-from wsrp_framework import InputError, load_instance, load_plan
+from wsrp_framework import InputError, load_instance, load_plan, load_record, review
 from wsrp_plugins.planner.board.board import StaleError
 from wsrp_plugins.planner.board.payroll import write_payroll
 
@@ -95,6 +96,13 @@ def test_publishing_writes_the_board_as_edited_and_undo_takes_no_sheet_back(day,
     assert (tmp_path / "given.json").read_bytes() == given
 
 
+def test_a_run_that_is_taken_over_leaves_nobody_needing_a_sheet(opened, tmp_path):
+    """The board's own copy of the day writes -0.0 as 0."""
+    file = stored(tmp_path, DAY | {"visits": [one | {"location": [1, -0.0]} for one in DAY["visits"]]}, PLAN)
+    review(day := load_instance(file), load_record(tmp_path / "out", day)).save(tmp_path / "out")
+    assert (opened(file).view["plan"]["reissued"], opened().view["isPublished"]) == (0, True)
+
+
 def test_a_weeks_clients_are_told_too(week):
     week.ask("publish")
     week.move("wash", "Ann", "Ben", day=2)
@@ -107,10 +115,12 @@ def test_a_weeks_clients_are_told_too(week):
 
 
 def test_payroll_has_what_is_worked(day, tmp_path):
+    day.tell("sick", worker="Ann", since="08:45", until="09:45")
     day.tell("sick", worker="Ben", now="11:00")
     for name in ("pay.csv", "pay.xlsx"):
         write_payroll(day.board.state, tmp_path / name)
-    ben = list(csv.DictReader((tmp_path / "pay.csv").read_text().splitlines()))[1]
+    ann, ben = csv.DictReader((tmp_path / "pay.csv").read_text().splitlines())
+    assert (ann["waiting_hours"], ben["waiting_hours"]) == ("0", "1.3")
     names = ("worker", "date", "last_end", "care_hours", "km_between_visits", "km_to_and_from_home", "care_pay")
     assert [ben[name] for name in names] == ["Ben", "2026-03-09", "10:30", "1", "1", "3", "15"]
     assert [row[:3] for row in openpyxl.load_workbook(tmp_path / "pay.xlsx")["Totals"].values][1:] == [
@@ -171,3 +181,18 @@ def test_a_stored_board_opens(opened, tmp_path):
     desk = opened()
     assert (desk.view["undo"], desk.view["redo"]) == ("New visit for Young", "Ben off sick")
     assert desk.ask("redo")["plan"]["verdict"] == ("bad", "1 broken rule, 1 unfilled")
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        ('"earliest": 780.0', '"earliest": "1pm"', r"amendments\[0\].earliest"),
+        ('"record": "', '"record": "../', "expected a hash"),
+        ("wsrp-board-1", "wsrp-board-2", "upgrade"),
+    ],
+)
+def test_a_damaged_history_is_refused(tmp_path, wsrp, old, new, message):
+    history = shutil.copytree(ROOT / "tests" / "samples" / "board-1", tmp_path / "out") / "state" / "history.json"
+    history.write_text(history.read_text().replace(old, new))
+    code, printed = wsrp("board", "out")
+    assert (code, bool(re.search(f"history.json: .*{message}", printed))) == (2, True)

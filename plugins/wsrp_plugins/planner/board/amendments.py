@@ -75,7 +75,7 @@ def new_shift(form: Form) -> Amendment:
 
 def ended(series: str) -> Amendment:
     """This week's visits are cancelled in its record, so it only counts from the next."""
-    return {"kind": "end", "id": series, "days": [], "lasts": True}
+    return {"kind": "end", "id": series, "days": (), "lasts": True}
 
 
 def carried_on(amendments: Sequence[Amendment], week: Instance) -> Iterator[Amendment]:

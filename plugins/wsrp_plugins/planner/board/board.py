@@ -141,7 +141,7 @@ class Board:
         is_found = RECORD in self.folder.foreign(history)
         state, notice = self._opened(opening, amended(day, amendments), earlier)
         key = key_of(repr(source).encode())
-        label = f"Week of {source.date} begun" if opening.is_next else f"{source.name} opened"
+        label = "Next week opened" if opening.is_next else f"{source.name} opened"
         history = replace(history, sources={**history.sources, key: source})
         history = history.after(Step(label, key, self.folder.keep_record(state.record), tuple(amendments)))
         self._commit(self._with_handed(history, state.record) if is_found and not notice else history, state)

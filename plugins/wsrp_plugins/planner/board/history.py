@@ -5,11 +5,24 @@ from dataclasses import asdict, dataclass, field, replace
 from typing import Any
 
 from wsrp_framework import InputError
-from wsrp_framework.toolkit import expect
+from wsrp_framework.toolkit import expect, unknown
 
 FORMAT = "wsrp-board-1"
 
 Amendment = Mapping[str, Any]
+
+_AMENDMENTS: dict[str, dict[str, expect.Parser[Any]]] = {
+    "visit": {
+        **dict.fromkeys(("client", "near"), expect.text),
+        **dict.fromkeys(("earliest", "latest", "duration"), expect.number),
+        **dict.fromkeys(("workers", "times"), expect.whole),
+        "skills": expect.list_of(expect.text),
+        "extra": expect.mapping_of(expect.text),
+        "position": expect.pair,
+    },
+    "shift": {"spans": expect.list_of(expect.pair)},
+    "end": {},
+}
 
 
 @dataclass(frozen=True)
@@ -63,7 +76,7 @@ def history_from_json(document: Any) -> History:
     texts, by_name = expect.list_of(expect.text), expect.mapping_of(expect.text)
     keys = dict.fromkeys(("files", "day", "columns"), _key)
     source = _object(Source, "name files day", name=_name, date=expect.text, notes=texts, assumptions=texts, **keys)
-    amendments = expect.list_of(expect.mapping)
+    amendments = expect.list_of(_amendment)
     step = _object(Step, "label source record", label=expect.text, source=_key, record=_key, amendments=amendments)
     parse = _object(
         History,
@@ -81,6 +94,14 @@ def history_from_json(document: Any) -> History:
     if not 0 < history.done <= len(history.steps) or any(one.source not in history.sources for one in history.steps):
         raise InputError("its steps do not fit together")
     return history
+
+
+def _amendment(value: Any, where: str) -> Amendment:
+    if (kind := expect.text(expect.mapping(value, where).get("kind"), f"{where}.kind")) not in _AMENDMENTS:
+        raise InputError(f"{where}: {unknown('kind', kind, _AMENDMENTS)}")
+    parsers = _AMENDMENTS[kind] | {"kind": expect.text, "id": expect.text, "lasts": expect.flag}
+    parsers["days"] = expect.list_of(expect.whole)
+    return expect.fields(value, where, parsers, parsers.keys() - {"position"})
 
 
 def _object(kind: type, required: str, **parsers: expect.Parser[Any]) -> expect.Parser[Any]:

@@ -1,6 +1,7 @@
 """Each carer's hours and mileage, by the day and in all."""
 
 from collections.abc import Iterator
+from itertools import pairwise
 from pathlib import Path
 
 from wsrp_framework import Plan
@@ -52,11 +53,23 @@ def _worked(day: Overview) -> Iterator[Round]:
     yield from rounds_of(instance, Plan.of(routes))
 
 
+def _is_away(day: Overview, work: Round, start: float, end: float) -> bool:
+    """Whether any of this time is in an absence of theirs."""
+    absences = day.result.record.absences if day.result.record else ()
+    return any(
+        name == work.worker.id and (since is None or since < end) and (until is None or start < until)
+        for name, since, until in absences
+    )
+
+
 def _figures(day: Overview, work: Round) -> list[float]:
     between, home = work.journeys[1:-1], (work.journeys[0], work.journeys[-1])
     started = sum(call.visit.duration for call in work.calls if day.result.instance.is_past(call.visit))
     travel = [sum(journey.minutes for journey in part) for part in (between, home)]
     km = [sum(journey.km for journey in part) for part in (between, home)]
-    minutes = [work.care, started, *travel, work.idle, sum(rest.end - rest.start for rest in work.rests)]
+    rests = sum(rest.end - rest.start for rest in work.rests if not _is_away(day, work, rest.start, rest.end))
+    gaps = zip(pairwise(work.calls), work.waits[1:], strict=True)
+    waits = sum(wait for (before, call), wait in gaps if not _is_away(day, work, before.end, call.start))
+    minutes = [work.care, started, *travel, waits, rests]
     miles = (distance / _KM_IN_A_MILE for distance in km)
     return [len(work.calls), *(x / 60 for x in minutes), *km, *miles, work.care * work.worker.hourly_rate / 60]

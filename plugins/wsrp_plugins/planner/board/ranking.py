@@ -5,9 +5,10 @@ from itertools import islice
 from typing import Any
 
 from wsrp_framework import Candidate, Visit, candidates
+from wsrp_framework.toolkit import TOLERANCE
 from wsrp_plugins.planner.board.moves import Teams
 from wsrp_plugins.planner.board.state import State
-from wsrp_plugins.planner.board.verdicts import Verdict, judged
+from wsrp_plugins.planner.board.verdicts import CAUTIONS, Verdict, judged
 
 Item = dict[str, Any]
 
@@ -23,13 +24,13 @@ def ranked_carers(state: State, visit: Visit, giver: str | None) -> Item:
     if leaver is None and len(team) >= visit.workers:
         leaver = next(iter(team))
     stays, kept = [name for name in team if name != leaver], min(team.values(), default=None)
-    fitting, dearer, others = list[tuple[Verdict, str, float]](), list[str](), list[Item]()
+    fitting, dearer, others = list[tuple[Verdict, str, float]](), dict[str, bool](), list[Item]()
     for one in candidates(instance, state.result.plan, visit.id, replacing=leaver):
         name, reason = state.plain(one.worker), one.reason
         if one.worker == leaver:
             continue
         if one.fits and len(fitting) >= _PRICED:
-            dearer.append(name)
+            dearer[name] = not any(one.rises.get(term, 0.0) > TOLERANCE for term in CAUTIONS)
             continue
         starts = [start for start in dict.fromkeys((kept, one.start)) if start is not None and one.fits]
         for start in (start for start in starts if start >= instance.now_on(visit.day)):
@@ -48,7 +49,14 @@ def ranked_carers(state: State, visit: Visit, giver: str | None) -> Item:
         verdict.data() | {"worker": name, "at": time(start), "isRetimed": kept not in (None, start)}
         for verdict, name, start in sorted(fitting, key=lambda found: found[0].cost)
     ]
-    return {"from": leaver and state.plain(leaver), "best": best, "dearer": dearer, "others": others}
+    free = [name for verdict, name, _ in fitting if not verdict.cautions] + [name for name in dearer if dearer[name]]
+    return {
+        "from": leaver and state.plain(leaver),
+        "best": best,
+        "dearer": list(dearer),
+        "free": free,
+        "others": others,
+    }
 
 
 def best_slots(state: State, name: str, times: int) -> list[Item]:

@@ -21,7 +21,7 @@ _WORDS = {
     "availability": "hours and areas",
 }
 # What the rules allow at a price, and a planner should still be told of.
-_CAUTIONS = {
+CAUTIONS = {
     "availability": "It is outside their hours or areas",
     "lateness": "It adds {} of lateness",
     "overtime": "It adds {} of overtime",
@@ -66,7 +66,7 @@ def judged(state: State, teams: Teams) -> Verdict:
     # `change` only steadies a search. To a planner, who means to make the change, it is no cost.
     weights = {name: weight for name, weight in instance.weights.present().items() if name != "change"}
     rises = {name: rise for name, rise in trial.rises.items() if weights.get(name)}
-    cautions = [text.format(length(rises[name])) for name, text in _CAUTIONS.items() if rises.get(name, 0) > TOLERANCE]
+    cautions = [text.format(length(rises[name])) for name, text in CAUTIONS.items() if rises.get(name, 0) > TOLERANCE]
     parts = {name: weights[name] * rise for name, rise in rises.items() if abs(weights[name] * rise) >= _NOTICEABLE}
     return Verdict(list(dict.fromkeys(broken)), cautions, parts, trial)
 

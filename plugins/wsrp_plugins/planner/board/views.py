@@ -165,6 +165,7 @@ def proposal_data(planning: Planning) -> Item:
     base, proposal, result = planning.base, planning.proposal, planning.result
     assert proposal and result
     found = changes(proposal.result.instance, base.result.plan, proposal.result.plan, proposal.result.given)
+    found = tuple(one for one in found if one.workers_before or one.workers_after)  # Not what was missed already.
     known = set(base.result.instance.notes)
     held = {stop.visit for route in base.result.plan.routes for stop in route.stops if stop.pinned}
 

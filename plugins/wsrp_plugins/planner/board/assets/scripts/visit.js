@@ -28,7 +28,7 @@ export function visitPage(chosen) {
         calls.length && action("Late", tell("late"), "clock"),
         action("Made", tell("made"), "good"), calls.length && action("Missed", tell("missed"), "warn"), action("Cancel", tell("cancelled"), "none")),
       details.carers && carers(details.carers, move));
-    markFitting(details.carers ? [...details.carers.best.map((one) => one.worker), ...details.carers.dearer] : []);
+    markFitting(details.carers?.free ?? []);
   }, (error) => refill(rest, html("p", { class: "why" }, error.message)));
 
   const member = (round) => button([avatar(round), round.worker], () => choose({ ...chosen, from: round.worker }), { class: "chip", "aria-pressed": round.worker === from });
