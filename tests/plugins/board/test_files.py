@@ -150,12 +150,21 @@ def test_the_command_line_and_the_board_go_on_from_each_other(day, wsrp):
     assert (day.view["undo"], day.teams["lunch"]) == ("Edits to roster.csv taken over", {"Ann": 720})
 
 
-def test_a_run_that_the_board_cannot_use_is_kept(day, wsrp):
-    assert wsrp("instance=A01", *QUICK, "report=false", "hydra.run.dir=out")[0] == 0
+def test_another_days_run_is_kept_until_its_file_is_opened(day, wsrp, tmp_path):
+    (tmp_path / "tuesday.json").write_text(json.dumps(DAY | {"date": "2026-03-10"}))
+    assert wsrp("instance=tuesday.json", *QUICK, "report=false", "hydra.run.dir=out")[0] == 0
     theirs = read("out/plan.json")
     assert "was not taken over" in day.view["notice"]
     day.move("lunch", "Ben", "Cy")
-    assert [read(path) for path in day.folder.glob("state/found/*/plan.json")] == [theirs]
+    assert read("out/plan.json") != theirs
+    day.ask("open", files=upload(tmp_path / "tuesday.json"))
+    assert read("out/plan.json") == theirs
+
+
+def test_a_runs_folder_asks_for_its_file(opened, tmp_path):
+    file, desk = stored(tmp_path, DAY, PLAN), opened()
+    assert "open the file that it was planned from" in desk.view["notice"]
+    assert (desk.ask("open", files=upload(file))["notice"], desk.teams) == ("", PLAN.teams())
 
 
 def test_a_step_whose_copies_were_cut_short_is_finished(day, opened):

@@ -65,6 +65,8 @@ class Board:
                     self.open(self.sources.remembering(opening))
             if self.history.steps and not self._take_over() and self.folder.is_behind(self.history):
                 self._commit(self.history, self.state)
+            if not (self.history.steps or self.opening) and self.folder.foreign(self.history):
+                self.notice = "This folder has a run's plan. To go on from it, open the file that it was planned from."
 
     def _is_own(self, file: Path) -> bool:
         return bool(self.history.steps) and file.resolve() == (self.folder.root / DAY).resolve()
@@ -172,7 +174,7 @@ class Board:
         return kept, notice + "New visits and shifts that were entered here are kept. " * bool(earlier and kept)
 
     def _opened(self, opening: Opening, day: Instance, earlier: Step | None) -> tuple[State, str]:
-        """It goes on from the folder's run, from its own earlier step, or from the week before."""
+        """It goes on from the folder's run, its own earlier step, a run that was set aside, or the week before."""
         history, last, notice = self.history, self.shown[1] and self.shown[1].record, ""
         if self.folder.foreign(history):
             try:
@@ -181,6 +183,10 @@ class Board:
                 notice = self._set_aside(error)
         if earlier:
             return self.setup.settled(day, self._with_sheets(history, self._record(earlier.record))), notice
+        for path in self.folder.found() if day.date else ():
+            with suppress(WsrpError):
+                if (record := load_record(path, day, plugins=self.setup.plugins)).date and _is_of(record, day):
+                    return self.setup.state(day, self._with_sheets(history, record)), notice
         record = blank(day)
         if isinstance(last, WeekRecord) and day.week and last.days_until(day) > 0:
             try:

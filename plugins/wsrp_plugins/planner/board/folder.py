@@ -126,6 +126,10 @@ class Folder:
             write_bytes(target / name, read_bytes(self.root / name))
         return target
 
+    def found(self) -> list[Path]:
+        """The records of the runs that were set aside, the latest first."""
+        return sorted(self.own.glob(f"found/*/{RECORD}"), key=lambda path: -path.stat().st_mtime_ns)
+
     def keep(self, content: bytes, ending: str) -> str:
         """Under a key that is its hash."""
         if not (path := self.kept(key := key_of(content), ending)).is_file():
