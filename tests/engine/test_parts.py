@@ -5,6 +5,7 @@ import signal
 import subprocess
 import sys
 
+import numba
 import numpy as np
 import pytest
 
@@ -98,6 +99,19 @@ def test_a_plugins_function_may_print_and_recurse(capfd):
     compiled = addressed(countdown, (0,))
     assert kernel(lambda address, data: call(address, data, (2,)))(compiled.address, compiled.data) == 2
     assert capfd.readouterr().out.split() == ["at", "2", "at", "1"]
+
+
+def test_indexes_are_checked_on_request(monkeypatch):
+    monkeypatch.setattr(numba.config, "BOUNDSCHECK", 1)
+
+    @kernel
+    def copy(table, row, column):
+        table[0, column] = table[row, 0]
+
+    copy(np.zeros((2, 3)), -2, 2)
+    for row, column in ((2, 0), (-3, 0), (0, 3)):
+        with pytest.raises(IndexError):
+            copy(np.zeros((2, 3)), row, column)
 
 
 def test_indexes_ranges_and_extremes_are_pythons():

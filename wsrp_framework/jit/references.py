@@ -9,6 +9,7 @@ from typing import Any, TypeVar
 
 from llvmlite import ir
 from numba import types
+from numba._dispatcher import compute_fingerprint
 from numba.core import cgutils
 from numba.core.datamodel import models
 from numba.core.imputils import lower_getattr_generic
@@ -30,9 +31,19 @@ class Reference(types.Type):  # type: ignore[misc]
 def by_reference(kind: Kind) -> Kind:
     """Decorates a named tuple that is made in Python. Compiled code can then read its fields, and pass it on."""
 
-    def type_of(value: Any, context: Any) -> Any:
+    known: dict[bytes, Any] = {}
+
+    def by_members(value: Any, context: Any) -> Any:
         members = [typeof_impl(member, context) for member in value]
         return None if any(member is None for member in members) else Reference(types.NamedTuple(members, kind))
+
+    def type_of(value: Any, context: Any) -> Any:
+        """That takes milliseconds for a day, so it is remembered by the key that a call of a kernel uses."""
+        try:
+            key = compute_fingerprint(value)
+        except (NotImplementedError, ValueError):
+            return by_members(value, context)
+        return known.get(key) or known.setdefault(key, by_members(value, context))
 
     typeof_impl.register(kind, type_of)
     return kind
