@@ -1,3 +1,4 @@
+import gc
 import os
 from pathlib import Path
 
@@ -8,6 +9,12 @@ from wsrp_framework.cli.main import main
 
 settings.register_profile("seeded", derandomize=True, deadline=None, suppress_health_check=list(HealthCheck))
 settings.load_profile("seeded")
+
+
+def pytest_collection_finish():
+    """Searching thousands of collected tests for garbage, again and again, only takes time."""
+    gc.freeze()
+    gc.set_threshold(20_000)
 
 
 @pytest.fixture(scope="session")
@@ -29,3 +36,11 @@ def wsrp(capsys, tmp_path, monkeypatch):
         return code, printed.out + printed.err
 
     return run
+
+
+@pytest.fixture
+def blank_figures(monkeypatch):
+    """For a test of what a comparison says. Its figures are composed, but drawing them takes a second each."""
+    from wsrp_plugins.study import figures
+
+    monkeypatch.setattr(figures, "_rendered", lambda figure: dict.fromkeys(figures._FORMATS, b""))

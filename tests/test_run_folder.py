@@ -182,7 +182,7 @@ def test_a_sweeps_job_that_was_not_saved_whole_does_not_pass_for_finished(wsrp, 
     assert [wsrp(*words)[1].count("skipped") for _ in range(2)] == [0, 1]
 
 
-def test_the_same_day_again_replaces_its_run_and_another_days_is_kept_whole(wsrp, out):
+def test_the_same_day_again_replaces_its_run_and_another_days_is_kept_whole(wsrp, out, blank_figures):
     shutil.rmtree(out)
     for seed in (1, 2):
         assert wsrp("instance=Annika.json", *QUICK, "weights.cost=2", f"seed={seed}")[0] == 0

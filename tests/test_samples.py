@@ -30,7 +30,7 @@ def test_an_instance_with_every_working_rule():
     assert fingerprint(instance) == "0f88f5f4bdd10ffc"
 
 
-def test_a_result_with_its_trace_and_a_failure(wsrp):
+def test_a_result_with_its_trace_and_a_failure(wsrp, blank_figures):
     code, printed = wsrp("compare", SAMPLES / "run-1", SAMPLES / "failure-1", "--out", "compared")
     assert code == 0
     assert f"{read(SAMPLES / 'run-1' / 'result.json')['objective']:.2f}" in printed.replace(",", "")

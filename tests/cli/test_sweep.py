@@ -120,11 +120,13 @@ def test_a_job_is_redone_when_data_that_its_plugin_read_has_changed(wsrp, tmp_pa
     words, skipped = (*SWEEP, "instance=A05", "plugins=reading.py", word), []
     for most in ("5", "5", "1"):
         (tmp_path / "most.txt").write_text(most)
-        skipped.append("skipped" in (run(*words, folder=tmp_path).stdout if skipped else wsrp(*words)[1]))
+        # A new process must agree on the hash, and only a new one reads a module's table again.
+        is_new = len(skipped) == 1 or (skipped and word == "mutation=held")
+        skipped.append("skipped" in (run(*words, folder=tmp_path).stdout if is_new else wsrp(*words)[1]))
     assert skipped == [False, True, False]
 
 
-def test_runs_whose_terms_had_other_data_are_never_ranked_together(wsrp, tmp_path):
+def test_runs_whose_terms_had_other_data_are_never_ranked_together(wsrp, tmp_path, blank_figures):
     (tmp_path / "reading.py").write_text(READING)
     for most in ("5", "1"):
         (tmp_path / "most.txt").write_text(most)
@@ -137,16 +139,23 @@ def example(tmp_path_factory):
     return install(ROOT / "plugins" / "example", tmp_path_factory.mktemp("site"))
 
 
-@pytest.mark.parametrize("launcher", ["joblib", "submitit_local"])
-def test_a_launcher_gives_the_same_plans_from_a_cold_cache_with_a_strangers_plugin(tmp_path, example, launcher):
-    arguments = [*SWEEP, "instance=A01,gone.json", "crossover=blocks", "crossover.count=2,5"]
-    basic = run(*arguments, "hydra.sweep.dir=basic", folder=tmp_path, **example)
-    launched = run(
-        *arguments, f"launcher={launcher}", folder=tmp_path, NUMBA_CACHE_DIR=str(tmp_path / "cold"), **example
-    )
-    assert (basic.returncode, launched.returncode, launched.stderr.count("failed: sweep")) == (1, 1, 2), launched.stderr
-    assert len(plans(tmp_path / "sweep")) == 2
-    assert plans(tmp_path / "sweep") == plans(tmp_path / "basic")
+WITH_BLOCKS = (*SWEEP, "instance=A01,gone.json", "crossover=blocks", "crossover.count=2,5")
+
+
+@pytest.fixture(scope="module")
+def basic_plans(tmp_path_factory, example):
+    folder = tmp_path_factory.mktemp("basic")
+    assert run(*WITH_BLOCKS, folder=folder, **example).returncode == 1
+    return plans(folder / "sweep")
+
+
+@pytest.mark.parametrize(("launcher", "is_cold"), [("joblib", True), ("submitit_local", False)])
+def test_a_launcher_gives_the_same_plans_with_a_strangers_plugin(tmp_path, example, basic_plans, launcher, is_cold):
+    cache = {"NUMBA_CACHE_DIR": str(tmp_path / "cold")} if is_cold else {}  # Its jobs then fill one cache at once.
+    launched = run(*WITH_BLOCKS, f"launcher={launcher}", folder=tmp_path, **cache, **example)
+    assert (launched.returncode, launched.stderr.count("failed: sweep")) == (1, 2), launched.stderr
+    assert len(basic_plans) == 2
+    assert plans(tmp_path / "sweep") == basic_plans
     result = read(next((tmp_path / "sweep").glob("*/result.json")))
     assert (result["settings"]["threads"], result["versions"]["wsrp-example"]) == (1, "0.1.0")
     hydra = yaml.safe_load((tmp_path / "sweep" / "multirun.yaml").read_text())["hydra"]

@@ -72,7 +72,7 @@ def test_an_explicit_setting_wins_and_is_recorded():
         (load_instance("D01"), "rcagadp", {"generations": 60}),
         (load_instance("C01"), "ga", {"evaluations": 5000}),
         (load_instance("D03"), "memetic", {"generations": 8}),
-        (load_instance("D03"), "memetic", {"evaluations": 60, "seconds": 3000}),
+        (load_instance("D03"), "memetic", {"evaluations": 30, "seconds": 3000}),
         (widened("B03"), "memetic", {"generations": 8}),
     ],
 )

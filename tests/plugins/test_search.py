@@ -14,7 +14,7 @@ from tests.brute_force import optimum
 from tests.planned_days import day, visit
 from tests.random_days import RULES, random_day
 from tests.sample_terms import with_random_groups, with_random_terms
-from wsrp_framework import ConfigError, Link, Phase, Travel, Weights, Worker, load_instance, score, solve
+from wsrp_framework import ConfigError, Link, Phase, Run, Travel, Weights, Worker, load_instance, score, solve
 from wsrp_framework.compiled import (
     EVERYONE,
     LISTED,
@@ -144,11 +144,16 @@ def test_a_mixture_is_valid_and_no_worse_than_either_parent(seed, fixed):
     assert best + rest == pytest.approx(first + second)
 
 
+def reaches(instance, cost):
+    """Within 25 generations. The rest of them could only repeat it."""
+    run = Run(instance, generations=25, observer=lambda snapshot: snapshot.best <= cost and run.stop())
+    return run.result().objective <= cost
+
+
 @pytest.mark.parametrize("fixed", [True, False])
 def test_the_default_variant_finds_the_optimum_of_tiny_days(fixed):
     days = [random_day(seed, fixed=fixed, visits=4, workers=3) for seed in range(150)]
-    missed = [day.name for day in days if solve(day, generations=25).objective > optimum(day) + 1e-5]
-    assert missed == []
+    assert [day.name for day in days if not reaches(day, optimum(day) + 1e-5)] == []
 
 
 @pytest.mark.parametrize("seed", range(30))

@@ -50,13 +50,17 @@ def test_any_genes_decode_to_what_the_reference_scorer_says(encoding, seed, fixe
             )
 
 
-@pytest.mark.parametrize("variant", ["memetic", "rcagadp", "vns"])
 @pytest.mark.parametrize("seed", range(15))
-def test_every_method_keeps_the_hard_rules_and_its_bound_is_true(variant, seed):
+def test_every_method_keeps_the_hard_rules_and_its_bound_is_true(seed):
     instance = random_day(seed, fixed=seed % 3 == 0, gaps=seed % 5 == 0, rules=True, visits=10)
-    result = solve(instance, variant, generations=2, settings={"population_size": 8} if variant == "rcagadp" else {})
-    assert score(instance, result.plan).is_valid and not is_alone(instance, result.plan)
-    assert (result.lower_bound or 0) <= solve(instance, generations=4).objective + 1e-6
+    results = [
+        solve(instance, generations=4),
+        solve(instance, "rcagadp", generations=2, settings={"population_size": 8}),
+        solve(instance, "vns", generations=2),
+    ]
+    for result in results:
+        assert score(instance, result.plan).is_valid and not is_alone(instance, result.plan), result.variant
+        assert (result.lower_bound or 0) <= min(other.objective for other in results) + 1e-6, result.variant
 
 
 @pytest.mark.parametrize("variant", ["memetic", "rcagadp", "vns"])

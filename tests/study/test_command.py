@@ -79,7 +79,7 @@ def test_a_sweep_gives_every_table_and_figure(wsrp):
     assert line(wsrp("compare", "out/records.csv")[1], "aga") == line(wsrp("compare", "sweep")[1], "aga")
 
 
-def test_only_a_significant_difference_names_a_better_method(wsrp):
+def test_only_a_significant_difference_names_a_better_method(wsrp, blank_figures):
     rows = [f"day{n},{100 + n},{110 + 2 * n},{100 + n + (-1) ** n * (n + 1)}" for n in range(10)]
     Path("costs.csv").write_text("\n".join(["instance,good,bad,erratic", *rows]))
     assert wsrp("compare", "costs.csv", "--out", "out")[0] == 0
@@ -119,7 +119,7 @@ def test_the_stored_table_of_records_is_read(wsrp):
     assert line(wsrp("compare", SAMPLES / "records.csv")[1], "ga")[1:3] == ["2", "16.00"]
 
 
-def test_published_results_are_never_ranked_against_runs(wsrp):
+def test_published_results_are_never_ranked_against_runs(wsrp, blank_figures):
     write_run("run", "A01", "aga", 900, stand_in=True)
     Path("mine.csv").write_text("instance,mine\nA01,1\n")
     code, printed = wsrp("compare", "table5", "run", "mine.csv", "--out", "out")
@@ -148,7 +148,7 @@ def with_a_term(folder, variant, cost, value, weight, most, **fields):
     Path(folder, "trace.csv").unlink()  # Figures are slow to draw.
 
 
-def test_terms_are_shown_and_other_terms_make_another_instance(wsrp):
+def test_terms_are_shown_and_other_terms_make_another_instance(wsrp, blank_figures):
     write_run("runs/0", "day", "ga", 5, fingerprint="aa", weights={"cost": 1})
     with_a_term("runs/1", "ga", 110, 2, 50, 3, versions={"lifts.py": "a"})
     with_a_term("runs/2", "vns", 60, 1, 50, 3, versions={"lifts.py": "b"})
@@ -170,7 +170,7 @@ def with_an_evaluation(folder, variant, objective, figure, limit=4):
     Path(folder, "trace.csv").unlink()
 
 
-def test_a_custom_evaluation_ranks_its_own_runs_and_no_others(wsrp):
+def test_a_custom_evaluation_ranks_its_own_runs_and_no_others(wsrp, blank_figures):
     write_run("runs/0", "day", "ga", 100, evaluation=None, settings={"evaluation": {"name": "weighted_sum"}})
     with_an_evaluation("runs/1", "ga", 90, 6000)
     with_an_evaluation("runs/2", "aga", 120, 120)
@@ -188,7 +188,7 @@ def test_a_custom_evaluation_ranks_its_own_runs_and_no_others(wsrp):
 
 
 @pytest.mark.parametrize("company", [[], ["plain"]])
-def test_an_evaluation_whose_figure_was_not_stored_is_not_ranked(wsrp, company):
+def test_an_evaluation_whose_figure_was_not_stored_is_not_ranked(wsrp, company, blank_figures):
     write_run("plain", "day", "ga", 100)
     with_an_evaluation("old/1", "ga", 90, None)
     with_an_evaluation("old/2", "aga", 120, None)
@@ -201,7 +201,7 @@ def test_an_evaluation_whose_figure_was_not_stored_is_not_ranked(wsrp, company):
 
 
 @pytest.mark.parametrize(("bound", "column"), [(1e9 + 20, "optimum"), (1e9 + 16, "lower bound")])
-def test_gaps_are_those_of_the_results(wsrp, bound, column):
+def test_gaps_are_those_of_the_results(wsrp, bound, column, blank_figures):
     workers = [Worker(id="Ann", hourly_rate=40), Worker(id="Ben", hourly_rate=60)]
     instance = day(workers, [visit("a", 480), visit("b", 480, skills=("peg",))], weights=Weights(unassigned=1e9))
     plans = {"good": plan_of(Ann=[("a", 480)]), "dear": plan_of(Ben=[("a", 480)])}
