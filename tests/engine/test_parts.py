@@ -5,12 +5,11 @@ import signal
 import subprocess
 import sys
 
-import numba
 import numpy as np
 import pytest
 
 from tests.engine.test_cache import cell
-from wsrp_framework.compiled import addressed, call, kernel, subroutine
+from wsrp_framework.compiled import addressed, call, inline, kernel, subroutine
 from wsrp_framework.jit import backend, linking, offloading
 
 
@@ -101,17 +100,25 @@ def test_a_plugins_function_may_print_and_recurse(capfd):
     assert capfd.readouterr().out.split() == ["at", "2", "at", "1"]
 
 
-def test_indexes_are_checked_on_request(monkeypatch):
-    monkeypatch.setattr(numba.config, "BOUNDSCHECK", 1)
+def test_only_a_subroutine_is_a_part_whatever_numba_writes_beside_it(built_here):
+    copied, apart = inline(lambda number: number % 1.0), subroutine(lambda number: number % 2.0)
+    assert kernel(lambda number: copied(number) + apart(number))(3.25) == 1.5
+    assert built_here == [apart.overloads[apart.signatures[0]].fndesc.mangled_name]
 
-    @kernel
-    def copy(table, row, column):
-        table[0, column] = table[row, 0]
 
-    copy(np.zeros((2, 3)), -2, 2)
-    for row, column in ((2, 0), (-3, 0), (0, 3)):
-        with pytest.raises(IndexError):
-            copy(np.zeros((2, 3)), row, column)
+def test_indexes_are_checked_on_request(monkeypatch, tmp_path):
+    monkeypatch.setenv("NUMBA_BOUNDSCHECK", "1")
+    source = """
+@kernel
+def copy(table, row, column):
+    table[0, column] = table[row, 0]
+for row, column in ((-2, 2), (2, 0), (-3, 0), (0, 3)):
+    try:
+        copy(np.zeros((2, 3)), row, column)
+    except IndexError:
+        print(row, column)
+"""
+    assert cell(tmp_path, source, 0) == [(2, 0), (-3, 0), (0, 3)]
 
 
 def test_indexes_ranges_and_extremes_are_pythons():

@@ -35,7 +35,7 @@ from wsrp_framework.jit import backend, parts
 from wsrp_framework.jit.ingredients import Ingredients
 from wsrp_framework.jit.shortcuts import for_this_kernel
 
-_LAYOUT = 5  # Of a file's content, and of the code that linking.py and the modules it uses put in it.
+_LAYOUT = 6  # Of a file's content, and of the code that linking.py and the modules it uses put in it.
 _CHECKSUM_BYTES = 32
 
 

@@ -82,14 +82,16 @@ class _HelperLibrary(JITCodeLibrary):  # type: ignore[misc]
         self.text, self.lines, self.is_special = "", 0, False
         self.part: parts.Part | None = None
         self.environments: dict[str, Any] = {}
-        self.subroutines: list[str] = []
+        self.subroutine: str | None = None  # Its symbol, unless it is copied into its callers.
 
     def add_ir_module(self, module: Any) -> None:
         # LLVM takes far longer over one huge function than over its pieces, so a subroutine stays one.
         for function in backend.defined(module):
             if function.name.startswith("_ZN") and "alwaysinline" not in function.attributes:
                 function.attributes.add("noinline")
-                self.subroutines.append(function.name)
+        # Beside its own function, numba may have written a generator's steps, or private ones such as for `%`.
+        first, *others = (function for function in backend.defined(module) if not function.linkage)
+        self.subroutine = None if others or "alwaysinline" in first.attributes else first.name
         assert not self.text  # Only wrappers come as further modules.
         self.text = normalize_ir_text(str(module))
         self.is_special = _is_special(self.text)
@@ -101,14 +103,14 @@ class _HelperLibrary(JITCodeLibrary):  # type: ignore[misc]
 
     def finalize(self) -> None:
         self._finalized = True
-        copied = (callee for callee in self._linking_libraries if _is_helper(callee) and not callee.subroutines)
+        copied = (callee for callee in self._linking_libraries if _is_helper(callee) and not callee.subroutine)
         self.lines = self.text.count("\n") + sum(callee.lines for callee in copied)  # It is listed for each call.
-        if len(self.subroutines) == 1:
+        if self.subroutine:
             own = [library for library in _reached([self]) if not _is_part(library)]
-            if sum(library.lines for library in filter(_is_helper, own) if library.subroutines) >= _LINES_IN_A_PART:
+            if sum(library.lines for library in filter(_is_helper, own) if library.subroutine) >= _LINES_IN_A_PART:
                 texts = [other.text if _is_helper(other) else str(other._get_module_for_linking()) for other in own]
                 if not any(map(_is_special, texts)):
-                    self.part = parts.Part(self._codegen, self.subroutines[0], texts)
+                    self.part = parts.Part(self._codegen, self.subroutine, texts)
 
     def alone(self) -> Any:
         return backend.tidied(parts.machine_options(self._codegen), self.text)
