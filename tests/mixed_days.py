@@ -31,11 +31,11 @@ _MORNING = 64  # 08:00, in ticks.
 _PLACES = 5
 
 
-def mixed_day(dice):
+def mixed_day(dice, tick=TICK):
     """Missing routes, pins, whole teams, breaks, split shifts, links, requirements, and soft and hard weights."""
 
     def ticks(low, high):
-        return TICK * dice.randint(low, high)
+        return tick * dice.randint(low, high)
 
     def moment(low, high):
         return ticks(_MORNING + low, _MORNING + high)
@@ -62,13 +62,13 @@ def mixed_day(dice):
 
     def call(name):
         opens, width = moment(0, 14), 0 if is_fixed else ticks(0, 5)
-        is_split = width >= 3 * TICK and dice.random() < 0.15
+        is_split = width >= 3 * tick and dice.random() < 0.15
         return Visit(
             id=name,
             location=dice.randrange(_PLACES),
             earliest=opens,
             latest=opens + width,
-            windows=((opens, opens), (opens + 2 * TICK, opens + width)) if is_split else (),
+            windows=((opens, opens), (opens + 2 * tick, opens + width)) if is_split else (),
             duration=ticks(1, 4),
             workers=dice.choice([1, 1, min(2, len(staff))]),
             whole_team=dice.random() < 0.6,
@@ -110,16 +110,16 @@ def mixed_day(dice):
     return joined(validate(replace(day, visits=tuple(map(pinned, day.visits)))))
 
 
-def mixed_case(seed):
+def mixed_case(seed, make=mixed_day, tick=TICK):
     """A day, and the arguments of `solve` that replan it, which half of the cases have."""
     dice, day = Random(seed), None
     while day is None:
         with suppress(InputError):
-            day = mixed_day(dice)
-    plan = best_on_grid(day, TICK)[1] if dice.random() < 0.5 else None
+            day = make(dice, tick)
+    plan = best_on_grid(day, tick)[1] if dice.random() < 0.5 else None
     if plan is None:
         return day, {}
-    replan = {"start": plan, "now": TICK * dice.randint(_MORNING, _MORNING + 12) if dice.random() < 0.8 else None}
+    replan = {"start": plan, "now": tick * dice.randint(_MORNING, _MORNING + 12) if dice.random() < 0.8 else None}
     absent = {"absent": dice.choice(day.workers).id} if replan["now"] is None or dice.random() < 0.5 else {}
     return day, replan | {"settings": absent}
 

@@ -20,7 +20,7 @@ from wsrp_framework.model.instance import Cancellation, Instance, Link, Visit, W
 from wsrp_framework.model.plan import Plan, Route, Stop
 from wsrp_framework.model.scoring.rules import Violation
 from wsrp_framework.model.scoring.scorer import Score
-from wsrp_framework.model.term import Break, GroupView, RouteView, Term, Timing
+from wsrp_framework.model.term import Break, GroupView, RouteView, Shape, Term, Timing
 from wsrp_framework.model.timing.plan_mode import TimedPlan
 from wsrp_framework.model.travel import Travel
 from wsrp_framework.model.week import Client, Person, Series, Week
@@ -70,6 +70,7 @@ __all__ = [
     "Run",
     "Score",
     "Series",
+    "Shape",
     "Snapshot",
     "Source",
     "Stop",

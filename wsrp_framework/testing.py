@@ -22,6 +22,7 @@ from wsrp_framework.loading.registry import PluginSource, Registry
 from wsrp_framework.model.instance import Instance
 from wsrp_framework.model.plan import Plan
 from wsrp_framework.model.scoring.scorer import score
+from wsrp_framework.model.scoring.shapes import promised
 from wsrp_framework.model.term import Timing
 from wsrp_framework.replanning.adjusting import reweighted
 from wsrp_framework.settings.compose import LIST_ROLES, compose
@@ -155,8 +156,12 @@ def _term(operators: Operators, context: RunContext, name: str, genes: Genes, rn
         workers = np.where(rng.random(len(problem.gene_visits)) < filled, rng.choice(few, len(problem.gene_visits)), -1)
         compiled, plan = problem.decode([order], [workers])[name][0], problem.plan(order, workers)
         plain = score(instance, plan).terms[name]
+        routes = {route.worker: [stop.visit for stop in route.stops] for route in plan.routes}
+        if term.shape and (least := promised(instance, term.shape, term.per == "person", plan)) > plain + 1e-6:
+            raise PluginError(
+                f"the term {name!r} is {plain:g} but its shape promises {least:g}, for the routes {routes}"
+            )
         if not np.isclose(compiled, plain, rtol=1e-9, atol=1e-9):
-            routes = {route.worker: [stop.visit for stop in route.stops] for route in plan.routes}
             raise PluginError(
                 f"the term {name!r} is {compiled:g} compiled but {plain:g} in plain Python, for the routes {routes}. "
                 "It must depend on its argument alone, and keep integers within 64 bits"

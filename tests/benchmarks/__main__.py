@@ -9,6 +9,7 @@ from tests.benchmarks import (
     fixed_time,
     mixed,
     population,
+    proofs,
     roads,
     rules,
     speed,
@@ -37,6 +38,7 @@ SUITES = {
         *(rules.uhhc, rules.agency, rules.large_rules, rules.agency_workbook),
         *weeks.SUITES,
         board.board,
+        *proofs.SUITES,
         *(budgets.budgets, *controllers.SUITES, *study.SUITES, roads.roads),
     )
 }

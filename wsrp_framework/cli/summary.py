@@ -136,7 +136,8 @@ def _show_rest(count: int) -> None:
 
 def _why_wide(result: Result) -> str:
     weights, terms = result.instance.weights.present(), result.score.terms
-    left_out = {name: cost for name in result.instance.term_names if (cost := weights[name] * terms[name])}
+    shapeless = (name for name, term in result.instance.built_terms.items() if term.shape is None)
+    left_out = {name: cost for name in shapeless if (cost := weights[name] * terms[name])}
     if sum(left_out.values()) > (result.objective - (result.lower_bound or 0.0)) / 2:
         return f"most of it is {', '.join(left_out)}, which the bound does not count"
     return f"either the bound is weak on this {'week' if result.instance.week else 'day'}, or the plan is poor"

@@ -134,6 +134,11 @@ class Context:
         """Report that more search would plainly gain nothing. This ends a run that was given no limit."""
         self._search.converged = self._search.may_converge
 
+    @property
+    def wants_bound(self) -> bool:
+        """False if `prove` would be ignored."""
+        return self._search.wants_bound
+
     def prove(self, bound: float) -> None:
         """Report that no valid plan costs less. The run stops once a plan meets the bound."""
         tally = self._search.tally

@@ -15,7 +15,7 @@ from wsrp_framework.model.plan import Plan
 from wsrp_framework.model.scoring import scorer
 from wsrp_framework.model.term import HARD, Term
 from wsrp_framework.model.validation.faults import weight_faults
-from wsrp_framework.model.validation.term_checks import checked_data, checked_per, checked_timing
+from wsrp_framework.model.validation.term_checks import checked_data, checked_per, checked_shape, checked_timing
 from wsrp_framework.model.week import BY_THE_WEEK
 
 
@@ -119,6 +119,7 @@ class Builder:
         try:
             per = checked_per(term.per, instance)
             data, timing = checked_data(term.data), checked_timing(term.timing, instance, per)
+            term = replace(term, shape=checked_shape(term.shape, instance, per))
         except ValueError as error:
             raise PluginError(f"{self.part}: {error}") from None
         # What the author compiled is made plain again, since numba does not check indexes unless it is told to.

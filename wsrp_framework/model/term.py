@@ -56,6 +56,27 @@ class Timing:
     spreads: Sequence[float | None] | None = None
 
 
+@dataclass(frozen=True, kw_only=True)
+class Shape:
+    """A promise that in every plan the term is at least the sum of these parts. The lower bound then counts them.
+
+    A false promise makes a false bound. `check_operator` tests it.
+    """
+
+    aims: Sequence[float | None] | None = None  # These four mean what they do in a `Timing`.
+    waiting: bool = False
+    home_by: Sequence[float | None] | None = None
+    breaks: Sequence[Sequence[Break]] | None = None
+    # `amounts` has a number for each visit. For each worker, or each person if the term is per person: 1 for each unit
+    # by which the total of their visits is below `at_least` or above `at_most`.
+    amounts: Sequence[float] | None = None
+    at_least: Sequence[float | None] | None = None
+    at_most: Sequence[float | None] | None = None
+    # Lists of visits' positions, none in two: 1 for each person who makes any of a list, unless they are `known` to it.
+    faces: Sequence[Sequence[int]] | None = None
+    known: Sequence[Sequence[int]] | None = None  # For each of those lists, positions in `instance.people`.
+
+
 @dataclass(frozen=True)
 class Term:
     """`measure` gives 0 or more for any route, an empty one too. `combine` turns all routes' values into one.
@@ -77,3 +98,4 @@ class Term:
     timing: Timing | None = None
     explain: Callable[[Any], Iterable[tuple[str, str | None]]] | None = None
     per: Literal["route", "person", "client"] | Sequence[Sequence[int]] = "route"
+    shape: Shape | None = None

@@ -32,6 +32,13 @@ class Columns(NamedTuple):
     unassigned: Integers
 
 
+def run_alone(highs: Any) -> None:
+    for threads in (1, 0):  # It refuses a count other than the one that this thread first ran it with.
+        highs.setOptionValue("threads", threads)
+        if highs.run().name != "kError":
+            break
+
+
 def cheapest_cover(context: Context, columns: Columns, teams: Integers, seconds: float | None) -> Integers:
     """The positions of the routes to take. No visit gets more than its team."""
     with context.paused():
@@ -54,10 +61,7 @@ def cheapest_cover(context: Context, columns: Columns, teams: Integers, seconds:
     highs.changeColsIntegrality(routes, np.arange(routes, dtype=np.int32), np.ones(routes, np.uint8))
     highs.setSolution(known)
     highs.cbMipInterrupt.subscribe(lambda event: event.interrupt(context.should_stop()))
-    for threads in (1, 0):  # It refuses a count other than the one that this thread first ran it with.
-        highs.setOptionValue("threads", threads)
-        if highs.run() != highspy.HighsStatus.kError:
-            break
+    run_alone(highs)
     if highs.getInfo().primal_solution_status != highspy.kSolutionStatusFeasible:
         return np.arange(staff)
     return np.flatnonzero(np.array(highs.getSolution().col_value[:routes]) > 0.5)

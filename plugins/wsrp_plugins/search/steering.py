@@ -18,7 +18,9 @@ from wsrp_plugins.search.pool import Pool
 _HEAT_PER_GAP, _EARLY_HEAT_PER_GAP = 15, 10  # A gap after only brief cycles is partly their own fault.
 _PRICING_SHARE = 0.3  # Of the search's work, beyond which pricing waits.
 _PRICING_ITERATIONS = 900
-_WEEK_ITERATIONS, _WEEK_TIME = 200, 0.03
+# Shares of the run for pricing rules. A trial is promising after so many iterations, or so much of the best cost.
+_TRIAL_SHARE, _PROMISING_SHARE, _TIGHT_SHARE, _QUICK, _PROMISING = 0.03, 0.12, 0.25, 25, 0.85
+_LEAST_WORK = 400_000_000  # What a run that is not timed counts as, at the least.
 _SHORTEST_POOLED_RUN = 2.0  # Seconds. In less, annealing makes better use of the time.
 _POOL_SHARE = 0.12  # Of the time so far, the most that one recombination may take.
 
@@ -73,7 +75,8 @@ class Steering:
     @property
     def bound(self) -> float:
         """Minus infinity unless there are prices to steer by."""
-        return -math.inf if self._pricing.is_hopeless else self._pricing.bound
+        pricing = self._pricing
+        return -math.inf if pricing.is_hopeless or (pricing.has_rules and self.focus is None) else pricing.bound
 
     @property
     def unavoidable(self) -> float:
@@ -103,8 +106,8 @@ class Steering:
         `most_time` is the share of the time left that it may take. Half-finished prices mislead.
         """
         context, pricing, tally = self._context, self._pricing, self._tally
-        if context.instance.week is not None:
-            return self._bound_week()
+        if pricing.has_rules:
+            return self._price_rules(steps) if self._cycles.count else None
         overdue = pricing.relaxation.work <= _PRICING_SHARE * steps * tally["work"]
         if self._cycles.count == 0 or tally["idle_rounds"] >= 2 or not overdue:
             return
@@ -115,25 +118,52 @@ class Steering:
             _PRICING_ITERATIONS,
             lambda: context.should_stop() or context.seconds_left < reserve,
         )
-        context.prove(pricing.bound)
-        gained = pricing.bound - before > 0.03 * (context.best_cost - before) or before == -math.inf
+        self._note_bound(before)
+        self._steer()
+        self._cycles.set_aside(spent)
+
+    def _price_rules(self, steps: float) -> None:
+        """It gets a little of the run, and a day's gets more if that shows that it can become tight.
+
+        Its prices steer once they are tight. A week's know too little of what joins its days, and never do.
+        """
+        context, pricing, tally, spent = self._context, self._pricing, self._tally, self._context.progress or 0.0
+        is_week, before = context.instance.week is not None, pricing.bound
+
+        def is_enough() -> bool:
+            used = pricing.relaxation.work / max(steps * tally["work"], _LEAST_WORK)
+            if context.is_timed:
+                used = tally.get("time", 0.0) + (context.progress or 0.0) - spent
+            share = _TRIAL_SHARE
+            if not is_week and (pricing.tree or pricing.is_tight):
+                share = _TIGHT_SHARE
+            elif not is_week and (pricing.answers >= _QUICK or pricing.bound >= _PROMISING * context.best_cost):
+                share = _PROMISING_SHARE
+            return context.should_stop() or used > share
+
+        is_idle = pricing.tree.is_done if pricing.tree else tally["idle_rounds"] >= 2
+        if not (is_idle or is_enough()) and (context.wants_bound or not is_week):
+            pricing.ascend(context.best_cost, _PRICING_ITERATIONS, is_enough)
+            self._note_bound(before)
+        may_steer = self.focus is None and not is_week and pricing.answers >= _QUICK
+        if may_steer and (context.instance.is_fixed_time or pricing.is_tight):
+            self._steer()
+        tally["time"] = tally.get("time", 0.0) + ((context.progress or 0.0) - spent) * context.is_timed
+        self._cycles.set_aside(spent)
+
+    def _note_bound(self, before: float) -> None:
+        context, bound, tally = self._context, self._pricing.bound, self._tally
+        context.prove(bound)
+        gained = bound - before > 0.03 * (context.best_cost - before) or before == -math.inf
         tally["idle_rounds"] = 0 if gained else tally["idle_rounds"] + 1
+
+    def _steer(self) -> None:
+        pricing = self._pricing
         if (candidates := pricing.relaxation.regrets(pricing.prices, 2 * pricing.scale)) is not None:
             self._keep_lists(candidates, self._heat)
             self._memory[self._key + "values"] = pricing.relaxation.values
-        self._cycles.set_aside(spent)
-
-    def _bound_week(self) -> None:
-        """Once, and briefly. The relaxation knows nothing of what joins the days, so its prices would only mislead."""
-        context, spent = self._context, self._context.progress or 0.0
-        if self._cycles.count == 1:
-            reserve = (1 - _WEEK_TIME) * context.seconds_left
-            self._pricing.ascend(
-                context.best_cost, _WEEK_ITERATIONS, lambda: context.should_stop() or context.seconds_left < reserve
-            )
-            context.prove(self._pricing.bound)
-            self._cycles.set_aside(spent)
 
     def _keep_lists(self, candidates: Records, reach: float = 0.0) -> None:
-        lists = build_lists(self._day, self._ranking, candidates, self._pricing.prices, self._pricing.scale, reach)
+        prices = self._pricing.prices[: len(self._day.visits)]
+        lists = build_lists(self._day, self._ranking, candidates, prices, self._pricing.scale, reach)
         self._memory.update({self._key + name: value for name, value in lists._asdict().items()})

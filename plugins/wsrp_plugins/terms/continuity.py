@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from wsrp_framework import Context, RouteView, Term
+from wsrp_framework import Context, RouteView, Shape, Term
 from wsrp_plugins.terms.arrays import Integers
 
 _NO_CLIENT = -1
@@ -11,7 +11,8 @@ _NO_CLIENT = -1
 def continuity(context: Context) -> Term:
     numbers: dict[str | None, int] = {None: _NO_CLIENT}
     clients = [numbers.setdefault(visit.client, len(numbers)) for visit in context.instance.visits]
-    return Term(_clients_seen, 3.0, data=(np.array(clients, np.int64),))
+    shape = Shape(faces=list(context.instance.positions_by_client.values()))
+    return Term(_clients_seen, 3.0, data=(np.array(clients, np.int64),), shape=shape)
 
 
 def _clients_seen(route: RouteView, clients: Integers) -> float:

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from wsrp_framework import Context, RouteView, Term, Timing
+from wsrp_framework import Context, RouteView, Shape, Term, Timing
 from wsrp_framework.toolkit import TOLERANCE
 from wsrp_plugins.terms.arrays import Floats, time_on
 
@@ -22,7 +22,7 @@ def deviation(context: Context) -> Term:
                 yield f"starts {name} at {when}, not at its preferred start, {usual}", name
 
     table = np.array([math.nan if aim is None else aim for aim in aims], np.float64)
-    return Term(_minutes_away, 0.05, data=(table,), timing=Timing(aims=aims), explain=explain)
+    return Term(_minutes_away, 0.05, data=(table,), timing=Timing(aims=aims), explain=explain, shape=Shape(aims=aims))
 
 
 def _minutes_away(route: RouteView, aims: Floats) -> float:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from wsrp_framework import Context, RouteView, Term, Worker
+from wsrp_framework import Context, RouteView, Shape, Term, Worker
 from wsrp_plugins.terms.arrays import Floats, durations_of, minutes_worked
 
 _DAY = 1440.0
@@ -13,7 +13,9 @@ def imbalance(context: Context) -> Term:
     demand = sum(visit.duration * visit.workers for visit in instance.visits)
     rooms = np.array([room_of(worker) for worker in instance.workers], np.float64)
     shares = demand * rooms / rooms.sum() if rooms.any() else rooms
-    return Term(_distance, 0.02, data=(durations_of(instance), shares))
+    durations = durations_of(instance)
+    shape = Shape(amounts=durations.tolist(), at_least=shares.tolist(), at_most=shares.tolist())
+    return Term(_distance, 0.02, data=(durations, shares), shape=shape)
 
 
 def room_of(worker: Worker) -> float:

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from wsrp_framework import Break, Context, Instance, Route, RouteView, Stop, Term, Timing, Worker
+from wsrp_framework import Break, Context, Instance, Route, RouteView, Shape, Stop, Term, Timing, Worker
 from wsrp_framework.toolkit import TOLERANCE, break_times, break_windows
 from wsrp_plugins.terms.arrays import Floats, durations_of, offsets_of, time_on
 
@@ -56,7 +56,8 @@ def missed_breaks(context: Context) -> Term:
                 limits = _limits(worker, rest, any(time is not None for time in times))
                 yield f"has no room around {name} for their {wanted}{limits}", name
 
-    return Term(_count, "hard", data=tuple(_tables(instance, due)), timing=Timing(breaks=due), explain=explain)
+    data = tuple(_tables(instance, due))
+    return Term(_count, "hard", data=data, timing=Timing(breaks=due), explain=explain, shape=Shape(breaks=due))
 
 
 def _limits(worker: Worker, rest: Break, takes_others: bool) -> str:

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from wsrp_framework import Context, RouteView, Term, Timing
+from wsrp_framework import Context, RouteView, Shape, Term, Timing
 from wsrp_plugins.terms.arrays import Floats, durations_of, time_on
 
 
@@ -20,7 +20,8 @@ def overtime(context: Context) -> Term:
         back = time_on(instance, due + _minutes_over(route, *data), day)
         yield f"is back from {last} at {back}, after their latest return, {time_on(instance, due, day)}", last
 
-    return Term(_minutes_over, "hard", data=data, timing=Timing(home_by=home_by), explain=explain)
+    timing, shape = Timing(home_by=home_by), Shape(home_by=home_by)
+    return Term(_minutes_over, "hard", data=data, timing=timing, explain=explain, shape=shape)
 
 
 def _minutes_over(route: RouteView, durations: Floats, home_by: Floats) -> float:

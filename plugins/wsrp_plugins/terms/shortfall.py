@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from wsrp_framework import Context, RouteView, Term
+from wsrp_framework import Context, RouteView, Shape, Term
 from wsrp_plugins.terms.arrays import Floats, durations_of, minutes_worked
 
 
@@ -16,7 +16,8 @@ def shortfall(context: Context) -> Term:
         worked = minutes_worked(route, durations)
         yield f"has {worked:g} minutes of visits, short of their contracted {contracts[route.worker]:g}", None
 
-    return Term(_minutes_short, 0.15, data=(durations, contracts), explain=explain)
+    shape = Shape(amounts=durations.tolist(), at_least=contracts.tolist())
+    return Term(_minutes_short, 0.15, data=(durations, contracts), explain=explain, shape=shape)
 
 
 def _minutes_short(route: RouteView, durations: Floats, contracts: Floats) -> float:

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from wsrp_framework import Context, RouteView, Term, Timing
+from wsrp_framework import Context, RouteView, Shape, Term, Timing
 from wsrp_framework.toolkit import TOLERANCE
 from wsrp_plugins.terms.arrays import Floats, Integers, durations_of, offsets_of
 
@@ -25,7 +25,7 @@ def waiting(context: Context) -> Term:
                 name = context.instance.visits[route.visits[stop]].id
                 yield f"waits {idle:g} minutes before {name}", name
 
-    return Term(_idle_minutes, 0.1, data=data, timing=Timing(waiting=True), explain=explain)
+    return Term(_idle_minutes, 0.1, data=data, timing=Timing(waiting=True), explain=explain, shape=Shape(waiting=True))
 
 
 def _idle_minutes(route: RouteView, durations: Floats, offsets: Integers, spans: Floats) -> float:

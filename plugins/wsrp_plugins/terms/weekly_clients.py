@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from wsrp_framework import Client, Context, GroupView, Instance, Term, Timing
+from wsrp_framework import Client, Context, GroupView, Instance, Shape, Term, Timing
 from wsrp_plugins.terms.arrays import Floats, Integers, offsets_of
 
 
 def continuity(context: Context) -> Term:
-    return Term(_carers, 3.0, per="client")
+    return Term(_carers, 3.0, per="client", shape=Shape(faces=list(context.instance.positions_by_client.values())))
 
 
 def extra_workers(context: Context) -> Term:
@@ -39,7 +39,10 @@ def new_faces(context: Context) -> Term:
             yield f"does not know {instance.people[person]}", None
 
     data = has_list, offsets_of(map(len, known)), np.array([person for own in known for person in own], np.int64)
-    return Term(_strangers, 5.0, data=data, per="client", explain=explain)
+    everybody = range(len(instance.people))
+    free = [sorted(set(own)) if is_listed else everybody for own, is_listed in zip(known, has_list, strict=True)]
+    shape = Shape(faces=list(instance.positions_by_client.values()), known=free)
+    return Term(_strangers, 5.0, data=data, per="client", explain=explain, shape=shape)
 
 
 def spread(context: Context) -> Term:

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from wsrp_framework import Context, GroupView, Instance, Person, Term
+from wsrp_framework import Context, GroupView, Instance, Person, Shape, Term
 from wsrp_framework.toolkit import TOLERANCE, choices
 from wsrp_plugins.terms.arrays import Floats, Integers, durations_of
 from wsrp_plugins.terms.imbalance import room_of
@@ -19,7 +19,8 @@ def shortfall(context: Context) -> Term:
         worked, contract = _minutes(group, data[0]), data[1][group.index]
         yield f"has {worked:g} minutes of visits in the week, short of their contracted {contract:g}", None
 
-    return Term(_minutes_short, 0.15, data=data, per="person", explain=explain)
+    shape = Shape(amounts=data[0].tolist(), at_least=data[1].tolist())
+    return Term(_minutes_short, 0.15, data=data, per="person", explain=explain, shape=shape)
 
 
 def extra_minutes(context: Context) -> Term:
@@ -29,7 +30,8 @@ def extra_minutes(context: Context) -> Term:
         worked, limit = _minutes(group, data[0]), data[1][group.index]
         yield f"works {worked:g} minutes in the week, over the limit of {limit:g}", None
 
-    return Term(_minutes_over, "hard", data=data, per="person", explain=explain)
+    shape = Shape(amounts=data[0].tolist(), at_most=[limit if limit < math.inf else None for limit in data[1]])
+    return Term(_minutes_over, "hard", data=data, per="person", explain=explain, shape=shape)
 
 
 def imbalance(context: Context) -> Term:
@@ -40,7 +42,9 @@ def imbalance(context: Context) -> Term:
     rooms = np.array([sum(room_of(instance.workers[shift]) for shift in own) for own in instance.shifts], np.float64)
     rooms = np.minimum(rooms, _column(instance, "max_minutes", math.inf))
     shares = demand * rooms / rooms.sum() if rooms.any() else rooms
-    return Term(_distance, 0.02, data=(durations_of(instance), shares), per="person")
+    durations = durations_of(instance)
+    shape = Shape(amounts=durations.tolist(), at_least=shares.tolist(), at_most=shares.tolist())
+    return Term(_distance, 0.02, data=(durations, shares), per="person", shape=shape)
 
 
 def extra_days(context: Context) -> Term:

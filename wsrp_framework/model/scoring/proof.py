@@ -13,6 +13,8 @@ _RELATIVE_TOLERANCE = 1e-6
 _HALF_A_CENT = 0.005
 _ROUNDING = 1e-13  # Of the whole objective: what sums of doubles cannot tell apart.
 _COUNTED = ("unassigned", "availability", "change", "conflict")  # These are paid in whole units.
+# A plan trades these against money, so they are ordinary costs unless one is more than all the money.
+_TRADED = ("overtime", "waiting", "shortfall", "imbalance", "continuity", "deviation", "new_faces", "spread")
 _DOMINANT = 100
 
 Figures = Mapping[str, float]
@@ -53,9 +55,9 @@ def unavoidable(weights: Figures, terms: Figures, excess: float, steps: Figures 
     """
     if steps is None:
         steps = {name: 1.0 for name in _COUNTED if float(terms.get(name, 0)).is_integer()}
-    kept = 0.0
+    kept, money = 0.0, weights.get("cost", 0.0) * terms.get("cost", 0.0)
     for name, amount in sorted(penalties(weights, terms).items(), key=lambda item: -weights[item[0]]):
-        if amount > 0:
+        if amount > money * (name in _TRADED):
             price = weights[name] * steps.get(name, 0.0)
             shed = price * math.floor(excess / price + 1e-9) if price else excess
             shed = min(amount, max(shed, 0.0))

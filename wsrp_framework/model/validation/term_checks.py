@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from functools import partial
 from numbers import Integral, Real
 from typing import Any
 
@@ -9,7 +10,7 @@ import numpy as np
 
 from wsrp_framework.model.instance import Instance
 from wsrp_framework.model.scoring.groups import Groups
-from wsrp_framework.model.term import Break, Timing
+from wsrp_framework.model.term import Break, Shape, Timing
 
 
 def checked_data(data: Any) -> tuple[Any, ...]:
@@ -37,20 +38,52 @@ def checked_timing(timing: Any, instance: Instance, per: Any) -> Timing | None:
     )
 
 
+def checked_shape(shape: Any, instance: Instance, per: Any) -> Shape | None:
+    """The same values, in tuples."""
+    if shape is None:
+        return None
+    if not isinstance(shape, Shape):
+        raise ValueError(f"shape must be a Shape or None, not {type(shape).__name__}")
+    if (shape.amounts is None) != (shape.at_least is None and shape.at_most is None):
+        raise ValueError("shape needs both amounts and a limit, at_least or at_most, or neither")
+    visits, workers = ("visit", len(instance.visits)), ("worker", len(instance.workers))
+    owners = ("person", len(instance.people)) if per == "person" else workers
+    lists = len(shape.faces) if shape.faces is not None and _is_list(shape.faces) else 0
+    faces = _one_each("shape.faces", shape.faces, "list", lists, partial(_positions, instance, "visits"))
+    if faces and sum(map(len, faces)) > len(set().union(*faces)):
+        raise ValueError("shape.faces has a visit in two lists")
+    return Shape(
+        aims=_one_each("shape.aims", shape.aims, *visits, _moment),
+        waiting=_flag("shape.waiting", shape.waiting),
+        home_by=_one_each("shape.home_by", shape.home_by, *workers, _moment),
+        breaks=_one_each("shape.breaks", shape.breaks, *workers, _breaks),
+        amounts=_one_each("shape.amounts", shape.amounts, *visits, _amount),
+        at_least=_one_each("shape.at_least", shape.at_least, *owners, _limit),
+        at_most=_one_each("shape.at_most", shape.at_most, *owners, _limit),
+        faces=faces,
+        known=_one_each("shape.known", shape.known, "list of faces", lists, partial(_positions, instance, "people")),
+    )
+
+
 def checked_per(per: Any, instance: Instance) -> Any:
     """One of the words, or the same lists as tuples."""
     if isinstance(per, str) and per in ("route", "person", "client"):
         return per
     if not _is_list(per) or not all(map(_is_list, per)):
         raise ValueError(f'per must be "route", "person", "client" or lists of visits\' positions, not {per!r:.60}')
-    for number, group in enumerate(per):
-        for position in group:
-            is_whole = isinstance(position, Integral) and not isinstance(position, bool)
-            if not (is_whole and 0 <= int(position) < len(instance.visits)):
-                raise ValueError(f"per[{number}] has {position!r}, which is no position in instance.visits")
-        if len(set(group)) < len(group):
-            raise ValueError(f"per[{number}] has a visit twice")
-    return tuple(tuple(map(int, group)) for group in per)
+    return tuple(_positions(instance, "visits", f"per[{number}]", group) for number, group in enumerate(per))
+
+
+def _positions(instance: Instance, kind: str, field: str, positions: Any) -> tuple[int, ...]:
+    if not _is_list(positions):
+        raise ValueError(f"{field} must be a list of positions in instance.{kind}, not {positions!r:.60}")
+    for position in positions:
+        is_whole = isinstance(position, Integral) and not isinstance(position, bool)
+        if not (is_whole and 0 <= int(position) < len(getattr(instance, kind))):
+            raise ValueError(f"{field} has {position!r}, which is no position in instance.{kind}")
+    if len(set(positions)) < len(positions):
+        raise ValueError(f"{field} has a {'visit' if kind == 'visits' else 'person'} twice")
+    return tuple(map(int, positions))
 
 
 def _item(field: str, item: Any) -> Any:
@@ -87,6 +120,16 @@ def _moment(field: str, value: Any) -> float | None:
     if value is not None and not (_is_number(value) and math.isfinite(value)):
         raise ValueError(f"{field} must be a finite number of minutes or None, not {value!r}")
     return None if value is None else float(value)
+
+
+def _amount(field: str, value: Any) -> float:
+    if not (_is_number(value) and math.isfinite(value)):
+        raise ValueError(f"{field} must be a finite number, not {value!r}")
+    return float(value)
+
+
+def _limit(field: str, value: Any) -> float | None:
+    return None if value is None else _amount(field, value)
 
 
 def _flag(field: str, value: Any) -> bool:

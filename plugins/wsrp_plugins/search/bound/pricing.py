@@ -12,6 +12,7 @@ from wsrp_framework.toolkit import not_due
 from wsrp_plugins.search.bound.climb import WINDOW, Climb, Terrain
 from wsrp_plugins.search.bound.relaxation import Relaxation
 from wsrp_plugins.search.bound.shortage import Shortage, charge_the_dearest, shortage_at, shortage_of_hours
+from wsrp_plugins.search.bound.tree import MOST_PAIRS, Tree
 
 _CAUTION = 0.25  # Steps shrink by this each time that they lead to prices at which routes are too hard to find.
 _WORTH_ANOTHER_ROUND, _WORTH_ANOTHER_WINDOW = 2e-3, 2e-4  # Of the ordinary costs.
@@ -20,6 +21,7 @@ _WORTH_ANOTHER_ROUND, _WORTH_ANOTHER_WINDOW = 2e-3, 2e-4  # Of the ordinary cost
 _SHORT, _RUNAWAY, _AMPLE = 2, 6, 40
 _PLAIN_SCALE = 10.0  # For a day with no choice of workers to go by.
 _USEFUL = 0.75  # Of the best plan's cost.
+_TIGHT = 0.07  # Of the bound.
 _SLIDE_EVERY = 4 * WINDOW
 
 
@@ -30,8 +32,9 @@ class Pricing:
         self._context, self._memory = context, memory
         self._day, ranking = context.shared(build_day), context.shared(build_ranking)
         self._penalties = self._day.visits["penalty"]  # No price may pass these.
-        self._penalty = float(self._penalties.max())
-        self.relaxation, self._is_week = Relaxation(context, memory), context.instance.week is not None
+        self._penalty, self._visits = float(self._penalties.max()), len(self._penalties)
+        self.relaxation = Relaxation(context, memory)
+        self.has_rules = context.instance.week is not None or self.relaxation.ties is not None
         self._base, spreads = np.zeros((2, len(self._day.visits)))
         _first_prices(self._day, ranking, self._base, spreads)
         self._floor = np.minimum(ranking.head["flat"][0], self._base)  # Nobody takes a visit below it.
@@ -41,24 +44,44 @@ class Pricing:
         self.scale = float(np.median(matter)) if len(matter) else max(min(1e-3 * self._penalty, _PLAIN_SCALE), 1e-6)
         breach = self._day.rules.outside_hours if self._day.rules.outside_hours < math.inf else 20 * self.scale
         self._dear = breach + 10 * self.scale  # What a slot can cost without a shortage.
+        memory.setdefault("pricing.bound", self.relaxation.floor(self._floor) if self.has_rules else -math.inf)
+        if ties := self.relaxation.ties:
+            self._base = ties.extended(self._base)
+            self._floor = np.append(self._floor, ties.rows["floor"])
+            self._penalties = np.append(self._penalties, ties.rows["ceiling"])
+        may_branch = context.wants_bound and ranking.counts.sum() <= MOST_PAIRS
+        self.tree = Tree(context, memory, self.relaxation, ties) if ties and may_branch else None
+        self._left = math.inf, 0.0  # The cost of a best plan, and the penalties for its unfilled slots.
         memory.setdefault("pricing.prices", self._base.copy())
         memory.setdefault("pricing.value", -math.inf)
-        memory.setdefault("pricing.bound", self.relaxation.floor(self._floor) if self._is_week else -math.inf)
         memory.setdefault("pricing.unfilled", 0)
         memory.setdefault("pricing.ceiling", self._penalty)
 
     @property
     def prices(self) -> Floats:
-        """The best since the ascent last began anew."""
+        """The best since the ascent last began anew: the visits', and then the rents of any ties."""
         prices: Floats = self._memory["pricing.prices"]
         return prices
 
     @property
     def bound(self) -> float:
-        """Minus infinity if there is none, which includes a day's that was given up far below the best plan."""
+        """Minus infinity if there is none, as on a day without rules if it was given up far below the best plan."""
         bound = float(self._memory["pricing.bound"])
         is_useless = self.is_hopeless and bound < _USEFUL * self._context.best_cost
-        return -math.inf if is_useless and not self._is_week else bound
+        return -math.inf if is_useless and not self.has_rules else bound
+
+    @property
+    def answers(self) -> int:
+        """How often the workers' routes have been found."""
+        return int(self._memory.get("pricing.answers", 0))
+
+    @property
+    def is_tight(self) -> bool:
+        """Whether the best plan is close to the bound, or would be with its slots filled."""
+        if self._left[0] != (best := self._context.best_cost):
+            self._left = best, float(self._unfilled() @ self._day.visits["penalty"])
+        gap, penalties = best - self.bound, self._left[1]
+        return bool(gap - penalties * (gap >= penalties) <= _TIGHT * self.bound)
 
     @property
     def is_hopeless(self) -> bool:
@@ -66,14 +89,26 @@ class Pricing:
         return self.relaxation.is_too_hard
 
     def ascend(self, best_cost: float, iterations: int, should_stop: Callable[[], bool]) -> None:
-        """Climb in rounds, each from the best prices so far, while they gain and the plan is not known to be close."""
+        """Climb in rounds, each from the best prices so far, while they gain and the plan is not known to be close.
+
+        A small day with rules then branches, for as many iterations again.
+        """
         if best_cost == math.inf:
             best_cost = self._penalty * len(self._day.slot_visit)
+        self.relaxation.is_called_off = should_stop if self.has_rules else None  # One answer can take long.
+        if "pricing.branches" not in self._memory:
+            self._ascend(best_cost, iterations, should_stop)
+        is_open = iterations > 0 and best_cost - self.bound > self._context.tolerance
+        if self.tree and is_open and not (should_stop() or self.is_hopeless):
+            self.tree.grow(best_cost, self._stake, iterations, should_stop)
+        self.relaxation.is_called_off = None
+
+    def _ascend(self, best_cost: float, iterations: int, should_stop: Callable[[], bool]) -> None:
         is_rough = False
         if self._value == -math.inf and not self.is_hopeless:
             self._begin()
             # While prices are far out, a rent for each worker's hours points the same way as the hours do.
-            is_rough = self._context.instance.is_fixed_time
+            is_rough = self._context.instance.is_fixed_time and not self.relaxation.ties
         while iterations > 0 and math.isfinite(self._value) and not (should_stop() or self.is_hopeless):
             before, failures = self._value, self.relaxation.failures
             iterations -= self._climb(best_cost, iterations // 2 if is_rough else iterations, should_stop, is_rough)
@@ -97,13 +132,17 @@ class Pricing:
         return float(self._memory["pricing.ceiling"])
 
     @property
+    def _ceilings(self) -> Floats:
+        return np.append(np.minimum(self._penalties[: self._visits], self._ceiling), self._penalties[self._visits :])
+
+    @property
     def _stake(self) -> float:
         """The ordinary costs. Precision is measured against them, since a penalty may be of any size."""
         ordinary = self._context.best_cost - self._context.penalties
         return max(min(ordinary, abs(self.bound - self._memory["pricing.unfilled"] * self._penalty)), self.scale)
 
     def _top(self, prices: Floats) -> float:
-        return float(prices[self._is_fillable].max(initial=0.0))
+        return float(prices[: self._visits][self._is_fillable].max(initial=0.0))
 
     def _begin(self) -> None:
         shortage, level = shortage_of_hours(self._context), min(_SHORT * self._dear, self._penalty)
@@ -111,17 +150,23 @@ class Pricing:
         self._solve(self._base)
         if is_short:
             self.relaxation.rents = level * shortage.rents
-            self._solve(np.minimum(self._base + level * shortage.shares, self._ceiling))
-        elif self._context.penalties and (plan := self._context.best_plan) is not None:
+            shares = self.relaxation.extended(shortage.shares, shortage.rents)
+            self._solve(np.minimum(self._base + level * shares, self._ceilings))
+        elif self._context.penalties and self._context.best_plan is not None and (self.tree or not self.has_rules):
             # A slot that nobody can reach would have a long way to climb.
-            teams = plan.teams()
-            visits, spare = self._context.instance.visits, not_due(self._context.instance, teams)
-            is_unfilled = np.array([len(teams.get(v.id, ())) < v.workers and v.id not in spare for v in visits])
-            self._solve(np.where(is_unfilled[self._day.visits["position"]], self._penalty, self._base))
+            self._solve(np.where(self.relaxation.extended(self._unfilled()), self._penalty, self._base))
+
+    def _unfilled(self) -> Any:
+        """For each visit, the slots that the best plan has left."""
+        instance, plan = self._context.instance, self._context.best_plan
+        teams = {} if plan is None else plan.teams()
+        spare = not_due(instance, teams)
+        counts = [(visit.workers - len(teams.get(visit.id, ()))) * (visit.id not in spare) for visit in instance.visits]
+        return np.array(counts)[self._day.visits["position"]]
 
     def _climb(self, best_cost: float, iterations: int, should_stop: Callable[[], bool], is_rough: bool) -> int:
         """One round: until the steps are too small to matter, or prices run away. Returns the iterations used."""
-        ceilings = np.minimum(self._penalties, self._ceiling)
+        ceilings = self._ceilings
         terrain = Terrain(self._base, np.minimum(self._floor, ceilings), ceilings, self.scale, _AMPLE * self._dear)
         climb = Climb(self.prices, terrain, best_cost - self._value, _CAUTION**self.relaxation.failures)
         alarm = max(_AMPLE * self._dear, _RUNAWAY * self._top(self.prices))
@@ -155,13 +200,15 @@ class Pricing:
         memory, top = self._memory, self._top(self.prices)
         if top <= min(_RUNAWAY * self._dear, self._penalty / 2):
             return False
-        shortage = shortage_at(self._context, memory, self.prices / top, self.relaxation.rents / top)
+        (prices, rents), ties = np.split(self.prices / top, [self._visits]), self.relaxation.ties
+        rents = ties.hourly(rents) if ties else self.relaxation.rents / top
+        shortage = shortage_at(self._context, memory, prices, rents)
         if self._adopt(shortage):
-            memory["pricing.ridge"] = shortage.shares
+            memory["pricing.ridge"] = ridge = self.relaxation.extended(shortage.shares, shortage.rents)
             self.relaxation.rents = self._ceiling * shortage.rents
-            moved = np.maximum(self.prices + (self._ceiling - top) * shortage.shares, self._base)
-            for prices in (self._base + self._ceiling * shortage.shares, moved, self._base):
-                self._solve(np.minimum(prices, self._ceiling))
+            moved = np.maximum(self.prices + (self._ceiling - top) * ridge, self._base)
+            for prices in (self._base + self._ceiling * ridge, moved, self._base):
+                self._solve(np.minimum(prices, self._ceilings))
             return True
         is_held_down = top == self._ceiling < min(gap, self._penalty)
         if is_held_down:
@@ -192,7 +239,7 @@ class Pricing:
             before = -math.inf
             while self._value > before + 1e-4 * abs(step):
                 before = self._value
-                self._solve(np.minimum(np.maximum(self.prices + step * ridge, self._floor), self._ceiling))
+                self._solve(np.minimum(np.maximum(self.prices + step * ridge, self._floor), self._ceilings))
                 step *= 2
         return self.prices - start
 

@@ -1,24 +1,28 @@
 """The Lagrangian relaxation: each slot pays a price, and each worker picks their best route alone.
 
 For any prices up to each slot's penalty, the prices of all slots plus every worker's best route (its
-cost less the prices collected) is a lower bound on any plan. Links and teams' common starts are ignored,
-which keeps it one.
+cost less the prices collected) is a lower bound on any plan. Terms that have a shape are counted in the routes
+or priced by `ties`. Whatever is ignored keeps it one.
 """
 
 import math
-from typing import Any
+from collections.abc import Callable
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from wsrp_framework import Context
-from wsrp_framework.compiled import Floats, Records, build_day, build_ranking
+from wsrp_framework.compiled import PINNED, Floats, Records, build_day, build_ranking
 from wsrp_framework.toolkit import choices
 from wsrp_plugins.search.bound.fixed_routes import choose_fixed_routes
-from wsrp_plugins.search.bound.labels import MOST_VISITS, new_network
+from wsrp_plugins.search.bound.labels import MOST_VISITS, NONE, new_network
 from wsrp_plugins.search.bound.paths import new_paths
 from wsrp_plugins.search.bound.problem import CANDIDATE, SUBPROBLEM, PricingProblem, make_candidates, subtract_taken
+from wsrp_plugins.search.bound.shapes import weighted_shapes
 from wsrp_plugins.search.bound.shortcuts import shortcut_savings
 from wsrp_plugins.search.bound.subproblem import TOO_HARD, has_workers_left
+from wsrp_plugins.search.bound.ties import Ties
+from wsrp_plugins.search.bound.timed_routes import TimedRoutes, choose_timed_routes
 from wsrp_plugins.search.bound.window_routes import choose_window_routes
 
 _CANDIDATES_PER_THREAD = 1000
@@ -26,13 +30,27 @@ _MOST_CANDIDATES = 12_000_000
 _WORK_PER_CANDIDATE = 10
 # With windows, a round of subproblems may take a little work, and more for each candidate, to so much for each slot.
 _FREE_WORK, _MOST_WORK_PER_CANDIDATE, _MOST_WORK_PER_SLOT = 500_000, 1500, 100_000
+_FREE_WORK_IF_TIMED = 10_000_000
 _MOST_FAILURES = 3  # Rounds that may take more, before it is given up.
 _WORTHLESS = 1e-9  # Where nothing costs anything, a price below this must be 0.
 ROUNDING = 1e-14  # Taken off the bound, relative to the sizes of its terms.
+_HARD_WAITING = 0.01  # A minute's price, as a share of the highest penalty. Any price gives a bound.
+
+
+class Tariff(NamedTuple):
+    """What the routes are charged beside the slots' prices."""
+
+    charge: Callable[[Records], None]  # Changes the candidates' flat costs,
+    discounts: Floats  # and takes no more than this off any of a visit's.
+    slopes: Floats  # For each minute by which a visit starts after its opening.
+    windows: Floats | None = None  # All openings and all closings, if they are narrowed.
 
 
 class Relaxation:
-    """With `is_free`, nothing costs anything. At prices up to 1, the bound is then on the number of unfilled slots."""
+    """With `is_free`, nothing costs anything. At prices up to 1, the bound is then on the number of unfilled slots.
+
+    `ties` is None unless a term has a shape. Then its rows' rents follow the visits' prices.
+    """
 
     def __init__(self, context: Context, memory: dict[str, Any], *, is_free: bool = False) -> None:
         self._context, self._memory = context, memory
@@ -48,9 +66,19 @@ class Relaxation:
         self._is_fixed = context.instance.is_fixed_time
         self._candidates = np.zeros(8 * len(self._day.visits) + 1, CANDIDATE)
         self._teams = self._day.visits["team"].astype(np.float64)
-        self._choices = context.shared(_choices)
+        self._choices = context.shared(series_choices)
         self._subproblems = memory.setdefault("pricing.subproblems", np.zeros(len(self._day.workers), SUBPROBLEM))
         memory.setdefault("pricing.work", 0)
+        self.is_called_off: Callable[[], bool] | None = None  # Then there is no answer, as when the run must stop.
+        self.ties: Ties | None = None
+        if shapes := context.shared(weighted_shapes):
+            top = 1.0 if is_free else float(self._day.visits["penalty"].max())
+            shapes = [one for one in shapes if one[0] == math.inf or not is_free]
+            waiting = sum(_HARD_WAITING * top if w == math.inf else w for w, shape, _ in shapes if shape.waiting)
+            self.ties = Ties(
+                context, memory, shapes, top, TimedRoutes(context, memory, self._day, shapes, float(waiting))
+            )
+            self._is_fixed = False
 
     @property
     def work(self) -> int:
@@ -66,7 +94,7 @@ class Relaxation:
     def is_too_hard(self) -> bool:
         """Whether the workers' routes have proved too many to search, so that every later answer is None."""
         is_too_large = not self._is_fixed and len(self._day.visits) > MOST_VISITS
-        is_too_hard_to_begin = self.failures > 0 and "pricing.has_answered" not in self._memory
+        is_too_hard_to_begin = self.failures > 0 and "pricing.answers" not in self._memory
         return is_too_large or is_too_hard_to_begin or self.failures >= _MOST_FAILURES
 
     @property
@@ -85,21 +113,39 @@ class Relaxation:
     def rents(self, rents: Floats) -> None:
         self._subproblems["rent"] = np.where(np.isfinite(self._day.workers["max_minutes"]), rents, 0.0)
 
+    def extended(self, prices: Floats, rents: Floats | float = 0.0) -> Floats:
+        """With the rows' rents. Those for the workers' hours are given by the minute, and the others are 0."""
+        return prices if self.ties is None else self.ties.extended(prices, rents)
+
     def solve(self, prices: Floats, is_rough: bool = False) -> tuple[float, Floats] | None:
-        """The bound at these prices, and how many more workers each visit needs than took it.
+        """The bound at these prices, and how many more workers each visit needs than took it; then the rows' excess.
 
         None if the run must stop first, the candidates would not fit in memory, or the routes are too hard to find.
         """
-        candidates = self._choose(prices, self._savings, rate=False, is_rough=is_rough)
+        prices, rents, tariff = self._parted(prices)
+        candidates = self._choose(prices, self._savings, tariff, is_rough=is_rough)
         if candidates is None:
             return None
         wanted = self._teams * self._is_due(prices)
         collected = wanted * prices
         subtract_taken(candidates, wanted)
         terms = np.concatenate([collected, self._subproblems["value"]])
+        if self.ties is not None:
+            taken, rows = np.flatnonzero(candidates["taken"]), self.ties.rows
+            excess = self.ties.excess(candidates[taken], self.ties.timed.starts[taken])
+            excess[np.where(excess < 0, rents <= rows["floor"], rents >= rows["ceiling"])] = 0
+            terms, wanted = np.append(terms, -rents * rows["limit"]), np.append(wanted, excess)
+            self.ties.reshare(candidates[taken], self._memory["pricing.answers"])
         pins = int(self._day.visits["pins"].sum())
         size = np.abs(terms).sum() + pins * self._day.rules.pin
         return float(terms.sum() + pins * self._pin_reward - ROUNDING * size), wanted
+
+    def _parted(self, prices: Floats) -> tuple[Floats, Floats, Tariff | None]:
+        ties, (prices, rents) = self.ties, np.split(prices, [len(self._teams)])
+        if ties is None:
+            return prices, rents, None
+        rents = rents.clip(ties.rows["floor"], ties.rows["ceiling"])
+        return prices, rents, Tariff(lambda own: ties.charge(own, rents), ties.discounts(rents), ties.slopes(rents))
 
     def floor(self, cheapest: Floats) -> float:
         """The bound at prices that are nobody's gain, which takes no search."""
@@ -116,38 +162,87 @@ class Relaxation:
 
     def regrets(self, prices: Floats, margin: float) -> Records | None:
         """The candidates whose flat cost is within a margin of the price, each with its regret."""
-        return self._choose(prices, np.full(len(prices), margin), rate=True)
+        prices, _, tariff = self._parted(prices)
+        return self._choose(prices, np.full(len(prices), margin), tariff, rate=True)
 
-    def _choose(self, prices: Floats, margins: Floats, rate: bool, is_rough: bool = False) -> Records | None:
-        if self.is_too_hard:
+    def every_candidate(self) -> Records | None:
+        """In the order in which `routes` has them. A pin earns nothing."""
+        problem = self._problem(np.zeros(len(self._teams)), np.full(len(self._teams), math.inf), False)
+        if (made := self._with_candidates(problem)) is None:
             return None
-        problem = PricingProblem(
+        candidates = made[0].candidates[: made[1]].copy()
+        candidates["flat"] += self._pin_reward * (candidates["marks"] & PINNED > 0)
+        return candidates
+
+    def routes(self, flats: Floats, slopes: Floats, windows: Floats) -> Records | None:
+        """Every candidate, marked if it is on its worker's best route at these flat costs and no prices."""
+
+        def charge(candidates: Records) -> None:
+            candidates["flat"] = flats
+
+        return self._choose(0 * self._teams, self._teams + math.inf, Tariff(charge, self._teams, slopes, windows))
+
+    def _problem(self, prices: Floats, margins: Floats, is_rough: bool) -> PricingProblem:
+        return PricingProblem(
             prices, margins, self._flat_weight, self._pin_reward, is_rough, self._candidates, self._subproblems
         )
+
+    def _with_candidates(self, problem: PricingProblem) -> tuple[PricingProblem, int] | None:
         while (count := make_candidates(self._day, self._ranking, problem)) == len(self._candidates):
             if count > _MOST_CANDIDATES or self._context.should_stop():
                 return None
             self._candidates = np.zeros(2 * count, CANDIDATE)
             problem = problem._replace(candidates=self._candidates)
-        most_work, before = self._most_work(count), self._subproblems.tobytes()
-        work = self._choose_routes(problem, 1 + count // _CANDIDATES_PER_THREAD, most_work, rate)
-        if work is None:
+        return problem, count
+
+    def _choose(
+        self, prices: Floats, margins: Floats, tariff: Tariff | None, *, rate: bool = False, is_rough: bool = False
+    ) -> Records | None:
+        if self.is_too_hard or (self.is_called_off and self.is_called_off()):
             return None
-        self._memory["pricing.work"] += min(work, most_work) + _WORK_PER_CANDIDATE * count
-        if work < most_work:
-            self._memory["pricing.has_answered"] = True
-            return self._candidates[:count]
-        self._subproblems[:] = np.frombuffer(before, SUBPROBLEM)  # How far each thread had got must not matter.
-        self._memory["pricing.failures"] = self.failures + 1
-        return None
+        timed = self.ties.timed if self.ties else None
+        reach = margins + (tariff.discounts + timed.most_gained(tariff.slopes) if timed and tariff else 0.0)
+        if (made := self._with_candidates(self._problem(prices, reach, is_rough))) is None:
+            return None
+        problem, count = made
+        candidates = self._candidates[:count]
+        flats = candidates["flat"].copy() if rate else None
+        if timed and tariff:
+            tariff.charge(candidates)
+            problem, passes = timed.prepare(
+                problem._replace(margins=margins), count, tariff.slopes, tariff.windows, rate
+            )
+        else:
+            passes = [self._context.shared(_scratches)]
+        most_work, before = self._most_work(count), self._subproblems.tobytes()
+        for scratches in passes:
+            work = self._choose_routes(problem, scratches[: 1 + count // _CANDIDATES_PER_THREAD], most_work, rate)
+            if work is None:
+                return None
+            self._memory["pricing.work"] += min(work, most_work) + _WORK_PER_CANDIDATE * count
+            if work >= most_work:
+                self._subproblems[:] = np.frombuffer(before, SUBPROBLEM)  # How far each thread had got must not matter.
+                if timed:
+                    timed.recalls[:] = NONE
+                self._memory["pricing.failures"] = self.failures + 1
+                return None
+        self._memory["pricing.answers"] = self._memory.get("pricing.answers", 0) + 1
+        if timed and rate:
+            candidates["regret"] = (timed.through() - self._subproblems["value"][candidates["worker"]]).clip(0)
+            candidates["flat"] = flats
+        return candidates
 
     def _most_work(self, candidates: int) -> float:
         allowed = min(_MOST_WORK_PER_CANDIDATE * candidates, _MOST_WORK_PER_SLOT * len(self._day.slot_visit))
+        if self.ties:
+            return _FREE_WORK_IF_TIMED + _MOST_WORK_PER_SLOT * len(self._day.slot_visit)
         return math.inf if self._is_fixed else _FREE_WORK + allowed
 
-    def _choose_routes(self, problem: PricingProblem, threads: int, most_work: float, rate: bool) -> float | None:
+    def _choose_routes(
+        self, problem: PricingProblem, scratches: list[Any], most_work: float, rate: bool
+    ) -> float | None:
         """The work that it took, infinite if that was too much; None if the run must stop."""
-        choose = choose_fixed_routes if self._is_fixed else choose_window_routes
+        choose = choose_timed_routes if self.ties else choose_fixed_routes if self._is_fixed else choose_window_routes
         cursor, works = np.zeros(1, np.int64), []
 
         def solve_some(scratch: Any) -> bool:
@@ -156,10 +251,10 @@ class Relaxation:
                 works.append(math.inf if work == TOO_HARD else work)
                 if not has_workers_left(self._day, cursor) or sum(works) >= most_work:
                     return True
-                if self._context.should_stop():
+                if (self.is_called_off or self._context.should_stop)():
                     return False
 
-        return sum(works) if all(self._context.map(solve_some, self._context.shared(_scratches)[:threads])) else None
+        return sum(works) if all(self._context.map(solve_some, scratches)) else None
 
 
 def _scratches(context: Context) -> list[Any]:
@@ -167,7 +262,7 @@ def _scratches(context: Context) -> list[Any]:
     return [new(context.shared(build_day)) for _ in range(context.threads)]
 
 
-def _choices(context: Context) -> list[tuple[Any, int]]:
+def series_choices(context: Context) -> list[tuple[Any, int]]:
     """Tables with a row of visits for each such series, and on how many days those are due."""
     instance, numbers = context.instance, np.argsort(context.shared(build_day).visits["position"])
     alike: dict[tuple[int, int], list[list[int]]] = {}

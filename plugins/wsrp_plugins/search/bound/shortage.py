@@ -49,7 +49,7 @@ def shortage_at(context: Context, memory: dict[str, Any], shares: Floats, rents:
     for parts in _FRACTIONS:
         relaxation, rounded = Relaxation(context, {}, is_free=True), np.round(np.clip(shares, 0, 1) * parts) / parts
         relaxation.rents = rents
-        answer = None if context.should_stop() else relaxation.solve(rounded)
+        answer = None if context.should_stop() else relaxation.solve(relaxation.extended(rounded, rents))
         memory["pricing.work"] += relaxation.work
         if answer is not None and answer[0] - _NOISE > best.slots:
             best = Shortage(math.ceil(answer[0] - _NOISE), rounded, rents)
@@ -64,7 +64,7 @@ def charge_the_dearest(day: Day, prices: Floats, wanted: Floats, slots: int) -> 
     """
     visits = day.slot_visit
     is_taken = np.arange(len(visits)) - day.visits["first_slot"][visits] >= wanted[visits]
-    owed = day.visits["penalty"] - prices
+    owed = day.visits["penalty"] - prices[: len(day.visits)]
     dearest = visits[np.lexsort((is_taken, -prices[visits], owed[visits]))[:slots]]
     rest = math.fsum(owed[dearest]) * (1 - ROUNDING)
     return rest, wanted - np.bincount(dearest, minlength=len(prices))

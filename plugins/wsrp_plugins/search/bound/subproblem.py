@@ -28,7 +28,7 @@ _HOURS_EFFORT, _LEAST_EFFORT = 10, 50_000
 # A scratch's `routes` have a row for the last route found, and for the best on either side of the limit.
 FOUND, _SHORT, _LONG = range(3)
 _WORK_PER_CALL = 20_000_000
-_BATCH = 4  # Claiming workers one at a time would have the threads fight over the cursor.
+BATCH = 4  # Claiming workers one at a time would have the threads fight over the cursor.
 
 
 class Router(NamedTuple):
@@ -62,10 +62,10 @@ def route_chooser(router: Router) -> Callable[[Day, PricingProblem, Any, Integer
     def choose_routes(day: Day, problem: PricingProblem, scratch: Any, cursor: Integers, rate: bool) -> int:
         work = 0
         while work < _WORK_PER_CALL:
-            first = _BATCH * claim(cursor)
+            first = BATCH * claim(cursor)
             if first >= len(day.workers):
                 break
-            for number in range(first, min(first + _BATCH, len(day.workers))):
+            for number in range(first, min(first + BATCH, len(day.workers))):
                 worker, subproblem = day.workers[number], problem.subproblems[number]
                 count = lay_out(day, problem, worker, subproblem, scratch)
                 if count == TOO_HARD or not take_best_route(day, problem, worker, subproblem, scratch, count):
@@ -79,7 +79,7 @@ def route_chooser(router: Router) -> Callable[[Day, PricingProblem, Any, Integer
 
 
 def has_workers_left(day: Day, cursor: Integers) -> bool:
-    return bool(_BATCH * cursor[0] < len(day.workers))
+    return bool(BATCH * cursor[0] < len(day.workers))
 
 
 def _route_taker(router: Router) -> Callable[[Day, PricingProblem, Any, Any, Any, int], bool]:
