@@ -5,7 +5,7 @@ that every plan's variables keep, so it holds however far out they are.
 """
 
 import math
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 
@@ -65,7 +65,7 @@ class Master:
             import highspy
 
         self._day, self._relaxation, self._pairs, self._timed = context.shared(build_day), relaxation, pairs, ties.timed
-        self._highs: Any = highspy.Highs()  # type: ignore[no-untyped-call]
+        self._highs = cast(Any, highspy).Highs()
         program = self._formulated(context, ties, unfilled)
         (self._costs, *limits), self._sides = program.variables, program.rows
         self._limits = self._first_limits = np.array(limits)
