@@ -189,7 +189,12 @@ class KernelCompiler(Compiler):  # type: ignore[misc]
         self.state.library = self.library_class(self.state.targetctx.codegen(), function.__qualname__)
         self.state.library.enable_object_caching()
         with sparingly(self.state.typingctx):
-            return super().compile_extra(function)
+            result = super().compile_extra(function)
+        if self.library_class is _KernelLibrary:
+            return result
+        # These hold the whole of a helper's translation, which Python would search for garbage until the process ends.
+        result.fndesc.typemap = result.fndesc.calltypes = None
+        return result._replace(type_annotation="", metadata=None)
 
 
 class HelperCompiler(KernelCompiler):
