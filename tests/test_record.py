@@ -357,6 +357,35 @@ def test_another_date_is_only_a_starting_point():
         replan(replace(TWO_CALLS, date=None, name="other"), monday.record)
 
 
+ROUND = day(
+    [ANN, BEN],
+    [visit("a", 480, latest=660, workers=2, whole_team=True, location=FAR), visit("b", 600), visit("c", 600)],
+    date="2026-03-09",
+)
+ROUND_PLAN = plan_of(Ann=[("a", 480), ("b", 600)], Ben=[("a", 480), ("c", 600)])
+LAPSED = DayRecord.of(ROUND, ROUND_PLAN).apply(ROUND, events.Absent("Ann"), events.Back("Ann", 570))
+
+
+@pytest.mark.parametrize(("first", "then"), [(610, 610), (610, 700), (575, 610)])
+def test_a_stop_that_has_lapsed_changes_nothing_in_a_second_review(first, then):
+    once = review(ROUND, LAPSED.apply(ROUND, now=first)).record
+    twice = review(ROUND, once.apply(ROUND, now=then)).record
+    assert (twice.started, twice.plan) == ({"b", "c"}, ROUND_PLAN)
+
+
+def test_cancelling_a_past_visit_leaves_the_later_ones_started():
+    record = review(ROUND, DayRecord.of(ROUND, ROUND_PLAN).apply(ROUND, now=610)).record
+    assert review(ROUND, record.apply(ROUND, events.Cancelled("a"))).record.started == {"b", "c"}
+    assert review(ROUND, record.apply(ROUND, events.Delayed("Ann", "a", 620))).record.started == set()
+
+
+def test_the_command_line_goes_on_from_a_stop_that_has_lapsed(wsrp, tmp_path):
+    save_instance(ROUND, tmp_path / "day.json")
+    review(ROUND, LAPSED.apply(ROUND, now=610)).save(tmp_path / "out")
+    wsrp("instance=day.json", "start=out", "now=10:10", "stop.generations=1", "hydra.run.dir=new")
+    assert load_record(tmp_path / "new", ROUND).started == {"b", "c"}
+
+
 def test_rules_stay_in_force_until_a_run_says_otherwise():
     first = replan(TWO_CALLS, BOTH_ANNS, change_cost=20, **{"weights.availability": "hard", "weights.waiting": 1})
     kept = replan(TWO_CALLS, first.record).instance.weights

@@ -39,6 +39,7 @@ class _Trail:
     has_resumed: bool = False  # From where the last replan found them.
     target: tuple[Visit, float] | None = None  # The first stop that they have not reached, and when they will.
     returns: list[float] = field(default_factory=list)  # From absences.
+    reached: float = -math.inf  # The start of their last visit that the record already has as started.
 
     def leg(self, location: Place | None) -> float:
         minutes = self.travel.journey(self.location, location).minutes
@@ -75,16 +76,28 @@ class Progress:
         for name in (name for name in teams if name in reported and starts[name] >= self._now):
             self.notes.append(f"{name!r} is made before its time, so it is taken to have started just now.")
             starts[name] = self._now - _JUST_NOW
+        crews = {name: [self._trails[one] for one in team if one in self._trails] for name, team in teams.items()}
+        for name in record.started & teams.keys():
+            for trail in crews[name]:
+                trail.reached = max(trail.reached, starts[name])
         for name in sorted(teams, key=starts.__getitem__):
-            crew = [self._trails[worker] for worker in teams[name] if worker in self._trails]
             if name in reported:
-                self._attend(visits[name], crew, starts[name], starts[name])
+                self._attend(visits[name], crews[name], starts[name], starts[name])
             else:
-                self._follow(visits[name], crew, starts[name])
+                self._follow(visits[name], crews[name], starts[name])
+
+    def _still_due(self, visit: Visit, crew: Sequence[_Trail], planned: float) -> Sequence[_Trail]:
+        """Nobody goes back to a stop that the record knew to be unmade, if they were absent then or have gone on."""
+        record, then = self._record, self._record.planned_at
+        is_awaited = any(delay.visit == visit.id for delay in record.delays.values())
+        if then is None or planned >= then or visit.id in record.started or is_awaited:
+            return crew
+        due = [one for one in crew if one.reached <= planned and not record.is_absent(one.worker.id, planned)]
+        return [] if visit.whole_team and len(due) < len(crew) else due
 
     def _follow(self, visit: Visit, planned_crew: Sequence[_Trail], planned: float) -> None:
         crew, arrivals = [], []
-        for trail in planned_crew:
+        for trail in self._still_due(visit, planned_crew, planned):
             arrival = self._arrival(trail, visit, planned)
             if not self._record.is_absent(trail.worker.id, planned if arrival == math.inf else arrival):
                 crew.append(trail)
