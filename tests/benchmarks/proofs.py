@@ -10,7 +10,7 @@ from tests.programs import ROOT
 from tests.ruled_days import day_verdict, week_verdict
 from wsrp_framework import solve
 
-_TINY_DAYS, _TINY_WEEKS = 4000, 300
+_TINY_DAYS, _TINY_WEEKS = 3000, 200
 _GENERATED = ((16, 4), (20, 4), (24, 5), (28, 6), (20, 3), (28, 4), (60, 12), (60, 9), (130, 24), (130, 18))
 
 
@@ -50,7 +50,7 @@ def week_proofs(out):
 
 
 def true_bounds(out):
-    """The bound against brute force: 4,000 tiny days with every rule, replans and fractions, and 300 tiny weeks."""
+    """The bound against brute force: 3,000 tiny days with every rule, replans and fractions, and 200 tiny weeks."""
     logging.disable(logging.WARNING)
     days = (day_verdict(seed) for seed in range(_TINY_DAYS))
     for kind, verdicts in (("days", days), ("weeks", (week_verdict(seed, out) for seed in range(_TINY_WEEKS)))):

@@ -10,7 +10,7 @@ from wsrp_framework import Context
 from wsrp_framework.compiled import CandidateLists, Records, build_day, build_ranking
 from wsrp_plugins.search.bound.pricing import Pricing
 from wsrp_plugins.search.candidates import build_lists
-from wsrp_plugins.search.cycles import Cycles
+from wsrp_plugins.search.cycles import SMALL, Cycles
 from wsrp_plugins.search.focus import Focus
 from wsrp_plugins.search.partition import Schedule
 from wsrp_plugins.search.pool import Pool
@@ -20,6 +20,7 @@ _PRICING_SHARE = 0.3  # Of the search's work, beyond which pricing waits.
 _PRICING_ITERATIONS = 900
 # Shares of the run for pricing rules. A trial is promising after so many iterations, or so much of the best cost.
 _TRIAL_SHARE, _PROMISING_SHARE, _TIGHT_SHARE, _QUICK, _PROMISING = 0.03, 0.12, 0.25, 25, 0.85
+_SMALL_SHARE = 0.5  # The search soon has the best plan of a small day, where branching may need long to show that.
 _LEAST_WORK = 400_000_000  # What a run that is not timed counts as, at the least.
 _SHORTEST_POOLED_RUN = 2.0  # Seconds. In less, annealing makes better use of the time.
 _POOL_SHARE = 0.12  # Of the time so far, the most that one recombination may take.
@@ -135,7 +136,9 @@ class Steering:
             if context.is_timed:
                 used = tally.get("time", 0.0) + (context.progress or 0.0) - spent
             share = _TRIAL_SHARE
-            if not is_week and (pricing.tree or pricing.is_tight):
+            if not is_week and pricing.tree and len(self._day.slot_visit) <= SMALL and not pricing.is_close:
+                share = _SMALL_SHARE
+            elif not is_week and (pricing.tree or pricing.is_tight):
                 share = _TIGHT_SHARE
             elif not is_week and (pricing.answers >= _QUICK or pricing.bound >= _PROMISING * context.best_cost):
                 share = _PROMISING_SHARE

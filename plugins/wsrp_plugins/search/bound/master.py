@@ -103,6 +103,10 @@ class Master:
         program.require(count, 0, 0, (None, made, 1), (visit, taken, -1))
         program.require(count, teams, math.inf, (None, made, 1), (None, spare, teams), (None, short, sizes))
         program.require(count, -math.inf, teams, (None, made, 1), (None, spare, teams))
+        own = np.flatnonzero(sizes[visit] > 1)  # Without any one of a whole team, the rest of it is still there.
+        at, rest = visit[own], teams[visit[own]] - 1
+        others = (None, made[at], 1), (None, taken[own], -1)
+        program.require(len(own), rest, math.inf, *others, (None, short[at], rest), (None, spare[at], rest))
         program.require(1, 0, 0, (0, missing, -1), (0, short, sizes))
         for numbers, due in context.shared(series_choices):
             left = numbers.shape[1] - due

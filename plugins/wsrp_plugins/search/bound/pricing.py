@@ -21,7 +21,7 @@ _WORTH_ANOTHER_ROUND, _WORTH_ANOTHER_WINDOW = 2e-3, 2e-4  # Of the ordinary cost
 _SHORT, _RUNAWAY, _AMPLE = 2, 6, 40
 _PLAIN_SCALE = 10.0  # For a day with no choice of workers to go by.
 _USEFUL = 0.75  # Of the best plan's cost.
-_TIGHT = 0.07  # Of the bound.
+_TIGHT = 0.07
 _SLIDE_EVERY = 4 * WINDOW
 
 
@@ -76,8 +76,13 @@ class Pricing:
         return int(self._memory.get("pricing.answers", 0))
 
     @property
+    def is_close(self) -> bool:
+        """Whether the best plan is near the bound, even as a share of its ordinary costs."""
+        return self._context.best_cost - self.bound <= _TIGHT * self._stake
+
+    @property
     def is_tight(self) -> bool:
-        """Whether the best plan is close to the bound, or would be with its slots filled."""
+        """Whether it is near as a share of all its costs, or would be with its slots filled."""
         if self._left[0] != (best := self._context.best_cost):
             self._left = best, float(self._unfilled() @ self._day.visits["penalty"])
         gap, penalties = best - self.bound, self._left[1]

@@ -17,7 +17,7 @@ from wsrp_plugins.search.bound.master import Answer, Master
 from wsrp_plugins.search.bound.relaxation import Relaxation
 from wsrp_plugins.search.bound.ties import Ties
 
-MOST_PAIRS = 400  # Of a visit and a worker who may make it.
+MOST_PAIRS = 500  # Of a visit and a worker who may make it.
 _MOST_BRANCHES = 5000
 _PASSES = 10
 _STEADINESS = 0.6  # Routes are sought at duals that are this much the best so far, which swing far less.
