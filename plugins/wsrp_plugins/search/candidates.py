@@ -24,6 +24,8 @@ from wsrp_framework.compiled import (
 _MOST_CANDIDATES = 30
 _RATED = record_type("flat regret", "visit worker")
 _SOLO_CANDIDATES = 12
+_TIME_IN_WAGES = 0.5
+_FAR = 1e4  # Minutes, in place of a missing route.
 _CHUNK = 256
 _WIDE_RUINS = 0.5  # The share of forced moves that take out more than the clashes,
 _WIDEST = 0.5  # and the most of both routes that those take.
@@ -67,12 +69,16 @@ def cheapest_flat(context: Context) -> Records:
 
 
 def cheapest_alone(context: Context) -> Records:
-    """Or the workers for whom a visit would be cheapest as their only one, journeys included."""
+    """Or the workers for whom a visit would be cheapest as their only one, journeys included.
+
+    Their time counts too, or those who walk for nothing would head the list of every visit, however far off.
+    """
     day, ranking = context.shared(build_day), context.shared(build_ranking)
+    time_price = _TIME_IN_WAGES * day.rules.cost * float(np.mean(day.workers["hourly_rate"])) / 60
     candidates = np.zeros((len(day.visits), _SOLO_CANDIDATES), _RATED)
     candidates["regret"] = np.inf
     context.map(
-        lambda first: _cost_alone(day, ranking, first, candidates[first : first + _CHUNK]),
+        lambda first: _cost_alone(day, ranking, first, time_price, candidates[first : first + _CHUNK]),
         range(0, len(candidates), _CHUNK),
     )
     candidates["regret"] -= np.minimum(candidates["regret"][:, :1], day.rules.unassigned)
@@ -80,7 +86,7 @@ def cheapest_alone(context: Context) -> Records:
 
 
 @kernel
-def _cost_alone(day: Day, ranking: Ranking, first: int, candidates: Records) -> None:
+def _cost_alone(day: Day, ranking: Ranking, first: int, time_price: float, candidates: Records) -> None:
     for row in range(len(candidates)):
         number, kept = first + row, candidates[row]
         location, count = day.visits[number].place, ranking.counts[number]
@@ -89,9 +95,11 @@ def _cost_alone(day: Day, ranking: Ranking, first: int, candidates: Records) -> 
             if choice.flat >= kept[-1].regret:
                 break
             worker = day.workers[choice.worker]
-            cost = choice.flat + day.rules.cost * (
-                journey(day, worker.mode, worker.home, location)[1] + journey(day, worker.mode, location, worker.end)[1]
+            there, back = (
+                journey(day, worker.mode, worker.home, location),
+                journey(day, worker.mode, location, worker.end),
             )
+            cost = choice.flat + day.rules.cost * (there[1] + back[1]) + time_price * min(there[0] + back[0], _FAR)
             cost += 1e-9 * ((rank - number) % count)  # Workers who are alike are spread over the visits.
             position = len(kept)
             while position and kept[position - 1].regret > cost:
