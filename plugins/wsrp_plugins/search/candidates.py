@@ -73,16 +73,23 @@ def cheapest_alone(context: Context) -> Records:
 
     Their time counts too, or those who walk for nothing would head the list of every visit, however far off.
     """
-    day, ranking = context.shared(build_day), context.shared(build_ranking)
+    day = context.shared(build_day)
     time_price = _TIME_IN_WAGES * day.rules.cost * float(np.mean(day.workers["hourly_rate"])) / 60
-    candidates = np.zeros((len(day.visits), _SOLO_CANDIDATES), _RATED)
+    candidates = ranked_alone(context, _SOLO_CANDIDATES, time_price)
+    candidates["regret"] -= np.minimum(candidates["regret"][:, :1], day.rules.unassigned)
+    return candidates.ravel()
+
+
+def ranked_alone(context: Context, count: int, time_price: float) -> Records:
+    """[visit, rank], with that cost as the `regret`. It is infinite where there is nobody left."""
+    day, ranking = context.shared(build_day), context.shared(build_ranking)
+    candidates = np.zeros((len(day.visits), count), _RATED)
     candidates["regret"] = np.inf
     context.map(
         lambda first: _cost_alone(day, ranking, first, time_price, candidates[first : first + _CHUNK]),
         range(0, len(candidates), _CHUNK),
     )
-    candidates["regret"] -= np.minimum(candidates["regret"][:, :1], day.rules.unassigned)
-    return candidates.ravel()
+    return candidates
 
 
 @kernel

@@ -87,15 +87,26 @@ class Cycles:
         left = self._generations_left()
         # Rather one long cycle than a full one and a stub.
         state["length"], state["last"] = length, left < min(stretch * length, 1.7 * longest)
-        state["span"] = left if state["last"] else length
+        state["span"], state["interlude"] = left if state["last"] else length, 0
         state["count"], state["position"], state["is_full"] = state["count"] + 1, 0.0, length == longest
         state["restarts"] = restarts or self.is_opening or (state["is_full"] and not state["last"])
+
+    def begin_interlude(self, longest: float, share: float) -> None:
+        """One of up to so many generations, and this share of what is left. The others grow as if it had not been."""
+        state = self._state
+        state.update(position=0.0, restarts=False, interlude=longest, reserve=(1 - share) * (1 - state["progress"]))
+
+    @property
+    def is_interlude(self) -> bool:
+        """Whether this cycle, or the one that has just ended, is such."""
+        return bool(self._state.get("interlude"))
 
     def next_slice(self) -> tuple[float, float]:
         """The part of the cycle, from 0 to 1, that this generation must cover."""
         state, start = self._state, self._state["position"]
         fitted = (1 - start) / max(self._generations_left() - 0.5, 1)
-        step = fitted if state["last"] else max(1 / state["length"], fitted)
+        step = max(1 / state["interlude"], fitted) if self.is_interlude else max(1 / state["length"], fitted)
+        step = fitted if state["last"] and not self.is_interlude else step
         state["position"] = 1.0 if start + step > 1 - 1e-9 else start + step
         state["has_tried"] = self.has_tried or (self.is_over and not self.is_brief)
         return start, state["position"]

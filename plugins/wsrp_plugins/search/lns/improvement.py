@@ -35,6 +35,7 @@ from wsrp_plugins.search.lns.survey import (
 )
 from wsrp_plugins.search.lns.walking import Ground, TimetableWalk
 from wsrp_plugins.search.lns.weeks import pacing
+from wsrp_plugins.search.packing.packer import Packer
 from wsrp_plugins.search.partition import Schedule
 from wsrp_plugins.search.walkers import Course
 
@@ -47,6 +48,11 @@ _WORK_TO_COOL = 300  # Per slot. A cycle with less starts cooler, since it could
 
 # A cycle that only reheats the last one's plan keeps little of it, so those before the final one are short.
 _STRETCH, _STRETCH_IF_REHEATED = 3.0, 20.0
+
+_PACKING_AFTER = 3  # Cycles, which fill the slots that are easy to fill.
+_PACKING_SHARE, _SHORT = 0.5, 0.015  # Of the run, if at least this share of the slots is unassigned.
+_PACKING_MOVES, _PACKING_MOVES_IF_FEW = 200_000, 100  # For each slot at most; and for each pair of slots.
+_MOVES_PER_INSERTION = 16  # These take about as long.
 
 _TRUSTED_BOUND = 0.9  # Of the plan's ordinary costs. Prices that account for less would only mislead.
 _PRICED_SCALE = 4  # Of a generation's insertions, which are that much quicker with candidate lists.
@@ -101,9 +107,12 @@ class GeneralSearch(Driver[_Options]):
 
     def __init__(self, context: Context) -> None:
         super().__init__(context)
-        self.state.update({"is_priced": False, "swing": 0.0, "regions": 1, "novelty": 0.0} | self.state)
+        self.state.update(
+            {"is_priced": False, "is_packed": False, "swing": 0.0, "regions": 1, "novelty": 0.0} | self.state
+        )
         self._decoder, self._is_small = context.shared(Decoder), len(self.day.slot_visit) <= SMALL
         self._reach, self._difference = unpriced_reach(context), typical_difference(context)
+        self._packer = Packer(context, self.profile.key + "packing.", self._difference)
         context.shared(adjacent_visits)  # Before any thread asks.
 
     @property
@@ -122,9 +131,15 @@ class GeneralSearch(Driver[_Options]):
         is_priced = self.steering.bound >= _TRUSTED_BOUND * ordinary and context.instance.week is None
         is_priced &= not (self._is_small and cycles.count % _PRICED_IF_SMALL != 1)
         restarts = is_priced or self._is_small  # Without prices, a large day takes too long to rebuild from nothing.
+        unfilled = self._unfilled_share([best.workers]) if self._packer.is_possible and not restarts else 0.0
+        if cycles.is_interlude:
+            packed = Schedule(*self._decoder.schedule(*self._decoder.genes(*self.elites[0])))
+            best = min(best, packed, key=self._penalties)
+        elif unfilled and cycles.count == _PACKING_AFTER:
+            return self._begin_packing(best, walkers, work, unfilled, rng)
         full = _FULL_CYCLES_FROM if context.instance.week is None else pacing.FULL_CYCLES_FROM
         longest = max(1, self.options.longest * min(1, slots / full) * slots / work)
-        stretch = _STRETCH if restarts else _STRETCH_IF_REHEATED
+        stretch = _STRETCH if restarts or (unfilled and cycles.count < _PACKING_AFTER) else _STRETCH_IF_REHEATED
         cycles.begin(_GROWTH, longest, restarts, stretch, self.steering.plan_pooling())
         heat = self.steering.cycle_heat if is_priced else 0.0
         if self._is_small and not is_priced:
@@ -141,6 +156,26 @@ class GeneralSearch(Driver[_Options]):
         self.state.update(novelty=novelty + typical_novelty(context, best))
         self.place(best, regions if regions > 1 else walkers)
 
+    def _begin_packing(
+        self, best: Schedule, walkers: int, work: int, unfilled: float, rng: np.random.Generator
+    ) -> None:
+        slots, regions = len(best.workers), worthwhile_regions(self.context, best.workers, walkers, rng)
+        moves = min(_PACKING_MOVES, _PACKING_MOVES_IF_FEW * slots) * slots
+        share = _PACKING_SHARE * min(1.0, unfilled / _SHORT)
+        self.cycles.begin_interlude(max(1.0, moves / (_MOVES_PER_INSERTION * work * regions)), share)
+        self.state.update(is_priced=False, is_packed=True, regions=regions)
+        self._packer.begin(best)
+        self.place(best, 1)
+
+    def _pack(self, course: Course, rng: np.random.Generator) -> None:
+        regions = cut(self.context, self._packer.draft.workers, self.state["regions"], rng)
+        moves = _MOVES_PER_INSERTION * sum(stage.work for stage in course.stages)
+        plan = self._packer.advance(course.part, moves, regions.visits, regions.workers, rng)
+        self.walkers[0].keep_best(-course.part[1], plan)  # Only the decoder can say what it costs.
+
+    def _penalties(self, plan: Schedule) -> float:
+        return float(self.day.visits["penalty"][self.day.slot_visit] @ (plan.workers == NOBODY))
+
     def cooling(self, work: int) -> Cooling:
         hot, cold, is_priced = self.options.hot, self.options.cold, self.state["is_priced"]
         cycles, is_week = self.cycles, self.context.instance.week is not None
@@ -151,7 +186,7 @@ class GeneralSearch(Driver[_Options]):
             # A small day draws its heat.
             may_be_late = self.day.rules.soft_windows and not (self._decoder.can_hold or self._is_small)
             unit = self._unit * (_HOTTER_IF_LATE if may_be_late else 1)
-            length = cycles.span * self.state["regions"] / pacing.SLOWER_TO_COOL if is_week else cycles.generations
+            length = cycles.span * self.state["regions"] / (pacing.SLOWER_TO_COOL if is_week else 1)
             share = min(1, length * work / len(self.day.slot_visit) / _WORK_TO_COOL)
             top, bottom = (hot * unit + pacing.HOT * novelty) * share, cold * unit
         warm, bottom = bottom + pacing.WARM * novelty, max(bottom, pacing.COLD * novelty)
@@ -160,6 +195,9 @@ class GeneralSearch(Driver[_Options]):
         return pacing.lenient(cooling) if has_weekly_terms(self.context) and self.cycles.count > 1 else cooling
 
     def walk(self, course: Course, rng: np.random.Generator) -> list[TimetableWalk]:
+        if self.cycles.is_interlude:
+            self._pack(course, rng)
+            return []
         state, walkers, options = self.state, self.walkers, self.options
         self.heuristics.weigh(Phase(state["is_priced"], False, options), self._samples)
         reach = self._reach | {"routes": options.strings, "length": options.string_length}
@@ -168,7 +206,7 @@ class GeneralSearch(Driver[_Options]):
         if has_weekly_terms(self.context):
             reach["patience"] = max(reach["patience"], pacing.LEAST_PATIENCE * state["novelty"])
         reach |= _PRICED_REACH if state["is_priced"] else {}
-        greedily, unfilled = state.pop("greedily", False), self._unfilled_share()
+        greedily, unfilled = state.pop("greedily", False), self._unfilled_share([one.workers for one in walkers])
         dice = [new_dice(rng) for _ in walkers]
         orders = [self._greedy_order(rng) if greedily else np.zeros(0, np.int64) for _ in walkers]
         regions = cut(self.context, walkers[0].workers, len(walkers), rng) if state["regions"] > 1 else None
@@ -185,7 +223,9 @@ class GeneralSearch(Driver[_Options]):
                 # The plan is so large that its cost hardly wavers, so a generation's end is as good as its best moment.
                 walker = walker._replace(workers=walker.workers.copy(), starts=walker.starts.copy())
                 walker = walker._replace(best_cost=np.full(1, -np.inf))
-            ground = Ground(table, dice[number], is_ours, reach, state["is_priced"], unfilled, orders[number])
+            ground = Ground(
+                table, dice[number], is_ours, reach, state["is_priced"], state["is_packed"], unfilled, orders[number]
+            )
             return TimetableWalk(self.context, walker, self.heuristics.for_walker(walker.memory), course, ground)
 
         numbers = range(len(walkers)) if regions is None else np.setdiff1d(regions.visits, [NO_REGION]).tolist()
@@ -216,12 +256,12 @@ class GeneralSearch(Driver[_Options]):
         table, dice = self._decoder.timetable(self._decoder.eligible), new_dice(np.random.default_rng(0))
         return self.day, table, new_move(self.context, self.steering.lists, dice, np.zeros(1), np.ones(1))
 
-    def _unfilled_share(self) -> float:
+    def _unfilled_share(self, plans: list[Integers]) -> float:
         """Of the slots that are not optional, and that enough workers are eligible for."""
-        visits, plans = self.day.visits, np.array([walker.workers for walker in self.walkers])
+        visits = self.day.visits
         is_wanted = (visits["is_optional"] == 0) & (self.context.shared(build_ranking).counts >= visits["team"])
         spare = self.context.shared(spare_slots) / len(self.day.slot_visit)
-        return max(0.0, float(np.mean((plans == NOBODY) & is_wanted[self.day.slot_visit])) - spare - 1e-12)
+        return max(0.0, float(np.mean((np.array(plans) == NOBODY) & is_wanted[self.day.slot_visit])) - spare - 1e-12)
 
     def _flags(self, visits: Integers, workers: Integers) -> Integers:
         """What a walk may use. The decoder puts the past in, and moving it is wasted, unless there is nothing else."""

@@ -29,6 +29,7 @@ class Ground(NamedTuple):
     is_ours: Integers  # A flag for each slot, and then for each worker.
     reach: dict[str, float]  # Fields of the move's state.
     is_priced: bool
+    is_packed: bool
     unfilled: float  # The share of slots that should be filled and are not.
     fills: Integers  # The slots to try first, greedily.
 
@@ -82,8 +83,8 @@ class TimetableWalk(Walk):
             return _PRICED_RESCUE if self._ground.is_priced else _PRICED_RESCUE._replace(share=RESCUE_SHARE / 2)
         share = _RESCUE_PER_SLOT * self._ground.unfilled
         rescue = _MOST_RESCUE._replace(stamina=_MOST_RESCUE.stamina * stage.impatience)
-        # A week would be slow to forget what the heat did to it.
-        if stage.progress >= _RESCUE_ENDS or share == 0 or has_weekly_terms(self.context):
+        is_fragile = self._ground.is_packed or has_weekly_terms(self.context)  # It would not recover from the heat.
+        if stage.progress >= _RESCUE_ENDS or share == 0 or is_fragile:
             return rescue._replace(share=min(max(share, RESCUE_SHARE / 4), RESCUE_SHARE), heat=0.0)
         warmth = min(1.0, (_RESCUE_ENDS - stage.progress) / (_RESCUE_ENDS - _RESCUE_COOLS))
         return rescue._replace(share=min(share, rescue.share), heat=rescue.heat * warmth)

@@ -1,0 +1,1 @@
+"""Filling a day that is short of staff, by annealing routes that may run late."""
