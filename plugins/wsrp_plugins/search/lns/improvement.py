@@ -28,6 +28,7 @@ from wsrp_plugins.search.lns.survey import (
     choosing_share,
     fallback_difference,
     has_weekly_terms,
+    looseness,
     spare_slots,
     typical_difference,
     typical_novelty,
@@ -35,7 +36,7 @@ from wsrp_plugins.search.lns.survey import (
 )
 from wsrp_plugins.search.lns.walking import Ground, TimetableWalk
 from wsrp_plugins.search.lns.weeks import pacing
-from wsrp_plugins.search.packing.packer import Packer
+from wsrp_plugins.search.packing.packer import PACKING_AFTER, Packer
 from wsrp_plugins.search.partition import Schedule
 from wsrp_plugins.search.walkers import Course
 
@@ -48,11 +49,6 @@ _WORK_TO_COOL = 300  # Per slot. A cycle with less starts cooler, since it could
 
 # A cycle that only reheats the last one's plan keeps little of it, so those before the final one are short.
 _STRETCH, _STRETCH_IF_REHEATED = 3.0, 20.0
-
-_PACKING_AFTER = 3  # Cycles, which fill the slots that are easy to fill.
-_PACKING_SHARE, _SHORT = 0.5, 0.015  # Of the run, if at least this share of the slots is unassigned.
-_PACKING_MOVES, _PACKING_MOVES_IF_FEW = 200_000, 100  # For each slot at most; and for each pair of slots.
-_MOVES_PER_INSERTION = 16  # These take about as long.
 
 _TRUSTED_BOUND = 0.9  # Of the plan's ordinary costs. Prices that account for less would only mislead.
 _PRICED_SCALE = 4  # Of a generation's insertions, which are that much quicker with candidate lists.
@@ -108,11 +104,12 @@ class GeneralSearch(Driver[_Options]):
     def __init__(self, context: Context) -> None:
         super().__init__(context)
         self.state.update(
-            {"is_priced": False, "is_packed": False, "swing": 0.0, "regions": 1, "novelty": 0.0} | self.state
+            {"is_priced": False, "is_packed": False, "swing": 0.0, "regions": 1, "novelty": 0.0, "looseness": 1.0}
+            | self.state
         )
         self._decoder, self._is_small = context.shared(Decoder), len(self.day.slot_visit) <= SMALL
         self._reach, self._difference = unpriced_reach(context), typical_difference(context)
-        self._packer = Packer(context, self.profile.key + "packing.", self._difference)
+        self._packer = Packer(context, self.profile.key + "packing.", self.cycles, self._difference)
         context.shared(adjacent_visits)  # Before any thread asks.
 
     @property
@@ -133,13 +130,15 @@ class GeneralSearch(Driver[_Options]):
         restarts = is_priced or self._is_small  # Without prices, a large day takes too long to rebuild from nothing.
         unfilled = self._unfilled_share([best.workers]) if self._packer.is_possible and not restarts else 0.0
         if cycles.is_interlude:
-            packed = Schedule(*self._decoder.schedule(*self._decoder.genes(*self.elites[0])))
-            best = min(best, packed, key=self._penalties)
-        elif unfilled and cycles.count == _PACKING_AFTER:
-            return self._begin_packing(best, walkers, work, unfilled, rng)
+            best = self._packer.fuller(best, self.elites[0])
+        elif unfilled and cycles.count == PACKING_AFTER:
+            regions = worthwhile_regions(context, best.workers, walkers, rng)
+            self.state.update(is_priced=False, is_packed=True, regions=regions)
+            self._packer.begin(best, unfilled, work * regions)
+            return self.place(best, 1)
         full = _FULL_CYCLES_FROM if context.instance.week is None else pacing.FULL_CYCLES_FROM
         longest = max(1, self.options.longest * min(1, slots / full) * slots / work)
-        stretch = _STRETCH if restarts or (unfilled and cycles.count < _PACKING_AFTER) else _STRETCH_IF_REHEATED
+        stretch = _STRETCH if restarts or (unfilled and cycles.count < PACKING_AFTER) else _STRETCH_IF_REHEATED
         cycles.begin(_GROWTH, longest, restarts, stretch, self.steering.plan_pooling())
         heat = self.steering.cycle_heat if is_priced else 0.0
         if self._is_small and not is_priced:
@@ -153,28 +152,8 @@ class GeneralSearch(Driver[_Options]):
         regions = worthwhile_regions(context, best.workers, walkers, rng) if is_shared else 1
         self.state.update(is_priced=bool(is_priced), heat=heat, regions=regions, greedily=not is_priced)
         novelty = pacing.NEW_DAY * choosing_share(context) * self._difference
-        self.state.update(novelty=novelty + typical_novelty(context, best))
+        self.state.update(novelty=novelty + typical_novelty(context, best), looseness=looseness(context, best))
         self.place(best, regions if regions > 1 else walkers)
-
-    def _begin_packing(
-        self, best: Schedule, walkers: int, work: int, unfilled: float, rng: np.random.Generator
-    ) -> None:
-        slots, regions = len(best.workers), worthwhile_regions(self.context, best.workers, walkers, rng)
-        moves = min(_PACKING_MOVES, _PACKING_MOVES_IF_FEW * slots) * slots
-        share = _PACKING_SHARE * min(1.0, unfilled / _SHORT)
-        self.cycles.begin_interlude(max(1.0, moves / (_MOVES_PER_INSERTION * work * regions)), share)
-        self.state.update(is_priced=False, is_packed=True, regions=regions)
-        self._packer.begin(best)
-        self.place(best, 1)
-
-    def _pack(self, course: Course, rng: np.random.Generator) -> None:
-        regions = cut(self.context, self._packer.draft.workers, self.state["regions"], rng)
-        moves = _MOVES_PER_INSERTION * sum(stage.work for stage in course.stages)
-        plan = self._packer.advance(course.part, moves, regions.visits, regions.workers, rng)
-        self.walkers[0].keep_best(-course.part[1], plan)  # Only the decoder can say what it costs.
-
-    def _penalties(self, plan: Schedule) -> float:
-        return float(self.day.visits["penalty"][self.day.slot_visit] @ (plan.workers == NOBODY))
 
     def cooling(self, work: int) -> Cooling:
         hot, cold, is_priced = self.options.hot, self.options.cold, self.state["is_priced"]
@@ -185,7 +164,7 @@ class GeneralSearch(Driver[_Options]):
         else:
             # A small day draws its heat.
             may_be_late = self.day.rules.soft_windows and not (self._decoder.can_hold or self._is_small)
-            unit = self._unit * (_HOTTER_IF_LATE if may_be_late else 1)
+            unit = self._unit * (_HOTTER_IF_LATE if may_be_late else self.state["looseness"])
             length = cycles.span * self.state["regions"] / (pacing.SLOWER_TO_COOL if is_week else 1)
             share = min(1, length * work / len(self.day.slot_visit) / _WORK_TO_COOL)
             top, bottom = (hot * unit + pacing.HOT * novelty) * share, cold * unit
@@ -196,7 +175,8 @@ class GeneralSearch(Driver[_Options]):
 
     def walk(self, course: Course, rng: np.random.Generator) -> list[TimetableWalk]:
         if self.cycles.is_interlude:
-            self._pack(course, rng)
+            plan = self._packer.advance(course, self.state["regions"], rng)
+            self.walkers[0].keep_best(-course.part[1], plan)  # Only the decoder can say what it costs.
             return []
         state, walkers, options = self.state, self.walkers, self.options
         self.heuristics.weigh(Phase(state["is_priced"], False, options), self._samples)

@@ -8,6 +8,7 @@ from wsrp_framework import Context
 from wsrp_framework.compiled import (
     EVERYONE,
     NEARBY,
+    NOBODY,
     OWN_TRAVEL,
     Day,
     Decoder,
@@ -32,6 +33,7 @@ from wsrp_plugins.search.partition import Schedule
 _WHOLE_SCAN, _WHOLE_SCAN_IF_SOFT = 150, 1000
 _LONG_ROUTE = 3  # Slots for each worker, idle ones included.
 _NEIGHBOURS, _NEIGHBOURS_BESIDE_A_LIST = 40, 8
+_LOOSE, _LOOSEST = 10, 3.3  # Stops of its route inside a visit's window; and the factor's limit.
 _NEARBY_ADDRESSES, _NOVEL_WORKERS = 12, 8
 
 
@@ -63,6 +65,19 @@ def typical_difference(context: Context) -> float:
     differences = np.zeros(len(day.visits))
     _differences(day, context.shared(build_ranking), context.shared(nearest_visits), differences)
     return float(np.median(differences))
+
+
+def looseness(context: Context, plan: Schedule) -> float:
+    """A factor on a day's temperatures. Routes whose stops could come in any order settle their layout while hotter."""
+    day, is_filled = context.shared(build_day), plan.workers != NOBODY
+    if context.instance.week is not None or not is_filled.any():
+        return 1.0
+    visits, starts = day.visits[day.slot_visit[is_filled]], plan.starts[day.slot_visit[is_filled]]
+    offsets = plan.workers[is_filled] * (1 + np.ptp(starts))  # They keep the routes apart on one line.
+    opens, closes = (offsets + visits[name].clip(starts.min(), starts.max()) for name in ("earliest", "latest"))
+    line = np.sort(offsets + starts)
+    inside = np.searchsorted(line, closes, "right") - np.searchsorted(line, opens)
+    return float(np.clip(inside.mean() / _LOOSE, 1, _LOOSEST))
 
 
 def choosing_share(context: Context) -> float:

@@ -38,7 +38,7 @@ _DROP, _SHIFT = 0.03, 0.15  # Shares of a filled slot's moves.
 _LIKELY = 0.2  # The share of exchanges that are with a worker who lives near, and not one who passes near.
 _ROUNDS = 0.3  # And of those that take all the stops for some hours before, or after.
 _RISE, _FALL = 1.03, 0.99  # Of a route's weight at each tick, with warp and without.
-_QUOTE = 1e300  # A limit under which anything is priced, and nothing done.
+_QUOTE = 1e100  # A limit under which anything is priced, and nothing done.
 
 
 @kernel
@@ -235,7 +235,7 @@ def _exchange(day: Day, sketch: Sketch, dice: Dice, slot: int, other: int, allow
     both, length = sketch.strings[0, : end - first + stop - place], end - first
     for row in range(len(both)):
         both[row] = ours[first + row].slot if row < length else theirs[place + row - length].slot
-    # Warp is the likeliest obstacle, and flat costs seldom save as much as a visit's minutes of it.
+    # Warp is the likeliest obstacle, so flat costs come last. They seldom save as much as a few minutes of it.
     hope = allowed + warp_cost(sketch, sketch.routes[worker], sketch.routes[worker].warp)
     rise = splice(day, sketch, other, place, stop - place, both[:length], hope)
     if rise < hope + sketch.routes[worker].money:

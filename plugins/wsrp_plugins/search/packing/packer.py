@@ -6,15 +6,33 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from wsrp_framework import Context
-from wsrp_framework.compiled import NOBODY, TOLERANCE, Floats, Integers, Records, build_day, nearest_visits, new_dice
+from wsrp_framework.compiled import (
+    NOBODY,
+    TOLERANCE,
+    Decoder,
+    Floats,
+    Integers,
+    Records,
+    build_day,
+    nearest_visits,
+    new_dice,
+)
 from wsrp_plugins.search.candidates import ranked_alone
+from wsrp_plugins.search.cycles import Cycles
+from wsrp_plugins.search.lns.regions import cut
 from wsrp_plugins.search.packing.annealing import anneal
 from wsrp_plugins.search.packing.routes import REST, ROUTE, SHIFT, STATE, STOP, WINDOW, Sketch
 from wsrp_plugins.search.partition import Schedule
+from wsrp_plugins.search.walkers import Course
 
+PACKING_AFTER = 3  # Cycles, which fill the slots that are easy to fill.
+_SHARE, _SHORT = 0.5, 0.015  # Of the run, if at least this share of the slots is unassigned.
+_MOVES, _MOVES_IF_FEW = 200_000, 100  # For each slot at most; and for each pair of slots.
+_MOVES_PER_INSERTION = 16  # These take about as long.
 _LEAST_STAKES = 100  # An unassigned slot must cost so many typical choices, or ordinary moves weigh it well enough.
 _HEAT_IN_CHOICES, _STAKE_IN_HEAT, _COOLING = 16, 33, 2 / 3
 _FIRST_WARP, _HARDENING = 1 / 6, 60  # The warp that one temperature buys, in durations; and how much dearer it gets.
+_TIME_PRICE = 1e-3  # Of a minute's journey, in penalties, when choosing the likely workers.
 _TICKS, _LIKELY, _NEAREST, _MOST_SHIFTS = 800, 60, 50, 16
 
 
@@ -31,28 +49,33 @@ class Draft(NamedTuple):
 class Packer:
     """Its draft lives in `context.memory`, so that a checkpoint keeps it."""
 
-    def __init__(self, context: Context, key: str, difference: float) -> None:
-        self._context, self._key, self._day = context, key, context.shared(build_day)
+    def __init__(self, context: Context, key: str, cycles: Cycles, difference: float) -> None:
+        self._context, self._key, self._cycles, self._day = context, key, cycles, context.shared(build_day)
         self._heat = min(_HEAT_IN_CHOICES * difference, self._day.rules.unassigned / 2 / _STAKE_IN_HEAT)
         self.is_possible = self._day.rules.unassigned > _LEAST_STAKES * difference > 0 and _can_be_sketched(context)
 
-    def begin(self, plan: Schedule) -> None:
-        day, starts = self._day, plan.starts.copy()
+    def begin(self, plan: Schedule, unfilled: float, work: int) -> None:
+        """`unfilled` is the share of slots to be filled, and `work` the insertions that a generation has time for."""
+        day, starts, slots = self._day, plan.starts.copy(), len(plan.workers)
+        generations = min(_MOVES, _MOVES_IF_FEW * slots) * slots / (_MOVES_PER_INSERTION * work)
+        self._cycles.begin_interlude(max(1.0, generations), _SHARE * min(1.0, unfilled / _SHORT))
         is_made = np.minimum.reduceat(plan.workers, day.visits["first_slot"]) != NOBODY
         starts[~is_made] = (day.visits["earliest"] + (day.visits["latest"] - day.visits["earliest"]) // 2)[~is_made]
         workers = np.where(is_made[day.slot_visit], plan.workers, NOBODY).astype(np.int32)
         draft = Draft(workers, starts[day.slot_visit], starts, starts.copy(), np.ones(len(day.workers)))
         self._context.memory.update({self._key + name: value for name, value in draft._asdict().items()})
 
-    @property
-    def draft(self) -> Draft:
-        return Draft(*(self._context.memory[self._key + name] for name in Draft._fields))
+    def fuller(self, best: Schedule, packed: Schedule) -> Schedule:
+        """Its other costs do not count against the packed plan, since they are soon mended."""
+        decoder, penalties = self._context.shared(Decoder), self._day.visits["penalty"][self._day.slot_visit]
+        decoded = Schedule(*decoder.schedule(*decoder.genes(*packed)))
+        return min(best, decoded, key=lambda plan: penalties @ (plan.workers == NOBODY))
 
-    def advance(
-        self, part: tuple[float, float], moves: int, visits: Integers, workers: Integers, rng: np.random.Generator
-    ) -> Schedule:
-        """So many moves in each region, given as that of each visit and worker. The plan leaves out late visits."""
-        day, draft = self._day, self.draft
+    def advance(self, course: Course, count: int, rng: np.random.Generator) -> Schedule:
+        """A generation, in so many regions. The plan leaves out the visits that are late."""
+        day, draft = self._day, Draft(*(self._context.memory[self._key + name] for name in Draft._fields))
+        part, moves = course.part, _MOVES_PER_INSERTION * sum(stage.work for stage in course.stages)
+        workers, visits, _ = cut(self._context, draft.workers, count, rng)
         done = np.linspace(*part, max(1, round(_TICKS * (part[1] - part[0]))) + 1)[1:]
         temperatures = self._heat * _COOLING**done
         prices = self._heat / (_FIRST_WARP * day.visits["duration"].mean()) * _HARDENING ** (done**3)
@@ -143,7 +166,7 @@ def _shifts(context: Context) -> tuple[Records, Records]:
 
 def _neighbours(context: Context) -> tuple[Integers, Integers]:
     """A visit with few eligible workers repeats them."""
-    likely = ranked_alone(context, _LIKELY, context.shared(build_day).rules.unassigned / 1000)
+    likely = ranked_alone(context, _LIKELY, _TIME_PRICE * context.shared(build_day).rules.unassigned)
     counts = np.isfinite(likely["regret"]).sum(axis=1, keepdims=True).clip(1)
     workers = np.take_along_axis(likely["worker"], np.arange(_LIKELY) % counts, axis=1)
     return context.shared(nearest_visits)[:, :_NEAREST].copy(), workers

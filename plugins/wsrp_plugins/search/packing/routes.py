@@ -33,6 +33,7 @@ WINDOW = record_type("low high duration", "place is_ours has_who")
 SHIFT = record_type("low high", "visit")
 # The `price` is that of a minute's warp, and the `stake` that of an unassigned slot, as a share of its penalty.
 STATE = record_type("price stake duration", "late shifts")
+_NO_ROUTE = 1440.0  # Minutes of warp.
 
 
 @by_reference
@@ -90,14 +91,16 @@ def splice(day: Day, sketch: Sketch, worker: int, first: int, lost: int, string:
             span += 1
         hours = day.spans[unsigned(span)]
         ready, due = max(window.low, hours.opens), min(window.high, hours.closes - window.duration)
-        start = max(free + travel, ready)
+        arrival = free + min(travel, _NO_ROUTE)
+        start = max(arrival, ready)
         if rest < route.end_rest:  # A break is taken when it delays nothing, or else as late as can be.
             pause = sketch.rests[unsigned(rest)]
-            rested = max(free + travel, pause.earliest) + pause.duration
+            rested = max(arrival, pause.earliest) + pause.duration
             if rested <= start or start + window.duration > pause.latest:
                 start, rest = max(start, rested), rest + 1
-        warp, money = warp + max(start - due, 0.0), money + day.rules.cost * fare
-        if warp > most or warp == math.inf:
+        warp += max(start - due, _NO_ROUTE * (travel == math.inf))
+        money += day.rules.cost * fare
+        if warp > most:
             return math.inf
         location, free = wide(window.place), min(start, due) + window.duration
         if is_done:
@@ -107,9 +110,8 @@ def splice(day: Day, sketch: Sketch, worker: int, first: int, lost: int, string:
             return price * (warp - stop.warp + over) + money - stop.money  # type: ignore[no-any-return]
     if route.count + growth:
         travel, fare = journey(day, staff.mode, location, staff.end)
-        if travel == math.inf:
-            return math.inf
-        back, money = free + travel, money + day.rules.cost * fare
+        back, money = free + min(travel, _NO_ROUTE), money + day.rules.cost * fare
+        warp += _NO_ROUTE * (travel == math.inf)
         if rest < route.end_rest:
             pause = sketch.rests[unsigned(rest)]
             warp += max(max(back, pause.earliest) + pause.duration - staff.latest_return, 0.0)
