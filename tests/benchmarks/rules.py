@@ -56,21 +56,16 @@ def agency(out):
 
 
 def large_rules(out):
-    """Generated days of set F's size with every rule, as whole processes: three seeds of 30 s, and one of 300 s."""
-    for visits, workers in ((1500, 250), (1726, 1011)):  # As busy as an agency's staff, and as many as F07's.
+    """Generated days of 1,500 visits with every rule, as whole processes of 30 s."""
+    for workers in (350, 250):  # Enough, and too few.
         folder = out / f"large-rules-{workers}"
-        save_instance(agency_day(visits=visits, workers=workers), folder / "day.json")
-        short, [long] = (
-            [_run(folder, seconds, seed) for seed in seeds] for seconds, seeds in ((30, SEEDS), (300, [1]))
-        )
-        cost = median(objective for objective, _ in short)
+        save_instance(agency_day(workers=workers), folder / "day.json")
+        runs = [_run(folder, 30, seed) for seed in SEEDS]
         yield {
-            "visits": visits,
             "workers": workers,
-            "30 s": f"{cost:.0f}",
-            "300 s": f"{long[0]:.0f}",
-            "gap": _gap(above(cost, long[0])),
-            "MB": round(max(megabytes for _, megabytes in (*short, long))),
+            "costs": " ".join(f"{result['objective']:.0f}" for result, _ in runs),
+            "unassigned": " ".join(f"{result['terms']['unassigned']:g}" for result, _ in runs),
+            "MB": round(max(megabytes for _, megabytes in runs)),
         }
 
 
@@ -78,7 +73,7 @@ def _run(folder, seconds, seed):
     run = folder / f"{seconds}-{seed}"
     limits = f"stop.seconds={seconds}", f"seed={seed}", f"threads={THREADS}"
     _, megabytes = process(f"instance={folder}/day.json", *limits, f"hydra.run.dir={run}")
-    return json.loads((run / "result.json").read_text())["objective"], megabytes
+    return json.loads((run / "result.json").read_text()), megabytes
 
 
 @needs_data

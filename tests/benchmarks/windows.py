@@ -160,12 +160,14 @@ def tiny_days(out):
 
 @needs_data
 def vrptw(out):
-    """Gehring and Homberger's instances for 60 s, with capacity as a third-party term, beside PyVRP."""
+    """Gehring and Homberger's instances for 10 s and 60 s, one seed, with capacity as a term, beside PyVRP."""
     import vrplib
 
     plugins = [ROOT / "plugins" / "example_vrptw" / "wsrp_vrptw.py"]
     for path in sorted(data("vrptw").glob("*.vrp")):
         best, day = vrplib.read_solution(path.with_suffix(".sol"))["cost"], load_instance(path, plugins=plugins)
-        cost = median(solve(day, seconds=60, seed=seed, threads=THREADS).objective for seed in SEEDS)
-        theirs = peers.pyvrp_on_file(path, 60)
-        yield {"instance": path.stem, "ours": percent(above(cost, best)), "PyVRP": percent(above(theirs, best))}
+        row = {"instance": path.stem}
+        for seconds in (10, 60):
+            row[f"ours, {seconds} s"] = percent(above(solve(day, seconds=seconds, threads=THREADS).objective, best))
+            row[f"PyVRP, {seconds} s"] = percent(above(peers.pyvrp_on_file(path, seconds), best))
+        yield row

@@ -112,6 +112,7 @@ class Packer:
         stops = np.zeros((len(routes), 2 * routes["count"].max() + 4), STOP)
         positions = np.arange(len(slots)) - np.searchsorted(staff, staff)
         stops["slot"][staff, positions], stops["visit"][staff, positions] = slots, day.slot_visit[slots]
+        routes["is_ours"] &= day.workers["first_span"] < day.workers["end_span"]
         windows, state = np.zeros(len(visits), WINDOW), np.zeros(4, STATE)
         windows["low"], windows["high"], windows["is_ours"] = draft.low, draft.high, visits
         windows["duration"], windows["place"] = day.visits["duration"], day.visits["place"]
