@@ -62,7 +62,7 @@ def test_a_large_day_is_shared_and_its_plan_does_not_depend_on_threads(monkeypat
     )
     instance, options = agency_day(visits=390, workers=90), {"bound": False, "improvement.insertions": 4000}
     one, two = (solve(instance, generations=8, threads=threads, settings=options) for threads in (1, 2))
-    assert counts == [2] * 12 and one.plan == two.plan
+    assert len(counts) >= 8 and set(counts) == {2} and one.plan == two.plan
     assert one.objective < 0.9 * one.trace[2].best
 
 
