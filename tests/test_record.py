@@ -386,6 +386,15 @@ def test_the_command_line_goes_on_from_a_stop_that_has_lapsed(wsrp, tmp_path):
     assert load_record(tmp_path / "new", ROUND).started == {"b", "c"}
 
 
+def test_a_pin_keeps_its_time_when_the_visit_goes_to_another_worker():
+    instance = changed(TWO_CALLS, "a", latest=540, preferred_start=480)
+    instance = replace(instance, weights=instance.weights.updated({"deviation": 1}))
+    record = DayRecord.of(instance, plan_of(Ann=[("a", 510), ("b", 840)]))
+    for told, start in (([], 480), ([events.Pinned("a")], 510)):
+        moved = record.apply(instance, *told, events.Moved("a", ["Ben"]))
+        assert replan(instance, moved).plan.teams()["a"] == {"Ben": start}
+
+
 def test_rules_stay_in_force_until_a_run_says_otherwise():
     first = replan(TWO_CALLS, BOTH_ANNS, change_cost=20, **{"weights.availability": "hard", "weights.waiting": 1})
     kept = replan(TWO_CALLS, first.record).instance.weights

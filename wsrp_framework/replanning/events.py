@@ -172,7 +172,7 @@ class Moved(Event):
             start = min(planned.values(), default=max(day.visit_by_id[name].earliest, record.now or 0.0))
         if team and record.now is not None and start < record.now:
             raise InputError(f"{name} cannot be moved to {clock_of(day)(start)}, which is past; say how it was made")
-        is_timed = self.start is not None or record.moved.get(name, False)
+        is_timed = self.start is not None or record.moved.get(name, bool(record.pinned(name)))  # As a pin is.
         held = [worker for worker in team if is_timed or worker not in planned or worker in record.pinned(name)]
         record = record.staffed(name, team, start, held)
         return replace(record, moved={**record.moved, name: is_timed}) if held else record
