@@ -299,7 +299,12 @@ class Instance:
 
     def __getstate__(self) -> dict[str, Any]:
         # Measures are closures, which cannot be pickled. They are built again when next needed.
-        return {name: value for name, value in vars(self).items() if name != "built_terms"}
+        return {name: value for name, value in vars(self).items() if name not in ("built_terms", "plain_days")}
+
+    @cached_property
+    def plain_days(self) -> dict[int, "Instance"]:
+        """Where `day_of` keeps a week's days, since a replan asks for each a dozen times."""
+        return {}
 
     @cached_property
     def term_names(self) -> tuple[str, ...]:

@@ -195,9 +195,10 @@ def with_kept_terms(instance: Instance, notes: list[str]) -> Instance:
     """A hard term that the past has broken can never be 0 again, so it gets a price instead."""
     if not set(instance.weights.hard) & set(instance.term_names):
         return instance
-    plans = (past_plan(instance), Plan())
-    past, idle = ({broken.rule for broken in score(instance, plan).violations} for plan in plans)
-    return priced(instance, past - idle, notes)
+    past = {broken.rule for broken in score(instance, past_plan(instance)).violations}
+    if past.isdisjoint(instance.weights.hard):
+        return instance
+    return priced(instance, past - {broken.rule for broken in score(instance, Plan()).violations}, notes)
 
 
 def priced(instance: Instance, rules: Collection[str], notes: list[str]) -> Instance:

@@ -154,6 +154,10 @@ def record_to_json(record: AnyRecord) -> dict[str, Any]:
 
 def _plain(value: Any) -> Any:
     """Whatever is empty is left out."""
+    if isinstance(value, float):
+        return int(value) if value.is_integer() else value
+    if value is None or isinstance(value, str | int):
+        return value
     if isinstance(value, Plan):
         return plan_to_json(value)
     if isinstance(value, dt.datetime):
@@ -167,4 +171,4 @@ def _plain(value: Any) -> Any:
         return {name: _plain(item) for name, item in value.items()}
     if isinstance(value, tuple | frozenset):
         return list(map(_plain, value if isinstance(value, tuple) else sorted(value)))
-    return int(value) if isinstance(value, float) and value.is_integer() else value
+    return value

@@ -6,16 +6,27 @@ from dataclasses import replace
 from typing import Any
 
 from wsrp_framework.model.instance import Cancellation, Instance, Link, Visit, Worker
-from wsrp_framework.model.plan import Plan, Route
+from wsrp_framework.model.plan import Plan, Route, Stop
 from wsrp_framework.model.week import BY_THE_WEEK, Person, Series, Week, on_day, parted
 
 
 def day_of(week: Instance, number: int, without: Collection[str] = ()) -> Instance:
     """One day, less these visits and the terms that span days. Whoever has no shift is there, with no hours."""
+    if number not in week.plain_days:
+        week.plain_days[number] = _whole_day(week, number)
+    day = week.plain_days[number]
+    gone = {_plain(name) for name in without if parted(name)[1] == number}
+    if not gone:
+        return day
+    links = tuple(link for link in day.links if gone.isdisjoint((link.first, link.second)))
+    return replace(day, visits=tuple(visit for visit in day.visits if visit.id not in gone), links=links)
+
+
+def _whole_day(week: Instance, number: int) -> Instance:
     shifts = {worker.person: worker for worker in week.workers if worker.day == number}
     anyone = {worker.person: worker for worker in reversed(week.workers)}
     workers = (shifts.get(person) or _off(anyone[person]) for person in week.people)
-    visits = [visit for visit in week.visits if visit.day == number and visit.id not in without]
+    visits = [visit for visit in week.visits if visit.day == number]
     made = {visit.id for visit in visits}
     links = (_link(link, _plain) for link in week.links if link.first in made and link.second in made)
     cancelled = (one for one in week.cancelled if parted(one.id)[1] == number)
@@ -100,7 +111,7 @@ def _plain(name: str) -> str:
 
 
 def _route(route: Route, renamed: Callable[[str], str]) -> Route:
-    return Route(renamed(route.worker), tuple(replace(stop, visit=renamed(stop.visit)) for stop in route.stops))
+    return Route(renamed(route.worker), tuple(Stop(renamed(one.visit), one.start, one.pinned) for one in route.stops))
 
 
 def _link(link: Link, renamed: Callable[[str], str]) -> Link:
