@@ -8,6 +8,8 @@ import pytest
 
 from tests.plugins.board.days import who
 from wsrp_framework import InputError, WsrpError
+from wsrp_plugins.planner.board.desk import reasons
+from wsrp_plugins.planner.board.views import plan_data
 
 
 def test_a_sick_call_is_replanned_as_a_proposal_that_keeps_hand_moves(day):
@@ -29,6 +31,20 @@ def test_a_proposal_says_which_hand_move_cannot_stay(day):
     day.move("pills", "Ann", "Cy", despite=True)
     proposal = day.propose()
     assert (proposal["differences"][0]["wasHeld"], "Cy lacks the skill meds" in proposal["notes"][0]) == (True, True)
+
+
+def test_a_pin_is_not_said_to_be_lost_when_only_the_partner_changes(day):
+    day.move("hoist", "Ann", "Cy")
+    day.tell("sick", worker="Ben", now="09:30")
+    assert {one["visit"]: one["wasHeld"] for one in day.propose()["differences"]}["hoist"] is False
+
+
+def test_a_large_plan_gives_its_reasons_afterwards(day, monkeypatch):
+    whole = day.move("lunch", "Ben", None)["plan"]
+    monkeypatch.setattr("wsrp_plugins.planner.board.state._LARGE", 3)
+    brief = day.tell("pinned", visit="pills")["plan"]
+    assert (whole["awaitsReasons"], brief["awaitsReasons"], "details" in brief["problems"][0]) == (False, True, False)
+    assert reasons(day.board)["problems"] == whole["problems"] != brief["problems"]
 
 
 def test_what_lapsed_during_an_absence_is_missed_and_what_followed_stays_made(day):
@@ -115,7 +131,7 @@ def test_next_week_has_the_usual_carers_and_what_was_meant_to_last(week):
 def test_no_run_of_steps_breaks_the_board_or_belies_a_check(request, name, seed, opened):
     desk, dice, minute = request.getfixturevalue(name), Random(seed), 400
     kinds = ["sick", "back", "late", "made", "missed", "cancelled", "reinstated", "pinned", "unpinned", "shift"]
-    for _ in range(50):
+    for step in range(50):
         state, minute = desk.board.state, minute + dice.randrange(14 if name == "day" else 300)
         visit = dice.choice(state.day.visits)
         team, worker = list(map(state.plain, state.teams.get(visit.id, [""]))), dice.choice(state.day.people)
@@ -137,5 +153,8 @@ def test_no_run_of_steps_breaks_the_board_or_belies_a_check(request, name, seed,
                 desk.tell(dice.choice(kinds), worker=worker, until=time, hours=hours, **fields)
         if visit.id in desk.board.state.result.instance.visit_by_id:
             json.dumps(desk.ask("visit", visit=state.plain(visit.id), day=visit.day), allow_nan=False)
+        if step % 5 == 0:  # A step reviews its record only once, where that comes to the same.
+            state = desk.board.state
+            assert plan_data(state)["days"] == plan_data(desk.board.setup.state(state.day, state.record))["days"]
     days = desk.view["plan"]["days"]
     assert len(desk.board.history.steps) > 10 and opened().view["plan"]["days"] == days

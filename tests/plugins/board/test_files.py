@@ -129,6 +129,16 @@ def test_payroll_has_what_is_worked(day, tmp_path):
     ]
 
 
+def test_payroll_has_no_break_from_after_the_last_visit(opened, tmp_path):
+    rest = {"breaks": [{"duration": 30, "earliest": 660, "latest": 680}]}
+    desk = opened(stored(tmp_path, DAY | {"workers": [one | rest for one in DAY["workers"]]}, PLAN))
+    write_payroll(desk.board.state, tmp_path / "pay.csv")
+    assert [row["break_hours"] for row in csv.DictReader((tmp_path / "pay.csv").read_text().splitlines())] == [
+        "0",
+        "0.5",
+    ]
+
+
 def test_the_command_line_and_the_board_go_on_from_each_other(day, wsrp):
     day.ask("publish")
     day.move("lunch", "Ben", "Cy")
@@ -148,6 +158,16 @@ def test_the_command_line_and_the_board_go_on_from_each_other(day, wsrp):
     rows = roster.read_text("utf-8").splitlines()
     roster.write_text("\n".join(row.replace("Cy,", "Ann,") if ODD in row else row for row in rows), "utf-8")
     assert (day.view["undo"], day.teams["lunch"]) == ("Edits to roster.csv taken over", {"Ann": 720})
+
+
+def test_a_roster_that_is_saved_during_a_step_is_not_lost(day):
+    day.ask("publish")
+    roster, board = day.folder / "roster.csv", day.board
+    with board.changing(board.history.version), pytest.raises(StaleError):
+        rows = roster.read_text("utf-8").splitlines()
+        roster.write_text("\n".join(row.replace("Ben,", "Ann,") if ODD in row else row for row in rows), "utf-8")
+        board.take("A slow step", board.state)
+    assert day.teams["lunch"] == {"Ann": 720}
 
 
 def test_another_days_run_is_kept_until_its_file_is_opened(day, wsrp, tmp_path):

@@ -170,6 +170,7 @@ def test_from_a_sick_call_to_new_sheets(show, served):
         page.click(target)
     page.wait_for_selector(".difference", timeout=600_000)  # It may have to compile.
     assert (page.locator(".difference").count(), page.locator(".former").count() > 1) == (2, True)
+    assert page.locator("#panel .card").count() == served.get("view")["plan"]["problemCount"]
     for target in (key("accept"), "#publish", "dialog .primary"):
         page.click(target)
     report = page.get_attribute(".documents a", "href")

@@ -11,7 +11,7 @@ from pathlib import Path
 from wsrp_framework import InputError, Instance, WeekRecord, WsrpError, load_record, review, save_instance, save_plan
 from wsrp_framework.toolkit import claimed, user_path
 from wsrp_plugins.planner.board.amendments import amended, carried_on, fits
-from wsrp_plugins.planner.board.folder import DAY, PLAN, RECORD, ROSTERS, Folder, key_of, record_bytes
+from wsrp_plugins.planner.board.folder import DAY, PLAN, RECORD, ROSTERS, Folder, key_of
 from wsrp_plugins.planner.board.history import Amendment, History, Source, Step
 from wsrp_plugins.planner.board.planning import Planning
 from wsrp_plugins.planner.board.sources import Opening, Sources
@@ -104,14 +104,21 @@ class Board:
     def take(self, label: str, state: State, amendments: Sequence[Amendment] | None = None) -> None:
         last = self.history.step
         kept = last.amendments if amendments is None else tuple(amendments)
-        self._commit(self.history.after(Step(label, last.source, self.folder.keep_record(state.record), kept)), state)
+        self._step(self.history.after(Step(label, last.source, self.folder.keep_record(state.record), kept)), state)
 
     def go(self, steps: int) -> None:
         """Back or forward."""
         if not 0 < (done := self.history.done + steps) <= len(self.history.steps):
             raise InputError(f"There is nothing to {'undo' if steps < 0 else 'redo'}.")
         history = replace(self.history, done=done)
-        self._commit(history, self._state_of(history))
+        self._step(history, self._state_of(history))
+
+    def _step(self, history: History, state: State) -> None:
+        """A large plan's step takes a while, in which somebody may have saved the roster."""
+        _ = state.overviews
+        if self._take_over():
+            raise StaleError(_STALE)
+        self._commit(history, state)
 
     def day_with(self, amendments: Sequence[Amendment]) -> Instance:
         return amended(self._source_day(self.source), amendments)
@@ -262,7 +269,7 @@ class Board:
         if is_copied:
             plan = replace(state.record.plan, is_week=state.day.week is not None)
             copies[PLAN] = self.folder.content(".json", lambda path: save_plan(plan, path))
-            copies[RECORD] = record_bytes(state.record)
+            copies[RECORD] = self.folder.record_bytes(state.record)
         if self.shown[1]:
             self._recent.append(((self.history.step, self.history.handed), self.shown[1]))
         self.shown = self.folder.commit(replace(history, version=history.version + 1), copies), state

@@ -63,6 +63,13 @@ def live(board: Board) -> Item | None:
     return views.plan_data(state, ()) if state else None
 
 
+def reasons(board: Board) -> Item:
+    """The problems of what is shown, explained. It takes no lock, so that no drag waits for it."""
+    (history, state), planning = board.shown, board.planning
+    state = (planning and planning.proposal) or state
+    return {"version": history.version, **views.problem_data(state.explained_problems if state else ())}
+
+
 def answer(board: Board, name: str, fields: Fields) -> Item:
     """A step is answered with the new view."""
     if name in _QUESTIONS:

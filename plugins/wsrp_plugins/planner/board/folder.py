@@ -49,10 +49,6 @@ def key_of(content: bytes) -> str:
     return hashlib.sha256(content).hexdigest()[:20]
 
 
-def record_bytes(record: AnyRecord) -> bytes:
-    return json.dumps(record_to_json(record), ensure_ascii=False, allow_nan=False).encode()
-
-
 def write_bytes(path: Path, content: bytes) -> None:
     with atomic_path(path) as scratch:
         scratch.write_bytes(content)
@@ -61,6 +57,7 @@ def write_bytes(path: Path, content: bytes) -> None:
 class Folder:
     def __init__(self, root: Path) -> None:
         self.root, self.own = root, root / OWN
+        self._encoded: tuple[AnyRecord, bytes] | None = None
         if self.own.is_dir() and any(self.own.iterdir()) and not (self._has_history or (self.own / "scratch").is_dir()):
             raise InputError(f"{self.own}: is not a board's, and the board needs that name; choose another --folder")
         make_folder(self.own)
@@ -140,7 +137,13 @@ class Folder:
         return self.own / "kept" / f"{key}{ending}"
 
     def keep_record(self, record: AnyRecord) -> str:
-        return self.keep(record_bytes(record), ".json.gz")
+        return self.keep(self.record_bytes(record), ".json.gz")
+
+    def record_bytes(self, record: AnyRecord) -> bytes:
+        """A step needs them twice: to keep, and to copy."""
+        if self._encoded is None or self._encoded[0] is not record:
+            self._encoded = record, json.dumps(record_to_json(record), ensure_ascii=False, allow_nan=False).encode()
+        return self._encoded[1]
 
     def record(self, key: str) -> AnyRecord:
         with naming(path := self.kept(key, ".json.gz")):

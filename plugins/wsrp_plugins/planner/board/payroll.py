@@ -67,7 +67,8 @@ def _figures(day: Overview, work: Round) -> list[float]:
     started = sum(call.visit.duration for call in work.calls if day.result.instance.is_past(call.visit))
     travel = [sum(journey.minutes for journey in part) for part in (between, home)]
     km = [sum(journey.km for journey in part) for part in (between, home)]
-    rests = sum(rest.end - rest.start for rest in work.rests if not _is_away(day, work, rest.start, rest.end))
+    taken = (rest for rest in work.rests if work.calls[0].start < rest.start < work.calls[-1].start)
+    rests = sum(rest.end - rest.start for rest in taken if not _is_away(day, work, rest.start, rest.end))
     gaps = zip(pairwise(work.calls), work.waits[1:], strict=True)
     waits = sum(wait for (before, call), wait in gaps if not _is_away(day, work, before.end, call.start))
     minutes = [work.care, started, *travel, waits, rests]

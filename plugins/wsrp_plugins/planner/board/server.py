@@ -59,6 +59,7 @@ def application(board: Board, token: str, port: int) -> ASGIApp:
         Route("/api/view", lambda request: _answered(board, desk.view(board))),
         Route("/api/pulse", lambda request: JSONResponse(desk.pulse(board))),
         Route("/api/live", lambda request: JSONResponse(desk.live(board))),
+        Route("/api/reasons", lambda request: JSONResponse(desk.reasons(board))),
         Route("/api/{name}", asked, methods=["POST"]),
         Route("/payroll.{ending}", payroll),
         Route("/published/{name:path}", published),

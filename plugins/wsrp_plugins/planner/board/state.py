@@ -18,6 +18,7 @@ AnyRecord = DayRecord | WeekRecord
 _RULES = ("weights", "term", "late_limit")
 KEYS = (*_RULES, "variant", "seed", "threads", "stop", "bound")
 _EXPLAINED = 40  # Unfilled visits. The rest give their reasons when they are chosen.
+_LARGE = 500  # Visits. With more, no step waits for those reasons, and the page asks for them afterwards.
 
 
 @dataclass(frozen=True)
@@ -33,7 +34,7 @@ class Setup:
         result = review(day, record, settings=rules, plugins=self.plugins)
         if strays := _strays(result):
             result = review(day, record := _without(record, strays), settings=rules, plugins=self.plugins)
-        return State(day, record, result)
+        return State(day, record, result, is_brief=len(day.visits) > _LARGE)
 
     def settled(self, day: Instance, record: AnyRecord) -> "State":
         """With the past, and where everyone now is, written into the record, so that no later move rewrites them."""
@@ -48,8 +49,15 @@ class Setup:
             return _without_lapsed(replace(own, delays=delays))  # Only a replan allows for a delay.
 
         record = changed(state.result.record, settled_day)
-        old, new = ([(one.plan, one.started, one.missed) for one in days] for days in (told, days_of(record)))
-        return replace(state, record=record) if old == new else self.state(day, record)
+        if any(old.plan != new.plan for old, new in zip(told, days_of(record), strict=True)):
+            return self.state(day, record)
+        # A second review would differ only in this: what the record knows to be missed is no news.
+        missed = {state.id_of(name, number) for number, own in enumerate(days_of(record)) for name in own.missed}
+        found = state.result.changes
+        news = found and tuple(
+            one for one in found if one.workers_before or one.workers_after or one.visit not in missed
+        )
+        return replace(state, record=record, result=replace(state.result, changes=news))
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,6 +87,10 @@ class State:
     @property
     def problems(self) -> Sequence[Placed]:
         return self.week.problems if self.week else [(day, one) for day in self.overviews for one in day.problems]
+
+    @cached_property
+    def explained_problems(self) -> Sequence[Placed]:
+        return replace(self, is_brief=False).problems
 
     @property
     def _explained(self) -> int:
@@ -148,7 +160,7 @@ def with_sheets(record: AnyRecord, handed: AnyRecord) -> AnyRecord:
 
 
 def _without_lapsed(day: DayRecord) -> DayRecord:
-    """A stop that passed while its carer was absent, or that they have gone on from, was not made by them."""
+    """A stop that passed while its carer was absent, or that they have gone on from, is unfilled, and is not paid."""
     for worker, stops in day.plan.stops().items() if day.now is not None else ():
         last = max((stop.start for stop in stops if stop.visit in day.started), default=-math.inf)
         for stop in (stop for stop in stops if stop.visit not in day.started and stop.start < (day.now or 0.0)):

@@ -6,11 +6,11 @@ from typing import Any
 from zoneinfo import ZoneInfo
 
 from wsrp_framework import Change, Visit, Worker
-from wsrp_framework.toolkit import Assumption, changes, parted
+from wsrp_framework.toolkit import TOLERANCE, Assumption, changes, parted
 from wsrp_plugins.planner.board.planning import Planning
 from wsrp_plugins.planner.board.state import State, days_of
 from wsrp_plugins.planner.report.notices import summary
-from wsrp_plugins.planner.report.overview import Overview, clients_of
+from wsrp_plugins.planner.report.overview import Overview, Placed, clients_of
 from wsrp_plugins.planner.report.page import totals
 from wsrp_plugins.planner.report.page_data import Item, page_data, pruned
 from wsrp_plugins.planner.report.problems import Problem, verdict
@@ -33,8 +33,8 @@ def plan_data(state: State, differences: Sequence[Change] | None = None) -> Item
         "isWeek": state.week is not None,
         "isPlanned": bool(state.teams),
         "verdict": verdict([one for _, one in problems]) if state.teams else ("none", "Not planned yet"),
-        "problems": [_problem(day, one) for day, one in problems[:_MOST_PROBLEMS]],
-        "problemCount": len(problems),
+        **problem_data(problems),
+        "awaitsReasons": state.is_brief and any(one.slots for _, one in problems),
         "totals": totals_of(state),
         "notes": [note for note in notes if not isinstance(note, Assumption)],
         "assumptions": [note for note in notes if isinstance(note, Assumption)],
@@ -45,6 +45,10 @@ def plan_data(state: State, differences: Sequence[Change] | None = None) -> Item
         "metric": stated.travel.metric,
         "hasDate": stated.date is not None,
     }
+
+
+def problem_data(problems: Sequence[Placed]) -> Item:
+    return {"problems": [_problem(day, one) for day, one in problems[:_MOST_PROBLEMS]], "problemCount": len(problems)}
 
 
 def totals_of(state: State) -> Item:
@@ -167,7 +171,7 @@ def proposal_data(planning: Planning) -> Item:
     found = changes(proposal.result.instance, base.result.plan, proposal.result.plan, proposal.result.given)
     found = tuple(one for one in found if one.workers_before or one.workers_after)  # Not what was missed already.
     known = set(base.result.instance.notes)
-    held = {stop.visit for route in base.result.plan.routes for stop in route.stops if stop.pinned}
+    held = set(_lost_pins(base, proposal))
 
     def difference(change: Change) -> Item:
         day = (parted(change.visit)[1] or 0) if base.day.week else 0
@@ -197,3 +201,13 @@ def proposal_data(planning: Planning) -> Item:
             "proof": None if result.is_bound_loose else result.proof,
         }
     }
+
+
+def _lost_pins(base: State, proposal: State) -> Iterator[str]:
+    """A change of carer pins only that carer: the partner and the time are still free."""
+    moved = base.record.moved
+    for route in base.result.plan.routes:
+        for stop in (stop for stop in route.stops if stop.pinned):
+            start = proposal.teams.get(stop.visit, {}).get(route.worker)
+            if start is None or (moved.get(stop.visit, True) and abs(start - stop.start) > TOLERANCE):
+                yield stop.visit

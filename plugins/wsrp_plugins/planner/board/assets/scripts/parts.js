@@ -1,6 +1,6 @@
 // What the panel's pages are made of.
 import { amount, button, html, icon, joined, nameOf, tag } from "./shared.js";
-import { board, choose, isLocked } from "./store.js";
+import { board, choose, isLocked, onDay, visitOf, withClients } from "./store.js";
 
 export const section = (title, count, ...children) =>
   html("section", {}, html("h3", {}, title, count > 0 && html("span", { class: "count" }, amount(count))), ...children);
@@ -27,4 +27,18 @@ export function visitRow(visit, day, { from, lead, withDay = board.week, isOfOne
       : html("span", {}, html("b", {}, nameOf(visit)), html("small", {}, joined([team.length && `${from ? "with " : ""}${team.join(", ")}`, visit.address], " · "))),
     visit.isCancelled ? tag("Cancelled", "warn") : visit.unfilled ? tag("Unfilled", "bad") : visit.isPast && tag("Started"),
   ], visit.isCancelled ? null : chooser(visit, day, from), { class: "item" });
+}
+
+export function problemCard({ day, visit: id, worker, subject, tone, kind, details = [], slots }) {
+  const visit = id && visitOf({ visit: id, day });
+  const open = visit ? chooser(visit, day, slots ? null : worker) : () => choose(worker ? { worker } : subject ? { client: subject } : null, day ?? board.tab);
+  const isGripped = slots && day === board.tab && !isLocked();
+  const when = joined([day !== undefined && day !== board.tab && onDay(day), visit && (visit.team.length ? visit.when : visit.window || visit.when)], ", ");
+  const card = button([
+    html("span", { class: "top" }, icon(isGripped ? "grip" : tone), html("b", {}, visit ? nameOf(visit) : (worker ?? subject ?? "The plan")), html("time", {}, when)),
+    html("span", { class: "kind" }, slots > 1 ? `${kind}, ${slots} places` : kind),
+    ...details.slice(0, 3).map((line) => html("small", {}, withClients(line))),
+    slots && !details.length && html("small", {}, "Choose it to see what stops each carer."),
+  ], open, { class: joined(["card", tone, isGripped && "grip"]) });
+  return Object.assign(card, { grip: { visit } });
 }

@@ -1,10 +1,10 @@
 // Starting a search, watching it, and the proposal that it ends in.
 import { ask } from "./dialogs.js";
-import { folded, section } from "./parts.js";
+import { folded, problemCard, section } from "./parts.js";
 import { amount, button, byId, counted, html, icon, joined, plot, refill, signed, tag } from "./shared.js";
 import { act, attempt, board, choose, onDay, reload, request, showPlan, visitOf } from "./store.js";
 
-const MOST_DIFFERENCES = 150;
+const [MOST_DIFFERENCES, MOST_PROBLEMS] = [150, 5];
 const REST = 5; // After fetching the best plan so far, the page leaves the search alone for this many times as long.
 const progress = html("div", { class: "progress" });
 let [own, lastDrawn, nextDrawing] = [null, 0, 0];
@@ -56,7 +56,7 @@ function drawProgress() {
 
 export function searchPage() {
   const { planning } = board.view;
-  const { proposal, totals } = board.plan;
+  const { proposal, totals, problems, problemCount } = board.plan;
   const end = (name, label, kind = "") => button(label, () => attempt(act(name, { id: planning.id })), { class: kind, "data-key": name });
   const buttons = (...all) => html("div", { class: "decide" }, all);
   const title = (text, about) => html("div", { class: "title" }, html("div", {}, html("h2", {}, text), about && html("p", {}, about)));
@@ -71,6 +71,8 @@ export function searchPage() {
     title("Proposal", joined([differences.length ? `${counted(differences.length, "visit")} would change` : "No visit would change", proof], " · ")),
     html("table", { class: "compared" }, html("tr", {}, html("td"), ["Now", "Proposed", "Change"].map((text) => html("th", { scope: "col" }, text))),
       row("Uncovered", "uncovered"), row("Broken rules", "broken"), row("Km", "km"), row("Pay and travel", "cost")),
+    problemCount > 0 && section("Would need attention", problemCount, problems.slice(0, MOST_PROBLEMS).map(problemCard),
+      problemCount > MOST_PROBLEMS && html("p", { class: "why" }, `and ${amount(problemCount - MOST_PROBLEMS)} more`)),
     notes.length && Object.assign(folded("Notes", notes), { open: true }),
     differences.length && section("Differences", differences.length, differences.slice(0, MOST_DIFFERENCES).map(differenceRow), rest > 0 && html("p", { class: "why" }, `and ${amount(rest)} more`)),
     buttons(end("discard", "Discard"), end("accept", "Accept", "primary")),

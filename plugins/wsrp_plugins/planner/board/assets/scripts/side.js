@@ -23,6 +23,7 @@ onChange((what) => {
   const team = board.chosen?.visit && visitOf(board.chosen).team.map((round) => round.worker);
   if (what === "plan" && team && !team.includes(board.chosen.from)) board.chosen.from = visitOf(board.chosen).unfilled ? undefined : team.at(-1);
   const [key, title, make] = page(board);
+  if (what === "reasons" && (!["tray", "search"].includes(key) || panel.querySelector(".lifted"))) return;
   if (key === "search" && shown === key && panel.querySelector(".progress") && board.view.planning.isRunning) return; // It keeps itself up to date.
   const [hadFocus, { scrollTop }, focused] = [panel.contains(document.activeElement), panel, document.activeElement.dataset.key];
   if (!hadFocus) opener = focused ?? opener;

@@ -54,7 +54,7 @@ function showGrid(name) {
 
 onChange((what) => {
   const { plan, week, tab, chosen } = board;
-  if (!plan || what === "clock") return;
+  if (!plan || what === "clock" || what === "reasons") return;
   if (what === "plan") {
     drawing.abort();
     [grids, drawing] = [{}, new AbortController()];

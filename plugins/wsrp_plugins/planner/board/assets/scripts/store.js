@@ -27,7 +27,8 @@ let clients = new Map();
 export const withClients = (text) => text.replace(/[\p{L}\p{N}_-]+/gu, (word) => (clients.has(word) ? `${clients.get(word)} (${word})` : word));
 const isCode = (id) => /\p{L}/u.test(id) && /\d/.test(id);
 
-// `what` is "plan", "stage" or "choice", each of which takes in those after it; or "clock", for the banners alone.
+// `what` is "plan", "stage" or "choice", each of which takes in those after it; "clock", for the banners alone;
+// or "reasons", for the list of problems.
 export function redraw(what) {
   const key = document.activeElement?.dataset.key;
   for (const paint of painters) paint(what);
@@ -57,6 +58,17 @@ export function showPlan(plan) {
 export function show(view) {
   Object.assign(board, { view, trouble: null });
   showPlan(view.plan);
+  if (view.plan?.awaitsReasons) setTimeout(() => explain(view).catch(() => {}), PAUSE);
+}
+
+// A large plan comes without the reasons for its unfilled visits, which are slow to find.
+const PAUSE = 400; // Milliseconds, for the page to be drawn, or for another step to follow.
+async function explain(view) {
+  if (view !== board.view || board.pending) return;
+  const { version, ...problems } = await request("reasons");
+  if (view !== board.view || version !== view.version) return;
+  Object.assign(view.plan, problems);
+  redraw("reasons");
 }
 
 let finder = null;

@@ -1,9 +1,9 @@
 // The panel's first page: the unfilled visits with their reasons, and all else that needs attention. And what a search found.
 import { report } from "./events.js";
-import { action, chooser, folded, section, visitRow } from "./parts.js";
+import { action, folded, problemCard, section, visitRow } from "./parts.js";
 import { startSearch } from "./planning.js";
 import { amount, avatar, button, counted, hours, html, icon, joined, nameOf, tag } from "./shared.js";
-import { board, choose, isLocked, onDay, visitOf, withClients } from "./store.js";
+import { board, choose, onDay } from "./store.js";
 
 const MOST_FOUND = 60;
 const tile = (label, value, note) => html("div", {}, html("dt", {}, label), html("dd", {}, value, note && html("small", {}, note)));
@@ -32,20 +32,6 @@ export function trayPage() {
     plan.notes.length && Object.assign(folded("Notes", plan.notes), { open: plan.notes.length < 4 }),
     folded("What was assumed", plan.assumptions),
   ];
-}
-
-function problemCard({ day, visit: id, worker, subject, tone, kind, details = [], slots }) {
-  const visit = id && visitOf({ visit: id, day });
-  const open = visit ? chooser(visit, day, slots ? null : worker) : () => choose(worker ? { worker } : subject ? { client: subject } : null, day ?? board.tab);
-  const isGripped = slots && day === board.tab && !isLocked();
-  const when = joined([day !== undefined && day !== board.tab && onDay(day), visit && (visit.team.length ? visit.when : visit.window || visit.when)], ", ");
-  const card = button([
-    html("span", { class: "top" }, icon(isGripped ? "grip" : tone), html("b", {}, visit ? nameOf(visit) : (worker ?? subject ?? "The plan")), html("time", {}, when)),
-    html("span", { class: "kind" }, slots > 1 ? `${kind}, ${slots} places` : kind),
-    ...details.slice(0, 3).map((line) => html("small", {}, withClients(line))),
-    slots && !details.length && html("small", {}, "Choose it to see what stops each carer."),
-  ], open, { class: joined(["card", tone, isGripped && "grip"]) });
-  return Object.assign(card, { grip: { visit } });
 }
 
 const cancelledRow = (visit, day) => html("div", { class: "item" },
