@@ -33,13 +33,8 @@ class Cycles:
 
     @property
     def generations(self) -> float:
-        """The length of this cycle."""
-        return float(self._state["length"])
-
-    @property
-    def span(self) -> float:
-        """The same, but with what the last one is stretched by."""
-        return float(self._state.get("span", self.generations))
+        """The length of this cycle, with what the last one is stretched by."""
+        return float(self._state.get("span", self._state["length"]))
 
     @property
     def is_opening(self) -> bool:

@@ -165,7 +165,7 @@ class GeneralSearch(Driver[_Options]):
             # A small day draws its heat.
             may_be_late = self.day.rules.soft_windows and not (self._decoder.can_hold or self._is_small)
             unit = self._unit * (_HOTTER_IF_LATE if may_be_late else self.state["looseness"])
-            length = cycles.span * self.state["regions"] / (pacing.SLOWER_TO_COOL if is_week else 1)
+            length = cycles.generations * self.state["regions"] / (pacing.SLOWER_TO_COOL if is_week else 1)
             share = min(1, length * work / len(self.day.slot_visit) / _WORK_TO_COOL)
             top, bottom = (hot * unit + pacing.HOT * novelty) * share, cold * unit
         warm, bottom = bottom + pacing.WARM * novelty, max(bottom, pacing.COLD * novelty)
