@@ -59,7 +59,7 @@ def generated_weeks(out):
         for choice in choices(week):
             spare |= {one.id for one in sorted(choice.visits, key=lambda one: one.id not in made)[choice.due :]}
         days = [day_of(week, number, without=spare) for number in range(7)]
-        apart = score(week, week_plan([solve(day, seconds=3, threads=THREADS).plan for day in days]))
+        apart = score(week, week_plan({n: solve(day, seconds=3, threads=THREADS).plan for n, day in enumerate(days)}))
         clients = len({visit.client for visit in week.visits})
         for label, found in (("as a week", result.score), ("as days", apart)):
             yield {

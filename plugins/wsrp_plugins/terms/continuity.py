@@ -1,4 +1,7 @@
-"""The number of different pairs of client and worker."""
+"""The number of different pairs of client and worker.
+
+On a day it is counted by route, since `per="client"` would halve the speed of the fixed-time search.
+"""
 
 import numpy as np
 
