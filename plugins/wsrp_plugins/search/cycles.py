@@ -100,8 +100,8 @@ class Cycles:
         """The part of the cycle, from 0 to 1, that this generation must cover."""
         state, start = self._state, self._state["position"]
         fitted = (1 - start) / max(self._generations_left() - 0.5, 1)
-        step = max(1 / state["interlude"], fitted) if self.is_interlude else max(1 / state["length"], fitted)
-        step = fitted if state["last"] and not self.is_interlude else step
+        longest = state.get("interlude") or (math.inf if state["last"] else state["length"])
+        step = max(1 / longest, fitted)
         state["position"] = 1.0 if start + step > 1 - 1e-9 else start + step
         state["has_tried"] = self.has_tried or (self.is_over and not self.is_brief)
         return start, state["position"]

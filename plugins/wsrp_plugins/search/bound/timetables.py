@@ -21,7 +21,7 @@ from wsrp_framework.compiled import (
     subroutine,
     unsigned,
 )
-from wsrp_plugins.search.bound.shapes import NEVER
+from wsrp_plugins.search.bound.shapes import NEVER, down
 from wsrp_plugins.search.bound.subproblem import SLACK
 
 NONE, HOME = -1, 0
@@ -64,9 +64,7 @@ class Desk(NamedTuple):
     tally: Records
 
 
-@inline
-def floor(ticks: float) -> int:
-    return math.floor(max(min(ticks + SLACK, NEVER), -NEVER))
+floor = inline(down)  # The tables and the kernel must round alike, or the bound would not hold.
 
 
 @subroutine
