@@ -1,11 +1,13 @@
 """A run's folder changes whole or not at all, loses nothing that a person made, and is private."""
 
+import errno
 import os
 import shutil
 import signal
 import stat
 import subprocess
 import sys
+from contextlib import nullcontext
 from dataclasses import replace
 from pathlib import Path
 
@@ -17,6 +19,7 @@ from tests.programs import ROOT, WSRP, read, run
 from wsrp_framework import InputError, Operator, Worker, load_instance, load_plan, save_instance, score
 from wsrp_framework.io.folders.manifest import edited_files
 from wsrp_framework.io.folders.transaction import claimed
+from wsrp_framework.toolkit import write_text
 
 QUICK = ("variant=ga", "stop.generations=1", "bound=false", "hydra.run.dir=out")
 NAMING_THE_WORKER = ("plan.json", "result.json", "roster.csv", "report.html")
@@ -68,6 +71,38 @@ def locked(monkeypatch):
     for name in ("replace", "rename", "unlink"):
         monkeypatch.setattr(os, name, refusing(getattr(os, name)))
     return names
+
+
+def test_each_new_name_is_synced_before_the_work_is_called_done(out, monkeypatch):
+    """Otherwise a power cut could take back a rename, or a new folder with all that is in it."""
+    unsynced, fsync = set(), os.fsync
+
+    def noting(change, argument):
+        def changed(*arguments, **named):
+            change(*arguments, **named)
+            unsynced.add(Path(arguments[argument]).parent.stat().st_ino)
+
+        return changed
+
+    for name, argument in (("replace", 1), ("rename", 1), ("mkdir", 0)):
+        monkeypatch.setattr(os, name, noting(getattr(os, name), argument))
+    monkeypatch.setattr(os, "fsync", lambda file: (fsync(file), unsynced.discard(os.fstat(file).st_ino)))
+    write_text(out / "new" / "newer" / "note.txt", "Kept")
+    result_of(day_of("Benedict")).save(out)
+    assert not unsynced
+
+
+@pytest.mark.parametrize(("name", "number"), [("open", errno.EACCES), ("fsync", errno.EINVAL), ("fsync", errno.EIO)])
+def test_a_system_that_syncs_no_folder_can_still_write_but_a_failing_disk_is_told(tmp_path, monkeypatch, name, number):
+    def refusing(file, *rest, call=getattr(os, name)):  # noqa: B008
+        if os.path.isdir(file):
+            raise OSError(number, os.strerror(number))
+        return call(file, *rest)
+
+    monkeypatch.setattr(os, name, refusing)
+    with pytest.raises(InputError, match="cannot be written") if number == errno.EIO else nullcontext():
+        write_text(tmp_path / "note.txt", "Kept")
+    assert (tmp_path / "note.txt").read_text() == "Kept"
 
 
 KILLER = """

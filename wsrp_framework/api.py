@@ -14,6 +14,7 @@ from wsrp_framework.base import PROJECT
 from wsrp_framework.base.errors import InputError
 from wsrp_framework.base.files import user_path
 from wsrp_framework.base.numpy_values import plain_model
+from wsrp_framework.base.reuse import reusable, reusing
 from wsrp_framework.engine.run import PreparedRun
 from wsrp_framework.engine.stepping import Observer, SteppedRun
 from wsrp_framework.io.dating import dated
@@ -163,9 +164,16 @@ def review(
     """The record's plan as it stands, with its broken rules and its changes. Saving the result publishes it."""
     parsed = settings_of(None, settings or {})
     registry = Registry(_sources(parsed, plugins))
-    return reviewed_result(plain_model(instance), record, with_ids(parsed, instance), registry)
+    return reviewed_result(_plain_day(instance), record, with_ids(parsed, instance), registry)
 
 
+@reusable(1)
+def _plain_day(instance: Instance) -> Instance:
+    plain: Instance = plain_model(instance)
+    return plain
+
+
+@reusing()
 def reviewed_result(day: Instance, record: AnyRecord, settings: Settings, registry: Registry) -> Result:
     found, plan, scored = reviewed(day, record, settings, registry)
     return Result(**found.outcome(found.instance, plan), score=scored, variant="review", stop_reason="finished")

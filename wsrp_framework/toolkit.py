@@ -11,6 +11,7 @@ from wsrp_framework.base.files import (
     MAX_FILE_BYTES,
     atomic_path,
     make_folder,
+    move,
     read_bytes,
     read_json,
     refuse_existing,
@@ -18,12 +19,14 @@ from wsrp_framework.base.files import (
     write_json,
     write_text,
 )
+from wsrp_framework.base.reuse import Memo, reusable, reusing
 from wsrp_framework.base.text import csv_dialect, decoded, number_in
 from wsrp_framework.base.threads import available_cores
 from wsrp_framework.base.wording import condensed, some
 from wsrp_framework.cli.summary import show_findings, show_terms
 from wsrp_framework.cli.terminal import printable, say
 from wsrp_framework.contract.hookspecs import ROLES
+from wsrp_framework.io.folders.manifest import edited_files, mark_as_read
 from wsrp_framework.io.folders.transaction import claimed
 from wsrp_framework.io.storage import naming
 from wsrp_framework.loading.parts import Entry
@@ -38,6 +41,7 @@ from wsrp_framework.model.explain.trials import Trial, Trials
 from wsrp_framework.model.formats import expect
 from wsrp_framework.model.formats.disclosure import shown_extras
 from wsrp_framework.model.formats.instance_json import fingerprint
+from wsrp_framework.model.formats.plan_json import plan_to_json
 from wsrp_framework.model.instance import TOLERANCE, Assumption, Instance
 from wsrp_framework.model.periods import fits_windows
 from wsrp_framework.model.plan import Plan, clock
@@ -55,6 +59,7 @@ from wsrp_framework.model.wall_clock import real_minutes, wall_minutes
 from wsrp_framework.model.week import WEEK_TERMS, on_day, parted
 from wsrp_framework.model.weeks.choices import choices, not_due
 from wsrp_framework.model.weeks.words import day_name, in_words
+from wsrp_framework.replanning.record_files import with_edits
 from wsrp_framework.replanning.record_json import record_from_json, record_to_json
 from wsrp_framework.results.result import Result
 
@@ -68,6 +73,7 @@ __all__ = [
     "Assumption",
     "Journey",
     "Matrix",
+    "Memo",
     "Openings",
     "Place",
     "Shortfall",
@@ -92,18 +98,22 @@ __all__ = [
     "decoded",
     "described",
     "did_you_mean",
+    "edited_files",
     "expect",
     "faults",
     "fingerprint",
     "fits_windows",
     "in_words",
     "make_folder",
+    "mark_as_read",
+    "move",
     "naming",
     "not_due",
     "number_in",
     "on_day",
     "operators",
     "parted",
+    "plan_to_json",
     "printable",
     "proof_tolerance",
     "read_bytes",
@@ -113,6 +123,8 @@ __all__ = [
     "record_to_json",
     "refuse_existing",
     "resembled",
+    "reusable",
+    "reusing",
     "route_values",
     "say",
     "shortfalls",
@@ -125,6 +137,7 @@ __all__ = [
     "user_path",
     "wall_minutes",
     "warn",
+    "with_edits",
     "with_outranking_weights",
     "with_slips",
     "write_json",

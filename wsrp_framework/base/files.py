@@ -1,6 +1,7 @@
 """Reading JSON however it was saved, and writing files so that none is ever half there."""
 
 import codecs
+import errno
 import json
 import math
 import mmap
@@ -32,7 +33,7 @@ def user_path(name: str | Path) -> Path:
 def atomic_path(path: Path) -> Iterator[Path]:
     """Give a scratch path beside `path`, which replaces `path` once the block has succeeded.
 
-    A new file is private, and so is any folder made for it. One that is replaced keeps its mode.
+    It is then on disk. A new file is private, and so is any folder made for it. One that is replaced keeps its mode.
     """
     from boltons.fileutils import atomic_save
 
@@ -41,6 +42,28 @@ def atomic_path(path: Path) -> Iterator[Path]:
         make_folder(path.parent)
         with atomic_save(str(path), part_file=scratch.name, file_perms=None if path.exists() else PRIVATE_FILE):
             yield scratch
+        sync(path.parent)
+
+
+def sync(*paths: Path) -> None:
+    """Wait until these files, or these folders' lists of names, would outlast a power cut."""
+    for path in paths:
+        # Windows opens no folder, and a folder may be for writing only. Neither can be helped.
+        with suppress(PermissionError):
+            descriptor = os.open(path, os.O_RDONLY if path.is_dir() else os.O_RDWR)
+            try:
+                os.fsync(descriptor)
+            except OSError as error:
+                if error.errno not in (errno.EINVAL, errno.ENOTSUP):  # Some network disks sync no folder.
+                    raise
+            finally:
+                os.close(descriptor)
+
+
+def move(source: Path, target: Path) -> None:
+    """As `os.replace`, and it is then on disk."""
+    os.replace(source, target)
+    sync(*{source.parent, target.parent})
 
 
 @contextmanager
@@ -60,6 +83,7 @@ def make_folder(path: Path) -> None:
     """With any that are missing above it. New ones are private."""
     for missing in reversed(list(takewhile(lambda folder: not folder.is_dir(), [path, *path.parents]))):
         missing.mkdir(PRIVATE_FOLDER, exist_ok=True)
+        sync(missing.parent)
 
 
 def unused_path(path: Path) -> Path:

@@ -288,7 +288,8 @@ class Instance:
 
     def _may_overlap(self) -> bool:
         """Whether a visit could begin before one of the day before has ended. The clocks may take an hour away."""
-        ends = [visit.latest + self.most_late(visit) + visit.duration - DAY + 60 for visit in self.visits]
+        late = (math.inf if self.late_limit is None else self.late_limit) if self.weights.allows_lateness else 0.0
+        ends = [max(visit.latest + visit.duration + (0.0 if visit.firm else late) for visit in self.visits) - DAY + 60]
         ends += [person.last_end for person in (self.week.people if self.week else ()) if person.last_end is not None]
         return max(ends) > min(visit.earliest for visit in self.visits)
 
@@ -299,12 +300,7 @@ class Instance:
 
     def __getstate__(self) -> dict[str, Any]:
         # Measures are closures, which cannot be pickled. They are built again when next needed.
-        return {name: value for name, value in vars(self).items() if name not in ("built_terms", "plain_days")}
-
-    @cached_property
-    def plain_days(self) -> dict[int, "Instance"]:
-        """Where `day_of` keeps a week's days, since a replan asks for each a dozen times."""
-        return {}
+        return {name: value for name, value in vars(self).items() if name != "built_terms"}
 
     @cached_property
     def term_names(self) -> tuple[str, ...]:

@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator
 from dataclasses import replace
 
+from wsrp_framework.base.reuse import reusable
 from wsrp_framework.model.instance import TOLERANCE, Assumption, Instance, Visit, Worker
 from wsrp_framework.model.plan import clock_of
 from wsrp_framework.model.term import HARD
@@ -12,6 +13,7 @@ from wsrp_framework.replanning.record import Absence, DayRecord
 _ALWAYS = 7 * 1440.0  # Minutes either side of midnight: a span must have ends.
 
 
+@reusable()
 def with_absences(instance: Instance, record: DayRecord) -> Instance:
     """One that has begun on a day under way, and will end, is a matter of when the worker next sets out."""
     absences = pending(record, instance)
@@ -38,6 +40,8 @@ def with_absences(instance: Instance, record: DayRecord) -> Instance:
                 one.worker for one in later if one.worker not in barred and _may_meet(instance, record, visit, one)
             ]
         pinned = [name for name in visit.pinned_workers if name not in gone and name not in barred]
+        if (tuple(barred), tuple(pinned)) == (visit.barred_workers, visit.pinned_workers):
+            return visit
         return replace(visit, barred_workers=tuple(barred), pinned_workers=tuple(pinned))
 
     note = Assumption(f"Absent: {', '.join(_told(instance, absences))}.")

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from wsrp_framework.base.errors import ConfigError, InputError, unknown
+from wsrp_framework.base.reuse import reusable, reusing
 from wsrp_framework.base.wording import condensed
 from wsrp_framework.loading.registry import Registry
 from wsrp_framework.loading.terms import with_terms, without_terms
@@ -54,6 +55,7 @@ class Situation:
     is_replan: bool  # Whether that plan is this day's own, so that there are changes to tell.
     yielding: frozenset[str] = frozenset()  # The visits whose pins give way if no plan can keep them.
 
+    @reusing()
     def outcome(self, instance: Instance, plan: Plan) -> dict[str, Any]:
         """The fields of a `Result` that follow from the record. `instance` is the day that the plan was made for."""
         return {
@@ -65,11 +67,14 @@ class Situation:
         }
 
 
+@reusable(2)
 def _in_words(instance: Instance) -> Instance:
+    """An instance that is reused has its terms built already."""
     notes = tuple(in_words(instance, note) for note in instance.notes)
     return instance if notes == instance.notes else replace(instance, notes=notes)
 
 
+@reusing()
 def situation(
     day: Instance, start: Start, settings: Settings, registry: Registry, pins_times: bool = True
 ) -> Situation:
@@ -132,8 +137,8 @@ def as_it_stands(
         near = usual or Usual.of(instance, earlier)
         instance = instance if usual and day.week else _noting_strangers(instance, earlier, record)
         instance = _steadied(_remembering(instance, near), near)
-    elif record.is_replan:  # The day's own previous workers gave way to an earlier plan's.
-        instance = _remembering(instance, Usual.of(instance, record.plan))
+    elif record.is_replan and any(visit.previous_workers for visit in instance.visits):
+        instance = _remembering(instance, Usual(Plan(), {}, {}))  # The day's own gave way to an earlier plan's.
     if facts.record.now is not None:
         instance = with_terms(instance, registry)
         instance = (

@@ -41,6 +41,12 @@ def edited(record: DayRecord, plan: Plan, day: Instance) -> DayRecord:
     return replace(record, plan=plan, started=frozenset(started), moved=moved, overruled=tuple(overruled))
 
 
+def merged(plan: Plan, before: Plan, after: Plan) -> Plan:
+    """With what was edited in a roster, which may be older than the plan."""
+    old, new = stops_by_visit(before), stops_by_visit(after)
+    return restaffed(plan, {visit: new.get(visit, {}) for visit in old | new if old.get(visit) != new.get(visit)})
+
+
 def is_same_plan(first: Plan, second: Plan) -> bool:
     """As far as a roster shows them."""
     ones, others = stops_by_visit(first), stops_by_visit(second)

@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 
+from wsrp_framework.base.reuse import reusable
 from wsrp_framework.base.wording import condensed
 from wsrp_framework.model.breaks import break_times
 from wsrp_framework.model.changes import Change, changes
@@ -27,6 +28,7 @@ class Facts:
     heading_to: Mapping[str, str] = field(default_factory=dict)
     rests: Mapping[str, Rests] = field(default_factory=dict)  # As each worker's sheet has them.
 
+    @reusable()
     def changes(self, solved: Instance, plan: Plan) -> tuple[Change, ...]:
         """Since what was handed out. If nothing was, what the run has changed is still worth knowing."""
         record = self.record
@@ -37,6 +39,7 @@ class Facts:
         # A visit that was missed before, and is on no sheet, is no news.
         return tuple(one for one in found if one.workers_before or one.workers_after or one.visit not in record.missed)
 
+    @reusable()
     def after(self, solved: Instance, plan: Plan) -> DayRecord:
         """The record once this plan has been made from these facts."""
         record, day = self.record, self.day
@@ -66,6 +69,7 @@ class Facts:
         )
 
 
+@reusable()
 def facts_of(day: Instance, record: DayRecord) -> Facts:
     statuses = _statuses(day)
     record, stale = _with_missed(day, record, statuses)

@@ -7,6 +7,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache
 
+from wsrp_framework.base.reuse import reusable
 from wsrp_framework.model.changes import Before, Change, Comparison
 from wsrp_framework.model.formats.disclosure import shown_extras
 from wsrp_framework.model.instance import Instance, Visit
@@ -56,6 +57,7 @@ def _hash(text: str) -> str:
     return hashlib.sha256(json.dumps(plain, sort_keys=True).encode()).hexdigest()
 
 
+@reusable()
 def entries(day: Instance) -> dict[str, Booking]:
     """What a sheet would say of each visit, whoever made it and whenever. No value that it hides is hashed."""
     shown, is_matrix = shown_extras(day)[0], day.travel.metric == "matrix"  # A matrix's numbers are no address.

@@ -4,6 +4,7 @@ import math
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import replace
 
+from wsrp_framework.base.reuse import reusable
 from wsrp_framework.base.wording import condensed
 from wsrp_framework.model.breaks import break_times, break_windows
 from wsrp_framework.model.instance import TOLERANCE, Assumption, Instance, Link, Visit, Worker
@@ -32,6 +33,7 @@ def summary(when: str, started: int) -> str:
     return Assumption(f"Planned from {when}. Visits that had started, and are kept as they were: {started:,}.")
 
 
+@reusable()
 def bent(instance: Instance, facts: Facts) -> tuple[Instance, list[str]]:
     """The day with its past in it, and notes on the rules that gave way."""
     now = facts.record.now
@@ -195,10 +197,13 @@ def with_kept_terms(instance: Instance, notes: list[str]) -> Instance:
     """A hard term that the past has broken can never be 0 again, so it gets a price instead."""
     if not set(instance.weights.hard) & set(instance.term_names):
         return instance
-    past = {broken.rule for broken in score(instance, past_plan(instance)).violations}
-    if past.isdisjoint(instance.weights.hard):
-        return instance
-    return priced(instance, past - {broken.rule for broken in score(instance, Plan()).violations}, notes)
+    return priced(instance, rules, notes) if (rules := _broken_by_the_past(instance)) else instance
+
+
+@reusable(2)
+def _broken_by_the_past(instance: Instance) -> set[str]:
+    past = {broken.rule for broken in score(instance, past_plan(instance)).violations} & set(instance.weights.hard)
+    return past and past - {broken.rule for broken in score(instance, Plan()).violations}
 
 
 def priced(instance: Instance, rules: Collection[str], notes: list[str]) -> Instance:

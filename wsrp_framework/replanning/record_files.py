@@ -12,7 +12,7 @@ from wsrp_framework.io.storage import load_plan, naming, recognised_plan
 from wsrp_framework.loading.registry import PluginSource
 from wsrp_framework.model.instance import Instance
 from wsrp_framework.model.plan import Plan
-from wsrp_framework.replanning.edits import edited, is_same_plan
+from wsrp_framework.replanning.edits import edited, is_same_plan, merged
 from wsrp_framework.replanning.opening import refuse_another_kind
 from wsrp_framework.replanning.record import DayRecord
 from wsrp_framework.replanning.record_json import is_record, record_from_json, record_to_json
@@ -68,6 +68,11 @@ def with_plan(record: AnyRecord | None, plan: Plan, notes: list[str], day: Insta
     else:
         record = replace(record, plan=plan)
     return replace(record, notes=tuple(notes))
+
+
+def with_edits(record: AnyRecord, before: Plan, after: Plan, day: Instance) -> AnyRecord:
+    """What differs between two saves of a roster becomes moves by hand. The record's other visits stay as they are."""
+    return with_plan(record, merged(record.plan, before, after), [], day)
 
 
 def plan_at(path: Path, day: Instance, plugins: list[PluginSource]) -> tuple[Plan, list[str]]:

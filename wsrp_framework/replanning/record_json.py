@@ -7,6 +7,7 @@ from dataclasses import fields, is_dataclass, replace
 from typing import Any
 
 from wsrp_framework.base.files import storable
+from wsrp_framework.base.reuse import reusable
 from wsrp_framework.model.formats import expect as parse
 from wsrp_framework.model.formats.instance_json import location_from_json, terms_from_json, weight_from_json
 from wsrp_framework.model.formats.plan_json import plan_from_json, plan_to_json
@@ -141,6 +142,7 @@ def record_from_json(document: Any) -> AnyRecord:
     return WeekRecord(**found)
 
 
+@reusable()
 def record_to_json(record: AnyRecord) -> dict[str, Any]:
     if isinstance(record, DayRecord):
         return {"format": FORMAT, **_plain(record)}

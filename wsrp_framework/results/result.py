@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from wsrp_framework.base import PROJECT
 from wsrp_framework.base.errors import InputError
 from wsrp_framework.base.files import user_path
+from wsrp_framework.base.reuse import reusable
 from wsrp_framework.contract.heuristics import Outcomes
 from wsrp_framework.contract.snapshot import Snapshot
 from wsrp_framework.io import standins
@@ -132,11 +133,11 @@ class Result:
         day, plan = day_as_planned(self.instance, self.plan, number, spare)
         day = replace(day, term_builders=self.instance.term_builders)
         changes = (one.plain() for one in self.changes or () if parted(one.visit)[1] == number)
-        return replace(
+        own = replace(
             self,
             instance=day,
             plan=plan,
-            score=score(day, plan),
+            score=Score(0.0, {}, (), {}),
             lower_bound=None,
             evaluation=None,
             changes=None if self.changes is None else tuple(changes),
@@ -144,6 +145,11 @@ class Result:
             given=day_of(self.given or self.instance, number),
             settings={},
         )
+        return own._scored()
+
+    @reusable()
+    def _scored(self) -> "Result":
+        return replace(self, score=score(self.instance, self.plan))
 
     def stated(self, visit: Visit) -> Visit:
         """The visit as the day gave it, with its own window and usual time, which a replan may have narrowed."""

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from wsrp_framework import Break, Context, Instance, Route, RouteView, Shape, Stop, Term, Timing, Worker
-from wsrp_framework.toolkit import TOLERANCE, break_times, break_windows
+from wsrp_framework.toolkit import TOLERANCE, Place, break_times, break_windows
 from wsrp_plugins.terms.arrays import Floats, durations_of, offsets_of, time_on
 
 Records = NDArray[Any]
@@ -78,14 +78,19 @@ def _due(worker: Worker) -> list[Break]:
 
 def _tables(instance: Instance, due: list[list[Break]]) -> _Tables:
     breaks, windows, workers, onward = [], [], [], []
-    offsets = offsets_of(map(len, due))
+    offsets, is_past = offsets_of(map(len, due)), [instance.is_past(visit) for visit in instance.visits]
+    ahead: dict[int, dict[Place, list[int]]] = {}  # By day and location, the visits that are still to be made.
+    for position, visit in enumerate(instance.visits if instance.now is not None else ()):
+        if not is_past[position]:
+            ahead.setdefault(visit.day, {}).setdefault(visit.location, []).append(position)
     for worker, own, first, end in zip(instance.workers, due, offsets, offsets[1:], strict=False):
         for position, rest in enumerate(own):
             spans = break_windows(worker, rest)
             windows += spans
             breaks.append((rest.duration, len(windows) - len(spans), len(windows), rest in own[:position][-1:]))
-        minutes = _onward(instance, worker) if own and instance.now is not None else None
-        onward += [minutes] if minutes else []
+        if minutes := _onward(instance, worker, ahead[worker.day]) if own and worker.day in ahead else {}:
+            onward.append(np.full(len(instance.visits), math.nan))
+            onward[-1][list(minutes)] = list(minutes.values())
         departure = -math.inf if worker.earliest_departure is None else worker.earliest_departure
         home_by = math.inf if worker.latest_return is None else worker.latest_return
         now = instance.now_on(worker.day)
@@ -93,7 +98,7 @@ def _tables(instance: Instance, due: list[list[Break]]) -> _Tables:
         workers.append((departure, home_by, now, sets_out, len(onward) - 1 if minutes else _NOWHERE, first, end))
     return _Tables(
         durations_of(instance),
-        np.array([instance.is_past(visit) for visit in instance.visits], np.bool_),
+        np.array(is_past, np.bool_),
         np.array(workers, _WORKER),
         np.array(breaks, _BREAK),
         np.array(windows, np.float64).reshape(-1, 2),
@@ -101,16 +106,15 @@ def _tables(instance: Instance, due: list[list[Break]]) -> _Tables:
     )
 
 
-def _onward(instance: Instance, worker: Worker) -> list[float] | None:
+def _onward(instance: Instance, worker: Worker, ahead: dict[Place, list[int]]) -> dict[int, float]:
     """The minutes to each visit of a worker who is on the road, as `Instance.first_arrival` has them."""
     if worker.sets_out is not None and worker.position is not None:
         journey = instance.travel_of(worker).journey
-        places = {visit.location for visit in instance.visits if visit.day == worker.day}
-        minutes = {place: journey(worker.position, place).minutes for place in places}
-        return [minutes.get(visit.location, math.nan) for visit in instance.visits]
+        minutes = {place: journey(worker.position, place).minutes for place in ahead}
+        return {visit: minutes[place] for place, visits in ahead.items() for visit in visits}
     if worker.sets_out is None and worker.heading_to is not None:
-        return [0.0 if visit.id == worker.heading_to else math.nan for visit in instance.visits]
-    return None
+        return {instance.visit_positions[worker.heading_to]: 0.0}
+    return {}
 
 
 def _count(

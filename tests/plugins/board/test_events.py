@@ -2,6 +2,7 @@
 
 import json
 from contextlib import suppress
+from dataclasses import replace
 from random import Random
 
 import pytest
@@ -9,7 +10,8 @@ import pytest
 from tests.plugins.board.days import who
 from wsrp_framework import InputError, WsrpError
 from wsrp_plugins.planner.board.desk import reasons
-from wsrp_plugins.planner.board.views import plan_data
+from wsrp_plugins.planner.board.state import Setup
+from wsrp_plugins.planner.board.views import plan_data, proof_of
 
 
 def test_a_sick_call_is_replanned_as_a_proposal_that_keeps_hand_moves(day):
@@ -31,6 +33,30 @@ def test_a_proposal_says_which_hand_move_cannot_stay(day):
     day.move("pills", "Ann", "Cy", despite=True)
     proposal = day.propose()
     assert (proposal["differences"][0]["wasHeld"], "Cy lacks the skill meds" in proposal["notes"][0]) == (True, True)
+
+
+@pytest.mark.parametrize(
+    ("share", "words"),
+    [
+        (1, "could not improve"),
+        (0.9999, "by 0.1% at most"),
+        (0.96, "by 5% at most"),
+        (0.5, None),
+        (0, None),
+        (None, None),
+    ],
+)
+def test_a_proof_is_told_plainly_and_only_if_it_says_something(day, share, words):
+    result = day.board.state.result
+    told = proof_of(replace(result, lower_bound=share and share * result.objective))
+    assert words in told if words else told is None
+
+
+def test_a_step_works_out_only_the_days_that_it_changes(week):
+    week.tell("time", now="12:00", nowDay=2)
+    before = week.move("wash", "Ann", "Ben", day=3) and week.board.state.overviews
+    week.move("wash", "Ann", "Ben", day=4)
+    assert [n for n, day in enumerate(week.board.state.overviews) if day is not before[n]] == [4]
 
 
 def test_a_pin_is_not_said_to_be_lost_when_only_the_partner_changes(day):
@@ -153,8 +179,8 @@ def test_no_run_of_steps_breaks_the_board_or_belies_a_check(request, name, seed,
                 desk.tell(dice.choice(kinds), worker=worker, until=time, hours=hours, **fields)
         if visit.id in desk.board.state.result.instance.visit_by_id:
             json.dumps(desk.ask("visit", visit=state.plain(visit.id), day=visit.day), allow_nan=False)
-        if step % 5 == 0:  # A step reviews its record only once, where that comes to the same.
+        if step % 5 == 0:  # A step reviews its record only once, and reuses work, where that comes to the same.
             state = desk.board.state
-            assert plan_data(state)["days"] == plan_data(desk.board.setup.state(state.day, state.record))["days"]
+            assert plan_data(state) == plan_data(Setup().state(state.day, state.record))
     days = desk.view["plan"]["days"]
     assert len(desk.board.history.steps) > 10 and opened().view["plan"]["days"] == days

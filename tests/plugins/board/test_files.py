@@ -12,8 +12,11 @@ from tests.boards import upload
 from tests.care_weeks import call
 from tests.plugins.board.days import DAY, ODD, PLAN, stored
 from tests.programs import ROOT, read
-from wsrp_framework import InputError, load_instance, load_plan, load_record, review
+from wsrp_framework import InputError, Result, load_instance, load_plan, load_record, review
+from wsrp_framework.io.folders import transaction
+from wsrp_plugins.planner.board import folder as board_folder
 from wsrp_plugins.planner.board.board import StaleError
+from wsrp_plugins.planner.board.folder import Folder
 from wsrp_plugins.planner.board.payroll import write_payroll
 
 QUICK = ("stop.generations=1", "threads=1", "bound=false")
@@ -154,20 +157,40 @@ def test_the_command_line_and_the_board_go_on_from_each_other(day, wsrp):
         True,
     )
 
-    roster = day.folder / "roster.csv"
-    rows = roster.read_text("utf-8").splitlines()
-    roster.write_text("\n".join(row.replace("Cy,", "Ann,") if ODD in row else row for row in rows), "utf-8")
+    give_lunch(day, "Cy", "Ann")
     assert (day.view["undo"], day.teams["lunch"]) == ("Edits to roster.csv taken over", {"Ann": 720})
 
 
-def test_a_roster_that_is_saved_during_a_step_is_not_lost(day):
+def give_lunch(desk, old, new):
+    roster = desk.folder / "roster.csv"
+    rows = roster.read_text("utf-8").splitlines()
+    roster.write_text("\n".join(row.replace(f"{old},", f"{new},") if ODD in row else row for row in rows), "utf-8")
+
+
+@pytest.mark.parametrize(("owner", "moment"), [(Folder, "commit"), (board_folder, "write_json")])
+def test_a_roster_that_is_saved_as_a_step_is_committed_loses_neither(day, monkeypatch, owner, moment):
     day.ask("publish")
-    roster, board = day.folder / "roster.csv", day.board
-    with board.changing(board.history.version), pytest.raises(StaleError):
-        rows = roster.read_text("utf-8").splitlines()
-        roster.write_text("\n".join(row.replace("Ben,", "Ann,") if ODD in row else row for row in rows), "utf-8")
-        board.take("A slow step", board.state)
-    assert day.teams["lunch"] == {"Ann": 720}
+    with monkeypatch.context() as patch:
+        patch.setattr(owner, moment, preceded(getattr(owner, moment), lambda: give_lunch(day, "Ben", "Ann")))
+        assert day.move("wash", "Ben", "Cy")["undo"] == "Edits to roster.csv taken over"
+    assert (day.teams["wash"], day.teams["lunch"]) == ({"Cy": 490}, {"Ann": 720})
+    assert load_record(day.folder, day.board.state.day).plan.teams() == day.teams
+    give_lunch(day, "Ann", "Ben")  # It is the published file again.
+    assert (day.view["redo"], day.teams["wash"], day.teams["lunch"]) == (None, {"Cy": 490}, {"Ben": 720})
+
+
+@pytest.mark.parametrize(("owner", "moment"), [(Result, "save"), (transaction, "_set_modes"), (Folder, "looked_at")])
+def test_nor_is_one_missed_that_is_saved_while_publishing(day, monkeypatch, owner, moment):
+    for _ in range(2):  # From the second time on, the files that are replaced would be deleted.
+        day.ask("publish")
+    monkeypatch.setattr(owner, moment, preceded(getattr(owner, moment), lambda: give_lunch(day, "Ben", "Ann")))
+    assert (day.ask("publish")["plan"]["reissued"], day.teams["lunch"]) == (2, {"Ann": 720})
+
+
+def preceded(function, deed):
+    """The first time only."""
+    deeds = [deed]
+    return lambda *arguments, **named: (deeds and deeds.pop()(), function(*arguments, **named))[1]
 
 
 def test_another_days_run_is_kept_until_its_file_is_opened(day, wsrp, tmp_path):

@@ -44,6 +44,13 @@ def edited_files(folder: Path) -> list[Path]:
     return [folder / name for name, known in read_manifest(folder).hashes.items() if known != _hash(folder / name)]
 
 
+def mark_as_read(folder: Path, name: str, copy: Path) -> None:
+    """This file's edits are in the run's plan now. While it is the same as `copy`, it no longer counts as edited."""
+    subject, hashes = read_manifest(folder)
+    if subject is not None and name in hashes:
+        write_json(folder / MANIFEST, {"format": FORMAT, "subject": subject, "files": {**hashes, name: _hash(copy)}})
+
+
 def names_in(folder: Path) -> list[str]:
     return sorted(path.relative_to(folder).as_posix() for path in folder.rglob("*") if not path.is_dir())
 

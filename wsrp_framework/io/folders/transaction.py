@@ -13,7 +13,16 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from wsrp_framework.base.errors import InputError
-from wsrp_framework.base.files import PRIVATE_FILE, PRIVATE_FOLDER, make_folder, read_json, write_json, writing
+from wsrp_framework.base.files import (
+    PRIVATE_FILE,
+    PRIVATE_FOLDER,
+    make_folder,
+    move,
+    read_json,
+    sync,
+    write_json,
+    writing,
+)
 from wsrp_framework.io.folders.manifest import (
     CHECKPOINT,
     MANIFEST,
@@ -104,6 +113,7 @@ def commit(folder: Path, subject: str, inputs: Iterable[Path] = ()) -> Swap:
         is_input = not {path.resolve() for path in inputs}.isdisjoint((folder / name).resolve() for name in leaving)
         is_spare = old.subject == subject and in_the_way <= old.hashes.keys() and not (edited or is_input)
         store = _OLD if is_spare or set(leaving) <= {MANIFEST} else _unused(folder, EARLIER)
+        sync(draft, *filter(Path.exists, draft.rglob("*")))  # A plugin may have written its files in any way.
         _set_modes(draft, None if old.subject is None else folder)
         write_json(folder / _JOURNAL, {"format": _JOURNAL_FORMAT, "store": store, "leaving": leaving})
         try:
@@ -126,7 +136,7 @@ def set_aside(folder: Path) -> Path:
     with writing(folder):
         _set_modes(folder / _DRAFT, None)
         make_folder(target.parent)
-        os.replace(folder / _DRAFT, target)
+        move(folder / _DRAFT, target)
     return target
 
 
@@ -144,11 +154,14 @@ def _finish(folder: Path) -> None:
         store, leaving = _journal(folder)
         if (folder / _DRAFT).is_dir():
             _move([name for name in leaving if os.path.lexists(folder / name)], folder, folder / store)
-            os.replace(folder / _DRAFT, folder / _READY)
+            move(folder / _DRAFT, folder / _READY)
         arriving = _result_first(names_in(folder / _READY))[::-1]
         if saved_since := {found for name in arriving for found in _in_the_way(folder, name)}:
             _move(sorted(saved_since), folder, folder / _unused(folder, EARLIER))
         _move(arriving, folder / _READY, folder)
+        if (folder / _OLD / MANIFEST).is_file() and edited_files(folder / _OLD):  # It was saved as the swap began.
+            make_folder(folder / EARLIER)
+            move(folder / _OLD, folder / _unused(folder, EARLIER))
         (folder / _JOURNAL).unlink()
     shutil.rmtree(folder / _WORK, ignore_errors=True)
 
@@ -192,6 +205,7 @@ def _move(names: list[str], source: Path, target: Path) -> None:
                 shutil.copymode(source / parent, target / parent)
     for name in names:
         os.replace(source / name, target / name)
+    sync(*(side / parent for side in (target, source) for parent in (*parents, Path()) if names))
     for parent in reversed(parents):
         with suppress(OSError):  # It holds somebody's own files.
             (source / parent).rmdir()

@@ -214,9 +214,9 @@ def _folded(
     items: Mapping[int, Any], apart: Sequence[str] = (), together: Sequence[str] = ()
 ) -> tuple[Object, dict[int, Object]]:
     """The fields that most days share, and each day's others. Null cannot be written, so then nothing is shared."""
-    names = [field.name for field in dataclasses.fields(next(iter(items.values())))]
-    rows = {day: {name: day_json.plain(getattr(item, name)) for name in names} for day, item in items.items()}
     written = {name for item in items.values() for name in stated(item)}
+    names = [field.name for field in dataclasses.fields(next(iter(items.values()))) if field.name in written]
+    rows = {day: {name: day_json.plain(getattr(item, name)) for name in names} for day, item in items.items()}
     usual: Object = {}
     for unit in (together, *([name] for name in names if name not in (*together, *apart))):
         values = [{name: row[name] for name in unit if name in written} for row in rows.values()]

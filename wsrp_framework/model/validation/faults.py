@@ -9,6 +9,7 @@ from numbers import Real
 from typing import Any, NamedTuple, get_args
 
 from wsrp_framework.base.errors import InputError, did_you_mean, resembled, unknown
+from wsrp_framework.base.reuse import reusable
 from wsrp_framework.base.wording import condensed
 from wsrp_framework.model.instance import WEIGHT_NAMES, Extra, Instance, Link, Status, Visit, Worker
 from wsrp_framework.model.scoring.rules import requirements
@@ -43,6 +44,7 @@ def check_size(visits: int, workers: int) -> None:
             raise InputError(f"{count:,} {kind} is over the limit of {limit:,}; split the day by region")
 
 
+@reusable(2)
 def validate(instance: Instance) -> Instance:
     """Return the instance, or raise one error that lists its faults."""
     (check_week_size if instance.week else check_size)(len(instance.visits), len(instance.workers))

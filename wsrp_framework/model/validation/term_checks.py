@@ -113,7 +113,7 @@ def _is_list(values: Any) -> bool:
 
 
 def _is_number(value: Any) -> bool:
-    return isinstance(value, Real) and not isinstance(value, bool) and not math.isnan(value)
+    return isinstance(value, float | int | Real) and not isinstance(value, bool) and not math.isnan(value)
 
 
 def _moment(field: str, value: Any) -> float | None:

@@ -8,7 +8,7 @@ from typing import Any
 from wsrp_framework.base.errors import ConfigError, InputError, unknown
 from wsrp_framework.model.instance import Instance
 from wsrp_framework.model.week import DAY, parted
-from wsrp_framework.model.weeks.days import day_of
+from wsrp_framework.model.weeks.days import days_of
 from wsrp_framework.model.weeks.words import day_name, day_names
 from wsrp_framework.replanning import events
 from wsrp_framework.replanning.moments import Time, end_of, refuse_going_back
@@ -19,10 +19,6 @@ from wsrp_framework.settings.times import Reading, reading
 _LONGEST_JOURNEY = 180  # Minutes before its first visit in which a day's workers may have set out.
 _OVERRUN = 60  # Minutes after its last visit or shift in which they may still be at work.
 _SPAN = re.compile(r"(?:on (?P<on>.+)|(?:from )?(?P<since>.*?) ?(?:\b(?:until|till) (?P<until>.+))?)", re.IGNORECASE)
-
-
-def days_of(week: Instance) -> list[Instance]:
-    return [day_of(week, number) for number in range(len(week.midnights))]
 
 
 def closing(day: Instance) -> float:

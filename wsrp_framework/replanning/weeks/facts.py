@@ -3,19 +3,20 @@
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 
+from wsrp_framework.base.reuse import reusable
 from wsrp_framework.base.wording import condensed
 from wsrp_framework.model.changes import Change
 from wsrp_framework.model.instance import TOLERANCE, Assumption, Instance, Visit
 from wsrp_framework.model.plan import Plan
 from wsrp_framework.model.week import on_day
 from wsrp_framework.model.weeks.choices import choices, not_due
-from wsrp_framework.model.weeks.days import day_of, plan_on, week_of
+from wsrp_framework.model.weeks.days import day_of, days_of, plan_on, week_of
 from wsrp_framework.model.weeks.words import day_name
 from wsrp_framework.replanning.absences import with_absences
 from wsrp_framework.replanning.facts import Facts, facts_of
 from wsrp_framework.replanning.progress import Attendance
 from wsrp_framework.replanning.record import DayRecord, RulesInForce
-from wsrp_framework.replanning.weeks.course import closing, days_of
+from wsrp_framework.replanning.weeks.course import closing
 from wsrp_framework.replanning.weeks.habits import learnt
 from wsrp_framework.replanning.weeks.moments import Moment
 from wsrp_framework.replanning.weeks.record import WeekRecord
@@ -59,8 +60,8 @@ def day_as_planned(week: Instance, plan: Plan, number: int, spare: set[str]) -> 
 
 
 def week_facts(week: Instance, record: WeekRecord) -> WeekFacts:
-    stated = [replace(day, notes=()) for day in days_of(week)]
-    chosen = {series.id for series in week.week.series if series.is_chosen} if week.week else set()
+    stated = days_of(week)
+    chosen = frozenset(series.id for series in (week.week.series if week.week else ()) if series.is_chosen)
     is_known = any(day.visits for day in record.days)  # Or else no run has planned it.
     days = [
         facts_of(_as_it_was(day, own, chosen) if is_known else day, replace(own, rules=record.rules))
@@ -71,7 +72,8 @@ def week_facts(week: Instance, record: WeekRecord) -> WeekFacts:
     return WeekFacts(week, replace(record, days=tuple(facts.record for facts in days)), days)
 
 
-def _as_it_was(day: Instance, record: DayRecord, chosen: set[str]) -> Instance:
+@reusable()
+def _as_it_was(day: Instance, record: DayRecord, chosen: frozenset[str]) -> Instance:
     """A series that is changed or begun in mid-week must not rewrite a day that is over."""
     if record.now is None or record.now < closing(day):
         return day

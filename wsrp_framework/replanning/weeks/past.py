@@ -5,6 +5,7 @@ from collections.abc import Collection
 from dataclasses import replace
 from typing import Any
 
+from wsrp_framework.base.reuse import reusable
 from wsrp_framework.base.wording import condensed
 from wsrp_framework.loading.registry import Registry
 from wsrp_framework.loading.terms import with_terms
@@ -12,10 +13,9 @@ from wsrp_framework.model.instance import TOLERANCE, Instance, Visit
 from wsrp_framework.model.scoring.measuring import TermValues
 from wsrp_framework.model.week import DAY, Client, Person, Series, on_day, parted
 from wsrp_framework.model.weeks.choices import Choice, choices, days_in, mask_of
-from wsrp_framework.model.weeks.days import week_of
+from wsrp_framework.model.weeks.days import days_of, week_of
 from wsrp_framework.model.weeks.words import day_names
 from wsrp_framework.replanning.past import allowing_lateness, bent, past_plan, summary, with_kept_terms
-from wsrp_framework.replanning.weeks.course import days_of
 from wsrp_framework.replanning.weeks.facts import WeekFacts, headed, without
 from wsrp_framework.replanning.weeks.moments import moment_at
 
@@ -37,13 +37,18 @@ def week_under_way(week: Instance, facts: WeekFacts, registry: Registry) -> Inst
             frame = replace(frame, **_ways(day))  # It may have gained a way home.
             notes += headed(week, number, found)
         elif frame.weights.allows_lateness and not week.weights.allows_lateness:  # That is for the day in hand alone.
-            day = replace(day, visits=tuple(replace(visit, firm=True) for visit in day.visits))
+            day = replace(day, visits=_firm(day.visits))
         days.append(day)
     planned = {*record.plan.teams(), *(on_day(name, n) for n, day in enumerate(record.days) for name in day.missed)}
     week = with_terms(_with_days_left(week_of(frame, days), planned, notes), registry)
     week = with_kept_terms(with_terms(_with_wider_limits(week, notes), registry), notes)
     told = summary(moment_at(week, record.now).told(week), len(facts.started))
     return replace(week, notes=(*week.notes, told, *condensed(notes)))
+
+
+@reusable()
+def _firm(visits: tuple[Visit, ...]) -> tuple[Visit, ...]:
+    return tuple(replace(visit, firm=True) for visit in visits)
 
 
 def _ways(instance: Instance) -> dict[str, Any]:
@@ -103,9 +108,7 @@ def _with_wider_limits(week: Instance, notes: list[str]) -> Instance:
     """A hard limit that the past has broken becomes what was worked, so that it stays hard for everyone."""
     assert week.week is not None
     past, hard = past_plan(week), week.weights.hard
-    values = TermValues(replace(week, now=None), past)
-    broken = (one.message for name in _LIMITS if name in hard for one in values.violations(name))
-    notes += [f"What has happened already breaks a limit. {message}." for message in broken]
+    notes += [f"What has happened already breaks a limit. {message}." for message in _limits_passed(week)]
     minutes, days, carers = defaultdict[str, float](float), Counter[str](), defaultdict[str | None, set[str]](set)
     for route in past.routes:
         name, visits = parted(route.worker)[0], [week.visit_by_id[stop.visit] for stop in route.stops]
@@ -131,6 +134,12 @@ def _with_wider_limits(week: Instance, notes: list[str]) -> Instance:
         series=tuple(_with_wider_spread(week, one, notes) for one in week.week.series),
     )
     return replace(week, week=rules)
+
+
+@reusable(2)
+def _limits_passed(week: Instance) -> list[str]:
+    values = TermValues(replace(week, now=None), past_plan(week))
+    return [one.message for name in _LIMITS if name in week.weights.hard for one in values.violations(name)]
 
 
 def _with_wider_spread(week: Instance, series: Series, notes: list[str]) -> Series:

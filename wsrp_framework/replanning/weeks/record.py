@@ -9,12 +9,12 @@ from wsrp_framework.base.errors import InputError
 from wsrp_framework.model.instance import Instance
 from wsrp_framework.model.plan import Plan
 from wsrp_framework.model.week import on_day, parted
-from wsrp_framework.model.weeks.days import date_of, plan_on, week_plan
+from wsrp_framework.model.weeks.days import date_of, days_of, plan_on, week_plan
 from wsrp_framework.model.weeks.words import day_name
 from wsrp_framework.replanning.edits import edited
 from wsrp_framework.replanning.handouts import Handout, day_id, digest, reissued_week
 from wsrp_framework.replanning.record import Absence, DayRecord, Event, KnownVisit, RulesInForce
-from wsrp_framework.replanning.weeks.course import Course, days_of
+from wsrp_framework.replanning.weeks.course import Course
 from wsrp_framework.replanning.weeks.moments import Moment
 
 

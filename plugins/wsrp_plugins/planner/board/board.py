@@ -8,10 +8,10 @@ from dataclasses import replace
 from functools import lru_cache
 from pathlib import Path
 
-from wsrp_framework import InputError, Instance, WeekRecord, WsrpError, load_record, review, save_instance, save_plan
-from wsrp_framework.toolkit import claimed, user_path
+from wsrp_framework import InputError, Instance, WeekRecord, WsrpError, load_plan, load_record, review, save_instance
+from wsrp_framework.toolkit import claimed, mark_as_read, plan_to_json, reusing, user_path, with_edits
 from wsrp_plugins.planner.board.amendments import amended, carried_on, fits
-from wsrp_plugins.planner.board.folder import DAY, PLAN, RECORD, ROSTERS, Folder, key_of
+from wsrp_plugins.planner.board.folder import DAY, PLAN, RECORD, ROSTERS, Folder, json_bytes, key_of
 from wsrp_plugins.planner.board.history import Amendment, History, Source, Step
 from wsrp_plugins.planner.board.planning import Planning
 from wsrp_plugins.planner.board.sources import Opening, Sources
@@ -94,7 +94,7 @@ class Board:
 
     @contextmanager
     def changing(self, version: object) -> Iterator[None]:
-        with self._lock, claimed(self.folder.root):
+        with self._lock, claimed(self.folder.root), reusing(self.setup.memo):
             if (self.history.steps and self._take_over()) or version != self.history.version:
                 raise StaleError(_STALE)
             yield
@@ -104,34 +104,37 @@ class Board:
     def take(self, label: str, state: State, amendments: Sequence[Amendment] | None = None) -> None:
         last = self.history.step
         kept = last.amendments if amendments is None else tuple(amendments)
-        self._step(self.history.after(Step(label, last.source, self.folder.keep_record(state.record), kept)), state)
+        self._commit(self.history.after(Step(label, last.source, self.folder.keep_record(state.record), kept)), state)
 
     def go(self, steps: int) -> None:
         """Back or forward."""
         if not 0 < (done := self.history.done + steps) <= len(self.history.steps):
             raise InputError(f"There is nothing to {'undo' if steps < 0 else 'redo'}.")
         history = replace(self.history, done=done)
-        self._step(history, self._state_of(history))
-
-    def _step(self, history: History, state: State) -> None:
-        """A large plan's step takes a while, in which somebody may have saved the roster."""
-        _ = state.overviews
-        if self._take_over():
-            raise StaleError(_STALE)
-        self._commit(history, state)
+        self._commit(history, self._state_of(history))
 
     def day_with(self, amendments: Sequence[Amendment]) -> Instance:
         return amended(self._source_day(self.source), amendments)
 
     def publish(self) -> None:
-        state = self.state
-        result = state.result if state.record.handouts else replace(state.result, changes=None)
-        if not (self.folder.root / "result.json").exists():  # Or else our copies would be kept as an earlier run.
+        state, folder, before = self.state, self.folder, self.history
+        result = replace(state.result, changes=state.result.changes if state.record.handouts else None)
+        if not (folder.root / "result.json").exists():  # Or else our copies would be kept as an earlier run.
             for name in (PLAN, RECORD):
-                (self.folder.root / name).unlink(missing_ok=True)
-        result.save(self.folder.root, plugins=self.setup.plugins)
-        history = self._with_handed(self.history, result.published)
+                (folder.root / name).unlink(missing_ok=True)
+        replaced = folder.replaced_rosters()
+        with reusing({}):  # Nothing is reused, so that the sheets bear the present time.
+            result.save(folder.root, plugins=self.setup.plugins)
+        history = self._with_handed(folder.as_published(before), result.published)
         self._commit(history, self.setup.state(state.day, with_sheets(state.record, result.published)), is_copied=False)
+        for path in sorted(folder.replaced_rosters() - replaced):
+            if key_of(path.read_bytes()) != before.files.get(path.name):  # It was saved while we were publishing.
+                try:
+                    record = self._with_edits(folder.known_roster(before, path.name), path, state.day)
+                    self.take(f"Edits to {path.name} taken over", self.setup.state(state.day, record))
+                    self.notice = f"{path.name} was saved while publishing. Its edits are taken over, so publish again."
+                except WsrpError as error:
+                    self.notice = f"{path.name} was saved while publishing, and is kept in {path.parent}: {error}"
 
     def open(self, opening: Opening, is_same: bool | None = None) -> None:
         """If it needs answers, it waits in `opening`. `is_same` says whether it is the board's own day, updated."""
@@ -141,13 +144,13 @@ class Board:
         if (source := opening.source) is None:
             self.opening = opening
             return
-        day, history = self._source_day(source), self.history
+        day, history = self._source_day(source), self.folder.looked_at(self.history)
         earlier = self._earlier(source, day) if is_same is not False else None
         if earlier and is_same is None and None in (source.date, history.sources[earlier.source].date):
             self.opening = opening
             return
         amendments, kept = self._amendments(opening, day, earlier)
-        is_found = RECORD in self.folder.foreign(history)
+        is_found = RECORD in self.folder.foreign(self.history)
         state, notice = self._opened(opening, amended(day, amendments), earlier)
         key = key_of(repr(source).encode())
         label = "Next week opened" if opening.is_next else f"{source.name} opened"
@@ -214,34 +217,48 @@ class Board:
 
     def _take_over(self) -> bool:
         """Whether the folder held anybody else's work."""
-        if not (names := self.folder.foreign(self.history)):
+        if not self.folder.foreign(self.history):
             return False
-        history, state = self.history, self.state
+        history, state = self.folder.looked_at(self.history), self.state
+        names = self.folder.foreign(self.history)
         try:
             record = self._found(state.day)
             state = self.setup.state(state.day, record)
         except WsrpError as error:
             notice = self._set_aside(error)
+            self._commit(history, state, is_copied=False)
         else:
             label = "The command line's plan taken over" if RECORD in names else f"Edits to {names[-1]} taken over"
-            step = replace(history.step, label=label, record=self.folder.keep_record(record))
-            history = history.after(step)
-            history = self._with_handed(history, state.record) if RECORD in names else history
+            history = history.after(replace(history.step, label=label, record=self.folder.keep_record(record)))
             is_newer = state.record != record or not state.day.clients.keys() >= record.plan.teams().keys()
             notice = f"{label}." + " It has visits or shifts that the board lacks, so open the newer file." * is_newer
-        self._commit(history, state, is_copied=False)
+            if RECORD in names:
+                self._commit(self._with_handed(history, state.record), state, is_copied=False)
+            else:
+                self._commit(history, state)
+                for name in set(names) & set(ROSTERS):  # The command line can then go by our copy of the plan.
+                    mark_as_read(self.folder.root, name, self.folder.known_roster(history, name))
         self.notice = notice
         return True
 
     def _found(self, day: Instance) -> AnyRecord:
         """What the folder's own files say."""
         names, path = self.folder.foreign(self.history), self.folder.root
-        if self.history.steps and len(names) == 1 and names[0] in ROSTERS:  # It is newer than our copy of the plan.
-            path /= names[0]
-        record = load_record(path, day, plugins=self.setup.plugins)
+        is_roster = bool(self.history.steps) and len(names) == 1 and names[0] in ROSTERS
+        record = load_record(path / names[0] if is_roster else path, day, plugins=self.setup.plugins)
         if not _is_of(record, day):
             raise InputError("it is of another day or week")
+        if is_roster and record.id == self.state.record.id:
+            with suppress(WsrpError):  # With nothing to compare it with, the whole of it counts.
+                return self._with_edits(self.folder.known_roster(self.history, names[0]), path / names[0], day)
         return record
+
+    def _with_edits(self, known: Path, roster: Path, day: Instance) -> AnyRecord:
+        """The roster lacks the steps that were taken since it was published, and must not take them back."""
+        before, after = (load_plan(path, day, plugins=self.setup.plugins) for path in (known, roster))
+        if before.date != after.date or after.date not in (None, day.date):
+            raise InputError("it is of another day or week")
+        return with_edits(self.state.record, before, after, day)
 
     def _set_aside(self, error: WsrpError) -> str:
         return f"The plan in the folder was not taken over, and a copy is in {self.folder.set_aside()}: {error}. "
@@ -268,7 +285,7 @@ class Board:
         copies = {DAY: self._day_bytes(history, state.day)}
         if is_copied:
             plan = replace(state.record.plan, is_week=state.day.week is not None)
-            copies[PLAN] = self.folder.content(".json", lambda path: save_plan(plan, path))
+            copies[PLAN] = json_bytes(plan_to_json(plan))
             copies[RECORD] = self.folder.record_bytes(state.record)
         if self.shown[1]:
             self._recent.append(((self.history.step, self.history.handed), self.shown[1]))

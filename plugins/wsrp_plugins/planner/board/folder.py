@@ -21,6 +21,7 @@ from filelock import FileLock, Timeout
 from wsrp_framework import InputError, WeekRecord
 from wsrp_framework.toolkit import (
     atomic_path,
+    edited_files,
     make_folder,
     naming,
     read_bytes,
@@ -47,6 +48,10 @@ def is_board_or_run(path: Path) -> bool:
 
 def key_of(content: bytes) -> str:
     return hashlib.sha256(content).hexdigest()[:20]
+
+
+def json_bytes(document: object) -> bytes:
+    return json.dumps(document, ensure_ascii=False, allow_nan=False).encode()
 
 
 def write_bytes(path: Path, content: bytes) -> None:
@@ -82,17 +87,38 @@ class Folder:
             return history_from_json(read_json(path)) if self._has_history else History()
 
     def commit(self, history: History, copies: Mapping[str, bytes]) -> History:
-        """Within a claim on the folder."""
-        present = self._hashes()
-        files = present | {name: key_of(content) for name, content in copies.items()}
-        history = replace(history, files=files, former=present)
+        """Within a claim on the folder. What somebody has saved there since `looked_at` stays, and stays foreign."""
+        present, foreign = self._hashes(), self.foreign(history)
+        files = {**history.files, **{name: key_of(content) for name, content in copies.items()}}
+        former = {name: present[name] for name in copies if name in present and name not in foreign}
+        history = replace(history, files=files, former=former)
         write_json(self.own / _HISTORY, history_to_json(history), indent=None)
         try:
-            for name in (name for name in copies if files[name] != present.get(name)):
+            for name in (name for name in copies if files[name] != present.get(name) and name not in foreign):
                 write_bytes(self.root / name, copies[name])
         except InputError as error:  # The step is safe, and the next one tries again.
             warn(f"{error}. The command line will not see the board's latest step.")
         return history
+
+    def looked_at(self, history: History) -> History:
+        """Knowing the run's files as they are. Read them only after this, so that no save can fall in between."""
+        files = self._hashes()
+        for name in (name for name in ROSTERS if name in files):
+            files[name] = self.keep(read_bytes(self.root / name), Path(name).suffix)
+        return replace(history, files=files, former={})
+
+    def as_published(self, history: History) -> History:
+        """The same, but for a file that has been edited already."""
+        history, edited = self.looked_at(history), [path.name for path in edited_files(self.root)]
+        return replace(history, files={name: key for name, key in history.files.items() if name not in edited})
+
+    def known_roster(self, history: History, name: str) -> Path:
+        """Our copy of it, as it was last looked at. There may be none."""
+        return self.kept(history.files.get(name, ""), Path(name).suffix)
+
+    def replaced_rosters(self) -> set[Path]:
+        """Those that publishing has moved out of its way."""
+        return {path for name in ROSTERS for path in self.root.glob(f"earlier/*/{name}")}
 
     def is_behind(self, history: History) -> bool:
         """Whether a step's copies were cut short."""
@@ -142,7 +168,7 @@ class Folder:
     def record_bytes(self, record: AnyRecord) -> bytes:
         """A step needs them twice: to keep, and to copy."""
         if self._encoded is None or self._encoded[0] is not record:
-            self._encoded = record, json.dumps(record_to_json(record), ensure_ascii=False, allow_nan=False).encode()
+            self._encoded = record, json_bytes(record_to_json(record))
         return self._encoded[1]
 
     def record(self, key: str) -> AnyRecord:
@@ -155,7 +181,7 @@ class Folder:
     def prune(self, history: History) -> None:
         """Delete what no step needs: refused files, and steps that were undone and replaced. They name clients."""
         sources = [history.sources[step.source] for step in history.steps]
-        needed = {*history.handed.values(), *(step.record for step in history.steps)}
+        needed = {*history.handed.values(), *history.files.values(), *(step.record for step in history.steps)}
         needed |= {key for source in sources for key in (source.files, source.day, source.columns) if key}
         for path in (path for path in self.own.glob("kept/*") if path.name.partition(".")[0] not in needed):
             shutil.rmtree(path) if path.is_dir() else path.unlink()

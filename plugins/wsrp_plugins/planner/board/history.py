@@ -54,7 +54,8 @@ class History:
     sources: Mapping[str, Source] = field(default_factory=dict)
     handed: Mapping[str, str] = field(default_factory=dict)  # By a record's id: the one with its latest sheets.
     published: str | None = None  # The id of the record whose sheets are in the folder.
-    # Hashes of the folder's files as the board left them, and just before. Any other is somebody else's work.
+    # Hashes of the folder's files as the board last saw or left them, and of its copies just before.
+    # Any other is somebody else's work.
     files: Mapping[str, str] = field(default_factory=dict)
     former: Mapping[str, str] = field(default_factory=dict)
 

@@ -9,7 +9,7 @@ from functools import cached_property
 from typing import Any
 
 from wsrp_framework import DayRecord, Instance, Result, Visit, WeekRecord, review
-from wsrp_framework.toolkit import Trials, clock, day_name, on_day, parted, wall_minutes
+from wsrp_framework.toolkit import Memo, Trials, clock, day_name, on_day, parted, reusing, wall_minutes
 from wsrp_plugins.planner.report.overview import Overview, Placed, overview
 from wsrp_plugins.planner.report.week.overview import WeekOverview, week_overview
 
@@ -27,14 +27,16 @@ class Setup:
 
     settings: Mapping[str, Any] = field(default_factory=dict)
     plugins: Sequence[str] = ()
+    memo: Memo = field(default_factory=dict)  # With it, a step works out only the days that it changes.
 
     def state(self, day: Instance, record: AnyRecord) -> "State":
         rules = {key: value for key, value in self.settings.items() if key.partition(".")[0] in _RULES}
         record = _without(record, _leavers(day, record))
-        result = review(day, record, settings=rules, plugins=self.plugins)
-        if strays := _strays(result):
-            result = review(day, record := _without(record, strays), settings=rules, plugins=self.plugins)
-        return State(day, record, result, is_brief=len(day.visits) > _LARGE)
+        with reusing(self.memo):
+            result = review(day, record, settings=rules, plugins=self.plugins)
+            if strays := _strays(result):
+                result = review(day, record := _without(record, strays), settings=rules, plugins=self.plugins)
+        return State(day, record, result, self.memo, is_brief=len(day.visits) > _LARGE)
 
     def settled(self, day: Instance, record: AnyRecord) -> "State":
         """With the past, and where everyone now is, written into the record, so that no later move rewrites them."""
@@ -65,6 +67,7 @@ class State:
     day: Instance  # As stated: the file's, with the board's amendments.
     record: AnyRecord
     result: Result  # Its instance has the absences and the past in it.
+    memo: Memo
     is_brief: bool = False  # No unfilled visit is explained.
     lock: threading.RLock = field(default_factory=threading.RLock)  # For `trials`.
 
@@ -78,7 +81,8 @@ class State:
 
     @cached_property
     def week(self) -> WeekOverview | None:
-        return week_overview(self.result, self._explained) if self.day.week else None
+        with reusing(self.memo):
+            return week_overview(self.result, self._explained) if self.day.week else None
 
     @cached_property
     def overviews(self) -> Sequence[Overview]:

@@ -1,12 +1,13 @@
 """What the page draws. It has the report's own data, and what a planner needs to act on it."""
 
 import datetime as dt
-from collections.abc import Iterator, Mapping, Sequence
+import math
+from collections.abc import Iterator, Mapping, Sequence, Set
 from typing import Any
 from zoneinfo import ZoneInfo
 
-from wsrp_framework import Change, Visit, Worker
-from wsrp_framework.toolkit import TOLERANCE, Assumption, changes, parted
+from wsrp_framework import Change, Instance, Result, Visit, Worker
+from wsrp_framework.toolkit import TOLERANCE, Assumption, changes, clock, parted, reusable, reusing, wall_minutes
 from wsrp_plugins.planner.board.planning import Planning
 from wsrp_plugins.planner.board.state import State, days_of
 from wsrp_plugins.planner.report.notices import summary
@@ -24,8 +25,13 @@ _MARGIN = 180  # Minutes of shift that are drawn before the first visit, and aft
 def plan_data(state: State, differences: Sequence[Change] | None = None) -> Item:
     """With `differences`, those are what is marked as changed. Otherwise it is what no sheet says yet."""
     result, stated, days = state.result, state.day, state.overviews
-    marked = (result.changes or ()) if differences is None else differences
-    pages = [_day(state, number, day, {one.visit for one in marked}) for number, day in enumerate(days)]
+    marked = {one.visit for one in ((result.changes or ()) if differences is None else differences)}
+    pages = []
+    with reusing(state.memo):
+        for number, (day, record) in enumerate(zip(days, days_of(state.record), strict=True)):
+            changed = [one.id for one in day.result.instance.visits if state.id_of(one.id, number) in marked]
+            away = frozenset(one.worker for one in record.absences)
+            pages.append(_day(day, frozenset(changed), away, record.cancelled, stated.people, bool(state.teams)))
     problems = state.problems if state.teams else []
     notes = state.week.notes if state.week else result.instance.notes
     return (week_data(state.week, pages, stated.people, ()) if state.week else {"days": pages}) | {
@@ -81,8 +87,11 @@ def _moment(state: State, day: int, minute: float) -> Item:
     return {"day": day, "time": state.clock(minute - state.day.midnights[day], day), "minute": minute}
 
 
-def _day(state: State, number: int, day: Overview, changed: set[str]) -> Item:
-    instance, record = day.result.instance, days_of(state.record)[number]
+@reusable()
+def _day(
+    day: Overview, changed: Set[str], away: Set[str], cancelled: Set[str], people: Sequence[str], is_planned: bool
+) -> Item:
+    instance = day.result.instance
     ends = [time for visit in instance.visits for time in (visit.earliest, visit.latest + visit.duration)]
     first, last = min(ends, default=480.0) - _MARGIN, max(ends, default=1080.0) + _MARGIN
     shifts = (time for worker in instance.workers for span in worker.spans or () for time in span)
@@ -90,26 +99,27 @@ def _day(state: State, number: int, day: Overview, changed: set[str]) -> Item:
     for item, visit in zip(data["visits"], instance.visits, strict=False):  # The cancelled follow them.
         own = day.result.stated(visit)
         item["windows"] = own.windows or [(own.earliest, own.latest)]
-        item["isChanged"] = state.id_of(visit.id, number) in changed
+        item["isChanged"] = visit.id in changed
     broken = {one.visit.id for one in day.problems if one.visit and one.family == "broken"}
     for item, work in zip(data["rounds"], day.everyone, strict=True):
         worker = day.stated_worker(work.worker.id)
-        item |= pruned({"hours": _hours(state, worker, number), "isOff": worker.is_off, "skills": list(worker.skills)})
-        item["isAway"] = any(one.worker == worker.id for one in record.absences)
+        item |= pruned({"hours": _hours(instance, worker), "isOff": worker.is_off, "skills": list(worker.skills)})
+        item["isAway"] = worker.id in away
         for call, own_call in zip(item.get("calls", ()), work.calls, strict=True):
             call |= pruned({"isPinned": own_call.pinned and not instance.is_past(own_call.visit)})
             call |= pruned({"isBroken": own_call.visit.id in broken})
-    order = {name: position for position, name in enumerate(state.day.people)}
+    order = {name: position for position, name in enumerate(people)}
     data["rounds"].sort(key=lambda item: order.get(item["worker"], len(order)))  # A lane must not move under the hand.
     data["cancelled"] = [
-        pruned({"id": one.id, "client": one.client, "isOurs": one.id in record.cancelled}) for one in instance.cancelled
+        pruned({"id": one.id, "client": one.client, "isOurs": one.id in cancelled}) for one in instance.cancelled
     ]
-    tone, words = verdict(day.problems if state.teams else ())
-    return data | {"tone": tone, "verdict": words, "problems": len(day.problems) if state.teams else 0}
+    tone, words = verdict(day.problems if is_planned else ())
+    return data | {"tone": tone, "verdict": words, "problems": len(day.problems) if is_planned else 0}
 
 
-def _hours(state: State, worker: Worker, day: int) -> str:
-    return "; ".join(f"{state.clock(opens, day)}-{state.clock(closes, day)}" for opens, closes in worker.spans or ())
+def _hours(day: Instance, worker: Worker) -> str:
+    """As the form for a shift takes them."""
+    return "; ".join("-".join(clock(round(wall_minutes(day, end))) for end in span) for span in worker.spans or ())
 
 
 def _problem(day: Overview | None, problem: Problem) -> Item:
@@ -198,9 +208,19 @@ def proposal_data(planning: Planning) -> Item:
             "differences": differences,
             "before": totals_of(base),
             "notes": [note for note in result.instance.notes if not (isinstance(note, Assumption) or note in known)],
-            "proof": None if result.is_bound_loose else result.proof,
+            "proof": proof_of(result),
         }
     }
+
+
+def proof_of(result: Result) -> str | None:
+    """What the lower bound means to a planner. One that is far off, or missing, means nothing."""
+    if result.gap is None or result.is_bound_loose or result.evaluation:
+        return None
+    if result.gap == 0:
+        return "A longer search could not improve on it."
+    percent = math.ceil(1000 * result.gap) / 10  # Rounded up, so that the claim stays true.
+    return f"A longer search could improve on it by {percent if percent < 1 else math.ceil(percent):g}% at most."
 
 
 def _lost_pins(base: State, proposal: State) -> Iterator[str]:

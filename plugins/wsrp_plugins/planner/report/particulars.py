@@ -3,6 +3,7 @@
 import copy
 import re
 from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass
 
 from wsrp_framework import Instance, Visit, Worker
 from wsrp_framework.toolkit import TOLERANCE, Assumption, shown_extras, some
@@ -18,7 +19,17 @@ _SETTING = "the setting carer_sheet_columns (in JSON, shown)"
 Detail = tuple[str, str]  # A name in `extra`, and its value.
 
 
+@dataclass(init=False)
 class Particulars:
+    tells_where: bool
+    _chosen: tuple[str, ...] | None
+    _for_visits: list[str]
+    _for_workers: list[str]
+    _choosable: list[str]
+    _says_critical: list[str]
+    _tightness_tells: bool
+    _visits: Mapping[str, Visit]
+
     def __init__(self, instance: Instance) -> None:
         self._chosen = instance.shown
         self._for_visits, self._for_workers = shown_extras(instance)

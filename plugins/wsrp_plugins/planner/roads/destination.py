@@ -10,7 +10,7 @@ from itertools import count
 from pathlib import Path
 
 from wsrp_framework import InputError
-from wsrp_framework.toolkit import make_folder
+from wsrp_framework.toolkit import make_folder, move
 from wsrp_plugins.planner.roads.positions import Day
 from wsrp_plugins.planner.roads.tables import CREDIT
 
@@ -45,7 +45,7 @@ class Destination:
             self.path = self._free_name()
         if draft.is_dir():
             self.path.rmdir()
-        os.replace(draft, self.path)
+        move(draft, self.path)
 
     def _claim(self, draft: Path) -> bool:
         try:

@@ -6,7 +6,7 @@ from functools import cached_property, partial
 from typing import NamedTuple
 
 from wsrp_framework import Person, Result, Visit, Week
-from wsrp_framework.toolkit import choices, in_words
+from wsrp_framework.toolkit import choices, in_words, reusable
 from wsrp_plugins.planner.report.clocks import Clock
 from wsrp_plugins.planner.report.notices import notices
 from wsrp_plugins.planner.report.overview import Client, Overview, Placed, Rule, clients_of, rules_of
@@ -165,14 +165,17 @@ def week_overview(result: Result, most: int | None = None) -> WeekOverview:
     results = [result.day(label.number) for label in labels]
     found = [*broken_rules(result, results), *unfilled_visits(result, results, most)]
     particulars = Particulars(result.given or result.instance)
-
-    def day_overview(own: Result, label: DayLabel, others: dict[str, DayLabel]) -> Overview:
-        rounds = rounds_of(own.instance, own.plan)
-        listed = ranked([*(problem for day, problem in found if day == label.number), *of_workers(own, rounds)])
-        told, clock = notices(own), Clock(own.instance)
-        return Overview(
-            own, rounds, own.plan.teams(), listed, (), told, particulars.on(label.number), clock, label, others
-        )
-
-    days = list(map(day_overview, results, labels, _other_days(results, labels)))
+    days = []
+    for label, own, others in zip(labels, results, _other_days(results, labels), strict=True):
+        dated = [problem for day, problem in found if day == label.number]
+        days.append(_day_overview(label, own, dated, particulars.on(label.number), others))
     return WeekOverview(result, labels, days, particulars, [problem for day, problem in found if day is None])
+
+
+@reusable()
+def _day_overview(
+    label: DayLabel, own: Result, found: list[Problem], particulars: Particulars, others: dict[str, DayLabel]
+) -> Overview:
+    rounds = rounds_of(own.instance, own.plan)
+    listed, clock = ranked([*found, *of_workers(own, rounds)]), Clock(own.instance)
+    return Overview(own, rounds, own.plan.teams(), listed, (), notices(own), particulars, clock, label, others)

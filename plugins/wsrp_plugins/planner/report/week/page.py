@@ -84,9 +84,12 @@ def _week_view(week: WeekOverview, tabs: Sequence[Tab], told: Sequence[str]) -> 
 
 def _day(day: Overview, data: Item) -> Item:
     assert day.label
-    for item, visit in zip(data["visits"], day.result.instance.visits, strict=False):  # The cancelled follow them.
-        item |= pruned({"at": day.clock.time(day.start(visit)), "isOptional": visit.optional})
-    return data | {"label": day.label.short, "brief": day.label.brief}
+    visits = [
+        item | pruned({"at": day.clock.time(day.start(visit)), "isOptional": visit.optional})
+        for item, visit in zip(data["visits"], day.result.instance.visits, strict=False)
+    ]
+    cancelled = data["visits"][len(visits) :]
+    return data | {"visits": [*visits, *cancelled], "label": day.label.short, "brief": day.label.brief}
 
 
 def _person(week: WeekOverview, hours: Hours) -> Item:

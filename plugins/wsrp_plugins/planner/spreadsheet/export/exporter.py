@@ -8,7 +8,7 @@ from itertools import count
 from pathlib import Path
 
 from wsrp_framework import InputError, Instance, Travel
-from wsrp_framework.toolkit import WEEK_TERMS
+from wsrp_framework.toolkit import WEEK_TERMS, move
 from wsrp_plugins.planner.spreadsheet.cells.names import NOTHING, Vocabulary, protected, quoted
 from wsrp_plugins.planner.spreadsheet.cells.sheet import TEXTS, Clock, Grid, Output, Record, Value
 from wsrp_plugins.planner.spreadsheet.cells.times import DAY
@@ -123,7 +123,7 @@ def _write_folder(folder: Path, outputs: list[Output | Grid], modes: list[str]) 
         if not any(map(file.samefile, written)):  # It may be the user's own list of clients, so it is kept.
             spare = (file.with_name(f"{file.name}.old{number or ''}") for number in count())
             try:
-                file.rename(next(name for name in spare if not name.exists()))
+                move(file, next(name for name in spare if not name.exists()))
             except OSError as error:
                 raise InputError(f"{file}: is another day's, and cannot be moved aside: {error.strerror}") from error
 
