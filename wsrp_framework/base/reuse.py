@@ -15,6 +15,7 @@ Memo = dict[object, list[tuple[tuple[Any, ...], Any]]]
 
 _IN_USE: ContextVar[Memo | None] = ContextVar("memo", default=None)
 _FOUR_WEEKS = 28
+_PLAIN = (str, float, int)
 
 
 @contextmanager
@@ -47,14 +48,13 @@ def reusable(kept: int = _FOUR_WEEKS) -> Callable[[Function], Function]:
 
 def _same(old: Any, new: Any) -> bool:
     """Stricter than `==`: types, the order of keys, and fields that are not compared all count."""
-    kind: type = type(old)
-    if kind is not type(new):
+    if type(old) is not type(new):
         return False
-    if kind is str or kind is float:
+    if isinstance(old, _PLAIN):
         return bool(old == new)
-    if kind is dict:
+    if isinstance(old, dict):
         old, new = (*old, *old.values()), (*new, *new.values())
-    elif values := _fields_of(kind):
+    elif values := _fields_of(old.__class__):
         old, new = values(old), values(new)
     elif not isinstance(old, tuple | list):
         return isinstance(old, Hashable) and bool(old == new)
