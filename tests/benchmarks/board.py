@@ -2,6 +2,8 @@
 
 import shutil
 import time
+from functools import partial
+from itertools import islice
 from random import Random
 from statistics import median, quantiles
 
@@ -10,7 +12,7 @@ from tests.boards import Served, chromium
 from wsrp_framework import load_instance, solve
 from wsrp_framework.toolkit import parted
 
-_DRAGS, _VISITS, _PAINTS = 200, 40, 3
+_DRAGS, _VISITS, _PAINTS, _STEPS = 200, 40, 3, 10
 # The frame after the one in which the plan is first in the page.
 _PAINTED = """new Promise((done) => (function look() {
     requestAnimationFrame(document.querySelector("#schedule .visit, #by-worker .strip") ? () => done() : look);
@@ -19,7 +21,7 @@ _PAINTED = """new Promise((done) => (function look() {
 
 @needs_data
 def board(out):
-    """The planning board's first paint, a drag's check and ranked carers, at rest and during a search."""
+    """The planning board's first paint, a drag's check at rest and during a search, ranked carers, and a step."""
     from playwright.sync_api import sync_playwright
 
     with sync_playwright() as driver:
@@ -57,7 +59,14 @@ def _measured(page, file, folder):
         row |= {"check during a search, ms": asking("check", moves)}
         is_running = served.get("pulse")["planning"]["isRunning"]
         served.ask("discard", id=search)
+        row |= {"a move saved, ms": _spread(list(islice(_saved(served, moves), _STEPS)))}
     return row | {"search ran throughout": is_running}
+
+
+def _saved(served, moves):
+    for move in moves:
+        if "refusal" not in served.ask("check", **move):
+            yield _seconds(partial(served.ask, "move", despite=True, **move))
 
 
 def drags(instance, plan):

@@ -232,7 +232,7 @@ def test_a_stored_board_opens(opened, tmp_path):
     shutil.copytree(ROOT / "tests" / "samples" / "board-1", tmp_path / "out")
     desk = opened()
     assert (desk.view["undo"], desk.view["redo"]) == ("New visit for Young", "Ben off sick")
-    assert desk.ask("redo")["plan"]["verdict"] == ("bad", "1 broken rule, 1 unfilled")
+    assert desk.ask("redo")["plan"]["verdict"] == ("bad", "1 needs cover, 1 unfilled")
 
 
 @pytest.mark.parametrize(

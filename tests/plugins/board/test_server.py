@@ -8,11 +8,7 @@ import pytest
 from tests.boards import RefusedError, Served
 from tests.plugins.board.days import DAY, ODD, PLAN, WEEK, stored
 from tests.plugins.board.test_files import QUICK, export
-
-SCREENS = {
-    "laptop": {"viewport": {"width": 1280, "height": 800}},
-    "phone": {"viewport": {"width": 390, "height": 760}, "has_touch": True, "is_mobile": True},
-}
+from tests.plugins.report.conftest import SCREENS
 
 
 @pytest.fixture(scope="module")
@@ -116,6 +112,7 @@ def test_a_drag_is_judged_before_the_drop_and_a_second_tab_is_told(show, served)
     page.click("text=Move anyway")
     assert "lacks the skill" in page.get_attribute(f"{key('visit Cy pills')}:has(.badge)", "aria-label")
 
+    other.evaluate("dispatchEvent(new Event('focus'))")
     other.wait_for_selector("text=This view is out of date")
     assert other.is_disabled("#plan")
     other.tap("text=Show the latest")
@@ -165,9 +162,11 @@ def test_from_a_sick_call_to_new_sheets(show, served):
     page.wait_for_selector("dialog .error:has-text('soon')")
     page.fill("[name=now]", "09:30")
     page.keyboard.press("Enter")
-    page.wait_for_selector("#verdict:has-text('2 broken rules')")
+    page.wait_for_selector("#verdict:has-text('2 need cover')")
+    page.wait_for_selector(f"{key('action Off sick')}:focus")
     for target in ("#plan", "dialog .primary"):
         page.click(target)
+    assert page.locator(".visit:has(.held) time:visible").all_inner_texts() == ["08:00", "08:10"]
     page.wait_for_selector(".difference", timeout=600_000)  # It may have to compile.
     assert (page.locator(".difference").count(), page.locator(".former").count() > 1) == (2, True)
     assert page.locator("#panel .card").count() == served.get("view")["plan"]["problemCount"]

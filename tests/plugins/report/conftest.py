@@ -1,9 +1,9 @@
 import re
-import shutil
 from functools import cache
 
 import pytest
 
+from tests.boards import chromium
 from wsrp_plugins.planner.report.handouts import write
 
 SCREENS = {
@@ -15,8 +15,7 @@ SCREENS = {
 @pytest.fixture(scope="module")  # Playwright's event loop must not outlive the tests that use it.
 def browser():
     playwright = pytest.importorskip("playwright.sync_api")
-    program = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
-    if program is None:
+    if (program := chromium()) is None:
         pytest.skip("Chromium is not on PATH")
     with playwright.sync_playwright() as driver:
         yield driver.chromium.launch(executable_path=program)

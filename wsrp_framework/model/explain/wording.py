@@ -71,7 +71,9 @@ def told(instance: Instance, visit: Visit, worker: Worker, obstacle: Obstacle) -
     )
     if rule == "busy" and other and time is not None:
         blocker = instance.visit_by_id[other]
-        text += f"-{clock(time + blocker.duration)}" + (f", {amount:g} minutes away{going}" if amount else "")
+        text += f"-{clock(time + blocker.duration)}" + (
+            f", {amount:g} minute{'s' * (amount != 1)} away{going}" if amount else ""
+        )
         if blocker.priority > visit.priority and not blocker.optional:
             text += f"; that is more urgent (priority {blocker.priority:g} against {visit.priority:g})"
     return text

@@ -119,8 +119,10 @@ class Board:
     def publish(self) -> None:
         state, folder, before = self.state, self.folder, self.history
         result = replace(state.result, changes=state.result.changes if state.record.handouts else None)
-        if not (folder.root / "result.json").exists():  # Or else our copies would be kept as an earlier run.
-            for name in (PLAN, RECORD):
+        for name in (PLAN, RECORD):  # Our copies are nobody's edits, and no earlier run.
+            if (folder.root / "result.json").exists():
+                mark_as_read(folder.root, name, folder.root / name)
+            else:
                 (folder.root / name).unlink(missing_ok=True)
         replaced = folder.replaced_rosters()
         with reusing({}):  # Nothing is reused, so that the sheets bear the present time.

@@ -15,7 +15,7 @@ from wsrp_plugins.planner.board.happenings import happening
 from wsrp_plugins.planner.board.moves import RefusedError, events_of, label_of, move_of
 from wsrp_plugins.planner.board.planning import Planning
 from wsrp_plugins.planner.board.ranking import best_slots, ranked_carers
-from wsrp_plugins.planner.board.sources import Opening
+from wsrp_plugins.planner.board.sources import MOST_BYTES, TOO_LARGE, Opening
 from wsrp_plugins.planner.board.verdicts import judged, move_data
 from wsrp_plugins.planner.report.page_data import Item
 
@@ -44,6 +44,7 @@ def view(board: Board) -> Item:
         "opening": board.opening and _opening_data(board.opening),
         "planning": planning and planning.progress() | {"isRunning": not (planning.error or proposal)},
         "clock": state and views.real_time(state),
+        "limit": {"bytes": MOST_BYTES, "refusal": TOO_LARGE},
         "folder": str(board.folder.root.resolve()),
     }
 

@@ -41,7 +41,7 @@ def move_of(form: Form) -> Move:
     if taker != giver and taker in people:
         raise RefusedError(f"{taker} is already at this visit.")
     if giver is None and (taker is None or len(people) >= visit.workers):
-        raise RefusedError("Choose who takes it, and from whom.")
+        raise RefusedError("Choose whose place they take." if taker else "Choose a carer.")
     team = _swapped(visit, people, giver, taker)
     target = instance.visit_by_id.get(state.id_of(state.plain(visit.id), form.day("toDay", visit.day)))
     if target is None or (target is not visit and target.id in state.teams):

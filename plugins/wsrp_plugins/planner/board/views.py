@@ -64,7 +64,7 @@ def totals_of(state: State) -> Item:
     return found | {
         "cost": score.terms["cost"],
         "uncovered": found["unfilled"] + absent,
-        "broken": len(score.violations),
+        "broken": len(score.violations) - absent,
     }
 
 
@@ -100,7 +100,7 @@ def _day(
         own = day.result.stated(visit)
         item["windows"] = own.windows or [(own.earliest, own.latest)]
         item["isChanged"] = visit.id in changed
-    broken = {one.visit.id for one in day.problems if one.visit and one.family == "broken"}
+    broken = {one.visit.id for one in day.problems if one.visit and one.tone == "bad" and not one.slots}
     for item, work in zip(data["rounds"], day.everyone, strict=True):
         worker = day.stated_worker(work.worker.id)
         item |= pruned({"hours": _hours(instance, worker), "isOff": worker.is_off, "skills": list(worker.skills)})
@@ -128,7 +128,6 @@ def _problem(day: Overview | None, problem: Problem) -> Item:
         {
             "day": day and (day.label.number if day.label else 0),
             "tone": problem.tone,
-            "family": problem.family,
             "kind": problem.kind,
             "visit": visit and visit.id,
             "worker": problem.worker,
@@ -145,7 +144,6 @@ def visit_data(state: State, visit: Visit) -> Item:
     return {
         "facts": [pair for pair in _facts(state, own) if pair[1]],
         "start": state.clock(start, visit.day),
-        "end": state.clock(start + visit.duration, visit.day),
         "size": own.workers,
         "later": len(state.later(visit)),
         # Only a series whose days are chosen can change its day.

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from itertools import islice
 from typing import NamedTuple
 
-from wsrp_framework import Result, Visit
+from wsrp_framework import Result, Violation, Visit
 from wsrp_framework.toolkit import TOLERANCE, Shortfall, breaches, shortfalls
 from wsrp_plugins.planner.report.clocks import Clock
 from wsrp_plugins.planner.report.rounds import Round
@@ -14,6 +14,7 @@ from wsrp_plugins.planner.report.wording import counted, length
 # Each family, the gravest first, as the badge counts one and several.
 _FAMILIES = {
     "broken": ("broken rule", "broken rules"),
+    "cover": ("needs cover", "need cover"),
     "missed": ("missed visit", "missed visits"),
     "unfilled": ("unfilled", "unfilled"),
     "breach": ("breach", "breaches"),
@@ -24,7 +25,7 @@ _FAMILIES = {
     "skipped": ("skipped", "skipped"),
 }
 _RANKS = {family: rank for rank, family in enumerate(_FAMILIES)}
-_GRAVE = ("broken", "missed", "unfilled")
+_GRAVE = ("broken", "cover", "missed", "unfilled")
 
 
 class Problem(NamedTuple):
@@ -49,7 +50,7 @@ class Problem(NamedTuple):
 
 def problems(result: Result, rounds: Sequence[Round], most: int | None = None) -> tuple[Problem, ...]:
     visits = result.instance.visit_by_id
-    broken = (broken_rule(one.message, visits.get(one.visit or ""), one.worker) for one in result.score.violations)
+    broken = (broken_rule(one, visits.get(one.visit or ""), one.worker) for one in result.score.violations)
     short = (unfilled(visits[one.visit], one) for one in unfilled_slots(result, most))
     return ranked([*broken, *short, *of_workers(result, rounds)])
 
@@ -79,8 +80,10 @@ def verdict(found: Sequence[Problem]) -> tuple[str, str]:
     return found[0].tone, ", ".join(counted(count, *_FAMILIES[family]) for family, count in counts.items())
 
 
-def broken_rule(message: str, visit: Visit | None, worker: str | None) -> Problem:
-    return Problem("broken", "Broken rule", visit, worker, (message,))
+def broken_rule(broken: Violation, visit: Visit | None, worker: str | None) -> Problem:
+    """After a sick call nobody has done wrong."""
+    family, kind = ("cover", "Needs cover") if broken.rule == "absent" else ("broken", "Broken rule")
+    return Problem(family, kind, visit, worker, (broken.message,))
 
 
 def unfilled(visit: Visit, short: Shortfall) -> Problem:

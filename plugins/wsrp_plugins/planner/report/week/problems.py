@@ -19,10 +19,10 @@ def broken_rules(result: Result, days: Sequence[Result]) -> Iterator[Dated]:
         (name, number), (worker, shift) = parted(broken.visit or ""), parted(broken.worker or "")
         number = shift if number is None else number
         if number is None or number >= len(days):
-            yield None, _with_subject(result, broken.rule, broken_rule(broken.message, None, None))
+            yield None, _with_subject(result, broken.rule, broken_rule(broken, None, None))
         else:
-            message = broken.message.removeprefix(f"{day_name(result.instance, number)}: ")
-            problem = broken_rule(message, days[number].instance.visit_by_id.get(name), worker or None)
+            own = replace(broken, message=broken.message.removeprefix(f"{day_name(result.instance, number)}: "))
+            problem = broken_rule(own, days[number].instance.visit_by_id.get(name), worker or None)
             yield number, _with_subject(result, broken.rule, problem)
 
 

@@ -1,8 +1,10 @@
 // Carrying a visit to another carer or time, by mouse, finger or keys. The server judges each place on the way.
 import { offer, verdictCard } from "./moving.js";
+import { latestOnly } from "./requests.js";
 import { barIn, lanes, minuteAt, scale } from "./schedule.js";
-import { byId, html, nameOf, refill } from "./shared.js";
-import { attempt, board, latestOnly, onChange } from "./store.js";
+import { barLabel, byId, html, nameOf, refill } from "./shared.js";
+import { board, onChange } from "./store.js";
+import { attempt } from "./toast.js";
 
 const [SNAP, LONG_SNAP] = [5, 30]; // Minutes.
 const [SLIP, SAME_TIME, SAME_TIME_ELSEWHERE, EDGE] = [6, 6, 22, 36]; // Pixels.
@@ -51,7 +53,7 @@ function drawGhost(start, tone) {
   document.querySelectorAll(".ghost, .opening").forEach((node) => node.remove());
   if (move && lane.matches(".row")) {
     for (const [opens, closes] of visit.windows) barIn(lane, "opening", opens, closes + visit.duration);
-    barIn(lane, `ghost ${tone}`, start, start + visit.duration, nameOf(visit).replace(/^(Mrs?|Ms|Miss|Mx|Dr)\.? /, ""));
+    barIn(lane, `ghost ${tone}`, start, start + visit.duration, barLabel(visit));
   }
   placeCard();
 }
@@ -78,8 +80,8 @@ function release(isDropped) {
   else clear();
 }
 
-function follow() {
-  const { point, visit, from, grabbed } = carried;
+function follow({ x, y }) {
+  const { point, visit, from, grabbed } = Object.assign(carried, { point: { x, y } });
   const under = document.elementFromPoint(point.x, point.y);
   const lane = under?.closest("#schedule .row:not(.axis), #side") ?? null;
   const minute = minuteAt(point.x) - grabbed;
@@ -97,7 +99,7 @@ function scrollAtEdges() {
   const push = (at, low, high) => (at > high - EDGE ? 8 : at < low + EDGE ? -8 : 0);
   if (x > left && x < right && y > top && y < bottom) {
     box.scrollBy(x > names ? push(x, names, right) : 0, push(y, top + EDGE / 2, bottom));
-    follow();
+    follow(carried.point);
   }
   requestAnimationFrame(scrollAtEdges);
 }
@@ -113,8 +115,8 @@ addEventListener("pointerdown", (down) => {
   function begin(event) {
     const grabbed = box.contains(node) ? minuteAt(down.clientX) - node.grip.visit.start : node.grip.visit.duration / 2;
     lift(node);
-    Object.assign(carried, { grabbed, isTouch, point: { x: event.clientX, y: event.clientY } });
-    follow();
+    Object.assign(carried, { grabbed, isTouch });
+    follow(event);
     scrollAtEdges();
   }
 
@@ -129,7 +131,7 @@ addEventListener("pointerdown", (down) => {
   listen("pointermove", (event) => {
     if (event.pointerId !== down.pointerId) return;
     hasBegun ||= Boolean(carried);
-    if (carried) Object.assign(carried, { point: { x: event.clientX, y: event.clientY } }) && follow();
+    if (carried) follow(event);
     else if (!hasBegun && Math.hypot(event.clientX - down.clientX, event.clientY - down.clientY) > SLIP) isTouch ? end(false) : begin(event);
   });
   listen("pointerup", () => end(true));

@@ -1,8 +1,15 @@
 // The one dialog, and the forms of forms.html that it shows.
-import { button, byId, html, icon, refill } from "./shared.js";
-import { board, people, shownDay } from "./store.js";
+import { button, byId, html, icon, refill, sentence } from "./shared.js";
+import { board, focusOn, people, shownDay } from "./store.js";
 
 const dialog = byId("dialog");
+let opener = "";
+// The step may have drawn anew whatever opened it.
+dialog.onclose = () => {
+  const isLost = !dialog.open && document.activeElement.matches("body, dialog *, :disabled");
+  if (isLost && !focusOn(opener)) byId("panel").focus({ preventScroll: true });
+};
+
 export const option = (value, label = value) => html("option", { value }, label);
 
 export function valuesOf(form) {
@@ -45,13 +52,16 @@ export function ask({ title, about, form: name, body, values = {}, action, submi
     try {
       if (!(await submit(valuesOf(form))) && form.isConnected) dialog.close();
     } catch ({ message }) {
-      refill(error, icon("warn"), html("span", {}, message[0].toUpperCase() + message.slice(1)));
+      refill(error, icon("warn"), html("span", {}, sentence(message)));
     }
     form.ariaBusy = isSending = false;
   };
   Object.assign(dialog, { className: isWide ? "wide" : "", oncancel: cancel });
   refill(dialog, form);
-  if (!dialog.open) dialog.showModal();
+  if (!dialog.open) {
+    opener = document.activeElement.dataset.key ?? "";
+    dialog.showModal();
+  }
   const fields = [...form.querySelectorAll("input:not([type=radio]), select")].filter((field) => !field.closest("[hidden]"));
   (fields.find((field) => field.required && !field.value) ?? form.querySelector("input:checked") ?? fields[0] ?? form.querySelector("input") ?? (yes || no)).focus();
   return { form, yes, no };

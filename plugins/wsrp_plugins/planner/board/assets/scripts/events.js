@@ -1,7 +1,9 @@
 // The forms for what happens during a day.
 import { ask, option } from "./dialogs.js";
+import { act } from "./requests.js";
 import { html, joined, nameOf, refill } from "./shared.js";
-import { act, attempt, board, onDay, people, roundOf, shownDay } from "./store.js";
+import { board, onDay, people, roundOf, shownDay } from "./store.js";
+import { attempt } from "./toast.js";
 
 const FORMS = {
   time: ["Set the time", "Set"],
@@ -26,7 +28,7 @@ export function report(kind, { worker, visit, day = shownDay(), details } = {}) 
   if (isLast && ONLY_ASK_WHICH.includes(kind)) return attempt(send());
 
   const about = visit && joined([nameOf(visit), onDay(day), visit.when], " · ");
-  const values = { worker, day, start: details?.start, end: details?.end };
+  const values = { worker, day, start: details?.start };
   const { form, no } = ask({ title, about, action, form: kind, values, submit: send });
   if (kind === "cancelled") no.textContent = "Keep it";
   if (kind === "late") refill(form.elements.worker, visit.team.map((round) => option(round.worker))).value = worker;

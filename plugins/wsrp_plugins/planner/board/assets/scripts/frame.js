@@ -4,8 +4,10 @@ import { report } from "./events.js";
 import { addVisit } from "./new_visit.js";
 import { startSearch } from "./planning.js";
 import { publish, showSheets } from "./publishing.js";
+import { act, reload } from "./requests.js";
 import { button, byId, counted, html, icon, joined, refill } from "./shared.js";
-import { act, attempt, board, choose, isLocked, onChange, onDay, redraw, reload, search } from "./store.js";
+import { board, choose, isLocked, onChange, onDay, redraw, search } from "./store.js";
+import { attempt } from "./toast.js";
 
 const BEHIND = 15; // Minutes by which the board's time may lag the clock before that is pointed out.
 let [readNotice, snoozed] = ["", -Infinity];

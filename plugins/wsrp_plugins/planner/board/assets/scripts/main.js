@@ -2,11 +2,14 @@
 import "./frame.js";
 import "./stage.js";
 import "./side.js";
+import "./walking.js";
 import "./carrying.js";
 import "./opening.js";
 import { followSearch } from "./planning.js";
+import { act, reload, request } from "./requests.js";
 import { byId } from "./shared.js";
-import { act, attempt, board, choose, redraw, reload, request, worry } from "./store.js";
+import { board, choose, redraw, worry } from "./store.js";
+import { attempt } from "./toast.js";
 
 const [CALM, SEARCHING] = [2000, 300]; // Milliseconds between two looks.
 let lastLook = 0;
@@ -17,7 +20,10 @@ async function look() {
   if (board.pending || seen !== board.view) return; // One of our own steps has overtaken it.
   if (version !== seen.version) return worry("stale");
   worry(null);
-  if (clock?.minute !== seen.clock?.minute) Object.assign(seen, { clock }) && redraw("clock");
+  if (clock?.minute !== seen.clock?.minute) {
+    seen.clock = clock;
+    redraw("clock");
+  }
   await followSearch(planning);
 }
 
@@ -27,6 +33,7 @@ async function keepLooking() {
   setTimeout(keepLooking, SEARCHING);
 }
 
+addEventListener("focus", () => (lastLook = 0)); // Whoever comes back to this tab is told at once.
 addEventListener("keydown", (event) => {
   if (!board.plan || event.defaultPrevented || byId("dialog").open || event.target.matches("input")) return;
   const key = event.key.toLowerCase();

@@ -1,7 +1,9 @@
 // What the server says of a move, and the yes that some moves need.
 import { ask, option, valuesOf } from "./dialogs.js";
+import { act, latestOnly, request } from "./requests.js";
 import { html, icon, joined, nameOf, refill, signed } from "./shared.js";
-import { act, board, focusOn, latestOnly, onDay, request, toast, visitOf, withClients } from "./store.js";
+import { board, focusOn, onDay, visitOf, withClients } from "./store.js";
+import { toast } from "./toast.js";
 
 const WORDS = { good: "Fits", warn: "Fits, at a price", bad: "Breaks a rule", none: "Not possible" };
 const MOST_LINES = 5;

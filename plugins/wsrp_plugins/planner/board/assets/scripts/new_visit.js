@@ -1,8 +1,9 @@
 // A new visit, or a new client: the form, and the best slots for it.
 import { ask, option } from "./dialogs.js";
 import { priceOf } from "./moving.js";
+import { act, request } from "./requests.js";
 import { counted, html, joined, nameOf, refill, tag } from "./shared.js";
-import { act, board, request } from "./store.js";
+import { board } from "./store.js";
 
 const chip = (name, value, label, isOn) =>
   html("label", {}, Object.assign(html("input", { type: "checkbox", name, value, "data-list": "" }), { checked: isOn }), label);

@@ -1,9 +1,11 @@
 // Choosing or dropping files, and settling their doubts.
 import { ask } from "./dialogs.js";
-import { byId, counted, html, icon } from "./shared.js";
-import { act, attempt, board, isLocked, onChange } from "./store.js";
+import { warning } from "./parts.js";
+import { act } from "./requests.js";
+import { byId, counted, html, sentence } from "./shared.js";
+import { board, isLocked, onChange } from "./store.js";
+import { attempt } from "./toast.js";
 
-const MOST_BYTES = 50 * 2 ** 20; // The server has the same limit. This only saves the wait.
 let [asksAgain, asked] = [false, null];
 
 const encoded = (file) => new Promise((resolve, reject) => {
@@ -13,15 +15,14 @@ const encoded = (file) => new Promise((resolve, reject) => {
 
 async function open(files) {
   try {
-    if (files.reduce((sum, file) => sum + file.size, 0) > MOST_BYTES) throw new Error("That is over the limit of 50 MB. Name so large a file after wsrp board instead.");
+    const { bytes, refusal } = board.view.limit; // The server refuses more. This only saves the wait.
+    if (files.reduce((sum, file) => sum + file.size, 0) > bytes) throw new Error(refusal);
     await act("open", { files: await Promise.all(files.map(encoded)), asksAgain });
   } catch ({ message }) {
     ask({ title: "That could not be opened", about: "The board is as it was.", body: html("pre", { class: "whole", role: "alert" }, message), isWide: true });
   }
   asksAgain = false;
 }
-
-const sentence = (text) => text[0].toUpperCase() + text.slice(1);
 
 // What follows a question's first sentence is mostly how to mend the file instead, so it is set smaller.
 const doubtFields = ({ where, question, rows, samples, readings }, index) => html("fieldset", { class: "whole doubt" },
@@ -42,7 +43,7 @@ function askAbout({ id, name, doubts, errors }) {
   }
   ask({
     title: `${counted(doubts.length, "question")} about ${name}`, about: "Your answers are kept for the next file like it.", action: "Go on", cancel, isWide: true,
-    body: [errors.length && html("div", { class: "whole flagged-note" }, icon("warn"), html("pre", {}, ["These may need mending in the file itself:", ...errors.slice(0, 8)].join("\n"))), ...doubts.map(doubtFields)],
+    body: [errors.length && warning(html("pre", {}, ["These may need mending in the file itself:", ...errors.slice(0, 8)].join("\n"))), ...doubts.map(doubtFields)],
     submit: async (values) => {
       asked = null;
       await act("reply", { id, choices: doubts.map((_, index) => values[`doubt${index}`]) });
@@ -56,6 +57,7 @@ onChange((what) => {
 });
 
 byId("files").onchange = ({ target }) => open([...target.files]).then(() => (target.value = ""));
+byId("files").oncancel = () => (asksAgain = false);
 byId("choose").onclick = () => byId("files").click();
 byId("open").onclick = () => ask({ title: "Open a file", form: "open", action: "Choose files", submit: (values) => void (({ asksAgain } = values), byId("files").click()) });
 for (const node of document.querySelectorAll("[data-example]")) node.onclick = () => attempt(act("open", { example: node.dataset.example }));

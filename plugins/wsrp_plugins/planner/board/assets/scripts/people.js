@@ -1,8 +1,8 @@
 // A carer's page, with their round and its map, and a client's, with their week.
 import { report } from "./events.js";
 import { addVisit } from "./new_visit.js";
-import { action, facts, pageTitle, section, visitRow } from "./parts.js";
-import { avatar, html, icon, joined, makeMap } from "./shared.js";
+import { action, facts, pageTitle, section, visitRow, warning } from "./parts.js";
+import { avatar, html, joined, makeMap } from "./shared.js";
 import { board, onDay, roundOf, shownDay } from "./store.js";
 
 export function carerPage({ worker }) {
@@ -16,7 +16,7 @@ export function carerPage({ worker }) {
     visitRow(visit, number, { from: worker, withDay: false, lead: !isWhole && html("b", { class: "rank stop", style: `--colour:${round.colour}` }, String(index + 1)) }));
   return [
     pageTitle(worker, isWhole ? person.worked : joined([onDay(day), round.isOff ? "Off" : round.hours], " · "), avatar(round)),
-    ...[(isWhole ? person : round).absence, !isWhole && round.remark].map((text) => text && html("p", { class: "flagged-note" }, icon("warn"), text)),
+    ...[(isWhole ? person : round).absence, !isWhole && round.remark].map((text) => text && warning(text)),
     facts([["This day", !isWhole && round.load], ["This week", person?.load], ["Breaks", !isWhole && round.rests.map((rest) => rest.when).join(", ")], ["Skills", round.skills?.join(", ")]]),
     html("div", { class: "actions" }, action("Off sick", tell("sick"), "sick"), awayOn >= 0 && action("Back", tell("back", awayOn), "good"), action("Shift", tell("shift"), "shift")),
     !isWhole && round.calls.length && mapOf(board.days[day], round),

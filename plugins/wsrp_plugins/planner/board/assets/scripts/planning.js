@@ -1,8 +1,10 @@
 // Starting a search, watching it, and the proposal that it ends in.
 import { ask } from "./dialogs.js";
-import { folded, problemCard, section } from "./parts.js";
-import { amount, button, byId, counted, html, icon, joined, plot, refill, signed, tag } from "./shared.js";
-import { act, attempt, board, choose, onDay, reload, request, showPlan, visitOf } from "./store.js";
+import { andMore, folded, heading, problemCard, section, warning } from "./parts.js";
+import { act, reload, request } from "./requests.js";
+import { amount, button, byId, counted, html, joined, plot, refill, signed, tag } from "./shared.js";
+import { board, choose, onDay, showPlan, visitOf } from "./store.js";
+import { attempt } from "./toast.js";
 
 const [MOST_DIFFERENCES, MOST_PROBLEMS] = [150, 5];
 const REST = 5; // After fetching the best plan so far, the page leaves the search alone for this many times as long.
@@ -11,7 +13,7 @@ let [own, lastDrawn, nextDrawing] = [null, 0, 0];
 
 async function begin(fields) {
   await act("plan", fields);
-  byId("toast").replaceChildren();
+  byId("panel").focus({ preventScroll: true }); // The button that was pressed is now disabled.
   [own, lastDrawn] = [board.view.planning.id, 0];
   await settle();
 }
@@ -59,22 +61,20 @@ export function searchPage() {
   const { proposal, totals, problems, problemCount } = board.plan;
   const end = (name, label, kind = "") => button(label, () => attempt(act(name, { id: planning.id })), { class: kind, "data-key": name });
   const buttons = (...all) => html("div", { class: "decide" }, all);
-  const title = (text, about) => html("div", { class: "title" }, html("div", {}, html("h2", {}, text), about && html("p", {}, about)));
-  if (planning.error) return [title("No plan was made"), html("p", { class: "flagged-note" }, icon("warn"), planning.error), buttons(end("discard", "Close", "primary"))];
+  const title = (text, about) => html("div", { class: "title" }, heading(text, about));
+  if (planning.error) return [title("No plan was made"), warning(planning.error), buttons(end("discard", "Close", "primary"))];
   if (!proposal) return drawProgress(), [title("Planning"), progress, buttons(end("discard", "Cancel"), end("stop", "Stop and use the best", "primary"))];
 
   const { differences, before, notes, proof } = proposal;
   const row = (label, name, digits = 0) => html("tr", {}, html("th", { scope: "row" }, label),
     [before[name], totals[name]].map((value) => html("td", {}, amount(value, digits))), html("td", {}, html("b", {}, signed(totals[name] - before[name], digits))));
-  const rest = differences.length - MOST_DIFFERENCES;
   return [
-    title("Proposal", joined([differences.length ? `${counted(differences.length, "visit")} would change` : "No visit would change", proof], " · ")),
+    title("Proposal", joined([`${differences.length ? counted(differences.length, "visit") : "No visit"} would change.`, proof])),
     html("table", { class: "compared" }, html("tr", {}, html("td"), ["Now", "Proposed", "Change"].map((text) => html("th", { scope: "col" }, text))),
       row("Uncovered", "uncovered"), row("Broken rules", "broken"), row("Km", "km"), row("Pay and travel", "cost")),
-    problemCount > 0 && section("Would need attention", problemCount, problems.slice(0, MOST_PROBLEMS).map(problemCard),
-      problemCount > MOST_PROBLEMS && html("p", { class: "why" }, `and ${amount(problemCount - MOST_PROBLEMS)} more`)),
-    notes.length && Object.assign(folded("Notes", notes), { open: true }),
-    differences.length && section("Differences", differences.length, differences.slice(0, MOST_DIFFERENCES).map(differenceRow), rest > 0 && html("p", { class: "why" }, `and ${amount(rest)} more`)),
+    problemCount > 0 && section("Would need attention", problemCount, problems.slice(0, MOST_PROBLEMS).map(problemCard), andMore(problemCount - MOST_PROBLEMS)),
+    folded("Notes", notes, true),
+    differences.length && section("Differences", differences.length, differences.slice(0, MOST_DIFFERENCES).map(differenceRow), andMore(differences.length - MOST_DIFFERENCES)),
     buttons(end("discard", "Discard"), end("accept", "Accept", "primary")),
   ];
 }

@@ -1,7 +1,9 @@
 // Publishing the board, and the sheets that this writes.
 import { ask } from "./dialogs.js";
+import { warning } from "./parts.js";
+import { act, request } from "./requests.js";
 import { counted, html, icon, tag } from "./shared.js";
-import { act, board, request } from "./store.js";
+import { board, withClients } from "./store.js";
 
 const link = (path, ...label) => html("a", { href: `published/${path.split("/").map(encodeURIComponent).join("/")}`, target: "_blank", rel: "noopener" }, ...label);
 const list = (title, rows) => rows.length > 0 && html("section", { class: "whole" }, html("h3", {}, title), html("ul", { class: "told" }, rows));
@@ -11,12 +13,12 @@ const row = ({ name, number, news = [] }, ...links) =>
 export async function publish() {
   const news = await request("news", {});
   const { carers, clients, broken, unfilled } = news;
-  const warnings = [...broken.slice(0, 5), broken.length > 5 && `and ${broken.length - 5} more`, unfilled && `${counted(unfilled, "place")} unfilled`].filter(Boolean);
+  const warnings = [...broken.slice(0, 5).map(withClients), broken.length > 5 && `and ${broken.length - 5} more`, unfilled && `${counted(unfilled, "place")} unfilled`].filter(Boolean);
   const { yes, no } = ask({
     title: "Publish", about: "The roster, the report and every sheet are written exactly as the board stands. Undo takes no sheet back.",
     action: broken.length ? "Publish anyway" : "Publish",
     body: [
-      warnings.length && html("div", { class: "whole flagged-note" }, icon("warn"), html("ul", {}, warnings.map((line) => html("li", {}, line)))),
+      warnings.length && warning(html("ul", {}, warnings.map((line) => html("li", {}, line)))),
       carers.length ? list(`${counted(carers.length, "carer")} will need ${news.isFirst ? "a" : "a new"} sheet`, carers.map((one) => row(one))) : html("p", { class: "whole" }, "Nobody needs a new sheet."),
       list("Clients to tell", clients.map((one) => row(one))),
     ],
@@ -25,7 +27,9 @@ export async function publish() {
       handOut("Published", news, carers, clients);
     },
   });
-  if (broken.length) Object.assign(yes, { className: "danger" }) && no.focus();
+  if (!broken.length) return;
+  yes.className = "danger";
+  no.focus();
 }
 
 export async function showSheets() {
@@ -40,7 +44,7 @@ function handOut(title, { files, carers: outdated }, carers, clients, isAll) {
   ask({
     title, about: `The files are in ${board.view.folder}. Give a carer only their own.`,
     body: [
-      isAll && outdated.length && html("p", { class: "whole flagged-note" }, icon("warn"), `The board has changed since, for ${counted(outdated.length, "carer")}. Publish again first.`),
+      isAll && outdated.length && warning(`The board has changed since, for ${counted(outdated.length, "carer")}. Publish again first.`),
       html("p", { class: "whole documents" }, link("report.html", icon("sheet"), "Report, to print the sheets"), link("roster.xlsx", icon("save"), "Roster")),
       list(isAll ? "Carers" : "Hand a new sheet to", carers.map((one) => row(one, sheet(files.carers[one.name]), calendar(files.carers[one.name])))),
       list(isAll ? "Clients" : "Clients to tell", clients.map((one) => row(one, sheet(files.clients[one.name])))),

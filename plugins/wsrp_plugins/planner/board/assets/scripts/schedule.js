@@ -29,13 +29,14 @@ function dress(node, { visit, start, remark, isPinned, isBroken }, round) {
     "aria-label": joined([nameOf(visit), round ? visit.when : visit.window || visit.when, round?.worker, ...states], ", "),
     onclick: () => choose({ visit: visit.id, day: board.tab, from: round?.worker }),
   }, [
-    html("small", {}, visit.isPast && icon("good"), isPinned && icon("pin"), html("time", {}, visit.when.slice(0, 5))),
+    html("time", {}, visit.when.slice(0, 5)),
+    (visit.isPast || isPinned) && html("b", { class: "badge held" }, icon(isPinned ? "pin" : "good")),
     remark || isShort ? html("b", { class: "badge problem" }, "!") : visit.isChanged && html("b", { class: "badge new" }, "•"),
   ]);
   node.classList.toggle("grip", !visit.isPast && !isLocked());
 }
 
-function fill(lane) {
+export function fill(lane) {
   watcher.unobserve(lane);
   filled(lane.lastChild, {}, lane.draw?.() ?? []);
   lane.draw = null;
@@ -60,7 +61,7 @@ function unfilledLanes(visits) {
   const rows = packed(visits, UNFILLED_LANES);
   const rest = visits.length - rows.flat().length;
   return (rows.length ? rows : [[]]).map((row, index) => html("div", { class: joined(["row unfilled", !row.length && "clear"]) },
-    html("div", { class: "head" }, html("span", {}, !index && html("b", {}, "Unfilled"),
+    html("div", { class: "head" }, html("span", {}, !index && html("b", {}, "Unfilled", !visits.length && html("span", { class: "count" }, "0")),
       html("small", {}, !index ? (visits.length ? counted(visits.length, "visit") : "") : rest && index === rows.length - 1 && `${amount(rest)} not drawn`))),
     html("div", { class: "track" }, row.map((visit) => bars.visitBar({ visit, start: visit.start })), bars.nowLine())));
 }
@@ -124,28 +125,6 @@ export function markFitting(workers) {
   const fitting = new Set(workers);
   for (const lane of lanes()) lane.classList.toggle("fits", fitting.has(lane.worker));
 }
-
-// The timeline is one stop of the Tab key, and arrows move about in it.
-box.addEventListener("focusin", ({ target }) => {
-  if (target === box) return;
-  for (const node of box.querySelectorAll("[tabindex='0']")) node.tabIndex = -1;
-  target.tabIndex = 0;
-});
-box.addEventListener("keydown", (event) => {
-  const { target, key } = event;
-  const itemsOf = (lane) => [...fill(lane).querySelectorAll("button, [role=button]")];
-  const lane = target.closest(".row");
-  const down = { ArrowDown: 1, ArrowUp: -1, PageDown: 10, PageUp: -10 }[key];
-  const along = { ArrowRight: 1, ArrowLeft: -1, End: Infinity, Home: -Infinity }[key];
-  const step = (items, item, by) => items[Math.max(0, Math.min(items.length - 1, items.indexOf(item) + by))];
-  if (event.defaultPrevented || !lane || event.altKey || !(down || along || key === "Enter")) return;
-  event.preventDefault();
-  if (key === "Enter") return target.click(), byId("panel").focus();
-  const distance = (node) => (node.grip && target.grip ? Math.abs(node.grip.visit.start - target.grip.visit.start) : !node.grip === !target.grip ? 0 : 1e9);
-  const next = along ? step(itemsOf(lane), target, along) : itemsOf(step(lanes().filter((one) => !one.matches(".clear")), lane, down)).sort((a, b) => distance(a) - distance(b))[0];
-  next.focus({ preventScroll: true });
-  next.scrollIntoView({ block: "nearest", inline: "nearest" });
-});
 
 function zoomBy(factor) {
   const middle = box.getBoundingClientRect().left + box.clientWidth / 2;

@@ -2,7 +2,7 @@
 import { amount, html, svg } from "../../../report/assets/scripts/dom.js";
 
 export * from "../../../report/assets/scripts/dom.js";
-export { makeBars, packed } from "../../../report/assets/scripts/bars.js";
+export { barLabel, makeBars, packed } from "../../../report/assets/scripts/bars.js";
 export { readDay } from "../../../report/assets/scripts/day.js";
 export { makeMap } from "../../../report/assets/scripts/map.js";
 export { plot } from "../../../report/assets/scripts/plots.js";
@@ -13,6 +13,7 @@ export { makeClientGrid, makeWorkerGrid } from "../../../report/assets/scripts/w
 export const icon = (name) => svg("svg", { class: "icon", "aria-hidden": true }, svg("use", { href: `#icon-${name}` }));
 export const tag = (text, tone = "") => html("b", { class: `tag ${tone}` }, text);
 export const nameOf = (visit) => visit.client ?? visit.id;
+export const sentence = (text) => text.charAt(0).toUpperCase() + text.slice(1);
 export const hours = (minutes) => `${amount(minutes / 60, 1)} h`;
 
 export function signed(value, digits = 0) {

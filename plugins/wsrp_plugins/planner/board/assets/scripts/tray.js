@@ -1,6 +1,6 @@
-// The panel's first page: the unfilled visits with their reasons, and all else that needs attention. And what a search found.
+// The panel's lists: the unfilled visits with their reasons and all else that needs attention, or what a search found.
 import { report } from "./events.js";
-import { action, folded, problemCard, section, visitRow } from "./parts.js";
+import { action, andMore, folded, problemCard, section, visitRow } from "./parts.js";
 import { startSearch } from "./planning.js";
 import { amount, avatar, button, counted, hours, html, icon, joined, nameOf, tag } from "./shared.js";
 import { board, choose, onDay } from "./store.js";
@@ -21,15 +21,15 @@ export function trayPage() {
       html("p", {}, `${counted(visits, "visit")} and ${counted((board.week ?? board.days[0]).rounds.length, "carer")} were read.`),
       Object.assign(action(`Plan the ${plan.isWeek ? "week" : "day"}`, startSearch), { className: "primary" })),
     plan.isPlanned && html("dl", { class: "tiles" },
-      tile("Places covered", amount(places - plan.totals.uncovered), ` of ${amount(places)}`), tile("Care", hours(care), ` by ${amount(workers)}`),
-      tile("Travel", km ? `${amount(km)} km` : hours(travel), km && ` ${hours(travel)}`), tile("Pay and travel", amount(cost, cost < 1000 ? 2 : 0))),
+      tile("Places covered", amount(places - plan.totals.uncovered), `of ${amount(places)}`), tile("Care", hours(care), `by ${counted(workers, "carer")}`),
+      tile("Travel", km ? `${amount(km)} km` : hours(travel), km && `in ${hours(travel)}`), tile("Pay and travel", amount(cost, cost < 1000 ? 2 : 0), `for the ${plan.isWeek ? "week" : "day"}`)),
     plan.isPlanned && !here.length && html("div", { class: "calm good" }, icon("good"), html("h2", {}, elsewhere ? "Nothing to do on this day" : "Every visit is covered"),
       html("p", {}, Number.isInteger(tab) ? "Drag a visit to move it, or choose one to see who else could make it." : "Choose a day to move visits, or a name to see their week.")),
     unfilled.length && section("Unfilled", unfilled.length, unfilled.map(problemCard)),
     others.length && section("Needs attention", others.length, others.map(problemCard)),
     elsewhere > 0 && html("p", { class: "why" }, `${counted(elsewhere, "more problem")} ${Number.isInteger(tab) && plan.isWeek ? "in the week" : "not listed here"}.`),
     cancelled.length && section("Cancelled", cancelled.length, cancelled),
-    plan.notes.length && Object.assign(folded("Notes", plan.notes), { open: plan.notes.length < 4 }),
+    folded("Notes", plan.notes, plan.notes.length < 4),
     folded("What was assumed", plan.assumptions),
   ];
 }
@@ -40,12 +40,13 @@ const cancelledRow = (visit, day) => html("div", { class: "item" },
 
 export function foundPage() {
   const { workers, visits } = board.found;
-  const dayOf = (visit) => board.days.findIndex((day) => day.visits.includes(visit));
-  const rows = visits.slice(0, 10 * MOST_FOUND).map((visit) => [visit, dayOf(visit)]).sort((a, b) => a[1] - b[1]).slice(0, MOST_FOUND);
+  const dayOf = new Map(board.days.flatMap((day, number) => day.visits.map((visit) => [visit, number])));
+  const rows = visits.map((visit) => [visit, dayOf.get(visit)]).sort((a, b) => a[1] - b[1]).slice(0, MOST_FOUND);
   return [
     !workers.length && !visits.length && html("div", { class: "calm" }, icon("search"), html("h2", {}, "Nothing matches")),
     workers.length && section("Carers", workers.length, workers.slice(0, MOST_FOUND).map((round) =>
-      button([avatar(round), html("span", {}, html("b", {}, round.worker), html("small", {}, round.absence || round.load))], () => choose({ worker: round.worker }), { class: "item" }))),
-    visits.length && section("Visits", visits.length, rows.map(([visit, day]) => visitRow(visit, day))),
+      button([avatar(round), html("span", {}, html("b", {}, round.worker), html("small", {}, round.absence || round.load))], () => choose({ worker: round.worker }), { class: "item" })),
+    andMore(workers.length - MOST_FOUND)),
+    visits.length && section("Visits", visits.length, rows.map(([visit, day]) => visitRow(visit, day)), andMore(visits.length - rows.length)),
   ];
 }

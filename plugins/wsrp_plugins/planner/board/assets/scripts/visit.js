@@ -1,10 +1,12 @@
 // A visit's page: what it needs, what can happen to it, and who else could make it.
 import { report } from "./events.js";
 import { askAbout, offer, priceOf } from "./moving.js";
-import { action, facts, folded, pageTitle, section } from "./parts.js";
+import { action, facts, folded, pageTitle, section, warning } from "./parts.js";
+import { request } from "./requests.js";
 import { markFitting } from "./schedule.js";
-import { avatar, button, html, icon, joined, nameOf, refill, tag } from "./shared.js";
-import { attempt, board, choose, isLocked, onDay, request, roundOf, visitOf, withClients } from "./store.js";
+import { avatar, button, html, joined, nameOf, refill, tag } from "./shared.js";
+import { board, choose, isLocked, onDay, roundOf, visitOf, withClients } from "./store.js";
+import { attempt } from "./toast.js";
 
 const BEST_SHOWN = 6;
 
@@ -37,7 +39,7 @@ export function visitPage(chosen) {
     html("div", { class: "team" }, visit.team.map(member),
       visit.unfilled && button(`${visit.unfilled} unfilled`, () => choose({ ...chosen, from: undefined }), { class: "chip short", "aria-pressed": !from }),
       visit.isPast && tag("Started"), isPinned && tag("Pinned"), visit.isCritical && tag("Time-critical", "warn"), visit.isChanged && tag("Changed", "warn")),
-    ...remarks.map((remark) => html("p", { class: "flagged-note" }, icon("warn"), withClients(remark))),
+    ...remarks.map((remark) => warning(withClients(remark))),
     rest,
   ];
 }
@@ -48,11 +50,15 @@ function carers({ best, dearer, others }, move) {
     html("span", {}, html("b", {}, one.worker), html("small", {}, joined([`${one.isRetimed ? "Moves to" : "At"} ${one.at}`, ...one.cautions], ". "))),
     html("span", { class: "price" }, priceOf(one).split(" · ").map((part) => html("small", {}, part))),
   ], () => attempt(offer({ ...move, to: one.worker })), { class: "item", title: `Give it to ${one.worker}` }), { disabled: isLocked() });
-  const more = best.length > BEST_SHOWN && button(`Show ${best.length - BEST_SHOWN} more`, () => more.replaceWith(...best.map(row).slice(BEST_SHOWN)), { class: "link" });
+  const more = best.length > BEST_SHOWN && button(`Show ${best.length - BEST_SHOWN} more`, () => {
+    const rest = best.map(row).slice(BEST_SHOWN);
+    more.replaceWith(...rest);
+    rest[0].focus();
+  }, { class: "link" });
   return [
     section(move.from ? `Best carers in place of ${move.from}` : "Best carers", 0, best.slice(0, BEST_SHOWN).map(row), more,
       !best.length && html("p", { class: "why" }, "Nobody is free while the other visits stay as they are. A replan may make room.")),
     folded("Also free, at a higher cost", dearer),
-    others.length && Object.assign(folded("What stops the others", others.map((one) => withClients(one.reason))), { open: others.length < 12 || !best.length }),
+    folded("What stops the others", others.map((one) => withClients(one.reason)), others.length < 12 || !best.length),
   ];
 }

@@ -2,6 +2,8 @@
 import { byStart } from "./day.js";
 import { amount, html, joined } from "./dom.js";
 
+export const barLabel = (visit) => (visit.client ?? visit.id).replace(/^(Mrs?|Ms|Miss|Mx|Dr)\.? /, ""); // Bars are short.
+
 export function makeBars({ ticks, now }, dress) {
   const LABEL_PIXELS = 46;
   const [opens, closes] = [ticks[0].minute, ticks.at(-1).minute];
@@ -20,8 +22,7 @@ export function makeBars({ ticks, now }, dress) {
       visit.client, `${visit.id}, ${visit.when}`, visit.address, visit.isCritical && "Time-critical",
       visit.window && `May start ${visit.window}`, visit.team.map((round) => round.worker).join(", "), remark,
     ], "\n");
-    const label = (visit.client ?? visit.id).replace(/^(Mrs?|Ms|Miss|Mx|Dr)\.? /, ""); // Bars are short.
-    const node = bar(joined(["visit", ...Object.keys(kinds).filter((kind) => kinds[kind])]), start, start + visit.duration, title, label);
+    const node = bar(joined(["visit", ...Object.keys(kinds).filter((kind) => kinds[kind])]), start, start + visit.duration, title, barLabel(visit));
     if (node) dress?.(node, call, round);
     return node;
   }

@@ -65,7 +65,9 @@ export function makeWorkerGrid(box, week, actions, noun = "Worker") {
     const { when, note, round, isOff } = person.shifts[number];
     if (!when) return [round?.absence && !isOff ? "free away" : "free", note];
     const remark = joined([round.remark, ...round.calls.map((call) => call.remark)], "\n");
-    return ["", html("time", {}, when), remark && html("b", { class: "flag", title: remark }, "!"), strip(round),
+    const flag = remark ? html("b", { class: "flag", title: remark }, "!")
+      : round.calls.some((call) => call.visit.isChanged) && html("b", { class: "flag new", title: "Changed" }, "•");
+    return ["", html("time", {}, when), flag, strip(round),
       html("small", {}, note), round.absence && html("small", { class: "away" }, round.absence)];
   }
 
