@@ -6,6 +6,7 @@ from tests.plugins.board.days import DAY, PLAN, WEEK, WEEK_PLAN, stored
 from tests.plugins.report.conftest import browser  # noqa: F401
 from wsrp_plugins.planner.board import desk
 from wsrp_plugins.planner.board.board import Board
+from wsrp_plugins.planner.board.opening import begin
 from wsrp_plugins.planner.board.state import Setup
 
 
@@ -14,7 +15,7 @@ class Desk:
 
     def __init__(self, folder, file=None):
         self.folder, self.board = folder, Board(folder, Setup({"stop.generations": 1, "threads": 1, "bound": False}))
-        self.board.begin(file and str(file))
+        begin(self.board, file and str(file))
 
     def ask(self, name, /, **fields):
         return desk.answer(self.board, name, {"version": self.board.history.version, **fields})

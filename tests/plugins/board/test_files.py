@@ -10,7 +10,7 @@ import pytest
 
 from tests.boards import upload
 from tests.care_weeks import call
-from tests.plugins.board.days import DAY, ODD, PLAN, stored
+from tests.plugins.board.days import DAY, ODD, PLAN, stored, who
 from tests.programs import ROOT, read
 from wsrp_framework import InputError, Result, load_instance, load_plan, load_record, review
 from wsrp_framework.io.folders import transaction
@@ -175,8 +175,10 @@ def test_a_roster_that_is_saved_as_a_step_is_committed_loses_neither(day, monkey
         assert day.move("wash", "Ben", "Cy")["undo"] == "Edits to roster.csv taken over"
     assert (day.teams["wash"], day.teams["lunch"]) == ({"Cy": 490}, {"Ann": 720})
     assert load_record(day.folder, day.board.state.day).plan.teams() == day.teams
-    give_lunch(day, "Ann", "Ben")  # It is the published file again.
-    assert (day.view["redo"], day.teams["wash"], day.teams["lunch"]) == (None, {"Cy": 490}, {"Ben": 720})
+    for old, new, carer in (("Ann", "Ben", "Ben"), ("Ben", "Si", "Ben"), ("Si", "Cy", "Cy")):  # Back, a slip, mended.
+        give_lunch(day, old, new)
+        assert ("not taken over" in day.view["notice"]) == (new == "Si")
+        assert (day.teams["wash"], day.teams["lunch"]) == ({"Cy": 490}, {carer: 720})
 
 
 @pytest.mark.parametrize(("owner", "moment"), [(Result, "save"), (transaction, "_set_modes"), (Folder, "looked_at")])
@@ -248,3 +250,13 @@ def test_a_damaged_history_is_refused(tmp_path, wsrp, old, new, message):
     history.write_text(history.read_text().replace(old, new))
     code, printed = wsrp("board", "out")
     assert (code, bool(re.search(f"history.json: .*{message}", printed))) == (2, True)
+
+
+def test_a_weeks_edited_workbook_keeps_the_boards_later_steps(week):
+    week.ask("publish")
+    week.move("wash", "Ann", "Ben", day=2)
+    book = openpyxl.load_workbook(path := week.folder / "roster.xlsx")
+    last = [row for row in book["By worker"].rows if "wash" in (cell.value for cell in row)][-1]
+    next(cell for cell in last if cell.value == "Ann").value = "Cy"
+    book.save(path)
+    assert (week.view["notice"], who(week, "wash")) == ("Edits to roster.xlsx taken over.", "AABAAAC")

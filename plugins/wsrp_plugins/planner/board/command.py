@@ -16,6 +16,7 @@ from wsrp_framework.toolkit import say, unknown, user_path, write_text
 from wsrp_plugins.planner.board import desk
 from wsrp_plugins.planner.board.board import Board
 from wsrp_plugins.planner.board.folder import is_board_or_run
+from wsrp_plugins.planner.board.opening import begin
 from wsrp_plugins.planner.board.state import KEYS, Setup
 
 _LOOPBACK = "127.0.0.1"
@@ -44,7 +45,7 @@ def board(arguments: list[str]) -> int:
         socket.create_server((_LOOPBACK, options.port)) as listener,
         closing(Board(folder or Path("board"), setup, columns)) as opened,
     ):
-        opened.begin(file)
+        begin(opened, file)
         _serve(opened, listener, not options.no_browser)
     say(f"The board is closed. Its work is kept in {opened.folder.root}.")
     return 0

@@ -13,6 +13,7 @@ from wsrp_plugins.planner.board.board import Board, StaleError
 from wsrp_plugins.planner.board.forms import Form
 from wsrp_plugins.planner.board.happenings import happening
 from wsrp_plugins.planner.board.moves import RefusedError, events_of, label_of, move_of
+from wsrp_plugins.planner.board.opening import open_files
 from wsrp_plugins.planner.board.planning import Planning
 from wsrp_plugins.planner.board.ranking import best_slots, ranked_carers
 from wsrp_plugins.planner.board.sources import MOST_BYTES, TOO_LARGE, Opening
@@ -171,7 +172,7 @@ def _publish(board: Board, form: Form) -> None:
         raise InputError("Nothing is planned yet.")
     if form.state.result.score.violations and not form.flag("despite"):
         raise InputError("The plan breaks a rule, so publishing it needs a yes.")
-    board.publish()
+    publishing.publish(board)
 
 
 def _accept(board: Board, planning: Planning) -> None:
@@ -190,11 +191,11 @@ def _discard(board: Board, planning: Planning) -> None:
 
 def _open(board: Board, fields: Fields) -> None:
     if "example" in fields:
-        board.open(board.sources.example(fields["example"] == "week"))
+        open_files(board, board.sources.example(fields["example"] == "week"))
         return
     try:
         opening = board.sources.uploaded(fields.get("files"))
-        board.open(opening if fields.get("asksAgain") else board.sources.remembering(opening))
+        open_files(board, opening if fields.get("asksAgain") else board.sources.remembering(opening))
     except InputError:
         _give_up(board, fields)
         raise
@@ -204,9 +205,9 @@ def _reply(board: Board, fields: Fields) -> None:
     if board.opening is None or fields.get("id") != _opening_data(board.opening)["id"]:
         raise StaleError("Those questions have been dealt with somewhere else.")
     if board.opening.source:
-        board.open(board.opening, expect.flag(fields.get("isSame"), "isSame"))
+        open_files(board, board.opening, expect.flag(fields.get("isSame"), "isSame"))
     else:
-        board.open(board.opening.answered(expect.list_of(expect.whole)(fields.get("choices"), "choices")))
+        open_files(board, board.opening.answered(expect.list_of(expect.whole)(fields.get("choices"), "choices")))
 
 
 def _give_up(board: Board, fields: Fields) -> None:
@@ -247,7 +248,7 @@ _STEPS: dict[str, Callable[[Board, Form], None]] = {
     "publish": _publish,
     "undo": lambda board, _: board.go(-1),
     "redo": lambda board, _: board.go(1),
-    "next-week": lambda board, _: board.open(board.sources.following(board.source)),
+    "next-week": lambda board, _: open_files(board, board.sources.following(board.source)),
 }
 _OF_A_SEARCH: dict[str, Callable[[Board, Planning], None]] = {
     "stop": lambda _, planning: planning.stop(),

@@ -27,16 +27,16 @@ class Setup:
 
     settings: Mapping[str, Any] = field(default_factory=dict)
     plugins: Sequence[str] = ()
-    memo: Memo = field(default_factory=dict)  # With it, a step works out only the days that it changes.
+    memo: Memo = field(default_factory=dict)  # With it, a week's step works out only the days that change.
 
     def state(self, day: Instance, record: AnyRecord) -> "State":
         rules = {key: value for key, value in self.settings.items() if key.partition(".")[0] in _RULES}
         record = _without(record, _leavers(day, record))
-        with reusing(self.memo):
+        with reusing(memo := self.memo if day.week else {}):
             result = review(day, record, settings=rules, plugins=self.plugins)
             if strays := _strays(result):
                 result = review(day, record := _without(record, strays), settings=rules, plugins=self.plugins)
-        return State(day, record, result, self.memo, is_brief=len(day.visits) > _LARGE)
+        return State(day, record, result, memo, is_brief=len(day.visits) > _LARGE)
 
     def settled(self, day: Instance, record: AnyRecord) -> "State":
         """With the past, and where everyone now is, written into the record, so that no later move rewrites them."""
