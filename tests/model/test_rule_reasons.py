@@ -123,8 +123,8 @@ def test_the_summary_puts_the_urgent_first_and_the_optional_apart(capsys):
     assert [line for line in capsys.readouterr().out.splitlines() if not line.startswith("    ")] == [
         "The plan is INCOMPLETE: 2 of 3 places unfilled.",
         "Optional visits left out: 1 of 1.",
-        "  insulin (06:40), 1 short: does not fit this plan",
-        "  wash (06:40), 1 short: does not fit this plan",
+        "  insulin (06:40), 1 short: someone is free for it",
+        "  wash (06:40), 1 short: someone is free for it",
         "  shop (06:40), 1 short: optional, and left out of this plan",
         "Missed breaks: 1.",
         "  Ann has no room around a for their 30-minute break starting 07:50-08:20",

@@ -10,8 +10,9 @@ import pytest
 from tests.plugins.board.days import who
 from wsrp_framework import InputError, WsrpError
 from wsrp_plugins.planner.board.desk import reasons
+from wsrp_plugins.planner.board.proposals import proof_of
 from wsrp_plugins.planner.board.state import Setup
-from wsrp_plugins.planner.board.views import plan_data, proof_of
+from wsrp_plugins.planner.board.views import plan_data
 
 
 def test_a_sick_call_is_replanned_as_a_proposal_that_keeps_hand_moves(day):
@@ -59,6 +60,12 @@ def test_a_step_works_out_only_the_days_that_it_changes(week):
     assert [n for n, day in enumerate(week.board.state.overviews) if day is not before[n]] == [4]
 
 
+def test_a_visit_that_goes_to_another_day_is_not_said_to_be_dropped(week):
+    for name in ("Ann", "Ben", "Cy"):
+        week.tell("sick", worker=name, day=1)
+    assert [one["kind"] for one in week.propose()["differences"] if one["visit"] == "bath"] == ["New day"] * 2
+
+
 def test_a_pin_is_not_said_to_be_lost_when_only_the_partner_changes(day):
     day.move("hoist", "Ann", "Cy")
     day.tell("sick", worker="Ben", now="09:30")
@@ -70,6 +77,7 @@ def test_a_large_plan_gives_its_reasons_afterwards(day, monkeypatch):
     monkeypatch.setattr("wsrp_plugins.planner.board.state._LARGE", 3)
     brief = day.tell("pinned", visit="pills")["plan"]
     assert (whole["awaitsReasons"], brief["awaitsReasons"], "details" in brief["problems"][0]) == (False, True, False)
+    assert [one["problems"][0]["kind"] for one in (whole, brief)] == ["Unfilled: someone is free for it", "Unfilled"]
     assert reasons(day.board)["problems"] == whole["problems"] != brief["problems"]
 
 

@@ -67,7 +67,7 @@ def test_the_problems_come_first(tmp_path):
     ]
     unfilled, first, _, last = csv.DictReader((tmp_path / "roster.csv").read_text().splitlines())
     assert (unfilled["worker"], unfilled["visit"]) == ("", "c")
-    assert unfilled["problem"].startswith("Unfilled: does not fit this plan")
+    assert unfilled["problem"].startswith("Unfilled: someone is free for it")
     assert list(first.values())[:9] == ["Ann", "08:00", "08:30", "a", "Mr Hale", "yes", "", "10", "5"]
     assert "outside their hours" in last["problem"]
 

@@ -30,6 +30,7 @@ class Shortfall:
     optional: bool = False
     missed: bool = False  # Its window closed before the day was planned again.
     heading: str = ""  # The visit in words; or its series, if that is short of days and this stands for them all.
+    has_room: bool = False  # It could be filled as the plan stands, such as after an edit by hand.
 
     @property
     def verdict(self) -> str:
@@ -37,7 +38,9 @@ class Shortfall:
             return "missed"
         if self.impossible:
             return "nobody could ever do this" + " optional visit" * self.optional
-        return "optional, and left out of this plan" if self.optional else "does not fit this plan"
+        if self.optional:
+            return "optional, and left out of this plan"
+        return "someone is free for it" if self.has_room else "does not fit this plan"
 
 
 def shortfalls(instance: Instance, plan: Plan) -> Iterator[Shortfall]:
@@ -119,7 +122,9 @@ def _shortfalls_of(visit: Visit, team: Collection[str], day: Exclusions, opening
             weekly = {name for name, term in day.instance.built_terms.items() if term.per != "route"}
             found.sort(key=lambda one: any(obstacle.rule not in weekly for obstacle in one.obstacles))
         reasons = (reason(openings, visit, one) for one in found[:_NEAREST])
-        yield Shortfall(visit.id, slots, False, (*conditions, *reasons), visit.optional)
+        is_free = any(one.fits and one.rises.get("availability", 0.0) <= 0 for one in found[:_NEAREST])
+        has_room = is_free and slots == 1 and not (conditions or visit.group)
+        yield Shortfall(visit.id, slots, False, (*conditions, *reasons), visit.optional, has_room=has_room)
 
 
 def candidates(

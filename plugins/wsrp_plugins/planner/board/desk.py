@@ -15,6 +15,7 @@ from wsrp_plugins.planner.board.happenings import happening
 from wsrp_plugins.planner.board.moves import RefusedError, events_of, label_of, move_of
 from wsrp_plugins.planner.board.opening import open_files
 from wsrp_plugins.planner.board.planning import Planning
+from wsrp_plugins.planner.board.proposals import proposal_data
 from wsrp_plugins.planner.board.ranking import best_slots, ranked_carers
 from wsrp_plugins.planner.board.sources import MOST_BYTES, TOO_LARGE, Opening
 from wsrp_plugins.planner.board.verdicts import judged, move_data
@@ -25,7 +26,7 @@ Fields = Mapping[str, Any]
 _LONGEST_SEARCH = 3600
 _DRAWING = threading.Lock()
 
-_plan_data, _proposal_data = lru_cache(4)(views.plan_data), lru_cache(1)(views.proposal_data)
+_plan_data, _proposal_data = lru_cache(4)(views.plan_data), lru_cache(1)(proposal_data)
 
 
 def view(board: Board) -> Item:

@@ -1,16 +1,13 @@
 """What the page draws. It has the report's own data, and what a planner needs to act on it."""
 
 import datetime as dt
-import math
 from collections.abc import Iterator, Mapping, Sequence, Set
 from typing import Any
 from zoneinfo import ZoneInfo
 
-from wsrp_framework import Change, Instance, Result, Visit, Worker
-from wsrp_framework.toolkit import TOLERANCE, Assumption, changes, clock, parted, reusable, reusing, wall_minutes
-from wsrp_plugins.planner.board.planning import Planning
+from wsrp_framework import Change, Instance, Visit, Worker
+from wsrp_framework.toolkit import Assumption, clock, reusable, reusing, wall_minutes
 from wsrp_plugins.planner.board.state import State, days_of
-from wsrp_plugins.planner.report.notices import summary
 from wsrp_plugins.planner.report.overview import Overview, Placed, clients_of
 from wsrp_plugins.planner.report.page import totals
 from wsrp_plugins.planner.report.page_data import Item, page_data, pruned
@@ -170,62 +167,3 @@ def _facts(state: State, visit: Visit) -> Iterator[tuple[str, str]]:
     yield "Will not have", people(visit.barred_workers)
     yield "Linked to", people([other for _, other in state.day.links_of.get(visit.id, ())])
     yield from ((name[:1].upper() + name[1:], value) for name, value in day.particulars.of_visit(visit))
-
-
-def proposal_data(planning: Planning) -> Item:
-    """The proposal's plan, and how it differs from the board's."""
-    base, proposal, result = planning.base, planning.proposal, planning.result
-    assert proposal and result
-    found = changes(proposal.result.instance, base.result.plan, proposal.result.plan, proposal.result.given)
-    found = tuple(one for one in found if one.workers_before or one.workers_after)  # Not what was missed already.
-    known = set(base.result.instance.notes)
-    held = set(_lost_pins(base, proposal))
-
-    def difference(change: Change) -> Item:
-        day = (parted(change.visit)[1] or 0) if base.day.week else 0
-        plain = change.plain() if base.day.week else change
-        kind, _, text = summary(proposal.overviews[day].result.instance, plain)
-        visit = base.result.instance.visit_by_id.get(change.visit)
-        return {
-            "day": day,
-            "visit": plain.visit,
-            "client": change.client,
-            "kind": kind,
-            "text": text,
-            "wasHeld": change.visit in held,
-            "before": {
-                "workers": plain.workers_before,
-                "start": change.start_before,
-                "duration": visit and visit.duration,
-            },
-        }
-
-    differences = sorted(map(difference, found), key=lambda one: (not one["wasHeld"], one["day"]))
-    return plan_data(proposal, found if base.teams else ()) | {
-        "proposal": {
-            "differences": differences,
-            "before": totals_of(base),
-            "notes": [note for note in result.instance.notes if not (isinstance(note, Assumption) or note in known)],
-            "proof": proof_of(result),
-        }
-    }
-
-
-def proof_of(result: Result) -> str | None:
-    """What the lower bound means to a planner. One that is far off, or missing, means nothing."""
-    if result.gap is None or result.is_bound_loose or result.evaluation:
-        return None
-    if result.gap == 0:
-        return "A longer search could not improve on it."
-    percent = math.ceil(1000 * result.gap) / 10  # Rounded up, so that the claim stays true.
-    return f"A longer search could improve on it by {percent if percent < 1 else math.ceil(percent):g}% at most."
-
-
-def _lost_pins(base: State, proposal: State) -> Iterator[str]:
-    """A change of carer pins only that carer: the partner and the time are still free."""
-    moved = base.record.moved
-    for route in base.result.plan.routes:
-        for stop in (stop for stop in route.stops if stop.pinned):
-            start = proposal.teams.get(stop.visit, {}).get(route.worker)
-            if start is None or (moved.get(stop.visit, True) and abs(start - stop.start) > TOLERANCE):
-                yield stop.visit

@@ -92,7 +92,7 @@ def unfilled(visit: Visit, short: Shortfall) -> Problem:
     elif short.missed:
         family, kind = "missed", "Missed visit"
     else:
-        family, kind = "unfilled", f"Unfilled: {short.verdict}"
+        family, kind = "unfilled", f"Unfilled: {short.verdict}" if short.reasons else "Unfilled"
     return Problem(family, kind, visit, None, short.reasons, short.places)
 
 

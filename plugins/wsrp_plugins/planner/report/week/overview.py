@@ -144,7 +144,7 @@ class WeekOverview:
         return found
 
 
-def _other_days(days: Sequence[Result], labels: Sequence[DayLabel]) -> list[dict[str, DayLabel]]:
+def other_days(days: Sequence[Result], labels: Sequence[DayLabel]) -> list[dict[str, DayLabel]]:
     """Pairs each day that a series has left with one that it has come to."""
     left, come = dict[str, list[int]](), dict[str, list[int]]()
     for number, day in enumerate(days):
@@ -166,7 +166,7 @@ def week_overview(result: Result, most: int | None = None) -> WeekOverview:
     found = [*broken_rules(result, results), *unfilled_visits(result, results, most)]
     particulars = Particulars(result.given or result.instance)
     days = []
-    for label, own, others in zip(labels, results, _other_days(results, labels), strict=True):
+    for label, own, others in zip(labels, results, other_days(results, labels), strict=True):
         dated = [problem for day, problem in found if day == label.number]
         days.append(_day_overview(label, own, dated, particulars.on(label.number), others))
     return WeekOverview(result, labels, days, particulars, [problem for day, problem in found if day is None])

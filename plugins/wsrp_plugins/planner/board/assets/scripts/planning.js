@@ -21,7 +21,9 @@ async function begin(fields) {
 export function startSearch() {
   if (!board.plan.isPlanned && !board.view.clock) return attempt(begin({}));
   const { form } = ask({ title: board.plan.isPlanned ? "Replan" : "Plan", form: "plan", action: "Search", submit: begin });
-  if (!board.plan.isPlanned) form.querySelector(".choices").hidden = form.querySelector("p.why").hidden = true;
+  if (board.plan.isPlanned) return;
+  form.querySelector(".choices").hidden = form.querySelector("p.why").hidden = true;
+  form.querySelector(".present small").textContent = "Nothing is planned before this time. Leave it empty to plan from the start.";
 }
 
 // A first plan replaces nothing, so there is nothing to weigh up.
@@ -49,7 +51,7 @@ function drawProgress() {
   const chart = html("div", { class: "plot", id: "score" });
   if (best.length > 1) plot(chart, best, { until: seconds });
   const [text, value] = compiling
-    ? [`Compiling for this computer, part ${compiling.number}. This happens only once.`, compiling.done / (compiling.total + 1)]
+    ? [`Compiling for this computer, part ${compiling.number}. It is kept for next time.`, compiling.done / (compiling.total + 1)]
     : [isStopping ? "Stopping…" : best.length ? `Searching, ${amount(seconds)} s so far` : "Getting ready…", share];
   refill(progress, html("p", { role: "status" }, text), html("progress", value == null ? {} : { value, "aria-label": text }),
     board.plan !== board.view.plan && html("p", {}, html("b", {}, `${amount(places - unfilled)} of ${amount(places)} filled`), ` · pay and travel ${amount(cost)}`),
