@@ -157,7 +157,7 @@ def _term(operators: Operators, context: RunContext, name: str, genes: Genes, rn
         compiled, plan = problem.decode([order], [workers])[name][0], problem.plan(order, workers)
         plain = score(instance, plan).terms[name]
         routes = {route.worker: [stop.visit for stop in route.stops] for route in plan.routes}
-        if term.shape and (least := promised(instance, term.shape, term.per == "person", plan)) > plain + 1e-6:
+        if term.shape and (least := promised(instance, term, plan)) > plain + 1e-6:
             raise PluginError(
                 f"the term {name!r} is {plain:g} but its shape promises {least:g}, for the routes {routes}"
             )

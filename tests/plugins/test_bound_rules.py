@@ -110,6 +110,17 @@ def test_fractions_of_a_minute_cost_little():
     assert best - 3 < bound_of(instance) <= best
 
 
+def test_a_start_long_after_hours_may_save_waiting():
+    staff, calls = [replace(ANN, available=((0, 1440),))], [visit("a", 100), visit("b", 600, latest=2000)]
+    assert bound_of(day(staff, calls, weights=Weights(waiting=1))) == pytest.approx(200, abs=1e-3)
+
+
+@pytest.mark.parametrize(("start", "duration"), [(480, 1e-7), (6e8, 0.5), (-6e8, 0.5)])
+def test_times_of_more_ticks_than_the_tables_can_count_give_no_false_bound(start, duration):
+    calls = [visit("a", start, duration=duration), visit("b", start + 30)]
+    assert bound_of(day([ANN], calls, weights=Weights(waiting=1))) <= 30
+
+
 def test_a_regret_is_what_a_visit_adds_to_the_best_route():
     calls = [visit("a", 480), visit("b", 480), visit("c", 520, latest=580)]
     with operator_context(joined(day([ANN], calls, weights=Weights(waiting=0.1))), ORDER) as context:
@@ -150,6 +161,7 @@ def test_a_false_promise_is_caught_by_the_check():
     ("shape", "fault"),
     [
         ("waiting", "must be a Shape"),
+        (Shape(timing=True), "needs the term to have a timing"),
         (Shape(amounts=[1, 1]), "both amounts and a limit"),
         (Shape(amounts=[1], at_most=[1]), "shape.amounts must have one entry for each visit"),
         (Shape(amounts=[1, math.nan], at_most=[1]), r"shape.amounts\[1\] must be a finite number"),
@@ -174,7 +186,7 @@ def test_the_working_rules_are_just_what_their_shapes_say(data):
         values = score(instance, plan).terms
         for name, term in instance.built_terms.items():
             if term.shape:
-                assert promised(instance, term.shape, term.per == "person", plan) == pytest.approx(values[name])
+                assert promised(instance, term, plan) == pytest.approx(values[name])
 
 
 def test_a_run_proves_a_short_staffed_day_optimal():

@@ -119,7 +119,7 @@ class Builder:
         try:
             per = checked_per(term.per, instance)
             data, timing = checked_data(term.data), checked_timing(term.timing, instance, per)
-            term = replace(term, shape=checked_shape(term.shape, instance, per))
+            term = replace(term, shape=checked_shape(term.shape, timing, instance, per))
         except ValueError as error:
             raise PluginError(f"{self.part}: {error}") from None
         # What the author compiled is made plain again, since numba does not check indexes unless it is told to.

@@ -63,10 +63,7 @@ class Shape:
     A false promise makes a false bound. `check_operator` tests it.
     """
 
-    aims: Sequence[float | None] | None = None  # These four mean what they do in a `Timing`.
-    waiting: bool = False
-    home_by: Sequence[float | None] | None = None
-    breaks: Sequence[Sequence[Break]] | None = None
+    timing: bool = False  # The `aims`, `waiting`, `home_by` and `breaks` of the term's `Timing`.
     # `amounts` has a number for each visit. For each worker, or each person if the term is per person: 1 for each unit
     # by which the total of their visits is below `at_least` or above `at_most`.
     amounts: Sequence[float] | None = None
@@ -99,3 +96,6 @@ class Term:
     explain: Callable[[Any], Iterable[tuple[str, str | None]]] | None = None
     per: Literal["route", "person", "client"] | Sequence[Sequence[int]] = "route"
     shape: Shape | None = None
+    # For the proven gap, which leaves out penalties that no plan avoids:
+    is_traded: bool = False  # Plans trade it against money, so it is no penalty unless it is more than all the money.
+    is_counted: bool = False  # Its value is always whole.

@@ -193,8 +193,8 @@ class Result:
 
     @property
     def _unavoidable(self) -> float:
-        excess = self.objective - (self.lower_bound or 0.0)
-        return proof.unavoidable(self.instance.weights.present(), self.score.terms, excess, proof.steps(self.instance))
+        day, excess = self.instance, self.objective - (self.lower_bound or 0.0)
+        return proof.unavoidable(day.weights.present(), self.score.terms, excess, proof.steps(day), proof.traded(day))
 
     def __repr__(self) -> str:
         return digest.as_text(self)
@@ -247,6 +247,7 @@ class Result:
             "terms": self.score.terms,
             "weights": self.instance.weights.stated(),
             "term_options": self.instance.terms,
+            "traded_terms": proof.traded(self.instance),
             "lower_bound": self.lower_bound,
             "gap": self.gap,
             "unfilled": self.score.unfilled,

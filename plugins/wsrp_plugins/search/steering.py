@@ -106,59 +106,46 @@ class Steering:
         `steps` is the number of the relaxation's steps that take as long as one unit of the search's work.
         `most_time` is the share of the time left that it may take. Half-finished prices mislead.
         """
-        context, pricing, tally = self._context, self._pricing, self._tally
-        if pricing.has_rules:
-            return self._price_rules(steps) if self._cycles.count else None
-        overdue = pricing.relaxation.work <= _PRICING_SHARE * steps * tally["work"]
-        if self._cycles.count == 0 or tally["idle_rounds"] >= 2 or not overdue:
-            return
-        before, spent = pricing.bound, context.progress or 0.0
-        reserve = (1 - most_time) * context.seconds_left
-        pricing.ascend(
-            context.best_cost,
-            _PRICING_ITERATIONS,
-            lambda: context.should_stop() or context.seconds_left < reserve,
-        )
-        self._note_bound(before)
-        self._steer()
-        self._cycles.set_aside(spent)
-
-    def _price_rules(self, steps: float) -> None:
-        """It gets a little of the run, and a day's gets more if that shows that it can become tight.
-
-        Its prices steer once they are tight. A week's know too little of what joins its days, and never do.
-        """
         context, pricing, tally, spent = self._context, self._pricing, self._tally, self._context.progress or 0.0
-        is_week, before = context.instance.week is not None, pricing.bound
+        reserve, before, work = (1 - most_time) * context.seconds_left, pricing.bound, steps * tally["work"]
 
         def is_enough() -> bool:
-            used = pricing.relaxation.work / max(steps * tally["work"], _LEAST_WORK)
-            if context.is_timed:
-                used = tally.get("time", 0.0) + (context.progress or 0.0) - spent
-            share = _TRIAL_SHARE
-            if not is_week and pricing.tree and len(self._day.slot_visit) <= SMALL and not pricing.is_close:
-                share = _SMALL_SHARE
-            elif not is_week and (pricing.tree or pricing.is_tight):
-                share = _TIGHT_SHARE
-            elif not is_week and (pricing.answers >= _QUICK or pricing.bound >= _PROMISING * context.best_cost):
-                share = _PROMISING_SHARE
-            return context.should_stop() or used > share
+            if not pricing.has_rules:
+                return context.should_stop() or context.seconds_left < reserve
+            time = tally.get("time", 0.0) + (context.progress or 0.0) - spent
+            used = time if context.is_timed else pricing.relaxation.work / max(work, _LEAST_WORK)
+            return context.should_stop() or used > self._share
 
         is_idle = pricing.tree.is_done if pricing.tree else tally["idle_rounds"] >= 2
-        if not (is_idle or is_enough()) and (context.wants_bound or not is_week):
+        is_spent = is_enough() if pricing.has_rules else pricing.relaxation.work > _PRICING_SHARE * work
+        is_week = context.instance.week is not None
+        if not self._cycles.count or (is_week and not context.wants_bound):
+            return
+        if is_due := not (is_idle or is_spent):
             pricing.ascend(context.best_cost, _PRICING_ITERATIONS, is_enough)
-            self._note_bound(before)
-        may_steer = self.focus is None and not is_week and pricing.answers >= _QUICK
-        if may_steer and (context.instance.is_fixed_time or pricing.is_tight):
+            context.prove(pricing.bound)
+            gained = pricing.bound - before > 0.03 * (context.best_cost - before) or before == -math.inf
+            tally["idle_rounds"] = 0 if gained else tally["idle_rounds"] + 1
+        # With rules, prices steer once they are tight. A week's know too little of what joins its days, and never do.
+        if pricing.has_rules:
+            is_due = self.focus is None and not is_week and pricing.answers >= _QUICK
+        if is_due and (not pricing.has_rules or context.instance.is_fixed_time or pricing.is_tight):
             self._steer()
         tally["time"] = tally.get("time", 0.0) + ((context.progress or 0.0) - spent) * context.is_timed
         self._cycles.set_aside(spent)
 
-    def _note_bound(self, before: float) -> None:
-        context, bound, tally = self._context, self._pricing.bound, self._tally
-        context.prove(bound)
-        gained = bound - before > 0.03 * (context.best_cost - before) or before == -math.inf
-        tally["idle_rounds"] = 0 if gained else tally["idle_rounds"] + 1
+    @property
+    def _share(self) -> float:
+        """Of the run, for pricing rules: a little, and for a day more if that shows that it can become tight."""
+        context, pricing = self._context, self._pricing
+        if context.instance.week:
+            return _TRIAL_SHARE
+        if pricing.tree and len(self._day.slot_visit) <= SMALL and not pricing.is_close:
+            return _SMALL_SHARE
+        if pricing.tree or pricing.is_tight:
+            return _TIGHT_SHARE
+        is_promising = pricing.answers >= _QUICK or pricing.bound >= _PROMISING * context.best_cost
+        return _PROMISING_SHARE if is_promising else _TRIAL_SHARE
 
     def _steer(self) -> None:
         pricing = self._pricing

@@ -1,7 +1,7 @@
 """What a result can say of itself beyond a `Record`, and what a lower bound proves of it."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 from wsrp_framework import Record
@@ -14,6 +14,7 @@ class Entry(Record):
     # A run gives its weights and terms. A table can only give the penalties that were worked out from them.
     weights: Mapping[str, float | str] = field(default_factory=dict)
     terms: Mapping[str, float] = field(default_factory=dict)
+    traded: Sequence[str] = ()
     unavoidable: float | None = None
 
 
@@ -34,7 +35,7 @@ def _unavoidable(record: Record, bound: float) -> float | None:
         return None
     if not record.terms:
         return record.unavoidable
-    return unavoidable_penalties(_numeric(record.weights), record.terms, record.cost - bound)
+    return unavoidable_penalties(_numeric(record.weights), record.terms, record.cost - bound, traded=record.traded)
 
 
 def _numeric(weights: Mapping[str, float | str]) -> dict[str, float]:

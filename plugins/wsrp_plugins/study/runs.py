@@ -76,6 +76,7 @@ def read_run(path: Path) -> Run:
             lacks_figure=bool(evaluation) and figure is None,
             weights=optional("weights", expect.mapping_of(_weight)) or {},
             terms=optional("terms", expect.mapping_of(expect.number)) or {},
+            traded=optional("traded_terms", expect.list_of(expect.text)) or (),
             term_options=optional("term_options", expect.mapping_of(_options)) or {},
             versions=optional("versions", expect.mapping_of(expect.text)) or {},
         )

@@ -15,7 +15,7 @@ def continuity(context: Context) -> Term:
     numbers: dict[str | None, int] = {None: _NO_CLIENT}
     clients = [numbers.setdefault(visit.client, len(numbers)) for visit in context.instance.visits]
     shape = Shape(faces=list(context.instance.positions_by_client.values()))
-    return Term(_clients_seen, 3.0, data=(np.array(clients, np.int64),), shape=shape)
+    return Term(_clients_seen, 3.0, data=(np.array(clients, np.int64),), shape=shape, is_traded=True, is_counted=True)
 
 
 def _clients_seen(route: RouteView, clients: Integers) -> float:

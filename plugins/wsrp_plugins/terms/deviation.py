@@ -22,7 +22,8 @@ def deviation(context: Context) -> Term:
                 yield f"starts {name} at {when}, not at its preferred start, {usual}", name
 
     table = np.array([math.nan if aim is None else aim for aim in aims], np.float64)
-    return Term(_minutes_away, 0.05, data=(table,), timing=Timing(aims=aims), explain=explain, shape=Shape(aims=aims))
+    timing, shape = Timing(aims=aims), Shape(timing=True)
+    return Term(_minutes_away, 0.05, data=(table,), timing=timing, explain=explain, shape=shape, is_traded=True)
 
 
 def _minutes_away(route: RouteView, aims: Floats) -> float:

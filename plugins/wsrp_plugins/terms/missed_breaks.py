@@ -56,8 +56,8 @@ def missed_breaks(context: Context) -> Term:
                 limits = _limits(worker, rest, any(time is not None for time in times))
                 yield f"has no room around {name} for their {wanted}{limits}", name
 
-    data = tuple(_tables(instance, due))
-    return Term(_count, "hard", data=data, timing=Timing(breaks=due), explain=explain, shape=Shape(breaks=due))
+    data, timing = tuple(_tables(instance, due)), Timing(breaks=due)
+    return Term(_count, "hard", data=data, timing=timing, explain=explain, shape=Shape(timing=True), is_counted=True)
 
 
 def _limits(worker: Worker, rest: Break, takes_others: bool) -> str:

@@ -20,8 +20,8 @@ def overtime(context: Context) -> Term:
         back = time_on(instance, due + _minutes_over(route, *data), day)
         yield f"is back from {last} at {back}, after their latest return, {time_on(instance, due, day)}", last
 
-    timing, shape = Timing(home_by=home_by), Shape(home_by=home_by)
-    return Term(_minutes_over, "hard", data=data, timing=timing, explain=explain, shape=shape)
+    timing, shape = Timing(home_by=home_by), Shape(timing=True)
+    return Term(_minutes_over, "hard", data=data, timing=timing, explain=explain, shape=shape, is_traded=True)
 
 
 def _minutes_over(route: RouteView, durations: Floats, home_by: Floats) -> float:

@@ -17,7 +17,7 @@ def shortfall(context: Context) -> Term:
         yield f"has {worked:g} minutes of visits, short of their contracted {contracts[route.worker]:g}", None
 
     shape = Shape(amounts=durations.tolist(), at_least=contracts.tolist())
-    return Term(_minutes_short, 0.15, data=(durations, contracts), explain=explain, shape=shape)
+    return Term(_minutes_short, 0.15, data=(durations, contracts), explain=explain, shape=shape, is_traded=True)
 
 
 def _minutes_short(route: RouteView, durations: Floats, contracts: Floats) -> float:

@@ -25,7 +25,8 @@ def waiting(context: Context) -> Term:
                 name = context.instance.visits[route.visits[stop]].id
                 yield f"waits {idle:g} minutes before {name}", name
 
-    return Term(_idle_minutes, 0.1, data=data, timing=Timing(waiting=True), explain=explain, shape=Shape(waiting=True))
+    timing, shape = Timing(waiting=True), Shape(timing=True)
+    return Term(_idle_minutes, 0.1, data=data, timing=timing, explain=explain, shape=shape, is_traded=True)
 
 
 def _idle_minutes(route: RouteView, durations: Floats, offsets: Integers, spans: Floats) -> float:

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -12,7 +13,8 @@ from wsrp_plugins.terms.arrays import Floats, Integers, offsets_of
 
 
 def continuity(context: Context) -> Term:
-    return Term(_carers, 3.0, per="client", shape=Shape(faces=list(context.instance.positions_by_client.values())))
+    shape = Shape(faces=list(context.instance.positions_by_client.values()))
+    return Term(_carers, 3.0, per="client", shape=shape, is_traded=True, is_counted=True)
 
 
 def extra_workers(context: Context) -> Term:
@@ -42,11 +44,13 @@ def new_faces(context: Context) -> Term:
     everybody = range(len(instance.people))
     free = [sorted(set(own)) if is_listed else everybody for own, is_listed in zip(known, has_list, strict=True)]
     shape = Shape(faces=list(instance.positions_by_client.values()), known=free)
-    return Term(_strangers, 5.0, data=data, per="client", explain=explain, shape=shape)
+    return Term(_strangers, 5.0, data=data, per="client", explain=explain, shape=shape, is_traded=True)
 
 
 def spread(context: Context) -> Term:
-    return _spread_over(context.instance, dict.fromkeys(context.instance.occurrences, 0.0), 0.1)
+    return replace(
+        _spread_over(context.instance, dict.fromkeys(context.instance.occurrences, 0.0), 0.1), is_traded=True
+    )
 
 
 def extra_spread(context: Context) -> Term:

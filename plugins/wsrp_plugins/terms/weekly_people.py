@@ -9,7 +9,7 @@ import numpy as np
 from wsrp_framework import Context, GroupView, Instance, Person, Shape, Term
 from wsrp_framework.toolkit import TOLERANCE, choices
 from wsrp_plugins.terms.arrays import Floats, Integers, durations_of
-from wsrp_plugins.terms.imbalance import room_of
+from wsrp_plugins.terms.imbalance import fair_term, room_of
 
 
 def shortfall(context: Context) -> Term:
@@ -20,7 +20,7 @@ def shortfall(context: Context) -> Term:
         yield f"has {worked:g} minutes of visits in the week, short of their contracted {contract:g}", None
 
     shape = Shape(amounts=data[0].tolist(), at_least=data[1].tolist())
-    return Term(_minutes_short, 0.15, data=data, per="person", explain=explain, shape=shape)
+    return Term(_minutes_short, 0.15, data=data, per="person", explain=explain, shape=shape, is_traded=True)
 
 
 def extra_minutes(context: Context) -> Term:
@@ -40,11 +40,9 @@ def imbalance(context: Context) -> Term:
     demand = sum(visit.duration * visit.workers for visit in instance.visits)
     demand -= sum(visit.duration * visit.workers for visit in spare)
     rooms = np.array([sum(room_of(instance.workers[shift]) for shift in own) for own in instance.shifts], np.float64)
-    rooms = np.minimum(rooms, _column(instance, "max_minutes", math.inf))
-    shares = demand * rooms / rooms.sum() if rooms.any() else rooms
-    durations = durations_of(instance)
-    shape = Shape(amounts=durations.tolist(), at_least=shares.tolist(), at_most=shares.tolist())
-    return Term(_distance, 0.02, data=(durations, shares), per="person", shape=shape)
+    return fair_term(
+        _distance, "person", instance, demand, np.minimum(rooms, _column(instance, "max_minutes", math.inf))
+    )
 
 
 def extra_days(context: Context) -> Term:

@@ -5,7 +5,7 @@ is. So it is left out of the tolerance and of the gap.
 """
 
 import math
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 
 from wsrp_framework.model.instance import Instance
 
@@ -13,8 +13,6 @@ _RELATIVE_TOLERANCE = 1e-6
 _HALF_A_CENT = 0.005
 _ROUNDING = 1e-13  # Of the whole objective: what sums of doubles cannot tell apart.
 _COUNTED = ("unassigned", "availability", "change", "conflict")  # These are paid in whole units.
-# A plan trades these against money, so they are ordinary costs unless one is more than all the money.
-_TRADED = ("overtime", "waiting", "shortfall", "imbalance", "continuity", "deviation", "new_faces", "spread")
 _DOMINANT = 100
 
 Figures = Mapping[str, float]
@@ -39,7 +37,7 @@ def tolerance(weights: Figures, terms: Figures) -> float:
 
 def steps(instance: Instance) -> dict[str, float]:
     """For each term that is paid in whole steps on this day, the step."""
-    found = dict.fromkeys((*_COUNTED, "missed_breaks", "continuity"), 1.0)
+    found = dict.fromkeys((*_COUNTED, *(name for name, term in instance.built_terms.items() if term.is_counted)), 1.0)
     for name, is_optional in (("unassigned", False), ("skipped", True)):
         priorities = {visit.priority for visit in instance.visits if visit.optional == is_optional}
         thousandths = [round(1000 * priority) for priority in priorities]
@@ -48,16 +46,23 @@ def steps(instance: Instance) -> dict[str, float]:
     return {name: step for name, step in found.items() if step}
 
 
-def unavoidable(weights: Figures, terms: Figures, excess: float, steps: Figures | None = None) -> float:
+def traded(instance: Instance) -> list[str]:
+    return [name for name, term in instance.built_terms.items() if term.is_traded]
+
+
+def unavoidable(
+    weights: Figures, terms: Figures, excess: float, steps: Figures | None = None, traded: Collection[str] = ()
+) -> float:
     """The penalties that remain even if all of the plan's excess over the bound goes to shedding them.
 
-    Without the day's `steps`, a counted term whose value is whole is taken to move in ones.
+    Without the day's `steps`, a counted term whose value is whole is taken to move in ones. A `traded` term is an
+    ordinary cost unless it is more than all the money.
     """
     if steps is None:
         steps = {name: 1.0 for name in _COUNTED if float(terms.get(name, 0)).is_integer()}
     kept, money = 0.0, weights.get("cost", 0.0) * terms.get("cost", 0.0)
     for name, amount in sorted(penalties(weights, terms).items(), key=lambda item: -weights[item[0]]):
-        if amount > money * (name in _TRADED):
+        if amount > money * (name in traded):
             price = weights[name] * steps.get(name, 0.0)
             shed = price * math.floor(excess / price + 1e-9) if price else excess
             shed = min(amount, max(shed, 0.0))

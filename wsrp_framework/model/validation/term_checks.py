@@ -38,7 +38,7 @@ def checked_timing(timing: Any, instance: Instance, per: Any) -> Timing | None:
     )
 
 
-def checked_shape(shape: Any, instance: Instance, per: Any) -> Shape | None:
+def checked_shape(shape: Any, timing: Timing | None, instance: Instance, per: Any) -> Shape | None:
     """The same values, in tuples."""
     if shape is None:
         return None
@@ -46,6 +46,8 @@ def checked_shape(shape: Any, instance: Instance, per: Any) -> Shape | None:
         raise ValueError(f"shape must be a Shape or None, not {type(shape).__name__}")
     if (shape.amounts is None) != (shape.at_least is None and shape.at_most is None):
         raise ValueError("shape needs both amounts and a limit, at_least or at_most, or neither")
+    if _flag("shape.timing", shape.timing) and (timing is None or timing.breaks_are_work):
+        raise ValueError("shape.timing needs the term to have a timing, and one without breaks_are_work")
     visits, workers = ("visit", len(instance.visits)), ("worker", len(instance.workers))
     owners = ("person", len(instance.people)) if per == "person" else workers
     lists = len(shape.faces) if shape.faces is not None and _is_list(shape.faces) else 0
@@ -53,10 +55,7 @@ def checked_shape(shape: Any, instance: Instance, per: Any) -> Shape | None:
     if faces and sum(map(len, faces)) > len(set().union(*faces)):
         raise ValueError("shape.faces has a visit in two lists")
     return Shape(
-        aims=_one_each("shape.aims", shape.aims, *visits, _moment),
-        waiting=_flag("shape.waiting", shape.waiting),
-        home_by=_one_each("shape.home_by", shape.home_by, *workers, _moment),
-        breaks=_one_each("shape.breaks", shape.breaks, *workers, _breaks),
+        timing=bool(shape.timing),
         amounts=_one_each("shape.amounts", shape.amounts, *visits, _amount),
         at_least=_one_each("shape.at_least", shape.at_least, *owners, _limit),
         at_most=_one_each("shape.at_most", shape.at_most, *owners, _limit),

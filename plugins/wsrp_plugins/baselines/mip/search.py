@@ -68,7 +68,9 @@ class Search:
 
     def _ordinary_costs(self) -> float:
         """The plan's cost without its penalties; infinite if there is no plan."""
-        return max(0.0, self.cost - unavoidable_penalties(self._instance.weights.present(), self._terms, 0.0))
+        day = self._instance
+        traded = [name for name, term in day.built_terms.items() if term.is_traded]
+        return max(0.0, self.cost - unavoidable_penalties(day.weights.present(), self._terms, 0.0, traded=traded))
 
     def _slack(self) -> float:
         """How far above the bound the search may end."""

@@ -6,7 +6,7 @@ from wsrp_framework.compiled import Day, inline
 from wsrp_plugins.search.bound.hours import within_hours
 from wsrp_plugins.search.bound.paths import HOME, Paths, look_hither, look_onward
 from wsrp_plugins.search.bound.problem import LAST, PricingProblem
-from wsrp_plugins.search.bound.subproblem import FOUND, SLACK, Router, route_chooser
+from wsrp_plugins.search.bound.subproblem import FOUND, SLACK, Steps, label_chooser
 
 
 @inline
@@ -44,4 +44,4 @@ def _rate_candidates(day: Day, problem: PricingProblem, worker: Any, subproblem:
         problem.candidates[stop.candidate].regret = through - subproblem.value
 
 
-choose_fixed_routes = route_chooser(Router(_lay_out, _rented_route, within_hours, _rate_candidates))
+choose_fixed_routes = label_chooser(Steps(_lay_out, _rented_route, within_hours, _rate_candidates))

@@ -56,9 +56,3 @@ def make_candidates(day: Day, ranking: Ranking, problem: PricingProblem) -> int:
             candidate.next, subproblem.first_candidate = subproblem.first_candidate, count
             count += 1
     return count
-
-
-@kernel
-def subtract_taken(candidates: Records, wanted: Floats) -> None:
-    for candidate in candidates:
-        wanted[candidate.visit] -= candidate.taken

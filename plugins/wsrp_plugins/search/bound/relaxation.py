@@ -7,43 +7,28 @@ or priced by `ties`. Whatever is ignored keeps it one.
 
 import math
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
 from wsrp_framework import Context
 from wsrp_framework.compiled import PINNED, Floats, Records, build_day, build_ranking
 from wsrp_framework.toolkit import choices
-from wsrp_plugins.search.bound.fixed_routes import choose_fixed_routes
-from wsrp_plugins.search.bound.labels import MOST_VISITS, NONE, new_network
-from wsrp_plugins.search.bound.paths import new_paths
-from wsrp_plugins.search.bound.problem import CANDIDATE, SUBPROBLEM, PricingProblem, make_candidates, subtract_taken
-from wsrp_plugins.search.bound.shapes import weighted_shapes
+from wsrp_plugins.search.bound.problem import CANDIDATE, SUBPROBLEM, PricingProblem, make_candidates
+from wsrp_plugins.search.bound.router import Router, Tariff
+from wsrp_plugins.search.bound.shapes import promises_of
 from wsrp_plugins.search.bound.shortcuts import shortcut_savings
 from wsrp_plugins.search.bound.subproblem import TOO_HARD, has_workers_left
 from wsrp_plugins.search.bound.ties import Ties
-from wsrp_plugins.search.bound.timed_routes import TimedRoutes, choose_timed_routes
-from wsrp_plugins.search.bound.window_routes import choose_window_routes
+from wsrp_plugins.search.bound.timed_routes import TimedRoutes
 
 _CANDIDATES_PER_THREAD = 1000
 _MOST_CANDIDATES = 12_000_000
 _WORK_PER_CANDIDATE = 10
-# With windows, a round of subproblems may take a little work, and more for each candidate, to so much for each slot.
-_FREE_WORK, _MOST_WORK_PER_CANDIDATE, _MOST_WORK_PER_SLOT = 500_000, 1500, 100_000
-_FREE_WORK_IF_TIMED = 10_000_000
 _MOST_FAILURES = 3  # Rounds that may take more, before it is given up.
 _WORTHLESS = 1e-9  # Where nothing costs anything, a price below this must be 0.
 ROUNDING = 1e-14  # Taken off the bound, relative to the sizes of its terms.
 _HARD_WAITING = 0.01  # A minute's price, as a share of the highest penalty. Any price gives a bound.
-
-
-class Tariff(NamedTuple):
-    """What the routes are charged beside the slots' prices."""
-
-    charge: Callable[[Records], None]  # Changes the candidates' flat costs,
-    discounts: Floats  # and takes no more than this off any of a visit's.
-    slopes: Floats  # For each minute by which a visit starts after its opening.
-    windows: Floats | None = None  # All openings and all closings, if they are narrowed.
 
 
 class Relaxation:
@@ -63,7 +48,6 @@ class Relaxation:
             self._savings = np.where(np.isinf(self._savings), math.inf, -_WORTHLESS)
         # With soft windows, a large reward would pay for making a pinned visit again and again, however late.
         self._pin_reward = 0.0 if self._day.rules.soft_windows else self._day.rules.pin
-        self._is_fixed = context.instance.is_fixed_time
         self._candidates = np.zeros(8 * len(self._day.visits) + 1, CANDIDATE)
         self._teams = self._day.visits["team"].astype(np.float64)
         self._choices = context.shared(series_choices)
@@ -71,14 +55,13 @@ class Relaxation:
         memory.setdefault("pricing.work", 0)
         self.is_called_off: Callable[[], bool] | None = None  # Then there is no answer, as when the run must stop.
         self.ties: Ties | None = None
-        if shapes := context.shared(weighted_shapes):
+        if promises := context.shared(promises_of):
             top = 1.0 if is_free else float(self._day.visits["penalty"].max())
-            shapes = [one for one in shapes if one[0] == math.inf or not is_free]
-            waiting = sum(_HARD_WAITING * top if w == math.inf else w for w, shape, _ in shapes if shape.waiting)
-            self.ties = Ties(
-                context, memory, shapes, top, TimedRoutes(context, memory, self._day, shapes, float(waiting))
-            )
-            self._is_fixed = False
+            promises = [one for one in promises if one.weight == math.inf or not is_free]
+            waiting = sum(_HARD_WAITING * top if w == math.inf else w for w, _, own, _ in promises if own.waiting)
+            timed = TimedRoutes(context, memory, self._day, promises, float(waiting))
+            self.ties = Ties(context, memory, promises, top, timed)
+        self._router = self.ties.timed if self.ties else Router(context)
 
     @property
     def work(self) -> int:
@@ -93,9 +76,8 @@ class Relaxation:
     @property
     def is_too_hard(self) -> bool:
         """Whether the workers' routes have proved too many to search, so that every later answer is None."""
-        is_too_large = not self._is_fixed and len(self._day.visits) > MOST_VISITS
         is_too_hard_to_begin = self.failures > 0 and "pricing.answers" not in self._memory
-        return is_too_large or is_too_hard_to_begin or self.failures >= _MOST_FAILURES
+        return self._router.is_too_large or is_too_hard_to_begin or self.failures >= _MOST_FAILURES
 
     @property
     def values(self) -> Floats:
@@ -128,24 +110,20 @@ class Relaxation:
             return None
         wanted = self._teams * self._is_due(prices)
         collected = wanted * prices
-        subtract_taken(candidates, wanted)
+        wanted -= np.bincount(candidates["visit"], candidates["taken"], len(wanted))
         terms = np.concatenate([collected, self._subproblems["value"]])
-        if self.ties is not None:
-            taken, rows = np.flatnonzero(candidates["taken"]), self.ties.rows
-            excess = self.ties.excess(candidates[taken], self.ties.timed.starts[taken])
-            excess[np.where(excess < 0, rents <= rows["floor"], rents >= rows["ceiling"])] = 0
-            terms, wanted = np.append(terms, -rents * rows["limit"]), np.append(wanted, excess)
-            self.ties.reshare(candidates[taken], self._memory["pricing.answers"])
+        if self.ties:
+            terms, wanted = map(np.append, (terms, wanted), self.ties.settle(candidates, rents))
         pins = int(self._day.visits["pins"].sum())
         size = np.abs(terms).sum() + pins * self._day.rules.pin
         return float(terms.sum() + pins * self._pin_reward - ROUNDING * size), wanted
 
-    def _parted(self, prices: Floats) -> tuple[Floats, Floats, Tariff | None]:
+    def _parted(self, prices: Floats) -> tuple[Floats, Floats, Tariff]:
         ties, (prices, rents) = self.ties, np.split(prices, [len(self._teams)])
         if ties is None:
-            return prices, rents, None
+            return prices, rents, Tariff()
         rents = rents.clip(ties.rows["floor"], ties.rows["ceiling"])
-        return prices, rents, Tariff(lambda own: ties.charge(own, rents), ties.discounts(rents), ties.slopes(rents))
+        return prices, rents, ties.tariff(rents)
 
     def floor(self, cheapest: Floats) -> float:
         """The bound at prices that are nobody's gain, which takes no search."""
@@ -167,8 +145,7 @@ class Relaxation:
 
     def every_candidate(self) -> Records | None:
         """In the order in which `routes` has them. A pin earns nothing."""
-        problem = self._problem(np.zeros(len(self._teams)), np.full(len(self._teams), math.inf), False)
-        if (made := self._with_candidates(problem)) is None:
+        if (made := self._with_candidates(0 * self._teams, self._teams + math.inf, False)) is None:
             return None
         candidates = made[0].candidates[: made[1]].copy()
         candidates["flat"] += self._pin_reward * (candidates["marks"] & PINNED > 0)
@@ -182,12 +159,9 @@ class Relaxation:
 
         return self._choose(0 * self._teams, self._teams + math.inf, Tariff(charge, self._teams, slopes, windows))
 
-    def _problem(self, prices: Floats, margins: Floats, is_rough: bool) -> PricingProblem:
-        return PricingProblem(
-            prices, margins, self._flat_weight, self._pin_reward, is_rough, self._candidates, self._subproblems
-        )
-
-    def _with_candidates(self, problem: PricingProblem) -> tuple[PricingProblem, int] | None:
+    def _with_candidates(self, prices: Floats, margins: Floats, is_rough: bool) -> tuple[PricingProblem, int] | None:
+        weights = self._flat_weight, self._pin_reward
+        problem = PricingProblem(prices, margins, *weights, is_rough, self._candidates, self._subproblems)
         while (count := make_candidates(self._day, self._ranking, problem)) == len(self._candidates):
             if count > _MOST_CANDIDATES or self._context.should_stop():
                 return None
@@ -196,25 +170,16 @@ class Relaxation:
         return problem, count
 
     def _choose(
-        self, prices: Floats, margins: Floats, tariff: Tariff | None, *, rate: bool = False, is_rough: bool = False
+        self, prices: Floats, margins: Floats, tariff: Tariff, *, rate: bool = False, is_rough: bool = False
     ) -> Records | None:
         if self.is_too_hard or (self.is_called_off and self.is_called_off()):
             return None
-        timed = self.ties.timed if self.ties else None
-        reach = margins + (tariff.discounts + timed.most_gained(tariff.slopes) if timed and tariff else 0.0)
-        if (made := self._with_candidates(self._problem(prices, reach, is_rough))) is None:
+        router = self._router
+        if (made := self._with_candidates(prices, margins + router.most_gained(tariff), is_rough)) is None:
             return None
         problem, count = made
-        candidates = self._candidates[:count]
-        flats = candidates["flat"].copy() if rate else None
-        if timed and tariff:
-            tariff.charge(candidates)
-            problem, passes = timed.prepare(
-                problem._replace(margins=margins), count, tariff.slopes, tariff.windows, rate
-            )
-        else:
-            passes = [self._context.shared(_scratches)]
-        most_work, before = self._most_work(count), self._subproblems.tobytes()
+        problem, passes = router.prepare(problem._replace(margins=margins), count, tariff, rate)
+        most_work, before = router.most_work(count), self._subproblems.tobytes()
         for scratches in passes:
             work = self._choose_routes(problem, scratches[: 1 + count // _CANDIDATES_PER_THREAD], most_work, rate)
             if work is None:
@@ -222,32 +187,23 @@ class Relaxation:
             self._memory["pricing.work"] += min(work, most_work) + _WORK_PER_CANDIDATE * count
             if work >= most_work:
                 self._subproblems[:] = np.frombuffer(before, SUBPROBLEM)  # How far each thread had got must not matter.
-                if timed:
-                    timed.recalls[:] = NONE
+                router.forget()
                 self._memory["pricing.failures"] = self.failures + 1
                 return None
         self._memory["pricing.answers"] = self._memory.get("pricing.answers", 0) + 1
-        if timed and rate:
-            candidates["regret"] = (timed.through() - self._subproblems["value"][candidates["worker"]]).clip(0)
-            candidates["flat"] = flats
-        return candidates
-
-    def _most_work(self, candidates: int) -> float:
-        allowed = min(_MOST_WORK_PER_CANDIDATE * candidates, _MOST_WORK_PER_SLOT * len(self._day.slot_visit))
-        if self.ties:
-            return _FREE_WORK_IF_TIMED + _MOST_WORK_PER_SLOT * len(self._day.slot_visit)
-        return math.inf if self._is_fixed else _FREE_WORK + allowed
+        if rate:
+            router.finish_rating(self._candidates[:count], self._subproblems["value"])
+        return self._candidates[:count]
 
     def _choose_routes(
         self, problem: PricingProblem, scratches: list[Any], most_work: float, rate: bool
     ) -> float | None:
         """The work that it took, infinite if that was too much; None if the run must stop."""
-        choose = choose_timed_routes if self.ties else choose_fixed_routes if self._is_fixed else choose_window_routes
         cursor, works = np.zeros(1, np.int64), []
 
         def solve_some(scratch: Any) -> bool:
             while True:
-                work = choose(self._day, problem, scratch, cursor, rate)
+                work = self._router.choose(self._day, problem, scratch, cursor, rate)
                 works.append(math.inf if work == TOO_HARD else work)
                 if not has_workers_left(self._day, cursor) or sum(works) >= most_work:
                     return True
@@ -255,11 +211,6 @@ class Relaxation:
                     return False
 
         return sum(works) if all(self._context.map(solve_some, scratches)) else None
-
-
-def _scratches(context: Context) -> list[Any]:
-    new = new_paths if context.instance.is_fixed_time else new_network
-    return [new(context.shared(build_day)) for _ in range(context.threads)]
 
 
 def series_choices(context: Context) -> list[tuple[Any, int]]:

@@ -7,13 +7,13 @@ is lost.
 """
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from wsrp_framework import Context, Instance, Shape
+from wsrp_framework import Context, Instance, Shape, Timing
 from wsrp_framework.compiled import Day, Floats, Records, build_day, record_type
 from wsrp_framework.toolkit import break_windows
 from wsrp_plugins.search.bound.subproblem import SLACK
@@ -33,7 +33,12 @@ _REST = record_type("latest pause soonest price")
 # On a day under way, a journey to a visit that is still to come begins no sooner than it `leaves`.
 _STAFF = record_type("departure leaves due overtime closes back", "home end first_span end_span first_rest sets")
 
-Shapes = Sequence[tuple[float, Shape, bool]]  # A weight, infinite if hard; the shape; whether it is per person.
+
+class Promise(NamedTuple):
+    weight: float  # Infinite if the term is hard.
+    shape: Shape
+    timing: Timing  # Empty unless the shape has it.
+    is_personal: bool
 
 
 class Tables(NamedTuple):
@@ -44,11 +49,11 @@ class Tables(NamedTuple):
     staff: Records
 
 
-def weighted_shapes(context: Context) -> Shapes:
+def promises_of(context: Context) -> list[Promise]:
     instance = context.instance
     weights = instance.weights.present() | dict.fromkeys(instance.weights.hard, math.inf)
     return [
-        (weights[name], term.shape, term.per == "person")
+        Promise(weights[name], term.shape, (term.shape.timing and term.timing) or Timing(), term.per == "person")
         for name, term in instance.built_terms.items()
         if term.shape and term.shape != Shape() and weights[name] > 0
     ]
@@ -63,22 +68,22 @@ def up(ticks: float) -> int:
     return -down(-ticks)
 
 
-def build_tables(instance: Instance, day: Day, shapes: Shapes, tick: float) -> Tables:
+def build_tables(instance: Instance, day: Day, promises: list[Promise], tick: float) -> Tables:
     rows: tuple[list[tuple[float, ...]], ...] = [], [], [], [], []
     sites, pieces, spans, rests, staff = rows
     for visit in day.visits:
-        own = list(_pieces(day, visit, shapes, tick))
+        own = list(_pieces(day, visit, promises, tick))
         opens, closes = (own[0][0], max(piece[1] for piece in own)) if own else (0, -1)
         sites.append((opens, closes, visit["duration"] / tick, opens, 0.0, len(pieces), len(pieces) + len(own)))
         pieces += own
     for number, (worker, row) in enumerate(zip(instance.workers, day.workers, strict=True)):
-        promised = [(weight, shape.home_by[number]) for weight, shape, _ in shapes if shape.home_by]
+        promised = [(one.weight, one.timing.home_by[number]) for one in promises if one.timing.home_by]
         returns = [(weight * tick, time / tick) for weight, time in promised if time is not None]
         overtime, due = max((one for one in returns if one[0] < math.inf), default=(0.0, NEVER))
         closes = min((time for weight, time in returns if weight == math.inf), default=NEVER)
         own = [(opens / tick, ends / tick, False) for opens, ends in worker.spans or [(-math.inf, math.inf)]]
         own += [(-math.inf, math.inf, True)] * (day.rules.outside_hours < math.inf)
-        sets = _rests(instance, number, shapes, tick)
+        sets = _rests(instance, number, promises, tick)
         leaves = instance.now_on(worker.day) if worker.sets_out is None else worker.sets_out
         leaves = -math.inf if instance.now is None or worker.position is not None else leaves / tick
         times = down(row["departure"] / tick), leaves, due, overtime, closes, row["latest_return"] / tick
@@ -88,10 +93,10 @@ def build_tables(instance: Instance, day: Day, shapes: Shapes, tick: float) -> T
     return Tables(*map(np.array, rows, (_SITE, _PIECE, _SPAN, _REST, _STAFF)))
 
 
-def _pieces(day: Day, visit: Any, shapes: Shapes, tick: float) -> Iterator[tuple[float, ...]]:
+def _pieces(day: Day, visit: Any, promises: list[Promise], tick: float) -> Iterator[tuple[float, ...]]:
     """Each of a team pays an equal share. A hard aim has shut the window already, or else is ignored."""
     position, share = int(visit["position"]), tick / int(visit["team"])
-    aims = [(shape.aims[position], weight * share) for weight, shape, _ in shapes if shape.aims and weight < math.inf]
+    aims = [(own.aims[position], weight * share) for weight, _, own, _ in promises if own.aims and weight < math.inf]
     # A time, and what a tick later costs before it and after it.
     kinks = [(down(aim / tick), -price, 0.0) for aim, price in aims if aim is not None]
     kinks += [(up(aim / tick), 0.0, price) for aim, price in aims if aim is not None]
@@ -106,10 +111,10 @@ def _pieces(day: Day, visit: Any, shapes: Shapes, tick: float) -> Iterator[tuple
             yield begins, ends, sum(price * (begins - time) for time, price in prices), sum(p for _, p in prices)
 
 
-def _rests(instance: Instance, number: int, shapes: Shapes, tick: float) -> list[tuple[float, ...]]:
+def _rests(instance: Instance, number: int, promises: list[Promise], tick: float) -> list[tuple[float, ...]]:
     """Only the dearest term's breaks count, since another's might be taken at the same time."""
     worker = instance.workers[number]
-    promised = [(weight, shape.breaks[number]) for weight, shape, _ in shapes if shape.breaks and shape.breaks[number]]
+    promised = [(weight, own.breaks[number]) for weight, _, own, _ in promises if own.breaks and own.breaks[number]]
     weight, breaks = max(promised, key=lambda one: one[0], default=(0.0, ()))
     due = [(windows, rest.duration) for rest in breaks if (windows := break_windows(worker, rest))][:_MOST_BREAKS]
     # Somebody who is on the road may have less of their journey left than it takes.

@@ -28,10 +28,12 @@ _HOURS_EFFORT, _LEAST_EFFORT = 10, 50_000
 # A scratch's `routes` have a row for the last route found, and for the best on either side of the limit.
 FOUND, _SHORT, _LONG = range(3)
 _WORK_PER_CALL = 20_000_000
-BATCH = 4  # Claiming workers one at a time would have the threads fight over the cursor.
+_BATCH = 4  # Claiming workers one at a time would have the threads fight over the cursor.
+
+Chooser = Callable[[Day, PricingProblem, Any, Integers, bool], int]
 
 
-class Router(NamedTuple):
+class Steps(NamedTuple):
     """The compiled steps that differ with the kind of day. Each adds its work to the subproblem's.
 
     They share a thread's `scratch`, and leave the candidates on the route that they find in its `routes[FOUND]`.
@@ -53,37 +55,32 @@ def new_routes(longest: int) -> Integers:
     return np.zeros((3, longest), np.int32)
 
 
-def route_chooser(router: Router) -> Callable[[Day, PricingProblem, Any, Integers, bool], int]:
+def route_chooser(solve: Callable[..., int], work_per_call: int) -> Chooser:
     """A kernel that solves some of the subproblems. It returns its work, and must be called until none are left."""
-    lay_out, _, _, rate_candidates = router
-    take_best_route = _route_taker(router)
 
     @kernel
     def choose_routes(day: Day, problem: PricingProblem, scratch: Any, cursor: Integers, rate: bool) -> int:
         work = 0
-        while work < _WORK_PER_CALL:
-            first = BATCH * claim(cursor)
+        while work < work_per_call:
+            first = _BATCH * claim(cursor)
             if first >= len(day.workers):
                 break
-            for number in range(first, min(first + BATCH, len(day.workers))):
-                worker, subproblem = day.workers[number], problem.subproblems[number]
-                count = lay_out(day, problem, worker, subproblem, scratch)
-                if count == TOO_HARD or not take_best_route(day, problem, worker, subproblem, scratch, count):
+            for number in range(first, min(first + _BATCH, len(day.workers))):
+                more = solve(day, problem, scratch, number, rate)
+                if more == TOO_HARD:
                     return TOO_HARD
-                if rate:
-                    rate_candidates(day, problem, worker, subproblem, scratch, count)
-                work += subproblem.work
+                work += more
         return work
 
     return choose_routes
 
 
 def has_workers_left(day: Day, cursor: Integers) -> bool:
-    return bool(BATCH * cursor[0] < len(day.workers))
+    return bool(_BATCH * cursor[0] < len(day.workers))
 
 
-def _route_taker(router: Router) -> Callable[[Day, PricingProblem, Any, Any, Any, int], bool]:
-    _, rented_route, within_hours, _ = router
+def label_chooser(steps: Steps) -> Chooser:
+    lay_out, rented_route, within_hours, rate_candidates = steps
 
     @inline
     def settle_rent(
@@ -148,7 +145,17 @@ def _route_taker(router: Router) -> Callable[[Day, PricingProblem, Any, Any, Any
             _take(problem, scratch.routes[_SHORT, : short.length], (1 - share) * (short.cost < 0))
         return True
 
-    return take_best_route
+    @inline
+    def solve(day: Day, problem: PricingProblem, scratch: Any, number: int, rate: bool) -> int:
+        worker, subproblem = day.workers[number], problem.subproblems[number]
+        count = lay_out(day, problem, worker, subproblem, scratch)
+        if count == TOO_HARD or not take_best_route(day, problem, worker, subproblem, scratch, count):
+            return TOO_HARD
+        if rate:
+            rate_candidates(day, problem, worker, subproblem, scratch, count)
+        return subproblem.work  # type: ignore[no-any-return]
+
+    return route_chooser(solve, _WORK_PER_CALL)
 
 
 @inline

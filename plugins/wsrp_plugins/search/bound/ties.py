@@ -12,7 +12,8 @@ import numpy as np
 
 from wsrp_framework import Context
 from wsrp_framework.compiled import Day, Floats, Integers, Records, build_day, record_type
-from wsrp_plugins.search.bound.shapes import Shapes
+from wsrp_plugins.search.bound.router import Tariff
+from wsrp_plugins.search.bound.shapes import Promise
 from wsrp_plugins.search.bound.subproblem import SLACK
 from wsrp_plugins.search.bound.timed_routes import TimedRoutes
 
@@ -32,7 +33,7 @@ class Faces(NamedTuple):
 
 class Ties:
     def __init__(
-        self, context: Context, memory: dict[str, Any], shapes: Shapes, top: float, timed: TimedRoutes
+        self, context: Context, memory: dict[str, Any], promises: list[Promise], top: float, timed: TimedRoutes
     ) -> None:
         """A hard rule is priced at up to `top` a visit."""
         self._day, self._memory, self.timed = context.shared(build_day), memory, timed
@@ -41,7 +42,7 @@ class Ties:
         self.totals: list[tuple[Floats, Integers]] = []  # Each visit's amount, and each worker's row.
         workers = np.arange(len(day.workers))
         self._unit = self._add_total(day.visits["duration"], workers, day.workers["max_minutes"], (0.0, math.inf), top)
-        for weight, shape, is_personal in shapes:
+        for weight, shape, _, is_personal in promises:
             if shape.amounts is not None:
                 amounts, owners = np.array(shape.amounts)[positions], day.workers["person"] if is_personal else workers
                 sides = [(shape.at_least, (-weight, 0.0)), (shape.at_most, (0.0, weight))]
@@ -53,7 +54,7 @@ class Ties:
         self.gaps = list(zip(owners.tolist(), day.links["other"].tolist(), least.tolist(), strict=True))
         self.ends = self._link_ends(top)
         self.rows = np.array(self._rows, _ROW)
-        self.faces = _faces(context, shapes, top)
+        self.faces = _faces(context, promises, top)
         for number in range(len(self.faces)):
             memory.setdefault(f"pricing.scores.{number}", np.zeros((len(day.visits), len(day.shifts)), np.float32))
 
@@ -99,22 +100,17 @@ class Ties:
         own: Floats = np.append(rents, 0.0)[self.totals[0][1]] / self._unit
         return own
 
-    def slopes(self, rents: Floats) -> Floats:
-        """For each visit, what a start costs by the minute."""
-        return self._by_visit(rents, "minute")
+    def tariff(self, rents: Floats) -> Tariff:
+        least, padded = self._by_visit(rents, "each"), np.append(rents, 0.0)
+        for amounts, rows in self.totals:
+            least = least + np.minimum(amounts * padded[rows].min(), amounts * padded[rows].max())
+        return Tariff(lambda candidates: self._charge(candidates, rents), -least, self._by_visit(rents, "minute"))
 
     def _by_visit(self, rents: Floats, field: str) -> Floats:
         sums = np.bincount(self.ends["visit"], self.ends[field] * rents[self.ends["row"]], len(self._day.visits))
         return sums.astype(np.float64)
 
-    def discounts(self, rents: Floats) -> Floats:
-        """For each visit, the most that `charge` can take off."""
-        least, rents = self._by_visit(rents, "each"), np.append(rents, 0.0)
-        for amounts, rows in self.totals:
-            least = least + np.minimum(amounts * rents[rows].min(), amounts * rents[rows].max())
-        return -least
-
-    def charge(self, candidates: Records, rents: Floats) -> None:
+    def _charge(self, candidates: Records, rents: Floats) -> None:
         visits, workers = candidates["visit"].astype(np.intp), candidates["worker"].astype(np.intp)
         charges, rents = self._by_visit(rents, "each")[visits], np.append(rents, 0.0)
         for amounts, rows in self.totals:
@@ -126,8 +122,15 @@ class Ties:
             charges += faces.charges.ravel()[pairs] * parts / np.bincount(pairs, parts)[pairs]
         candidates["flat"] += charges
 
-    def excess(self, taken: Records, starts: Floats) -> Floats:
-        """Of each row over its limit, with these candidates taken at these starts."""
+    def settle(self, candidates: Records, rents: Floats) -> tuple[Floats, Floats]:
+        """Once routes are chosen: what each row adds to the bound, and its excess as far as its rent can follow."""
+        own, rows = np.flatnonzero(candidates["taken"]), self.rows
+        excess = self._excess(candidates[own], self.timed.starts[own])
+        excess[np.where(excess < 0, rents <= rows["floor"], rents >= rows["ceiling"])] = 0
+        self._reshare(candidates[own], self._memory["pricing.answers"])
+        return -rents * rows["limit"], excess
+
+    def _excess(self, taken: Records, starts: Floats) -> Floats:
         visits, ends, count = taken["visit"], self.ends, len(self._day.visits)
         sums = ends["each"] * np.bincount(visits, taken["taken"], count)[ends["visit"]]
         sums = sums + ends["minute"] * np.bincount(visits, starts, count)[ends["visit"]]
@@ -136,7 +139,7 @@ class Ties:
             excess += np.bincount(rows[taken["worker"]] + 1, amounts[visits] * taken["taken"], len(excess) + 1)[1:]
         return excess
 
-    def reshare(self, taken: Records, steps: int) -> None:
+    def _reshare(self, taken: Records, steps: int) -> None:
         """A step of exponentiated ascent: a charge moves towards the visits that its person takes."""
         pairs = taken["visit"], self._day.workers["person"][taken["worker"]]
         for number in range(len(self.faces)):
@@ -144,11 +147,11 @@ class Ties:
             scores[pairs] = np.minimum(scores[pairs] + _SHARING_PACE / math.sqrt(steps), _HIGHEST_SCORE)
 
 
-def _faces(context: Context, shapes: Shapes, top: float) -> list[Faces]:
+def _faces(context: Context, promises: list[Promise], top: float) -> list[Faces]:
     """Terms that have the same lists are added up."""
     day: Day = context.shared(build_day)
     found: dict[Any, Faces] = {}
-    for weight, shape, _ in shapes:
+    for weight, shape, *_ in promises:
         if shape.faces:
             lists = np.full(len(day.visits), len(shape.faces))
             charges = np.full((len(shape.faces) + 1, len(day.shifts)), top if weight == math.inf else weight)

@@ -9,34 +9,28 @@ from typing import Any
 import numpy as np
 
 from wsrp_framework import Context
-from wsrp_framework.compiled import (
-    OUTSIDE_HOURS,
-    Day,
-    Floats,
-    Integers,
-    build_ranking,
-    claim,
-    inline,
-    kernel,
-    subroutine,
-)
+from wsrp_framework.compiled import OUTSIDE_HOURS, Day, Floats, Records, build_ranking, inline, subroutine
+from wsrp_plugins.search.bound.labels import MOST_VISITS
 from wsrp_plugins.search.bound.problem import LAST, PricingProblem
-from wsrp_plugins.search.bound.shapes import NEVER, Shapes, build_tables, longest_journey, mirrored
-from wsrp_plugins.search.bound.subproblem import BATCH, SLACK, TOO_HARD
+from wsrp_plugins.search.bound.router import MOST_WORK_PER_SLOT, Router, Tariff
+from wsrp_plugins.search.bound.shapes import NEVER, Promise, build_tables, longest_journey, mirrored
+from wsrp_plugins.search.bound.subproblem import SLACK, TOO_HARD, route_chooser
 from wsrp_plugins.search.bound.timetables import ARC, HOME, NODE, NONE, TALLY, Desk, best_route, floor
 
 _MOST_NODES, _MOST_CELLS, _MOST_ARCS = 4096, 2**21, 2**19
 _RECALLS = 3
 _MOST_ARCS_IF_WAITING = 3_000_000  # Waiting makes nearly every visit a candidate, so on a larger day it is ignored.
-_WORK_PER_CALL = 1_000_000
+_FREE_WORK, _WORK_PER_CALL = 10_000_000, 1_000_000
 _SAMPLES = 7
 _LONGEST_BLOCK = 30
 
 
-class TimedRoutes:
-    """Outside it, times are minutes. `starts` and `through` are about the candidates that it was last prepared for."""
+class TimedRoutes(Router):
+    """Outside it, times are minutes. `starts` is about the candidates that it was last prepared for."""
 
-    def __init__(self, context: Context, memory: dict[str, Any], day: Day, shapes: Shapes, waiting: float) -> None:
+    def __init__(
+        self, context: Context, memory: dict[str, Any], day: Day, promises: list[Promise], waiting: float
+    ) -> None:
         durations, longest = day.visits["duration"], context.shared(longest_journey)
         margins = waiting * (durations + 2 * longest)  # The most waiting that a visit can take the place of.
         if waiting and _arcs_within(context, margins) > _MOST_ARCS_IF_WAITING:
@@ -44,35 +38,45 @@ class TimedRoutes:
         self._context, self._day, self._waiting, self.passes = context, day, waiting, 1
         self.tick = 2.0 ** min(0, math.floor(math.log2(durations.min())))  # Every visit must take one.
         self._block = int(min(durations.min() / self.tick, _LONGEST_BLOCK))
-        self._tables = tables = build_tables(context.instance, day, shapes, self.tick)
+        self._tables = tables = build_tables(context.instance, day, promises, self.tick)
         rows = len(day.shifts) * len(day.visits)
-        self.recalls = memory.setdefault("pricing.recalls", np.full((rows, _RECALLS), NONE, np.int16))
+        self._recalls = memory.setdefault("pricing.recalls", np.full((rows, _RECALLS), NONE, np.int16))
         self.windows = self.tick * np.array([tables.sites["opens"], tables.sites["closes"]])
         # The journeys to these two kinds of visit are under way or over, so a route may need them to be on time.
-        is_needed = (day.visits["is_past"] > 0) | np.isin(np.arange(len(durations)), day.workers["heading_to"])
-        self._margins = np.where(is_needed, math.inf, margins)
+        self.is_needed = (day.visits["is_past"] > 0) | np.isin(np.arange(len(durations)), day.workers["heading_to"])
+        self._margins = np.where(self.is_needed, math.inf, margins)
         # After the last moment at which being later can gain anything, no route need last longer than this.
         aims = tables.pieces["closes"][tables.pieces["slope"] < 0]
         moments = [aims, tables.pieces["opens"], tables.spans["opens"], tables.rests["soonest"]]
         moments += [tables.staff["departure"], tables.staff["leaves"]]
+        if waiting and day.rules.outside_hours < math.inf:  # A gap that outlasts the worker's hours is not waiting.
+            moments.append(tables.spans["closes"][np.isfinite(tables.spans["closes"])])
         self._last_moment = self.tick * np.concatenate(moments).max()
         self._longest = (durations + longest + 1).sum() + longest + self.tick * tables.rests["pause"].max()
-        self.starts, self._samples = np.zeros(0), np.zeros((2, 0, _SAMPLES))
+        self.starts, self._flats, self._samples = np.zeros(0), np.zeros(0), np.zeros((2, 0, _SAMPLES))
+        reach = max(-self.windows.min(), self._last_moment + self._longest) / self.tick
+        self.choose, self.is_too_large = _choose_routes, len(durations) > MOST_VISITS or reach > NEVER / 2
 
-    def most_gained(self, slopes: Floats) -> Floats:
-        """By each visit beyond its price: it takes the place of waiting, and may be paid for when it starts."""
+    def most_work(self, candidates: int) -> float:
+        return _FREE_WORK + MOST_WORK_PER_SLOT * len(self._day.slot_visit)
+
+    def most_gained(self, tariff: Tariff) -> Floats:
+        return tariff.discounts + self._gained_by_time(tariff.slopes)
+
+    def _gained_by_time(self, slopes: Floats) -> Floats:
+        """A visit takes the place of waiting, and may be paid for when it starts."""
         gains: Floats = self._margins - (slopes * (self.windows - self.windows[0])).min(axis=0)
         return gains
 
     def prepare(
-        self, problem: PricingProblem, count: int, slopes: Floats, windows: Floats | None, rate: bool
-    ) -> tuple[PricingProblem, list[list[Desk]]]:
-        """The problem with its whole margins, and for each direction of time every thread's desk."""
+        self, problem: PricingProblem, count: int, tariff: Tariff, rate: bool
+    ) -> tuple[PricingProblem, list[list[Any]]]:
+        """Rating takes a pass in each direction of time."""
         visits, candidates, sites, tick = self._day.visits, problem.candidates[:count], self._tables.sites, self.tick
-        margins, (opens, closes) = (
-            problem.margins + self.most_gained(slopes),
-            self.windows if windows is None else windows,
-        )
+        self._flats, slopes = candidates["flat"][: count * rate].copy(), tariff.slopes
+        tariff.charge(candidates)
+        margins = problem.margins + self._gained_by_time(slopes)
+        opens, closes = self.windows if tariff.windows is None else tariff.windows
         closes = closes.clip(max=max(self._last_moment, opens.max(), closes[slopes < 0].max(initial=0)) + self._longest)
         if self._day.rules.lateness:  # A window closes once the visit would pay nobody.
             profits, own = np.zeros(len(visits)), candidates["visit"]
@@ -86,17 +90,19 @@ class TimedRoutes:
                 Desk(
                     *tables,
                     *(tick, self._block, self._waiting * tick, way == 1, 1 if rate else self.passes),
-                    *(self.recalls, self.starts, self._samples[way], *scratch),
+                    *(self._recalls, self.starts, self._samples[way], *scratch),
                 )
                 for scratch in self._context.shared(_scratches)
             ]
             for way, tables in enumerate([self._tables, mirrored(self._tables)] if rate else [self._tables])
         ]
 
-    def through(self) -> Floats:
-        """After rating: about what the best route through each candidate costs."""
-        costs: Floats = (self._samples[0] + self._samples[1, :, ::-1]).min(axis=1)
-        return costs
+    def finish_rating(self, candidates: Records, values: Floats) -> None:
+        through = (self._samples[0] + self._samples[1, :, ::-1]).min(axis=1)  # About the best route through each.
+        candidates["regret"], candidates["flat"] = (through - values[candidates["worker"]]).clip(0), self._flats
+
+    def forget(self) -> None:
+        self._recalls[:] = NONE
 
 
 def _arcs_within(context: Context, margins: Floats) -> int:
@@ -111,34 +117,27 @@ def _scratches(context: Context) -> list[tuple[Any, ...]]:
     return [tuple(map(np.zeros, sizes, (NODE, float, ARC, np.int64, TALLY))) for _ in range(context.threads)]
 
 
-@kernel
-def choose_timed_routes(day: Day, problem: PricingProblem, desk: Desk, cursor: Integers, rate: bool) -> int:
-    """Some of the subproblems, as a `route_chooser` solves them. To `rate` is to fill the desk's samples."""
-    tally = desk.tally[0]
-    tally.work = 0
-    while tally.work < _WORK_PER_CALL:
-        first = BATCH * claim(cursor)
-        if first >= len(day.workers):
+@inline
+def _solve(day: Day, problem: PricingProblem, desk: Desk, number: int, rate: bool) -> int:
+    """Returns its work. To `rate` is to fill the desk's samples."""
+    value, length, desk.tally[0].work = 0.0, 0, 0
+    for _ in range(desk.passes):
+        if not _lay_out(day, problem, desk, number):
+            return TOO_HARD
+        value, length = best_route(day, desk, desk.staff[number], day.workers[number].mode)
+        if length == NONE:
+            return TOO_HARD
+        if rate or not _has_learnt(desk, length):
             break
-        for number in range(first, min(first + BATCH, len(day.workers))):
-            value, length = 0.0, 0
-            for _ in range(desk.passes):
-                if not _lay_out(day, problem, desk, number):
-                    return TOO_HARD
-                value, length = best_route(day, desk, desk.staff[number], day.workers[number].mode)
-                if length == NONE:
-                    return TOO_HARD
-                if rate or not _has_learnt(desk, length):
-                    break
-            if rate:
-                _sample(desk)
-            if not desk.is_backward:
-                problem.subproblems[number].value = value
-                for step in range(length):
-                    node = desk.nodes[desk.route[step, 0]]
-                    problem.candidates[node.candidate].taken += 1
-                    desk.starts[node.candidate] += desk.tick * (desk.route[step, 1] - desk.sites[node.site].origin)
-    return tally.work  # type: ignore[no-any-return]
+    if rate:
+        _sample(desk)
+    if not desk.is_backward:
+        problem.subproblems[number].value = value
+        for step in range(length):
+            node = desk.nodes[desk.route[step, 0]]
+            problem.candidates[node.candidate].taken += 1
+            desk.starts[node.candidate] += desk.tick * (desk.route[step, 1] - desk.sites[node.site].origin)
+    return desk.tally[0].work  # type: ignore[no-any-return]
 
 
 @subroutine
@@ -211,3 +210,6 @@ def _sample(desk: Desk) -> None:
             if abs(start - tick) * len(samples) <= site.closes - site.opens:
                 cost = desk.cells[cell + width] + desk.waiting * tick - desk.cells[cell + 2 * width] / 2
                 samples[n] = cost if -math.inf < cost < samples[n] else samples[n]
+
+
+_choose_routes = route_chooser(_solve, _WORK_PER_CALL)

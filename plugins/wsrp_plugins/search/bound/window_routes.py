@@ -19,7 +19,7 @@ from wsrp_plugins.search.bound.labels import (
     sweep,
 )
 from wsrp_plugins.search.bound.problem import LAST, PricingProblem
-from wsrp_plugins.search.bound.subproblem import FOUND, NO_ROUTE, SLACK, TOO_HARD, Router, route_chooser
+from wsrp_plugins.search.bound.subproblem import FOUND, NO_ROUTE, SLACK, TOO_HARD, Steps, label_chooser
 
 _LATEST = 1e15  # For a window that never closes.
 # The work of a sweep under a rent: with a long memory, a little and more for each stop; then with a short one.
@@ -187,4 +187,4 @@ def _rate_candidates(
         candidate.regret = min(candidate.regret, regret if is_known else max(stop.gain, 0.0))
 
 
-choose_window_routes = route_chooser(Router(_lay_out, _rented_route, _within_hours, _rate_candidates))
+choose_window_routes = label_chooser(Steps(_lay_out, _rented_route, _within_hours, _rate_candidates))
