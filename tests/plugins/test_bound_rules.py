@@ -208,5 +208,5 @@ def test_the_prices_and_the_tree_depend_on_neither_threads_nor_a_checkpoint():
                 Pricing(context, memory).ascend(math.inf, 80, context.should_stop)
             plain = {name: item for name, item in memory.items() if not isinstance(item, np.ndarray)}
             memory.update(json.loads(json.dumps(plain)) if threads == 2 else {})
-    assert len(memories[0]["pricing.branches"]) > 2
+    assert len(memories[0]["pricing.tree"]["branches"]) > 2
     np.testing.assert_equal(*memories)

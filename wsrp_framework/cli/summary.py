@@ -138,6 +138,9 @@ def _why_wide(result: Result) -> str:
     weights, terms = result.instance.weights.present(), result.score.terms
     shapeless = (name for name, term in result.instance.built_terms.items() if term.shape is None)
     left_out = {name: cost for name in shapeless if (cost := weights[name] * terms[name])}
-    if sum(left_out.values()) > (result.objective - (result.lower_bound or 0.0)) / 2:
+    half = (result.objective - (result.lower_bound or 0.0)) / 2
+    if sum(left_out.values()) > half:
         return f"most of it is {', '.join(left_out)}, which the bound does not count"
+    if result.least_unassigned and weights["unassigned"] * (terms["unassigned"] - result.least_unassigned) > half:
+        return "it is not known whether the other places can be filled"
     return f"either the bound is weak on this {'week' if result.instance.week else 'day'}, or the plan is poor"

@@ -139,9 +139,10 @@ class Context:
         """False if `prove` would be ignored."""
         return self._search.wants_bound
 
-    def prove(self, bound: float) -> None:
-        """Report that no valid plan costs less. The run stops once a plan meets the bound."""
+    def prove(self, bound: float, *, unassigned: float = 0.0) -> None:
+        """Report that no valid plan costs less, or has less of that term. The run stops once a plan meets the bound."""
         tally = self._search.tally
+        self._search.least_unassigned = max(self._search.least_unassigned, float(unassigned) * self.wants_bound)
         if self._search.wants_bound and math.isfinite(bound):
             tally.lower_bound = max(float(bound), tally.lower_bound or 0.0)
 

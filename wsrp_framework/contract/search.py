@@ -43,6 +43,7 @@ class Search:
     best: Standing | None = None  # Until a plan is valid, the nearest miss.
     best_plan: Callable[[], Plan] | None = None  # Built on demand: most bests are soon beaten.
     tolerance: float = 0.0
+    least_unassigned: float = 0.0
     interrupted: bool = False
     converged: bool = False
 

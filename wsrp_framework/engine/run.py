@@ -169,6 +169,7 @@ class PreparedRun:
             variant=self.settings.variant,
             stop_reason=reason,
             lower_bound=None if bound is None else min(bound, scored.objective),
+            least_unassigned=0.0 if bound is None else min(search.least_unassigned, scored.terms["unassigned"]),
             seconds=search.clock.seconds,
             seconds_to_best=tally.seconds_to_best,
             generations=tally.generations,

@@ -39,7 +39,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _WIDE_GAP = 0.2
-_WIDEST_SHARE = 100  # A wider gap reads better as an amount.
+_WIDEST_SHARE = 1  # A wider gap reads better as an amount.
 
 
 class Evaluation(NamedTuple):
@@ -58,6 +58,7 @@ class Result:
     stop_reason: str
     evaluation: Evaluation | None = None  # What the search minimised, if that was not the objective.
     lower_bound: float | None = None
+    least_unassigned: float = 0.0  # It is proven that no plan has less of that term.
     seconds: float = 0.0
     seconds_to_best: float = 0.0
     generations: int = 0
@@ -139,6 +140,7 @@ class Result:
             plan=plan,
             score=Score(0.0, {}, (), {}),
             lower_bound=None,
+            least_unassigned=0.0,
             evaluation=None,
             changes=None if self.changes is None else tuple(changes),
             record=replace(record, rules=self._record.rules),
@@ -182,9 +184,19 @@ class Result:
         if not self.lower_bound:
             return "no useful lower bound is known"
         if self.gap is None or self.gap > _WIDEST_SHARE:
-            return f"at most {math.ceil((self.objective - self.lower_bound) * 100) / 100:,.2f} above optimal"
-        aside = f", leaving aside {self._unavoidable:,.0f} of standing penalties" if self._unavoidable >= 1 else ""
-        return f"at most {math.ceil(self.gap * 10_000) / 100:,.2f}% above optimal{aside}"
+            size, aside = f"{math.ceil((self.objective - self.lower_bound) * 100) / 100:,.2f}", ""
+        else:
+            size = f"{math.ceil(self.gap * 10_000) / 100:,.2f}%"
+            aside = f", leaving aside {self._unavoidable:,.0f} of standing penalties" * (self._unavoidable >= 1)
+        return f"at most {size} above optimal{aside}{self._shortage * self.is_bound_loose}"
+
+    @property
+    def _shortage(self) -> str:
+        least, own = self.least_unassigned, self.score.terms["unassigned"]
+        counted = ", counted by priority" * any(visit.priority != 1 for visit in self.instance.visits)
+        if least > own - 1e-9:
+            return f"; no plan leaves fewer places unfilled{counted}" * (least > 0)
+        return f"; it leaves {own:,g} places unfilled{counted}, and every plan at least {least:,g}" * (least > 0)
 
     @property
     def is_bound_loose(self) -> bool:
@@ -250,6 +262,7 @@ class Result:
             "traded_terms": proof.traded(self.instance),
             "lower_bound": self.lower_bound,
             "gap": self.gap,
+            "least_unassigned": self.least_unassigned,
             "unfilled": self.score.unfilled,
             "seconds": self.seconds,
             "seconds_to_best": self.seconds_to_best,

@@ -36,6 +36,7 @@ class Steering:
         self._day, self._ranking = context.shared(build_day), context.shared(build_ranking)
         self._pricing, self.pool = Pricing(context, context.memory), Pool(context, key)
         self._tally: dict[str, Any] = context.memory.setdefault(key + "tally", {"work": 0, "idle_rounds": 0})
+        context.prove(-math.inf, unassigned=self._pricing.least_unassigned)  # If the run is resumed.
         if key + "first" not in context.memory:
             self._keep_lists(first_candidates(context))
 
@@ -116,14 +117,14 @@ class Steering:
             used = time if context.is_timed else pricing.relaxation.work / max(work, _LEAST_WORK)
             return context.should_stop() or used > self._share
 
-        is_idle = pricing.tree.is_done if pricing.tree else tally["idle_rounds"] >= 2
+        is_idle = pricing.is_done if pricing.is_small else tally["idle_rounds"] >= 2
         is_spent = is_enough() if pricing.has_rules else pricing.relaxation.work > _PRICING_SHARE * work
         is_week = context.instance.week is not None
         if not self._cycles.count or (is_week and not context.wants_bound):
             return
         if is_due := not (is_idle or is_spent):
             pricing.ascend(context.best_cost, _PRICING_ITERATIONS, is_enough)
-            context.prove(pricing.bound)
+            context.prove(pricing.bound, unassigned=pricing.least_unassigned)
             gained = pricing.bound - before > 0.03 * (context.best_cost - before) or before == -math.inf
             tally["idle_rounds"] = 0 if gained else tally["idle_rounds"] + 1
         # With rules, prices steer once they are tight. A week's know too little of what joins its days, and never do.
@@ -140,9 +141,9 @@ class Steering:
         context, pricing = self._context, self._pricing
         if context.instance.week:
             return _TRIAL_SHARE
-        if pricing.tree and len(self._day.slot_visit) <= SMALL and not pricing.is_close:
+        if pricing.is_small and len(self._day.slot_visit) <= SMALL and not pricing.is_close:
             return _SMALL_SHARE
-        if pricing.tree or pricing.is_tight:
+        if pricing.is_small or pricing.is_tight:
             return _TIGHT_SHARE
         is_promising = pricing.answers >= _QUICK or pricing.bound >= _PROMISING * context.best_cost
         return _PROMISING_SHARE if is_promising else _TRIAL_SHARE

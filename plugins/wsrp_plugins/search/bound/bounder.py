@@ -15,4 +15,5 @@ def lagrangian(context: Context, *, iterations: int = 900, seconds: float = 10.0
     pricing.ascend(context.best_cost, 0, context.should_stop)  # Compiles, if need be, before the time starts.
     deadline = time.monotonic() + seconds
     pricing.ascend(context.best_cost, iterations, lambda: context.should_stop() or time.monotonic() > deadline)
+    context.prove(-math.inf, unassigned=pricing.least_unassigned)
     return pricing.bound if math.isfinite(pricing.bound) else None

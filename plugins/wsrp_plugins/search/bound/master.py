@@ -12,6 +12,7 @@ import numpy as np
 from wsrp_framework import Context
 from wsrp_framework.compiled import PINNED, Floats, Integers, Records, build_day
 from wsrp_plugins.search.bound.relaxation import ROUNDING, Relaxation, series_choices
+from wsrp_plugins.search.bound.shortage import Need
 from wsrp_plugins.search.bound.ties import NO_ROW, Ties
 from wsrp_plugins.search.set_partitioning import run_alone
 
@@ -28,6 +29,14 @@ _MOST_ROUTES = 600  # Beyond these, the half that has been idle longest is dropp
 _WORK_PER_SOLVE, _WORK_PER_PIVOT = 60_000, 2500
 
 Entries = tuple[Any, Any, Any]  # Rows, variables and coefficients, each an array or one for all.
+
+
+class Scope(NamedTuple):
+    penalties: Floats  # For each visit.
+    is_open: Any  # Whether it may be made.
+    unfilled: int  # The fewest slots that are.
+    needs: list[Need]
+    is_whole: bool = False  # Whether whole penalties are the only costs.
 
 
 class Answer(NamedTuple):
@@ -60,13 +69,15 @@ class _Program:
 class Master:
     """`whole` has the variables that every plan has whole, in groups, those that matter most first."""
 
-    def __init__(self, context: Context, relaxation: Relaxation, ties: Ties, pairs: Records, unfilled: int) -> None:
+    def __init__(self, context: Context, relaxation: Relaxation, ties: Ties, pairs: Records, scope: Scope) -> None:
         with context.paused():
             import highspy
 
-        self._day, self._relaxation, self._pairs, self._timed = context.shared(build_day), relaxation, pairs, ties.timed
+        self._day, self._relaxation, self._timed = context.shared(build_day), relaxation, ties.timed
+        self._is_own, self._is_open = scope.is_open[pairs["visit"]], scope.is_open
+        self._pairs = pairs[self._is_own]
         self._highs = cast(Any, highspy).Highs()
-        program = self._formulated(context, ties, unfilled)
+        program = self._formulated(context, ties, scope)
         (self._costs, *limits), self._sides = program.variables, program.rows
         self._limits = self._first_limits = np.array(limits)
         entries = program.entries[:, np.argsort(program.entries[1], kind="stable")]
@@ -77,12 +88,12 @@ class Master:
         firsts = np.searchsorted(self._columns, np.arange(len(self._costs))).astype(np.int32)
         self._highs.addCols(len(firsts), self._costs, *limits[2:], len(self._rows), firsts, self._rows, self._entries)
         self._starts, self._used, self._solves = np.zeros((0, len(self._day.visits))), np.zeros(0), 0
-        self.windows, self.work = self._timed.windows, 0
+        self.windows = self._timed.windows
 
-    def _formulated(self, context: Context, ties: Ties, unfilled: int) -> _Program:
+    def _formulated(self, context: Context, ties: Ties, scope: Scope) -> _Program:
         day, program, free = self._day, _Program(), (-math.inf, math.inf)
         visit, worker, count = self._pairs["visit"], self._pairs["worker"], len(day.visits)
-        teams, penalties = day.visits["team"], day.visits["penalty"]
+        teams, penalties = day.visits["team"], scope.penalties
         is_pinned = self._pairs["marks"] & PINNED > 0
         limits = np.where(is_pinned, 1, -math.inf), np.where(teams[visit] > 1, 1, math.inf)
         taken = program.add(len(visit), 0, is_pinned, 1, limits)
@@ -99,7 +110,7 @@ class Master:
         # A whole team that is short counts as missing altogether, and a visit on a day that is not chosen is spare.
         sizes, is_chosen = np.where(day.visits["bundle"], teams, 1), day.visits["choice"] >= 0
         made, short = program.add(count, 0, 0, teams, free), program.add(count, sizes * penalties, 0, teams // sizes)
-        spare, missing = program.add(count, 0, 0, is_chosen), program.add(1, 0, unfilled, teams.sum())
+        spare, missing = program.add(count, 0, 0, is_chosen), program.add(1, 0, scope.unfilled, teams.sum())
         program.require(count, 0, 0, (None, made, 1), (visit, taken, -1))
         program.require(count, teams, math.inf, (None, made, 1), (None, spare, teams), (None, short, sizes))
         program.require(count, -math.inf, teams, (None, made, 1), (None, spare, teams))
@@ -108,6 +119,8 @@ class Master:
         others = (None, made[at], 1), (None, taken[own], -1)
         program.require(len(own), rest, math.inf, *others, (None, short[at], rest), (None, spare[at], rest))
         program.require(1, 0, 0, (0, missing, -1), (0, short, sizes))
+        for weights, least in scope.needs:
+            program.require(1, least, math.inf, (0, short[weights > 0], (sizes * weights)[weights > 0]))
         for numbers, due in context.shared(series_choices):
             left = numbers.shape[1] - due
             program.require(len(numbers), left, left, (np.arange(len(numbers))[:, np.newaxis], spare[numbers], 1))
@@ -132,7 +145,11 @@ class Master:
             met = program.add(len(meetings), faces.charges.ravel()[meetings], 0, 1)
             program.require(len(own), 0, math.inf, (None, met[which], 1), (None, taken[own], -1))
             choices.append(met)
-        self.whole = [missing, short, np.concatenate(choices)]
+        self.whole = [
+            taken[teams[visit] > 1] if scope.is_whole else missing,
+            short[penalties > 0],
+            np.concatenate(choices),
+        ]
         self._staff_links(program, ties, taken, made)
         return program
 
@@ -154,6 +171,7 @@ class Master:
     def restrict(self, restrictions: list[Any]) -> None:
         """Each is a variable, or the complement of a visit for its start, and the least and the most that it may be."""
         self._limits, self.windows = self._first_limits.copy(), self._timed.windows.copy()
+        self.windows[1, ~self._is_open] = self.windows[0, ~self._is_open] - 1
         for what, low, high in restrictions:
             limits = self._limits[:, what] if what >= 0 else self.windows[:, ~what]
             limits[0::2], limits[1::2] = limits[0::2].clip(min=low), limits[1::2].clip(max=high)
@@ -168,7 +186,7 @@ class Master:
     def solve(self) -> Answer | None:
         """None if HiGHS fails."""
         run_alone(self._highs)
-        self.work += _WORK_PER_SOLVE + _WORK_PER_PIVOT * self._highs.getInfo().simplex_iteration_count
+        self._relaxation.count_work(_WORK_PER_SOLVE + _WORK_PER_PIVOT * self._highs.getInfo().simplex_iteration_count)
         status, solution = self._highs.getModelStatus().name, self._highs.getSolution()
         if status not in ("kOptimal", "kInfeasible"):
             return None
@@ -183,19 +201,21 @@ class Master:
         sides, slopes, pairs = np.where(duals > 0, *self._sides), np.zeros(len(self._day.visits)), self._pairs
         duals = np.where(np.isfinite(sides), duals, 0.0)
         duals[self._worker_rows], slopes[self._linked] = 0.0, duals[self._delay_rows]
-        candidates = self._relaxation.routes(pairs["flat"] + duals[self._pair_rows], slopes, self.windows)
-        if candidates is None:
+        flats = np.zeros(len(self._is_own))
+        flats[self._is_own] = pairs["flat"] + duals[self._pair_rows]
+        if (candidates := self._relaxation.routes(flats, slopes, self.windows)) is None:
             return None
         reduced = self._costs - np.bincount(self._columns, self._entries * duals[self._rows], len(self._costs))
         values = self._relaxation.values
         terms = np.concatenate(
             [duals * np.nan_to_num(sides, posinf=0, neginf=0), (reduced * self._limits[:2]).min(0), values]
         )
-        taken = np.flatnonzero(candidates["taken"])
+        times, starts = candidates["taken"][self._is_own], self._timed.starts[self._is_own]
+        taken = np.flatnonzero(times)
         routes = np.zeros((len(values), len(duals)))
         delays, counts = np.zeros((2, len(values), len(slopes)))
         places = pairs["worker"][taken], pairs["visit"][taken]
-        counts[places], delays[places] = candidates["taken"][taken], self._timed.starts[taken]
+        counts[places], delays[places] = times[taken], starts[taken]
         routes[places[0], self._pair_rows[taken]], routes[:, self._delay_rows] = (
             -counts[places],
             -delays[:, self._linked],

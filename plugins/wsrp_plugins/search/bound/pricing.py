@@ -10,18 +10,23 @@ from wsrp_framework import Context
 from wsrp_framework.compiled import Day, Floats, Ranking, build_day, build_ranking, flat_spread, journey, kernel, ranked
 from wsrp_framework.toolkit import not_due
 from wsrp_plugins.search.bound.climb import WINDOW, Climb, Terrain
+from wsrp_plugins.search.bound.master import Scope
+from wsrp_plugins.search.bound.peaks import Peaks
 from wsrp_plugins.search.bound.relaxation import Relaxation
-from wsrp_plugins.search.bound.shortage import Shortage, charge_the_dearest, shortage_at, shortage_of_hours
-from wsrp_plugins.search.bound.tree import MOST_PAIRS, Tree
+from wsrp_plugins.search.bound.shortage import Need, Shortage, charge_the_dearest, shortage_at, shortage_of_hours
+from wsrp_plugins.search.bound.tree import Tree
+from wsrp_plugins.search.cycles import SMALL
 
 _CAUTION = 0.25  # Steps shrink by this each time that they lead to prices at which routes are too hard to find.
 _WORTH_ANOTHER_ROUND, _WORTH_ANOTHER_WINDOW = 2e-3, 2e-4  # Of the ordinary costs.
 # Prices in units of a dear slot: where a shortage of hours puts them, above which a shortage is suspected,
 # and the most that they need be once it is counted.
 _SHORT, _RUNAWAY, _AMPLE = 2, 6, 40
+_SUSPECT = 0.25  # Of the penalty. Above this price, a day with rules is likely to be short of staff.
 _PLAIN_SCALE = 10.0  # For a day with no choice of workers to go by.
 _USEFUL = 0.75  # Of the best plan's cost.
 _TIGHT = 0.07
+_MOST_PAIRS, _MOST_PAIRS_FOR_PEAKS = 500, 5000  # Of a visit and a worker who may make it, for branching.
 _SLIDE_EVERY = 4 * WINDOW
 
 
@@ -49,8 +54,11 @@ class Pricing:
             self._base = ties.extended(self._base)
             self._floor = np.append(self._floor, ties.rows["floor"])
             self._penalties = np.append(self._penalties, ties.rows["ceiling"])
-        may_branch = context.wants_bound and ranking.counts.sum() <= MOST_PAIRS
-        self.tree = Tree(context, memory, self.relaxation, ties) if ties and may_branch else None
+        pairs = ranking.counts.sum() if ties and context.wants_bound else math.inf
+        self.is_small = bool(pairs <= _MOST_PAIRS)
+        has_peaks = pairs <= _MOST_PAIRS_FOR_PEAKS and len(self._day.slot_visit) > SMALL and not context.instance.week
+        self.peaks = Peaks(context, memory, self.relaxation) if has_peaks else None
+        self._needs = self.peaks.needs if self.peaks else []
         self._left = math.inf, 0.0  # The cost of a best plan, and the penalties for its unfilled slots.
         memory.setdefault("pricing.prices", self._base.copy())
         memory.setdefault("pricing.value", -math.inf)
@@ -71,6 +79,13 @@ class Pricing:
         return -math.inf if is_useless and not self.has_rules else bound
 
     @property
+    def least_unassigned(self) -> float:
+        """That the term can be in any plan."""
+        visits = self._day.visits[["priority", "is_optional"]][self._day.slot_visit]
+        counted = np.sort(visits["priority"] * (visits["is_optional"] == 0))[: self._memory["pricing.unfilled"]]
+        return max(float(counted.sum()), self.peaks.least if self.peaks else 0.0)
+
+    @property
     def answers(self) -> int:
         """How often the workers' routes have been found."""
         return int(self._memory.get("pricing.answers", 0))
@@ -89,6 +104,11 @@ class Pricing:
         return bool(gap - penalties * (gap >= penalties) <= _TIGHT * self.bound)
 
     @property
+    def is_done(self) -> bool:
+        """Whether branching has raised the bound as far as it can."""
+        return bool(self._memory.get("pricing.tree", {}).get("is_done"))
+
+    @property
     def is_hopeless(self) -> bool:
         """Whether it has given up on this day. From then on it takes no time, and gives no regrets."""
         return self.relaxation.is_too_hard
@@ -101,12 +121,41 @@ class Pricing:
         if best_cost == math.inf:
             best_cost = self._penalty * len(self._day.slot_visit)
         self.relaxation.is_called_off = should_stop if self.has_rules else None  # One answer can take long.
-        if "pricing.branches" not in self._memory:
+        memory, tolerance = self._memory, self._context.tolerance
+        if self.peaks and not self._is_short:
+            self._ascend(best_cost, iterations, lambda: should_stop() or self._is_short)
+        is_hidden = iterations > 0 and self._is_short and self._count_unfilled(iterations // 5, should_stop)
+        if "pricing.tree" not in memory and (self._is_short or not self.peaks):
             self._ascend(best_cost, iterations, should_stop)
-        is_open = iterations > 0 and best_cost - self.bound > self._context.tolerance
-        if self.tree and is_open and not (should_stop() or self.is_hopeless):
-            self.tree.grow(best_cost, self._stake, iterations, should_stop)
+        is_open = iterations > 0 and best_cost - self.bound > tolerance and not (self.is_done or is_hidden)
+        if self.is_small and is_open and not (should_stop() or self.is_hopeless):
+            visits = self._day.visits
+            scope = Scope(visits["penalty"], visits["team"] > 0, memory["pricing.unfilled"], self._needs)
+            tree = Tree(self._context, memory.setdefault("pricing.tree", {}), self.relaxation, scope)
+            bound = tree.grow(best_cost - tolerance / 2, self._stake, iterations, should_stop)
+            memory["pricing.bound"] = max(memory["pricing.bound"], min(bound, best_cost))
         self.relaxation.is_called_off = None
+
+    @property
+    def _is_short(self) -> bool:
+        """Whether the peaks are worth a look. An early plan has unfilled slots on many a day that needs none."""
+        is_suspected = self.is_small or self._top(self.prices) > _SUSPECT * self._day.rules.unassigned
+        return self.peaks is not None and (is_suspected or self.peaks.least > 0)
+
+    def _count_unfilled(self, rounds: int, should_stop: Callable[[], bool]) -> bool:
+        """Returns whether more may yet be found. If any are, the ascent and the branching begin anew."""
+        if self.peaks is None:
+            return False
+        before = self.peaks.least
+        is_hidden = self.peaks.grow(self._unfilled(), rounds, should_stop)
+        if self.peaks.least > before:
+            self._needs, self._memory["pricing.value"] = self.peaks.needs, -math.inf
+            self._memory.pop("pricing.tree", None)
+            self.relaxation.is_called_off = None
+            self._solve(self.prices)
+            self._solve(self._base)
+            self.relaxation.is_called_off = should_stop
+        return is_hidden
 
     def _ascend(self, best_cost: float, iterations: int, should_stop: Callable[[], bool]) -> None:
         is_rough = False
@@ -144,7 +193,9 @@ class Pricing:
     def _stake(self) -> float:
         """The ordinary costs. Precision is measured against them, since a penalty may be of any size."""
         ordinary = self._context.best_cost - self._context.penalties
-        return max(min(ordinary, abs(self.bound - self._memory["pricing.unfilled"] * self._penalty)), self.scale)
+        known = self._memory["pricing.unfilled"] * self._penalty
+        known = max(known, self.peaks.least * self._day.rules.unassigned if self.peaks else 0.0)
+        return max(min(ordinary, abs(self.bound - known)), self.scale)
 
     def _top(self, prices: Floats) -> float:
         return float(prices[: self._visits][self._is_fillable].max(initial=0.0))
@@ -157,7 +208,7 @@ class Pricing:
             self.relaxation.rents = level * shortage.rents
             shares = self.relaxation.extended(shortage.shares, shortage.rents)
             self._solve(np.minimum(self._base + level * shares, self._ceilings))
-        elif self._context.penalties and self._context.best_plan is not None and (self.tree or not self.has_rules):
+        elif self._context.penalties and self._context.best_plan is not None and (self.is_small or not self.has_rules):
             # A slot that nobody can reach would have a long way to climb.
             self._solve(np.where(self.relaxation.extended(self._unfilled()), self._penalty, self._base))
 
@@ -192,8 +243,10 @@ class Pricing:
     def _solve(self, prices: Floats, is_rough: bool = False) -> tuple[float, Floats] | None:
         prices = np.minimum(prices, self._penalties)
         memory, answer = self._memory, self.relaxation.solve(prices, is_rough)
-        if answer is not None and memory["pricing.unfilled"]:
-            rest, wanted = charge_the_dearest(self._day, prices, answer[1], memory["pricing.unfilled"])
+        counted = [Need(np.ones(self._visits), slots)] if (slots := memory["pricing.unfilled"]) else []
+        if answer is not None and (counted or self._needs):
+            charges = (charge_the_dearest(self._day, prices, answer[1], own) for own in (counted, self._needs) if own)
+            rest, wanted = max(charges, key=lambda charge: charge[0])
             answer = answer[0] + rest, wanted
         if answer is not None and answer[0] > self._value:
             memory["pricing.value"], memory["pricing.prices"] = answer[0], prices

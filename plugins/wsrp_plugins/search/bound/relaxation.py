@@ -7,11 +7,12 @@ or priced by `ties`. Whatever is ignored keeps it one.
 
 import math
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from wsrp_framework import Context
+from wsrp_framework import Context, Shape
 from wsrp_framework.compiled import PINNED, Floats, Records, build_day, build_ranking
 from wsrp_framework.toolkit import choices
 from wsrp_plugins.search.bound.problem import CANDIDATE, SUBPROBLEM, PricingProblem, make_candidates
@@ -37,7 +38,7 @@ class Relaxation:
     `ties` is None unless a term has a shape. Then its rows' rents follow the visits' prices.
     """
 
-    def __init__(self, context: Context, memory: dict[str, Any], *, is_free: bool = False) -> None:
+    def __init__(self, context: Context, memory: dict[str, Any], *, is_free: bool = False, top: float = 0.0) -> None:
         self._context, self._memory = context, memory
         self._day, self._ranking = context.shared(build_day), context.shared(build_ranking)
         self._savings, self._flat_weight = context.shared(shortcut_savings), float(not is_free)
@@ -56,7 +57,9 @@ class Relaxation:
         self.is_called_off: Callable[[], bool] | None = None  # Then there is no answer, as when the run must stop.
         self.ties: Ties | None = None
         if promises := context.shared(promises_of):
-            top = 1.0 if is_free else float(self._day.visits["penalty"].max())
+            if top:
+                promises = [one._replace(shape=Shape(), timing=replace(one.timing, waiting=False)) for one in promises]
+            top = top or (1.0 if is_free else float(self._day.visits["penalty"].max()))
             promises = [one for one in promises if one.weight == math.inf or not is_free]
             waiting = sum(_HARD_WAITING * top if w == math.inf else w for w, _, own, _ in promises if own.waiting)
             timed = TimedRoutes(context, memory, self._day, promises, float(waiting))
@@ -67,6 +70,9 @@ class Relaxation:
     def work(self) -> int:
         """Elementary steps so far: a clock that is the same on every machine."""
         return int(self._memory["pricing.work"])
+
+    def count_work(self, work: float) -> None:
+        self._memory["pricing.work"] += work
 
     @property
     def failures(self) -> int:
@@ -184,7 +190,7 @@ class Relaxation:
             work = self._choose_routes(problem, scratches[: 1 + count // _CANDIDATES_PER_THREAD], most_work, rate)
             if work is None:
                 return None
-            self._memory["pricing.work"] += min(work, most_work) + _WORK_PER_CANDIDATE * count
+            self.count_work(min(work, most_work) + _WORK_PER_CANDIDATE * count)
             if work >= most_work:
                 self._subproblems[:] = np.frombuffer(before, SUBPROBLEM)  # How far each thread had got must not matter.
                 router.forget()

@@ -20,6 +20,13 @@ class Shortage(NamedTuple):
     rents: Floats  # and a minute of each worker's hours.
 
 
+class Need(NamedTuple):
+    """In every plan, the unfilled slots' weights add up to the `least` or more."""
+
+    weights: Floats  # For each visit.
+    least: float
+
+
 def usable_minutes(day: Day) -> Floats:
     """Each worker's hours can only be used in multiples of what divides all the durations."""
     durations, limits = day.visits["duration"], day.workers["max_minutes"] + SLACK
@@ -56,15 +63,18 @@ def shortage_at(context: Context, memory: dict[str, Any], shares: Floats, rents:
     return best
 
 
-def charge_the_dearest(day: Day, prices: Floats, wanted: Floats, slots: int) -> tuple[float, Floats]:
-    """What so many unfilled slots add to the relaxation's bound, and what is still wanted without them.
+def charge_the_dearest(day: Day, prices: Floats, wanted: Floats, needs: list[Need]) -> tuple[float, Floats]:
+    """What unfilled slots add to the relaxation's bound, and what is still wanted without them. No needs share a visit.
 
     The relaxation lets an unfilled slot off at its price. These pay the rest of the penalty, and since it is not known
     which they are, they are taken to be those with the least to pay. Among equals, those that nobody took come first.
     """
-    visits = day.slot_visit
+    visits, owed, rest = day.slot_visit, day.visits["penalty"] - prices[: len(day.visits)], 0.0
     is_taken = np.arange(len(visits)) - day.visits["first_slot"][visits] >= wanted[visits]
-    owed = day.visits["penalty"] - prices[: len(day.visits)]
-    dearest = visits[np.lexsort((is_taken, -prices[visits], owed[visits]))[:slots]]
-    rest = math.fsum(owed[dearest]) * (1 - ROUNDING)
-    return rest, wanted - np.bincount(dearest, minlength=len(prices))
+    for weights, least in needs:
+        own = visits[counts := weights[visits] > 0]
+        own = own[np.lexsort((is_taken[counts], -prices[own], owed[own] / weights[own]))]
+        shares = np.clip((least - weights[own].cumsum()) / weights[own] + 1, 0, 1)
+        rest += math.fsum((shares * owed[own])[shares > 0]) * (1 - ROUNDING)
+        wanted = wanted - np.bincount(own, shares, len(prices))
+    return rest, wanted

@@ -13,11 +13,9 @@ import numpy as np
 
 from wsrp_framework import Context
 from wsrp_framework.compiled import build_day
-from wsrp_plugins.search.bound.master import Answer, Master
+from wsrp_plugins.search.bound.master import Answer, Master, Scope
 from wsrp_plugins.search.bound.relaxation import Relaxation
-from wsrp_plugins.search.bound.ties import Ties
 
-MOST_PAIRS = 500  # Of a visit and a worker who may make it.
 _MOST_BRANCHES = 5000
 _PASSES = 10
 _STEADINESS = 0.6  # Routes are sought at duals that are this much the best so far, which swing far less.
@@ -35,55 +33,44 @@ class _Part(NamedTuple):
 
 
 class Tree:
-    """Its branches live in `memory`, as a heap. Routes are not kept, and are found again.
+    """Its `state` is plain values, with the branches as a heap. Routes last only as long as the tree itself.
 
     A branch is its bound, a number, its restrictions, and the name, the parent's cost and the share of its last part.
     """
 
-    def __init__(self, context: Context, memory: dict[str, Any], relaxation: Relaxation, ties: Ties) -> None:
-        self._context, self._memory, self._relaxation, self._day = (
-            context,
-            memory,
-            relaxation,
-            context.shared(build_day),
-        )
-        self._ties, self._tick, self._rounds, self._enough, self._widest = ties, ties.timed.tick, 0, math.inf, 0.0
-        self._gains: dict[str, tuple[float, int]] = memory.setdefault("pricing.gains", {})
-        self._gaps = [
-            *((team, team, 0.0) for team in np.flatnonzero(self._day.visits["team"] > 1).tolist()),
-            *ties.gaps,
-        ]
+    def __init__(self, context: Context, state: dict[str, Any], relaxation: Relaxation, scope: Scope) -> None:
+        ties, pairs = relaxation.ties, relaxation.every_candidate()
+        assert ties is not None
+        self._master = None if pairs is None else Master(context, relaxation, ties, pairs, scope)
+        self._state, self._relaxation, self._day, self._timed = state, relaxation, context.shared(build_day), ties.timed
+        self._is_whole, self._rounds, self._enough, self._widest = scope.is_whole, 0, math.inf, 0.0
+        self._gains: dict[str, tuple[float, int]] = state.setdefault("gains", {})
+        self._gaps = [(team, team, 0.0) for team in np.flatnonzero(self._day.visits["team"] > 1).tolist()] + ties.gaps
 
-    @property
-    def is_done(self) -> bool:
-        """Whether its bound can rise no further."""
-        return bool(self._memory.get("pricing.is_tree_done"))
+    def grow(self, enough: float, stake: float, rounds: int, should_stop: Callable[[], bool]) -> float:
+        """For so many rounds of seeking routes, or until its bound is `enough`, which it returns.
 
-    def grow(self, best_cost: float, stake: float, rounds: int, should_stop: Callable[[], bool]) -> None:
-        """For so many rounds of seeking routes. `stake` is about the ordinary costs."""
-        memory, timed, pairs = self._memory, self._ties.timed, self._relaxation.every_candidate()
-        if pairs is None or self.is_done:
-            return
-        master = Master(self._context, self._relaxation, self._ties, pairs, memory["pricing.unfilled"])
-        branches = memory.setdefault("pricing.branches", [[-math.inf, 0, [], []]])
-        self._rounds, self._enough = rounds, best_cost - self._context.tolerance / 2
-        self._widest = _WIDEST_GAP * stake
+        `stake` is about the ordinary costs. The state `is_done` once the bound can rise no further.
+        """
+        state, timed, master = self._state, self._timed, self._master
+        branches = state.setdefault("branches", [[0.0, 0, [], []]])
+        self._rounds, self._enough, self._widest = rounds, enough, _WIDEST_GAP * stake
         passes, timed.passes = timed.passes, _PASSES
-        while branches[0][0] < self._enough and (found := self._settle(master, branches[0], should_stop)):
+        while master and branches[0][0] < enough and (found := self._settle(master, branches[0], should_stop)):
             (bound, _, restrictions, cause), (cost, parts) = branches[0], found
             if cause:
-                self._learn(cause[0], (min(cost, self._enough) - cause[1]) / cause[2])
+                self._learn(cause[0], (min(cost, enough) - cause[1]) / cause[2])
             if (not parts and all(bound <= other[0] for other in branches[1:3])) or len(branches) > _MOST_BRANCHES:
-                memory["pricing.is_tree_done"] = True
+                state["is_done"] = True
                 break
             heapq.heappop(branches)
             children = [(restrictions + part.restrictions, [part.name, cost, part.share]) for part in parts]
             for own in children or [(restrictions, [])]:
-                number = memory["pricing.branchings"] = memory.get("pricing.branchings", 0) - 1
-                heapq.heappush(branches, [bound, number, *own])
+                state["branchings"] = state.get("branchings", 0) - 1
+                heapq.heappush(branches, [bound, state["branchings"], *own])
         heapq.heapify(branches)
         timed.passes = passes
-        memory["pricing.bound"] = max(memory["pricing.bound"], min(branches[0][0], best_cost))
+        return float(branches[0][0])
 
     def _settle(
         self, master: Master, branch: list[Any], should_stop: Callable[[], bool]
@@ -92,7 +79,6 @@ class Tree:
         master.restrict(branch[2])
         best, centre = -math.inf, None
         while self._rounds > 0 and not should_stop() and (answer := master.solve()):
-            self._memory["pricing.work"], master.work = self._memory["pricing.work"] + master.work, 0
             if answer.cost == math.inf:
                 branch[0] = math.inf
                 return answer.cost, []
@@ -106,7 +92,8 @@ class Tree:
                     return None
                 bound, added = found
                 if bound > best:
-                    best, centre, branch[0] = bound, duals, max(bound, branch[0])
+                    best, centre = bound, duals
+                    branch[0] = max(math.ceil(bound - _WHOLE) if self._is_whole else bound, branch[0])
                 if added:
                     break
             if branch[0] >= self._enough or not added:
@@ -130,7 +117,7 @@ class Tree:
     def _parts(self, master: Master, answer: Answer) -> list[_Part]:
         """Two that leave out the answer but no plan, or none if the answer is as good as a plan."""
         for group in master.whole:
-            options = list(self._by_time(answer)) if group is master.whole[-1] else []
+            options = list(self._by_time(answer)) if group is master.whole[0 if self._is_whole else -1] else []
             values = answer.values[group]
             for variable in group[abs(values - np.round(values)) > _WHOLE].tolist():
                 below, share = divmod(float(answer.values[variable]), 1)
@@ -145,7 +132,7 @@ class Tree:
 
         A plan without the first visit is in the first part.
         """
-        tick, teams, starts = self._tick, self._day.visits["team"], answer.starts
+        tick, teams, starts = self._timed.tick, self._day.visits["team"], answer.starts
         earliest, latest = np.fmin.reduce(starts, initial=math.inf), np.fmax.reduce(starts, initial=-math.inf)
         for first, second, gap in self._gaps:
             if latest[first] + gap > earliest[second]:
