@@ -20,7 +20,8 @@ def _row(name, instance, seconds, seeds=SEEDS):
         "instance": name,
         "seconds": seconds,
         "median cost": f"{median(result.objective for result in results):.2f}",
-        "unfilled places": median(sum(result.score.unfilled.values()) for result in results),
+        "unassigned": median(result.score.terms["unassigned"] for result in results),
+        "proven least": median(result.least_unassigned for result in results),
         "median bound": f"{median(result.lower_bound for result in results):.2f}",
         "each seed's proven gap": ", ".join("none" if one.gap is None else f"{one.gap:.2%}" for one in results),
     }
@@ -57,8 +58,8 @@ def true_bounds(out):
         counts = Counter()
         for seed, verdict in enumerate(verdicts):
             if verdict:
-                is_false = verdict.bound > verdict.best + 1e-6
-                counts.update(compared=1, replans=verdict.is_replan)
+                is_false = verdict.is_false
+                counts.update(compared=1, replans=verdict.is_replan, shortages=verdict.least > 0)
                 counts.update({"within 0.01": verdict.best - verdict.bound < 0.01, "above the optimum": is_false})
                 if is_false:
                     print(f"Seed {seed}: {verdict}", flush=True)

@@ -29,9 +29,15 @@ def bound_of(instance):
 
 @settings(max_examples=200)
 @given(seed=seeds, gaps=st.booleans())
-def test_the_bound_is_never_above_brute_force(seed, gaps):
+def test_no_prices_give_a_bound_above_brute_force(seed, gaps):
     instance = random_day(seed, fixed=True, gaps=gaps, visits=5, workers=3)
-    assert bound_of(instance) <= optimum(instance) + 1e-7
+    best, rng = optimum(instance) + 1e-7, np.random.default_rng(seed)
+    with operator_context(instance, {"encoding": "rank"}) as context:
+        assert lagrangian(context) <= best
+        relaxation = Relaxation(context, {})
+        for scale in (30, 300, 10_000):
+            prices = np.minimum(rng.random(len(instance.visits)) * scale, instance.weights.unassigned)
+            assert relaxation.solve(prices)[0] <= best and relaxation.solve(prices, is_rough=True)[0] <= best
 
 
 @settings(max_examples=40)
@@ -93,19 +99,6 @@ def test_an_island_is_proven_unreachable_at_once():
     instance = day([Worker(id="w", start=0)], [visit(f"v{n}", 480 * n, location=n) for n in (1, 2)], travel=travel)
     result = solve(instance, generations=3)
     assert (result.objective, result.stop_reason) == (10_010, "optimal")
-
-
-@settings(max_examples=100)
-@given(seed=seeds, gaps=st.booleans())
-def test_any_prices_give_a_bound(seed, gaps):
-    instance = random_day(seed, fixed=True, gaps=gaps, visits=5, workers=3)
-    rng = np.random.default_rng(seed)
-    with operator_context(instance, {"encoding": "rank"}) as context:
-        relaxation, best = Relaxation(context, {}), optimum(instance)
-        for scale in (30, 300, 10_000):
-            prices = np.minimum(rng.random(len(instance.visits)) * scale, instance.weights.unassigned)
-            assert relaxation.solve(prices)[0] <= best + 1e-7
-            assert relaxation.solve(prices, is_rough=True)[0] <= best + 1e-7
 
 
 def test_it_holds_when_odd_durations_overflow_the_labels():

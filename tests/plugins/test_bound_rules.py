@@ -49,7 +49,7 @@ def bound_of(instance, iterations=300, **settings):
 
 def test_it_is_never_above_brute_force_and_often_meets_it():
     verdicts = [verdict for seed in range(20) if (verdict := day_verdict(seed))]
-    assert all(verdict.bound <= verdict.best + 1e-6 for verdict in verdicts)
+    assert not any(verdict.is_false for verdict in verdicts) and any(verdict.least for verdict in verdicts)
     assert sum(verdict.bound > verdict.best - 0.01 for verdict in verdicts) > len(verdicts) / 3
 
 
@@ -192,6 +192,32 @@ def test_the_working_rules_are_just_what_their_shapes_say(data):
 def test_a_run_proves_a_short_staffed_day_optimal():
     result = solve(agency_day(2, visits=24, workers=4), generations=60)
     assert result.stop_reason == "optimal" and result.score.terms["unassigned"] > 0
+
+
+def test_peaks_prove_the_unfilled_places_that_halves_of_routes_hide():
+    """Routes by halves leave 10, and the search's plans 12."""
+    with operator_context(joined(agency_day(2, visits=60, workers=12)), ORDER) as context:
+        pricing = Pricing(context, memory := {})
+        pricing.peaks.grow(pricing._unfilled(), 10**6, lambda: pricing.least_unassigned >= 12)
+        resumed = Pricing(context, memory | {"pricing.peaks": json.loads(json.dumps(memory["pricing.peaks"]))})
+        resumed._ascend(12_850, 150, context.should_stop)
+    assert resumed.least_unassigned == 12 and 12_600 < resumed.bound < 12_840
+
+
+@pytest.mark.parametrize(
+    ("least", "words"),
+    [
+        (0, ""),
+        (1, "; it leaves 2 places unfilled, and every plan at least 1"),
+        (2, "; no plan leaves fewer places unfilled"),
+    ],
+)
+def test_a_wide_gap_is_an_amount_and_says_what_is_proven_of_the_unfilled_places(least, words):
+    result = solve(day([replace(BEN, max_minutes=30)], [visit(name, 480) for name in "abc"]), generations=2)
+    assert result.least_unassigned == 2
+    assert (
+        replace(result, lower_bound=10_001, least_unassigned=least).proof == f"at most 10,004.00 above optimal{words}"
+    )
 
 
 def test_the_rules_costs_are_not_left_out_of_the_gap():

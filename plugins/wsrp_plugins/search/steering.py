@@ -108,32 +108,37 @@ class Steering:
         `most_time` is the share of the time left that it may take. Half-finished prices mislead.
         """
         context, pricing, tally, spent = self._context, self._pricing, self._tally, self._context.progress or 0.0
+        if not self._cycles.count or (context.instance.week and not context.wants_bound):
+            return
         reserve, before, work = (1 - most_time) * context.seconds_left, pricing.bound, steps * tally["work"]
+
+        def time_used() -> float:
+            return float(tally.get("time", 0.0) + ((context.progress or 0.0) - spent) * context.is_timed)
 
         def is_enough() -> bool:
             if not pricing.has_rules:
                 return context.should_stop() or context.seconds_left < reserve
-            time = tally.get("time", 0.0) + (context.progress or 0.0) - spent
-            used = time if context.is_timed else pricing.relaxation.work / max(work, _LEAST_WORK)
+            used = time_used() if context.is_timed else pricing.relaxation.work / max(work, _LEAST_WORK)
             return context.should_stop() or used > self._share
 
         is_idle = pricing.is_done if pricing.is_small else tally["idle_rounds"] >= 2
         is_spent = is_enough() if pricing.has_rules else pricing.relaxation.work > _PRICING_SHARE * work
-        is_week = context.instance.week is not None
-        if not self._cycles.count or (is_week and not context.wants_bound):
-            return
         if is_due := not (is_idle or is_spent):
             pricing.ascend(context.best_cost, _PRICING_ITERATIONS, is_enough)
             context.prove(pricing.bound, unassigned=pricing.least_unassigned)
             gained = pricing.bound - before > 0.03 * (context.best_cost - before) or before == -math.inf
             tally["idle_rounds"] = 0 if gained else tally["idle_rounds"] + 1
-        # With rules, prices steer once they are tight. A week's know too little of what joins its days, and never do.
-        if pricing.has_rules:
-            is_due = self.focus is None and not is_week and pricing.answers >= _QUICK
-        if is_due and (not pricing.has_rules or context.instance.is_fixed_time or pricing.is_tight):
+        if self._may_steer if pricing.has_rules else is_due:
             self._steer()
-        tally["time"] = tally.get("time", 0.0) + ((context.progress or 0.0) - spent) * context.is_timed
+        tally["time"] = time_used()
         self._cycles.set_aside(spent)
+
+    @property
+    def _may_steer(self) -> bool:
+        """With rules, once. A week's prices know too little of what joins its days, and a peak's hide its shortage."""
+        instance, pricing = self._context.instance, self._pricing
+        is_ready = self.focus is None and pricing.answers >= _QUICK and not (instance.week or pricing.needs)
+        return is_ready and (instance.is_fixed_time or pricing.is_tight)
 
     @property
     def _share(self) -> float:

@@ -22,11 +22,14 @@ from wsrp_plugins.search.bound.tree import Tree
 
 _MOST_PAIRS = 1000  # In one peak, of a visit and a worker who may make it.
 _TURN = 60  # Rounds of seeking routes.
-_HARD = 10  # The price of breaking a hard rule by a visit's worth, in the highest priority.
+_HARD = 10  # The price of a visit's worth of breach of a hard rule, in units of the highest priority.
 
 
 class Peaks:
-    """A peak is a stretch of the visits in time order. It has the least that is proven of it, and of its parts."""
+    """A peak is its tree's state, and what is `proven` of it and then of each peak that it was joined from.
+
+    That is the first and the end of a stretch of the visits in time order, and the least that is unfilled there.
+    """
 
     def __init__(self, context: Context, memory: dict[str, Any], relaxation: Relaxation) -> None:
         self._context, self._relaxation, visits = context, relaxation, context.shared(build_day).visits
@@ -58,13 +61,16 @@ class Peaks:
         """Towards a plan's unfilled slots, until so many rounds prove no more. Returns whether more might."""
         trees: dict[Any, Tree] = {}
         pairs, idle = self._context.shared(build_ranking).counts, 0
-        relaxation = Relaxation(self._context, {}, is_free=True, top=_HARD * max(self._weights.max(), 1))
+        relaxation = Relaxation(self._context, {}, is_free=True, peak_penalty=_HARD * max(self._weights.max(), 1))
         relaxation.is_called_off = should_stop
         while not relaxation.is_too_hard:
-            needs = [(peak, self._need(*peak["proven"][0])) for peak in self._peaks]
-            left = [(peak, need) for peak, need in needs if need.least < need.weights @ unfilled]
-            left = [(peak, need) for peak, need in left if pairs[need.weights > 0].sum() <= _MOST_PAIRS]
-            left = [(peak, need) for peak, need in left if not peak.get("is_done") or len(self._peaks) > 1]
+            left = [
+                (peak, need)
+                for peak in self._peaks
+                if (need := self._need(*peak["proven"][0])).least < need.weights @ unfilled
+                and pairs[need.weights > 0].sum() <= _MOST_PAIRS
+                and (len(self._peaks) > 1 or not peak.get("is_done"))
+            ]
             if not left or idle >= rounds or should_stop():
                 return bool(left)
             peak, need = min(left, key=lambda one: one[0].get("work", 0))
@@ -86,7 +92,7 @@ class Peaks:
         needs = [self._need(*own) for own in peak["proven"]]
         assert relaxation.ties is not None
         is_needed = relaxation.ties.timed.is_needed | np.isinf(self._context.shared(shortcut_savings))
-        return Scope(needs[0].weights, is_needed | (needs[0].weights > 0), 0, needs, is_whole=True)
+        return Scope(needs[0].weights, is_needed | (needs[0].weights > 0), 0, needs[1:], is_whole=True)
 
     def _join(self, number: int) -> None:
         first, end, _ = self._peaks[number]["proven"][0]

@@ -23,6 +23,7 @@ _WORTH_ANOTHER_ROUND, _WORTH_ANOTHER_WINDOW = 2e-3, 2e-4  # Of the ordinary cost
 # and the most that they need be once it is counted.
 _SHORT, _RUNAWAY, _AMPLE = 2, 6, 40
 _SUSPECT = 0.25  # Of the penalty. Above this price, a day with rules is likely to be short of staff.
+_FIRST_ANSWERS = 100  # Of the ascent, after which a small day is looked at anyway.
 _PLAIN_SCALE = 10.0  # For a day with no choice of workers to go by.
 _USEFUL = 0.75  # Of the best plan's cost.
 _TIGHT = 0.07
@@ -56,9 +57,11 @@ class Pricing:
             self._penalties = np.append(self._penalties, ties.rows["ceiling"])
         pairs = ranking.counts.sum() if ties and context.wants_bound else math.inf
         self.is_small = bool(pairs <= _MOST_PAIRS)
-        has_peaks = pairs <= _MOST_PAIRS_FOR_PEAKS and len(self._day.slot_visit) > SMALL and not context.instance.week
+        # Soft windows leave few slots unfilled, and a fixed-time search needs the prices that a shortage drives up.
+        is_exempt = context.instance.week or context.instance.is_fixed_time or self._day.rules.soft_windows
+        has_peaks = pairs <= _MOST_PAIRS_FOR_PEAKS and len(self._day.slot_visit) > SMALL and not is_exempt
         self.peaks = Peaks(context, memory, self.relaxation) if has_peaks else None
-        self._needs = self.peaks.needs if self.peaks else []
+        self.needs = self.peaks.needs if self.peaks else []
         self._left = math.inf, 0.0  # The cost of a best plan, and the penalties for its unfilled slots.
         memory.setdefault("pricing.prices", self._base.copy())
         memory.setdefault("pricing.value", -math.inf)
@@ -116,42 +119,42 @@ class Pricing:
     def ascend(self, best_cost: float, iterations: int, should_stop: Callable[[], bool]) -> None:
         """Climb in rounds, each from the best prices so far, while they gain and the plan is not known to be close.
 
-        A small day with rules then branches, for as many iterations again.
+        With rules, that is broken off to count the unfilled slots. A small day then branches, for as many iterations.
         """
         if best_cost == math.inf:
             best_cost = self._penalty * len(self._day.slot_visit)
         self.relaxation.is_called_off = should_stop if self.has_rules else None  # One answer can take long.
-        memory, tolerance = self._memory, self._context.tolerance
-        if self.peaks and not self._is_short:
-            self._ascend(best_cost, iterations, lambda: should_stop() or self._is_short)
-        is_hidden = iterations > 0 and self._is_short and self._count_unfilled(iterations // 5, should_stop)
-        if "pricing.tree" not in memory and (self._is_short or not self.peaks):
-            self._ascend(best_cost, iterations, should_stop)
+        memory, tolerance, is_hidden = self._memory, self._context.tolerance, False
+        if "pricing.tree" not in memory:
+            self._ascend(best_cost, iterations, lambda: should_stop() or self._seems_short)
+        if self.peaks and iterations and self._seems_short:
+            is_hidden = self._count_unfilled(self.peaks, iterations // 5, should_stop)
+            if "pricing.tree" not in memory:
+                self._ascend(best_cost, iterations, should_stop)
         is_open = iterations > 0 and best_cost - self.bound > tolerance and not (self.is_done or is_hidden)
         if self.is_small and is_open and not (should_stop() or self.is_hopeless):
             visits = self._day.visits
-            scope = Scope(visits["penalty"], visits["team"] > 0, memory["pricing.unfilled"], self._needs)
+            scope = Scope(visits["penalty"], visits["team"] > 0, memory["pricing.unfilled"], self.needs)
             tree = Tree(self._context, memory.setdefault("pricing.tree", {}), self.relaxation, scope)
             bound = tree.grow(best_cost - tolerance / 2, self._stake, iterations, should_stop)
             memory["pricing.bound"] = max(memory["pricing.bound"], min(bound, best_cost))
         self.relaxation.is_called_off = None
 
     @property
-    def _is_short(self) -> bool:
+    def _seems_short(self) -> bool:
         """Whether the peaks are worth a look. An early plan has unfilled slots on many a day that needs none."""
-        is_suspected = self.is_small or self._top(self.prices) > _SUSPECT * self._day.rules.unassigned
-        return self.peaks is not None and (is_suspected or self.peaks.least > 0)
-
-    def _count_unfilled(self, rounds: int, should_stop: Callable[[], bool]) -> bool:
-        """Returns whether more may yet be found. If any are, the ascent and the branching begin anew."""
         if self.peaks is None:
             return False
-        before = self.peaks.least
-        is_hidden = self.peaks.grow(self._unfilled(), rounds, should_stop)
-        if self.peaks.least > before:
-            self._needs, self._memory["pricing.value"] = self.peaks.needs, -math.inf
+        is_cheap = self.is_small and self.answers >= _FIRST_ANSWERS
+        return is_cheap or bool(self.needs) or self._top(self.prices) > _SUSPECT * self._day.rules.unassigned
+
+    def _count_unfilled(self, peaks: Peaks, rounds: int, should_stop: Callable[[], bool]) -> bool:
+        """Returns whether more may yet be found. If any are, the ascent and the branching begin anew."""
+        before, is_hidden = peaks.least, peaks.grow(self._unfilled(), rounds, should_stop)
+        if peaks.least > before:
+            self.needs, self._memory["pricing.value"] = peaks.needs, -math.inf
             self._memory.pop("pricing.tree", None)
-            self.relaxation.is_called_off = None
+            self.relaxation.is_called_off = None  # The bound must have them, even if its time is up.
             self._solve(self.prices)
             self._solve(self._base)
             self.relaxation.is_called_off = should_stop
@@ -244,8 +247,8 @@ class Pricing:
         prices = np.minimum(prices, self._penalties)
         memory, answer = self._memory, self.relaxation.solve(prices, is_rough)
         counted = [Need(np.ones(self._visits), slots)] if (slots := memory["pricing.unfilled"]) else []
-        if answer is not None and (counted or self._needs):
-            charges = (charge_the_dearest(self._day, prices, answer[1], own) for own in (counted, self._needs) if own)
+        if answer is not None and (counted or self.needs):
+            charges = (charge_the_dearest(self._day, prices, answer[1], own) for own in (counted, self.needs) if own)
             rest, wanted = max(charges, key=lambda charge: charge[0])
             answer = answer[0] + rest, wanted
         if answer is not None and answer[0] > self._value:

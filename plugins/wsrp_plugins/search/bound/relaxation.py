@@ -35,10 +35,13 @@ _HARD_WAITING = 0.01  # A minute's price, as a share of the highest penalty. Any
 class Relaxation:
     """With `is_free`, nothing costs anything. At prices up to 1, the bound is then on the number of unfilled slots.
 
+    With a `peak_penalty` too, that prices the hard rules, and only those count that a route keeps if it drops visits.
     `ties` is None unless a term has a shape. Then its rows' rents follow the visits' prices.
     """
 
-    def __init__(self, context: Context, memory: dict[str, Any], *, is_free: bool = False, top: float = 0.0) -> None:
+    def __init__(
+        self, context: Context, memory: dict[str, Any], *, is_free: bool = False, peak_penalty: float = 0.0
+    ) -> None:
         self._context, self._memory = context, memory
         self._day, self._ranking = context.shared(build_day), context.shared(build_ranking)
         self._savings, self._flat_weight = context.shared(shortcut_savings), float(not is_free)
@@ -57,9 +60,9 @@ class Relaxation:
         self.is_called_off: Callable[[], bool] | None = None  # Then there is no answer, as when the run must stop.
         self.ties: Ties | None = None
         if promises := context.shared(promises_of):
-            if top:
+            if peak_penalty:
                 promises = [one._replace(shape=Shape(), timing=replace(one.timing, waiting=False)) for one in promises]
-            top = top or (1.0 if is_free else float(self._day.visits["penalty"].max()))
+            top = peak_penalty or (1.0 if is_free else float(self._day.visits["penalty"].max()))
             promises = [one for one in promises if one.weight == math.inf or not is_free]
             waiting = sum(_HARD_WAITING * top if w == math.inf else w for w, _, own, _ in promises if own.waiting)
             timed = TimedRoutes(context, memory, self._day, promises, float(waiting))
