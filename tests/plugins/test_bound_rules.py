@@ -198,7 +198,7 @@ def test_peaks_prove_the_unfilled_places_that_halves_of_routes_hide():
     """Routes by halves leave 10, and the search's plans 12."""
     with operator_context(joined(agency_day(2, visits=60, workers=12)), ORDER) as context:
         pricing = Pricing(context, memory := {})
-        pricing.peaks.grow(pricing._unfilled(), 10**6, lambda: pricing.least_unassigned >= 12)
+        pricing.peaks.grow(pricing._unfilled(), 600, lambda: pricing.least_unassigned >= 12)
         resumed = Pricing(context, memory | {"pricing.peaks": json.loads(json.dumps(memory["pricing.peaks"]))})
         resumed._ascend(12_850, 150, context.should_stop)
     assert resumed.least_unassigned == 12 and 12_600 < resumed.bound < 12_840

@@ -64,25 +64,24 @@ class Peaks:
         relaxation = Relaxation(self._context, {}, is_free=True, peak_penalty=_HARD * max(self._weights.max(), 1))
         relaxation.is_called_off = should_stop
         while not relaxation.is_too_hard:
-            left = [
-                (peak, need)
-                for peak in self._peaks
-                if (need := self._need(*peak["proven"][0])).least < need.weights @ unfilled
-                and pairs[need.weights > 0].sum() <= _MOST_PAIRS
-                and (len(self._peaks) > 1 or not peak.get("is_done"))
-            ]
-            if not left or idle >= rounds or should_stop():
-                return bool(left)
-            peak, need = min(left, key=lambda one: one[0].get("work", 0))
-            if peak.get("is_done"):
-                self._join(self._peaks.index(peak))
+            needs = [self._need(*peak["proven"][0]) for peak in self._peaks]
+            sizes, goals = [pairs @ (one.weights > 0) for one in needs], [unfilled @ one.weights for one in needs]
+            left = [n for n, need in enumerate(needs) if need.least < goals[n] and sizes[n] <= _MOST_PAIRS]
+            growing = [n for n in left if not self._peaks[n].get("is_done")]
+            if joinable := [n for n in left if len(needs) > 1 and not {n, self._nearest(n)}.intersection(growing)]:
+                self._join(min(joinable[0], self._nearest(joinable[0])))
                 continue
-            own, work = peak["proven"][0], relaxation.work
+            if not growing or idle >= rounds or should_stop():
+                return bool(growing)
+            number = min(growing, key=lambda n: self._peaks[n].get("work", 0))
+            peak, work = self._peaks[number], relaxation.work
+            own = peak["proven"][0]
             if (key := (own[0], own[1])) not in trees:
                 trees[key] = Tree(self._context, peak, relaxation, self._scope(peak, relaxation))
-            enough = float(need.weights @ unfilled)
-            own[2] = max(own[2], int(min(trees[key].grow(enough, 0.0, _TURN, should_stop), enough)))
-            idle = 0 if own[2] > need.least else idle + _TURN
+            own[2] = max(
+                own[2], int(min(trees[key].grow(float(goals[number]), 0.0, _TURN, should_stop), goals[number]))
+            )
+            idle = 0 if own[2] > needs[number].least else idle + _TURN
             peak["work"] = peak.get("work", 0) + relaxation.work - work
             self._relaxation.count_work(relaxation.work - work)
         return False
@@ -94,9 +93,12 @@ class Peaks:
         is_needed = relaxation.ties.timed.is_needed | np.isinf(self._context.shared(shortcut_savings))
         return Scope(needs[0].weights, is_needed | (needs[0].weights > 0), 0, needs[1:], is_whole=True)
 
-    def _join(self, number: int) -> None:
+    def _nearest(self, number: int) -> int:
         first, end, _ = self._peaks[number]["proven"][0]
-        number -= bool(self._lulls[first] < self._lulls[end])
+        return number - 1 if self._lulls[first] < self._lulls[end] else number + 1
+
+    def _join(self, number: int) -> None:
+        """With the next."""
         one, other = (peak["proven"] for peak in self._peaks[number : number + 2])
         both = [one[0][0], other[0][1], one[0][2] + other[0][2]]
         self._peaks[number : number + 2] = [{"proven": [both, *one, *other]}]
