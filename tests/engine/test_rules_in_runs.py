@@ -219,12 +219,12 @@ def test_pins_that_only_a_driver_could_keep_clash_on_foot():
 
 
 @pytest.mark.parametrize(
-    ("priority", "bound", "standing"), [(1, 20_090, "20,000"), (0.5, 5090, "5,000"), (0.5, 90, "")]
+    ("priority", "bound", "words"), [(1, 20_090, "aside 20,000 of"), (0.5, 5090, "5,010.00"), (0.5, 90, "10,010.00")]
 )
-def test_standing_penalties_move_in_steps_of_priority(priority, bound, standing):
+def test_standing_penalties_move_in_steps_of_priority(priority, bound, words):
     calls = [A, *(visit(name, 900, priority=priority) for name in "xy")]
     result = result_of(day([replace(ANN, hourly_rate=200)], calls), plan_of(ann=[("a", 480)]), lower_bound=bound)
-    assert (f"leaving aside {standing} of" in result.proof) == bool(standing)
+    assert words in result.proof
     assert result.gap == pytest.approx((result.objective - result.lower_bound) / 90)
 
 

@@ -115,6 +115,15 @@ def test_a_start_long_after_hours_may_save_waiting():
     assert bound_of(day(staff, calls, weights=Weights(waiting=1))) == pytest.approx(200, abs=1e-3)
 
 
+def test_a_visit_that_does_not_pay_may_make_room_for_a_break():
+    """After the last visit, a break must end by the latest return. Before another, that is only overtime."""
+    ben = replace(BEN, latest_return=500, breaks=LUNCH)
+    instance = joined(day([ben], [visit("a", 455), visit("b", 520)], weights=Weights(overtime=0.1)))
+    with operator_context(instance, ORDER) as context:
+        bound, _ = Relaxation(context, {}).solve(np.array([10_000.0, 0.0]))
+    assert bound <= best_on_grid(instance, 5)[0] == 10 + 5
+
+
 @pytest.mark.parametrize(("start", "duration"), [(480, 1e-7), (6e8, 0.5), (-6e8, 0.5)])
 def test_times_of_more_ticks_than_the_tables_can_count_give_no_false_bound(start, duration):
     calls = [visit("a", start, duration=duration), visit("b", start + 30)]

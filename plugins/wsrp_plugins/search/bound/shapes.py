@@ -86,7 +86,9 @@ def build_tables(instance: Instance, day: Day, promises: list[Promise], tick: fl
         sets = _rests(instance, number, promises, tick)
         leaves = instance.now_on(worker.day) if worker.sets_out is None else worker.sets_out
         leaves = -math.inf if instance.now is None or worker.position is not None else leaves / tick
-        times = down(row["departure"] / tick), leaves, due, overtime, closes, row["latest_return"] / tick
+        # Where overtime is allowed, a late visit lifts the limit on breaks. A route must lose nothing by dropping one.
+        back = row["latest_return"] / tick if closes <= row["latest_return"] / tick else math.inf
+        times = down(row["departure"] / tick), leaves, due, overtime, closes, back
         staff.append((*times, row["home"], row["end"], len(spans), len(spans) + len(own), len(rests), len(sets)))
         spans += own
         rests += sets
