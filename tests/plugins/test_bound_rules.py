@@ -34,6 +34,8 @@ from wsrp_framework.model.scoring.shapes import promised
 from wsrp_framework.testing import check_operator, operator_context
 from wsrp_plugins.search.bound.pricing import Pricing
 from wsrp_plugins.search.bound.relaxation import Relaxation
+from wsrp_plugins.study.entries import Yardstick
+from wsrp_plugins.study.runs import read_run
 
 ORDER = {"encoding": "order", "bound": True}
 ANN, BEN = Worker(id="ann"), Worker(id="ben", hourly_rate=10)
@@ -229,10 +231,14 @@ def test_a_wide_gap_is_an_amount_and_says_what_is_proven_of_the_unfilled_places(
     )
 
 
-def test_the_rules_costs_are_not_left_out_of_the_gap():
+def test_the_rules_costs_are_not_left_out_of_the_gap(tmp_path):
     result = solve(agency_day(1, visits=12, workers=4), generations=2, settings={"bound": False})
     standing = 1000 * result.score.terms["unassigned"]
-    assert replace(result, lower_bound=result.objective - 5).gap == pytest.approx(5 / (result.objective - standing - 5))
+    result = replace(result, lower_bound=result.objective - 5)
+    assert result.gap == pytest.approx(5 / (result.objective - standing - 5))
+    result.save(tmp_path / "run", report=False)
+    run = read_run(tmp_path / "run" / "result.json")
+    assert Yardstick([run]).gap(run) == pytest.approx(100 * result.gap)
 
 
 def test_the_prices_and_the_tree_depend_on_neither_threads_nor_a_checkpoint():

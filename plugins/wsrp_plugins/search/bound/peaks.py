@@ -75,12 +75,10 @@ class Peaks:
                 return bool(growing)
             number = min(growing, key=lambda n: self._peaks[n].get("work", 0))
             peak, work = self._peaks[number], relaxation.work
-            own = peak["proven"][0]
+            own, goal = peak["proven"][0], float(goals[number])
             if (key := (own[0], own[1])) not in trees:
                 trees[key] = Tree(self._context, peak, relaxation, self._scope(peak, relaxation))
-            own[2] = max(
-                own[2], int(min(trees[key].grow(float(goals[number]), 0.0, _TURN, should_stop), goals[number]))
-            )
+            own[2] = max(own[2], int(min(trees[key].grow(goal, 0.0, _TURN, should_stop), goal)))
             idle = 0 if own[2] > needs[number].least else idle + _TURN
             peak["work"] = peak.get("work", 0) + relaxation.work - work
             self._relaxation.count_work(relaxation.work - work)

@@ -151,8 +151,9 @@ class Pricing:
     def _count_unfilled(self, peaks: Peaks, rounds: int, should_stop: Callable[[], bool]) -> bool:
         """Returns whether more may yet be found. If any are, the ascent and the branching begin anew."""
         before, is_hidden = peaks.least, peaks.grow(self._unfilled(), rounds, should_stop)
+        self.needs = peaks.needs
         if peaks.least > before:
-            self.needs, self._memory["pricing.value"] = peaks.needs, -math.inf
+            self._memory["pricing.value"] = -math.inf
             self._memory.pop("pricing.tree", None)
             self.relaxation.is_called_off = None  # The bound must have them, even if its time is up.
             self._solve(self.prices)
