@@ -12,7 +12,7 @@ from tests.boards import Served, chromium
 from wsrp_framework import load_instance, solve
 from wsrp_framework.toolkit import parted
 
-_DRAGS, _VISITS, _PAINTS, _STEPS = 200, 40, 3, 10
+_DRAGS, _VISITS, _PAINTS, _STEPS = 200, 40, 3, 20
 # The frame after the one in which the plan is first in the page.
 _PAINTED = """new Promise((done) => (function look() {
     requestAnimationFrame(document.querySelector("#schedule .visit, #by-worker .strip") ? () => done() : look);
@@ -59,6 +59,7 @@ def _measured(page, file, folder):
         row |= {"check during a search, ms": asking("check", moves)}
         is_running = served.get("pulse")["planning"]["isRunning"]
         served.ask("discard", id=search)
+    with Served(folder) as served:
         row |= {"a move saved, ms": _spread(list(islice(_saved(served, moves), _STEPS)))}
     return row | {"search ran throughout": is_running}
 

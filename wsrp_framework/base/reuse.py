@@ -63,4 +63,8 @@ def _same(old: Any, new: Any) -> bool:
 
 @cache
 def _fields_of(kind: type) -> Callable[[Any], tuple[Any, ...]] | None:
-    return attrgetter("__class__", *(item.name for item in fields(kind))) if is_dataclass(kind) else None
+    """Those of one plain value come first, since a date or a time soonest tells two days apart."""
+    if not is_dataclass(kind):
+        return None
+    ordered = sorted(fields(kind), key=lambda item: item.type not in (*_PLAIN, str | None, float | None))
+    return attrgetter("__class__", *(item.name for item in ordered))

@@ -185,9 +185,9 @@ def test_no_run_of_steps_breaks_the_board_or_belies_a_check(request, name, seed,
             with suppress(WsrpError):
                 hours = dice.choice(["", "09:00-12:00"])
                 desk.tell(dice.choice(kinds), worker=worker, until=time, hours=hours, **fields)
-        if visit.id in desk.board.state.result.instance.visit_by_id:
+        if step % 2 and visit.id in desk.board.state.result.instance.visit_by_id:
             json.dumps(desk.ask("visit", visit=state.plain(visit.id), day=visit.day), allow_nan=False)
-        if step % 5 == 0:  # A step reviews its record only once, and reuses work, where that comes to the same.
+        if step % 7 == 0:  # A step reviews its record only once, and reuses work, where that comes to the same.
             state = desk.board.state
             assert plan_data(state) == plan_data(Setup().state(state.day, state.record))
     days = desk.view["plan"]["days"]

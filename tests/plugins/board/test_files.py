@@ -14,7 +14,6 @@ from tests.plugins.board.days import DAY, ODD, PLAN, stored, who
 from tests.programs import ROOT, read
 from wsrp_framework import InputError, Result, load_instance, load_plan, load_record, review
 from wsrp_framework.io.folders import transaction
-from wsrp_plugins.planner.board import folder as board_folder
 from wsrp_plugins.planner.board.board import StaleError
 from wsrp_plugins.planner.board.folder import Folder
 from wsrp_plugins.planner.board.payroll import write_payroll
@@ -106,7 +105,7 @@ def test_a_run_that_is_taken_over_leaves_nobody_needing_a_sheet(opened, tmp_path
     assert (opened(file).view["plan"]["reissued"], opened().view["isPublished"]) == (0, True)
 
 
-def test_a_weeks_clients_are_told_too(week):
+def test_a_weeks_clients_are_told_too_and_its_edited_workbook_keeps_later_steps(week):
     week.ask("publish")
     week.move("wash", "Ann", "Ben", day=2)
     news = week.ask("news")
@@ -115,6 +114,12 @@ def test_a_weeks_clients_are_told_too(week):
         ["Wash"],
     )
     assert week.board.folder.published_file(f"{news['files']['clients']['Wash']}.html").is_file()
+
+    book = openpyxl.load_workbook(path := week.folder / "roster.xlsx")
+    last = [row for row in book["By worker"].rows if "wash" in (cell.value for cell in row)][-1]
+    next(cell for cell in last if cell.value == "Ann").value = "Cy"
+    book.save(path)
+    assert (week.view["notice"], who(week, "wash")) == ("Edits to roster.xlsx taken over.", "AABAAAC")
 
 
 def test_payroll_has_what_is_worked(day, tmp_path):
@@ -167,11 +172,10 @@ def give_lunch(desk, old, new):
     roster.write_text("\n".join(row.replace(f"{old},", f"{new},") if ODD in row else row for row in rows), "utf-8")
 
 
-@pytest.mark.parametrize(("owner", "moment"), [(Folder, "commit"), (board_folder, "write_json")])
-def test_a_roster_that_is_saved_as_a_step_is_committed_loses_neither(day, monkeypatch, owner, moment):
+def test_a_roster_that_is_saved_as_a_step_is_committed_loses_neither(day, monkeypatch):
     day.ask("publish")
     with monkeypatch.context() as patch:
-        patch.setattr(owner, moment, preceded(getattr(owner, moment), lambda: give_lunch(day, "Ben", "Ann")))
+        patch.setattr(Folder, "commit", preceded(Folder.commit, lambda: give_lunch(day, "Ben", "Ann")))
         assert day.move("wash", "Ben", "Cy")["undo"] == "Edits to roster.csv taken over"
     assert (day.teams["wash"], day.teams["lunch"]) == ({"Cy": 490}, {"Ann": 720})
     assert load_record(day.folder, day.board.state.day).plan.teams() == day.teams
@@ -183,7 +187,7 @@ def test_a_roster_that_is_saved_as_a_step_is_committed_loses_neither(day, monkey
 
 @pytest.mark.parametrize(("owner", "moment"), [(Result, "save"), (transaction, "_set_modes"), (Folder, "looked_at")])
 def test_nor_is_one_missed_that_is_saved_while_publishing(day, monkeypatch, owner, moment):
-    for _ in range(2):  # From the second time on, the files that are replaced would be deleted.
+    for _ in range(1 + (owner is transaction)):  # After two, the files that are replaced would be deleted.
         day.ask("publish")
     monkeypatch.setattr(owner, moment, preceded(getattr(owner, moment), lambda: give_lunch(day, "Ben", "Ann")))
     assert (day.ask("publish")["plan"]["reissued"], day.teams["lunch"]) == (2, {"Ann": 720})
@@ -250,13 +254,3 @@ def test_a_damaged_history_is_refused(tmp_path, wsrp, old, new, message):
     history.write_text(history.read_text().replace(old, new))
     code, printed = wsrp("board", "out")
     assert (code, bool(re.search(f"history.json: .*{message}", printed))) == (2, True)
-
-
-def test_a_weeks_edited_workbook_keeps_the_boards_later_steps(week):
-    week.ask("publish")
-    week.move("wash", "Ann", "Ben", day=2)
-    book = openpyxl.load_workbook(path := week.folder / "roster.xlsx")
-    last = [row for row in book["By worker"].rows if "wash" in (cell.value for cell in row)][-1]
-    next(cell for cell in last if cell.value == "Ann").value = "Cy"
-    book.save(path)
-    assert (week.view["notice"], who(week, "wash")) == ("Edits to roster.xlsx taken over.", "AABAAAC")

@@ -56,7 +56,7 @@ class Board:
 
     def close(self) -> None:
         if self.planning:
-            self.planning.stop()
+            self.planning.abandon()
         self.folder.close()
 
     def notice_others(self) -> None:
@@ -186,7 +186,7 @@ class Board:
             self._recent.append(((self.history.step, self.history.handed), self.shown[1]))
         self.shown = self.folder.commit(replace(history, version=history.version + 1), copies), state
         if self.planning:
-            self.planning.stop()
+            self.planning.abandon()
         self.planning, self.opening, self.notice = None, None, ""
 
     def _day_bytes(self, history: History, day: Instance) -> bytes:

@@ -183,7 +183,7 @@ def _accept(board: Board, planning: Planning) -> None:
 
 
 def _discard(board: Board, planning: Planning) -> None:
-    planning.stop()
+    planning.abandon()
     board.planning = None
 
 

@@ -24,7 +24,7 @@ class Planning:
         self.proposal: State | None = None
         self.error: str | None = None
         self._run: Run | None = None
-        self._is_stopped = False
+        self._is_stopped, self._is_wanted = False, True
         self._points: list[tuple[float, float]] = []
         settings = {"threads": max(1, available_cores() - 1), **setup.settings}  # One is left for the page.
         if seconds is not None:
@@ -44,6 +44,11 @@ class Planning:
         if self._run:
             self._run.stop()
 
+    def abandon(self) -> None:
+        """Nobody wants its proposal, which would hold up the next step."""
+        self._is_wanted = False
+        self.stop()
+
     def _work(self, setup: Setup, record: AnyRecord, settings: dict[str, Any]) -> None:
         day = self.base.day
         try:
@@ -51,7 +56,8 @@ class Planning:
             self._run = Run(day, start=start, settings=settings, plugins=setup.plugins, observer=self._observe)
             self.result = self._run.result()
             assert self.result.record
-            self.proposal = setup.state(day, self.result.record)
+            if self._is_wanted:
+                self.proposal = setup.state(day, self.result.record)
         except WsrpError as error:
             self.error = str(error)
         except BaseException:
