@@ -163,8 +163,15 @@ def review(
 ) -> Result:
     """The record's plan as it stands, with its broken rules and its changes. Saving the result publishes it."""
     parsed = settings_of(None, settings or {})
-    registry = Registry(_sources(parsed, plugins))
+    sources = _sources(parsed, plugins)
+    registry = Registry(sources) if sources or instance.terms else _installed_plugins()
     return reviewed_result(_plain_day(instance), record, with_ids(parsed, instance), registry)
+
+
+@cache
+def _installed_plugins() -> Registry:
+    """Finding them again would take a third of a small day's review."""
+    return Registry()
 
 
 @reusable(1)
