@@ -27,7 +27,7 @@ by_encoding:
         pool: [time_cut, route_copy]
 
 heuristics:
-  destroy: [strings, nearest, force, cross_exchange, or_opt, shake, delay, whole_series, copy_day, trade, reassign_series, exchange_weeks, change_days]
+  destroy: [strings, cross_strings, nearest, force, cross_exchange, or_opt, shake, delay, whole_series, copy_day, trade, reassign_series, exchange_weeks, change_days]
   repair: [greedy, ejection_chain, cover, best_day]
   acceptance: annealing
 

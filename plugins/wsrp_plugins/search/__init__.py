@@ -31,6 +31,7 @@ def wsrp_improvement() -> list[Operator]:
 def wsrp_destroy() -> list[Operator]:
     summaries = {
         "strings": "runs of consecutive visits from nearby routes",
+        "cross_strings": "the same, and two of those routes exchange their ends",
         "nearest": "the visits nearest to one",
         "force": "a visit meant for another worker, and what clashes",
         "cross_exchange": "a stretch of the day that two workers exchange",

@@ -6,11 +6,12 @@ from functools import partial
 from wsrp_framework import Context, Heuristic, Phase
 from wsrp_framework.compiled import Decoder, build_day
 from wsrp_plugins.search.lns import delaying, destroy, ejecting, repair
-from wsrp_plugins.search.lns.or_opt import move_string
-from wsrp_plugins.search.lns.survey import has_weekly_terms
+from wsrp_plugins.search.lns.or_opt import exchange_at_gaps, move_string
+from wsrp_plugins.search.lns.survey import fleets, has_weekly_terms
 
 _PRICED = {"force": 0.7, "cross_exchange": 0.05, "or_opt": 0.0, "shake": 0.01, "nearest": 0.02}
 _OR_OPT, _NEAREST, _MOST_SHAKES = 0.2, 0.05, 0.2
+_CROSS_STRINGS = 0.25  # If any two workers could exchange their routes.
 _DELAY = 0.15 / 0.85  # Beside the others' 1.
 _CHAINS = 4.0  # For each other attempt at an unassigned slot.
 
@@ -20,6 +21,8 @@ def _destroy_weight(context: Context, name: str, phase: Phase) -> float:
     shares = {"force": options.force_share, "cross_exchange": options.trade_share, "shake": shakes}
     shares = dict(_PRICED) if phase.is_priced else shares | {"or_opt": _OR_OPT, "nearest": _NEAREST}
     shares["or_opt"] *= not has_weekly_terms(context)  # A string that is moved on one day would bring new faces.
+    alike = sum(len(fleet) ** 2 for fleet in context.shared(fleets)) / len(context.instance.workers) ** 2
+    shares["cross_strings"] = _CROSS_STRINGS * alike * (not phase.is_priced and not phase.is_rescue)
     shares["strings"] = max(0.0, 1 - sum(shares.values()))
     shares["delay"] = _DELAY * (context.shared(Decoder).can_hold and not phase.is_rescue)
     if phase.is_rescue and not phase.is_priced:  # Half are forced, and a string moved elsewhere would make no room.
@@ -35,6 +38,7 @@ def _destroy(name: str, function: Callable[..., None]) -> Callable[..., Heuristi
 
 
 strings = _destroy("strings", destroy.remove_strings)
+cross_strings = _destroy("cross_strings", exchange_at_gaps)
 nearest = _destroy("nearest", destroy.remove_nearest)
 force = _destroy("force", destroy.force)
 cross_exchange = _destroy("cross_exchange", destroy.cross_exchange)

@@ -23,6 +23,7 @@ from wsrp_framework.compiled import (
 from wsrp_plugins.search.candidates import cheapest_alone
 from wsrp_plugins.search.cycles import SMALL, random_heat
 from wsrp_plugins.search.driver import Cooling, Driver, Options, Profile
+from wsrp_plugins.search.lns.rechaining import Rechainer
 from wsrp_plugins.search.lns.regions import NO_REGION, cut, worthwhile_regions
 from wsrp_plugins.search.lns.survey import (
     choosing_share,
@@ -41,6 +42,7 @@ from wsrp_plugins.search.partition import Schedule
 from wsrp_plugins.search.walkers import Course
 
 _GROWTH = 4
+_WARM, _QUENCH = 2.0, 0.2
 
 # Sizes, in slots. A large day gets long generations, so that they outweigh the GA's work, and a small one short ones.
 _FULL_CYCLES_FROM, _LARGE = 200, 800
@@ -110,6 +112,7 @@ class GeneralSearch(Driver[_Options]):
         self._decoder, self._is_small = context.shared(Decoder), len(self.day.slot_visit) <= SMALL
         self._reach, self._difference = unpriced_reach(context), typical_difference(context)
         self._packer = Packer(context, self.profile.key + "packing.", self.cycles, self._difference)
+        self._rechainer = Rechainer(context, self.profile.key + "rechaining")
         context.shared(adjacent_visits)  # Before any thread asks.
 
     @property
@@ -169,6 +172,8 @@ class GeneralSearch(Driver[_Options]):
             share = min(1, length * work / len(self.day.slot_visit) / _WORK_TO_COOL)
             top, bottom = (hot * unit + pacing.HOT * novelty) * share, cold * unit
         warm, bottom = bottom + pacing.WARM * novelty, max(bottom, pacing.COLD * novelty)
+        if not (is_priced or is_week):
+            warm, bottom = _WARM * warm, _QUENCH * bottom
         premium = _PREMIUM if is_priced else math.inf
         cooling = Cooling(max(top, warm, self.state["heat"]), warm, premium, _IMPATIENCE, bottom / warm)
         return pacing.lenient(cooling) if has_weekly_terms(self.context) and self.cycles.count > 1 else cooling
@@ -187,6 +192,8 @@ class GeneralSearch(Driver[_Options]):
             reach["patience"] = max(reach["patience"], pacing.LEAST_PATIENCE * state["novelty"])
         reach |= _PRICED_REACH if state["is_priced"] else {}
         greedily, unfilled = state.pop("greedily", False), self._unfilled_share([one.workers for one in walkers])
+        if not (greedily or state["is_priced"]):
+            self._rechainer.visit(walkers, course, state["regions"], rng)
         dice = [new_dice(rng) for _ in walkers]
         orders = [self._greedy_order(rng) if greedily else np.zeros(0, np.int64) for _ in walkers]
         regions = cut(self.context, walkers[0].workers, len(walkers), rng) if state["regions"] > 1 else None

@@ -15,17 +15,20 @@ from wsrp_framework.compiled import (
     Timetable,
     below,
     draw_slot,
+    first_stop,
     hand_over,
     inline,
     journey,
     next_stop,
     previous_stop,
+    removed,
     share,
     start_of,
     subroutine,
     wide,
     worker_of,
 )
+from wsrp_plugins.search.lns.destroy import remove_strings
 
 _TRIES = 12
 _NEAR = 24
@@ -63,6 +66,22 @@ def move_string(day: Day, table: Timetable, move: Move, seed: int) -> None:
             return
 
 
+@subroutine
+def exchange_at_gaps(day: Day, table: Timetable, move: Move, seed: int) -> None:
+    """Remove strings, and exchange two of those routes' ends at the gaps, which leave room to mend the times."""
+    remove_strings(day, table, move, seed)
+    ours, theirs, routes, last = wide(END), wide(END), 0, wide(NOBODY)
+    for row, entry in enumerate(removed(move)):
+        if entry.holder != last:
+            ours, routes, last = ours if routes else row, routes + 1, wide(entry.holder)
+            theirs = row if routes > 1 and below(move.dice, routes - 1) == 0 else theirs
+    if theirs != END:
+        one, other = removed(move)[ours], removed(move)[theirs]
+        # The first of a string still knows the stop before its gap.
+        first, second = previous_stop(day, table, one.slot), previous_stop(day, table, other.slot)
+        _exchange_ends(day, table, move, one.holder, first, other.holder, second)
+
+
 @inline
 def _relocate(day: Day, table: Timetable, move: Move, first: int, second: int, slack: float) -> bool:
     """The string that begins at `second` goes after `first`. Of its possible ends, the cheapest is taken."""
@@ -94,10 +113,18 @@ def _swap_ends(day: Day, table: Timetable, move: Move, first: int, second: int, 
     origin, onward = _location(day, before, day.workers[theirs].home), _location(day, following, day.workers[ours].end)
     rise = _money(day, _at(day, first), _at(day, second)) + _money(day, origin, onward)
     rise -= _money(day, _at(day, first), onward) + _money(day, origin, _at(day, second))
-    if rise >= slack or not _may_follow(day, table, before, following):
+    return rise < slack and _exchange_ends(day, table, move, ours, first, theirs, before)
+
+
+@inline
+def _exchange_ends(day: Day, table: Timetable, move: Move, ours: int, first: int, theirs: int, second: int) -> bool:
+    """All that comes after these two workers' stops, either of which may be END for their homes."""
+    our_end = first_stop(day, table, ours) if first == END else next_stop(table, first)
+    their_end = first_stop(day, table, theirs) if second == END else next_stop(table, second)
+    if not (_may_follow(day, table, first, their_end) and _may_follow(day, table, second, our_end)):
         return False
     for side in range(2):
-        string, target, after = (following, theirs, before) if side else (second, ours, first)
+        string, target, after = (our_end, theirs, second) if side else (their_end, ours, first)
         _carry(day, table, move, string, len(day.slot_visit), target, after)
     return True
 

@@ -1,6 +1,8 @@
 """What a first look at the day says about how to search it without prices."""
 
 import math
+from collections import defaultdict
+from dataclasses import replace
 
 import numpy as np
 
@@ -34,6 +36,7 @@ _WHOLE_SCAN, _WHOLE_SCAN_IF_SOFT = 150, 1000
 _LONG_ROUTE = 3  # Slots for each worker, idle ones included.
 _NEIGHBOURS, _NEIGHBOURS_BESIDE_A_LIST = 40, 8
 _LOOSE, _LOOSEST = 10, 3.3  # Stops of its route inside a visit's window; and the factor's limit.
+_FEWEST_IN_FLEET, FEWEST_FLEET_STOPS = 3, 50
 _NEARBY_ADDRESSES, _NOVEL_WORKERS = 12, 8
 
 
@@ -78,6 +81,15 @@ def looseness(context: Context, plan: Schedule) -> float:
     line = np.sort(offsets + starts)
     inside = np.searchsorted(line, closes, "right") - np.searchsorted(line, opens)
     return float(np.clip(inside.mean() / _LOOSE, 1, _LOOSEST))
+
+
+def fleets(context: Context) -> list[Integers]:
+    """The sets of workers who are alike in all but name. None if a day is small, or starts or faces have a cost."""
+    slots, alike = len(context.shared(build_day).slot_visit), defaultdict(list)
+    if slots >= FEWEST_FLEET_STOPS and not (context.shared(Decoder).can_hold or _spans_routes(context)):
+        for number, worker in enumerate(context.instance.workers):
+            alike[replace(worker, id="", person=None, extra={})].append(number)
+    return [np.array(fleet) for fleet in alike.values() if len(fleet) >= _FEWEST_IN_FLEET]
 
 
 def choosing_share(context: Context) -> float:
