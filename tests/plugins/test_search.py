@@ -47,7 +47,8 @@ def terms_cost(ledger):
 
 
 def check_timetable(instance, seed):
-    weights = {f"destroy.{name}.weight": 1 for name in ("strings", "nearest", "force", "cross_exchange", "or_opt")}
+    names = ("strings", "cross_strings", "nearest", "force", "cross_exchange", "or_opt")
+    weights = {f"destroy.{name}.weight": 1 for name in names}
     with operator_context(instance, {"encoding": "order", "improvement": "auto", **weights}) as context:
         arrays, ranking, decoder = context.encoding.day, context.encoding.ranking, context.shared(Decoder)
         table, visits, heuristics = decoder.timetable(decoder.eligible), len(arrays.visits), Heuristics(context)

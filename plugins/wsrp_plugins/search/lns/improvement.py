@@ -42,6 +42,7 @@ from wsrp_plugins.search.partition import Schedule
 from wsrp_plugins.search.walkers import Course
 
 _GROWTH = 4
+# Factors on `cold`, without prices. A plan's shape sets while it is warm, and then it needs only a short, deep quench.
 _WARM, _QUENCH = 2.0, 0.2
 
 # Sizes, in slots. A large day gets long generations, so that they outweigh the GA's work, and a small one short ones.

@@ -1,7 +1,8 @@
 """Or-opt, 2-opt and 2-opt* for long strings: make one stop follow another that is near it, and carry its string along.
 
 Greedy reinsertion seldom rebuilds a long string in a new position. Each of these moves changes only two or three
-journeys, so it is first priced by those alone, and only one that could be accepted is made.
+journeys, so it is first priced by those alone, and only one that could be accepted is made. Where windows
+are tight, ends are exchanged at the gaps of removed strings instead.
 """
 
 from wsrp_framework.compiled import (

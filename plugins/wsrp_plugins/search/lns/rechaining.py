@@ -136,17 +136,15 @@ def _list_arcs(
     first: Integers,
     arcs: Records,
 ) -> None:
-    """For stops in time order. The columns are those stops and then the routes' ends, and no present arc is left out."""
+    """For stops in time order. The columns are those stops, then the routes' ends. No present arc is left out."""
     staff, count = day.workers[worker], 0
     for stop in range(len(visits)):
         visit, has_next = day.visits[visits[stop]], False
         for position in range(len(least)):
             least[position] = math.inf
         for end in ends[stop]:
-            arcs[count].column, arcs[count].cost = (
-                len(visits) + end,
-                journey(day, staff.mode, visit.place, staff.end)[1],
-            )
+            arcs[count].column = len(visits) + end
+            arcs[count].cost = journey(day, staff.mode, visit.place, staff.end)[1]
             count += 1
         for other in range(stop + 1, len(visits)):
             is_next = ends[other, 0] == ends[stop, 0] and not has_next

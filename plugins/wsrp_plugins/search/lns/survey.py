@@ -88,7 +88,7 @@ def fleets(context: Context) -> list[Integers]:
     slots, alike = len(context.shared(build_day).slot_visit), defaultdict(list)
     if slots >= FEWEST_FLEET_STOPS and not (context.shared(Decoder).can_hold or _spans_routes(context)):
         for number, worker in enumerate(context.instance.workers):
-            alike[replace(worker, id="", person=None, extra={})].append(number)
+            alike[repr(replace(worker, id="", person=None, extra={}))].append(number)  # Areas have no hash.
     return [np.array(fleet) for fleet in alike.values() if len(fleet) >= _FEWEST_IN_FLEET]
 
 
