@@ -11,7 +11,7 @@ from tests.planned_days import day, visit
 from tests.plugins.test_search import objective
 from tests.random_days import random_day
 from wsrp_framework import Run, Travel, Worker, solve
-from wsrp_framework.compiled import NOBODY, Decoder
+from wsrp_framework.compiled import NOBODY
 from wsrp_framework.testing import operator_context
 from wsrp_plugins.search.lns import rechaining, survey
 from wsrp_plugins.search.lns.assignment import ARC, FREE, cheapest_assignment
