@@ -42,10 +42,13 @@ def overheads(out):
     jobs["memetic on a week of 130 visits, with every rule"] = [f"instance={folder / 'week.json'}"]
     for job, arguments in jobs.items():
         arguments += ["stop.seconds=2"]
-        with tempfile.TemporaryDirectory() as cache:
-            cold = outside(*arguments, NUMBA_CACHE_DIR=cache)
-            warm = [outside(*arguments, NUMBA_CACHE_DIR=cache) for _ in SEEDS]
-        for state, (seconds, megabytes) in (("first run", cold), ("compiled", map(median, zip(*warm, strict=True)))):
+        runs = {"first run": [], "compiled": []}
+        for _ in SEEDS:
+            with tempfile.TemporaryDirectory() as cache:
+                for figures in runs.values():
+                    figures.append(outside(*arguments, NUMBA_CACHE_DIR=cache))
+        for state, figures in runs.items():
+            seconds, megabytes = map(median, zip(*figures, strict=True))
             yield {
                 "job": f"{job}, {state}",
                 "outside the search": f"{seconds:.1f} s",

@@ -1,5 +1,6 @@
 """The passes that take a kernel or a helper from bytecode to LLVM's text."""
 
+import gc
 from types import CodeType
 from typing import Any
 
@@ -28,6 +29,8 @@ class LeanPasses(PassManager):  # type: ignore[misc]
     def _runPass(self, index: int, step: Any, state: Any) -> None:
         """numba's timing and announcing take longer than most passes. A run's progress needs only the lowering's."""
         if isinstance(step, NativeLowering):
+            if gc.isenabled():  # The last function's garbage is still in the processor's cache, which halves the cost.
+                gc.collect(0)
             super()._runPass(index, step, state)
         else:
             step.analysis = self._analysis
