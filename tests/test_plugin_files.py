@@ -7,7 +7,25 @@ import pytest
 
 from tests.programs import read
 from tests.test_registry import supplying
-from wsrp_framework import ConfigError, Instance, PluginError, Travel, Visit, Worker, solve
+from wsrp_framework import (
+    ConfigError,
+    DayRecord,
+    Instance,
+    Plan,
+    PluginError,
+    Route,
+    Stop,
+    Travel,
+    Visit,
+    Worker,
+    load_instance,
+    load_plan,
+    load_record,
+    save_instance,
+    save_plan,
+    save_record,
+    solve,
+)
 from wsrp_framework.loading.registry import Registry
 
 PLUGIN = """
@@ -116,3 +134,38 @@ def test_an_array_reaches_an_operator_whole_and_is_recorded_whole():
     settings = {"mutation": "mine", "mutation.table": table, "mutation.share": 1}
     result = solve("A05", "ga", generations=2, settings=settings, plugins=[supplying("mutation", keep)])
     assert result.settings["mutation"]["table"] == result.overrides["mutation.table"] == table.tolist()
+
+
+def numpy_day(whole=np.int64):
+    visit = Visit(id="v1", location=whole(1), earliest=whole(480), latest=whole(500), duration=whole(30))
+    travel = Travel(metric="matrix", minutes=((0, whole(5)), (7, 0)), cost_per_minute=whole(1))
+    return Instance(name="day", travel=travel, workers=(Worker(id="w1", start=whole(0)),), visits=(visit,))
+
+
+def numpy_plan(whole=np.int64):
+    return Plan((Route("w1", (Stop("v1", whole(490)),)),))
+
+
+@pytest.mark.parametrize("role", ["reader", "plan_reader", "solver"])
+def test_a_run_is_saved_whatever_numbers_a_plugin_answers_in(tmp_path, role):
+    (file := tmp_path / "own.txt").write_text("A plugin's format.")
+    function, day, settings = {
+        "reader": (lambda source: numpy_day(), file, {"start": None}),
+        "plan_reader": (lambda source, instance: numpy_plan(), numpy_day(int), {"start": str(file), "now": "09:00"}),
+        "solver": (lambda context: context.offer(numpy_plan()), numpy_day(int), {"solver": "mine"}),
+    }[role]
+    result = solve(day, "ga", generations=1, settings={"bound": False, **settings}, plugins=[supplying(role, function)])
+    result.save(tmp_path / "out")
+    record = load_record(tmp_path / "out", numpy_day(int))
+    assert record.plan.teams() == {"v1": {"w1": 480 if role == "reader" else 490}}
+    assert (record.visits["v1"].duration, result.objective) == (30, 12)
+
+
+@pytest.mark.parametrize("name", ["day.json", "day.xlsx"])
+def test_a_day_and_a_plan_of_numpy_numbers_are_saved(tmp_path, name):
+    save_instance(numpy_day(), tmp_path / name)
+    save_plan(numpy_plan(), tmp_path / "plan.json")
+    save_record(DayRecord.following(numpy_day(), numpy_plan()), tmp_path / "record.json")
+    day = load_instance(tmp_path / name)
+    assert (day.visits[0].duration, load_plan(tmp_path / "plan.json", day)) == (30, numpy_plan(int))
+    assert load_record(tmp_path / "record.json", day).plan.teams() == {"v1": {"w1": 490}}

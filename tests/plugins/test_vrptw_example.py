@@ -4,7 +4,7 @@ import pytest
 import vrplib
 
 from tests.programs import ROOT
-from wsrp_framework import InputError, Plan, Route, Stop, load_instance, score, solve
+from wsrp_framework import InputError, Plan, Route, Stop, load_instance, load_plan, score, solve
 
 PLUGINS = [ROOT / "plugins" / "example_vrptw" / "wsrp_vrptw.py"]
 # One vehicle could make all three for 14, but can carry only two loads.
@@ -37,10 +37,12 @@ EOF
 """
 
 
-def test_capacity_is_kept(tmp_path):
+def test_capacity_is_kept_and_the_run_is_saved(tmp_path):
     (tmp_path / "tiny.vrp").write_text(TINY)
     result = solve(tmp_path / "tiny.vrp", generations=3, plugins=PLUGINS)
     assert (result.objective, result.instance.visit_by_id["3"].latest) == (6 + 12, 45)
+    result.save(tmp_path / "out")
+    assert load_plan(tmp_path / "out", result.instance) == result.plan
 
 
 @pytest.mark.parametrize(

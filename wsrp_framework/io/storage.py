@@ -8,6 +8,7 @@ from typing import Any
 
 from wsrp_framework.base.errors import InputError, PluginError
 from wsrp_framework.base.files import Source, user_path, write_json
+from wsrp_framework.base.numpy_values import plain_model
 from wsrp_framework.base.wording import condensed
 from wsrp_framework.io import migrations, standins
 from wsrp_framework.io.dating import dated, first_date
@@ -118,7 +119,7 @@ def recognised_plan(path: Path, instance: Instance, plugins: Iterable[PluginSour
 
 def save_instance(instance: Instance, path: str | Path, *, plugins: Iterable[PluginSource] = ()) -> None:
     """Write an instance in the format that the path's ending asks for."""
-    path = user_path(path)
+    instance, path = plain_model(instance), user_path(path)
     shown = by_the_wall_clock(instance)
     if path.suffix.lower() == ".json":
         document = week_to_json(instance) if instance.week else instance_to_json(instance)
@@ -130,7 +131,7 @@ def save_instance(instance: Instance, path: str | Path, *, plugins: Iterable[Plu
 
 
 def save_plan(plan: Plan, path: str | Path) -> None:
-    write_json(user_path(path), plan_to_json(plan))
+    write_json(user_path(path), plan_to_json(plain_model(plan)))
 
 
 @contextmanager
@@ -158,7 +159,7 @@ def _ask(registry: Registry, role: str, kind: type, *arguments: Any) -> tuple[An
             failure = error
             continue
         if isinstance(answer, kind):
-            return answer, entry.operator.name
+            return plain_model(answer), entry.operator.name
         if answer is not None:
             failure = PluginError(f"{entry} must return {kind.__name__} or None, not {type(answer).__name__}")
     if failure:

@@ -173,4 +173,4 @@ def _plain(value: Any) -> Any:
         return {name: _plain(item) for name, item in value.items()}
     if isinstance(value, tuple | frozenset):
         return list(map(_plain, value if isinstance(value, tuple) else sorted(value)))
-    return value
+    return storable(value)  # Such as a NumPy number.

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
+from wsrp_framework.base.numpy_values import plain_model
 from wsrp_framework.model.instance import Instance
 from wsrp_framework.model.plan import Plan
 from wsrp_framework.model.scoring.rules import HARD_AT_A_STOP, OF_DAYS, violations
@@ -40,6 +41,7 @@ def vetted(instance: Instance, plan: Plan) -> tuple[Plan, Score]:
     A plugin need not know of workers who are off, of hard weights, of a week's days, or of visits that are staffed in
     full or not at all. The stops that those forbid are taken out.
     """
+    plan = plain_model(plan)
     off = {worker.id for worker in instance.workers if worker.is_off}
     if any(route.worker in off for route in plan.routes):
         plan = Plan(tuple(route for route in plan.routes if route.worker not in off))
