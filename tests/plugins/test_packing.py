@@ -56,14 +56,15 @@ def test_the_packed_plan_does_not_depend_on_threads(sketched):
     assert len(sketched) == 2 and one.plan == two.plan
 
 
-def test_pins_hold_in_a_sketch(sketched):
+def test_a_sketch_gives_no_pinned_visit_to_another_worker(sketched):
     day = short_day(1)
     teams = solve(day, generations=2, threads=1, settings=QUICK).plan.teams()
     visits = (
         replace(one, pinned_workers=tuple(teams.get(one.id, ())) * (n % 4 == 0)) for n, one in enumerate(day.visits)
     )
-    solve(replace(day, visits=tuple(visits)), generations=30, threads=1, settings=QUICK)
-    assert sketched and not any("pin" in violation.rule for violation in sketched[0].violations)
+    result = solve(replace(day, visits=tuple(visits)), generations=30, threads=1, settings=QUICK)
+    [sketch] = sketched  # It leaves out what is still late, pinned or not, and the search puts pins back.
+    assert {violation.visit for violation in sketch.violations} <= set(sketch.unfilled) and result.score.is_valid
 
 
 def test_a_day_with_a_rule_that_a_sketch_cannot_see_is_not_packed(sketched):

@@ -33,6 +33,7 @@ _LEAST_STAKES = 100  # An unassigned slot must cost so many typical choices, or 
 _HEAT_IN_CHOICES, _STAKE_IN_HEAT, _COOLING = 16, 33, 2 / 3
 _FIRST_WARP, _HARDENING = 1 / 6, 60  # The warp that one temperature buys, in durations; and how much dearer it gets.
 _TIME_PRICE = 1e-3  # Of a minute's journey, in penalties, when choosing the likely workers.
+_PIN = 1e30  # A route that stays late would soon outweigh the usual price of a pin.
 _TICKS, _LIKELY, _NEAREST, _MOST_SHIFTS = 800, 60, 50, 16
 
 
@@ -81,8 +82,9 @@ class Packer:
         prices = self._heat / (_FIRST_WARP * day.visits["duration"].mean()) * _HARDENING ** (done**3)
         regions = np.unique(visits[visits >= 0]).tolist()
         sketches = [self._sketch(draft, visits == region, workers == region, prices[0]) for region in regions]
+        pinning = day._replace(rules=day.rules._replace(pin=_PIN))
         self._context.map(
-            lambda given: anneal(day, *given, -(-moves // len(done)), temperatures, prices),
+            lambda given: anneal(pinning, *given, -(-moves // len(done)), temperatures, prices),
             [(sketch, new_dice(rng)) for sketch in sketches],
         )
         starts, is_late = draft.low.copy(), np.zeros(len(day.visits), np.bool_)
