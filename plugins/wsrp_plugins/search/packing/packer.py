@@ -26,7 +26,7 @@ from wsrp_plugins.search.partition import Schedule
 from wsrp_plugins.search.walkers import Course
 
 PACKING_AFTER = 3  # Cycles, which fill the slots that are easy to fill.
-_SHARE, _SHORT = 0.5, 0.015  # Of the run, if at least this share of the slots is unassigned.
+_SHARE, _SHORT = 0.75, 0.015  # Of the run, if at least this share of the slots is unassigned. Mending is quick.
 _MOVES, _MOVES_IF_FEW = 200_000, 100  # For each slot at most; and for each pair of slots.
 _MOVES_PER_INSERTION = 16  # These take about as long.
 _LEAST_STAKES = 100  # An unassigned slot must cost so many typical choices, or ordinary moves weigh it well enough.
