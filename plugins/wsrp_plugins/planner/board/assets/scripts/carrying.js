@@ -138,8 +138,13 @@ addEventListener("pointerdown", (down) => {
   listen("pointercancel", () => end(false));
 });
 
+// Only the click that ends a drag. On a busy page the timer may be late, so any new press ends this too.
 function swallowClick() {
-  addEventListener("click", (event) => event.stopPropagation(), { capture: true, signal: AbortSignal.timeout(50) });
+  const listening = new AbortController();
+  const [options, stop] = [{ capture: true, signal: listening.signal }, () => listening.abort()];
+  addEventListener("click", (event) => event.stopPropagation(), options);
+  for (const type of ["pointerdown", "keydown"]) addEventListener(type, stop, options);
+  setTimeout(stop, 50);
 }
 
 addEventListener("touchmove", (event) => carried && event.preventDefault(), { passive: false });
