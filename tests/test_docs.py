@@ -14,7 +14,7 @@ from textwrap import dedent
 import pytest
 
 from tests import sample_terms
-from tests.benchmarks import study
+from tests.benchmarks import study, study_replay
 from tests.programs import ROOT, install, run
 from wsrp_framework import load_instance, solve
 
@@ -107,6 +107,13 @@ def test_the_studys_tables_are_those_of_its_runs(suite, tmp_path):
     assert rows
     table = "".join(f"| {' | '.join(row.values())} |\n" for row in rows)
     assert table in (ROOT / "docs" / "paper.md").read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize("method", ["tuned", "bandit", "rcagadp", "aga-peak", "agadp-as_printed"])
+def test_the_studys_runs_are_those_of_this_code(method):
+    """If one differs, the paper's operators have changed, and the study must be run again."""
+    kept = study_replay.drawn(method, "C")
+    assert study_replay.replayed(kept)[0] == study_replay.ending(kept)
 
 
 @pytest.mark.parametrize(("suite", "fewest", "most"), [("hhcrsp", 0, 100), ("hhcrsp", 101, 400), ("uhhc", 0, 400)])

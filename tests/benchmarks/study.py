@@ -52,19 +52,24 @@ def study_readings(out):
         }
 
 
+def tuned_rates(letter):
+    """The settings of a set's best trial."""
+    trials = defaultdict(list)
+    for run in read_rows(TRIALS):
+        if run["instance"][0] == letter:
+            trials[run["method"]].append(float(run["cost"]))
+    _, *settings = min(trials, key=lambda method: fmean(trials[method])).split()
+    return {name: float(rate) for name, rate in (setting.split("=") for setting in settings)}
+
+
 def study_tuned_rates(out):
-    """The rates that tuning chose for each set, the search time it took, and the gaps on the days it never saw."""
+    """The rates that tuning chose for each set, and the gaps on the days it never saw."""
     for letter in SETS:
-        trials = defaultdict(list)
-        for run in read_rows(TRIALS):
-            if run["instance"][0] == letter:
-                trials[run["method"]].append(float(run["cost"]))
-        _, *rates = min(trials, key=lambda method: fmean(trials[method])).split()
-        crossover_rate, mutation_rate = (float(rate.partition("=")[2]) for rate in rates)
+        rates = tuned_rates(letter)
         yield {
             "Set": letter,
-            "Tuned Pc": f"{crossover_rate:.2f}",
-            "Tuned Pm": f"{mutation_rate:.2f}",
+            "Tuned Pc": f"{rates['crossover_rate']:.2f}",
+            "Tuned Pm": f"{rates['mutation_rate']:.2f}",
             **{f"`{method}`": _gap(method, _days(letter, TEST_DAYS)) for method in ("tuned", *_RIVALS_OF_TUNING)},
         }
 
