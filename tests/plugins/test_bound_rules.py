@@ -55,6 +55,22 @@ def test_it_is_never_above_brute_force_and_often_meets_it():
     assert sum(verdict.bound > verdict.best - 0.01 for verdict in verdicts) > len(verdicts) / 3
 
 
+@pytest.mark.parametrize("pairs", [1, 6])
+def test_nor_is_it_when_its_tables_are_folded(monkeypatch, tmp_path, pairs):
+    monkeypatch.setattr("wsrp_plugins.search.bound.problem._MOST_PAIRS", pairs)
+    verdicts = [week_verdict(pairs, tmp_path), *filter(None, map(day_verdict, range(pairs, pairs + 8)))]
+    assert len(verdicts) > 4 and not any(verdict.is_false for verdict in verdicts)
+
+
+def test_its_tables_do_not_grow_with_visits_times_workers():
+    """They are in every checkpoint too. In full, these would take 108 MB."""
+    staff = [Worker(id=f"w{n}") for n in range(2000)]
+    calls = [visit(f"v{n}", 480, latest=500, client=f"c{n}") for n in range(3000)]
+    with operator_context(joined(day(staff, calls, weights=Weights(continuity=7))), ORDER) as context:
+        [faces] = Relaxation(context, memory := {}).ties.faces
+    assert sum(np.asarray(table).nbytes for table in (faces.charges, *memory.values())) < 20e6
+
+
 @pytest.mark.parametrize("seed", range(4))
 def test_nor_is_a_weeks(tmp_path, seed):
     verdict = week_verdict(seed, tmp_path)

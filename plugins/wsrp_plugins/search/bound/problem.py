@@ -7,6 +7,7 @@ from wsrp_framework.compiled import PINNED, Day, Floats, Ranking, Records, by_re
 
 LAST = -1
 _RANKING_ERROR = 2.0**-35  # The ranking drops the low bits of flat costs, so it is in order only to this share.
+_MOST_PAIRS = 2**20
 # A visit that a worker could take. `regret` is a lower bound on what taking it adds to their best route.
 CANDIDATE = record_type("flat regret taken", "visit worker marks next")
 # `value` is that of the worker's best route. `rent` and `shortfall` are where the next search for it begins.
@@ -22,6 +23,14 @@ class PricingProblem(NamedTuple):
     is_rough: bool  # Whether a rent stands in for each worker's hours. It is quicker, and gives a lower bound.
     candidates: Records
     subproblems: Records
+
+
+def folded(count: int, owners: int) -> int:
+    """How many entries each owner gets in a table of `count` things, which is read modulo that.
+
+    In full, a large day's tables would take gigabytes. Things that share an entry can only lower the bound.
+    """
+    return max(1, min(count, _MOST_PAIRS // max(1, owners)))
 
 
 @kernel

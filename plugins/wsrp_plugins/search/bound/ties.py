@@ -12,6 +12,7 @@ import numpy as np
 
 from wsrp_framework import Context
 from wsrp_framework.compiled import Day, Floats, Integers, Records, build_day, record_type
+from wsrp_plugins.search.bound.problem import folded
 from wsrp_plugins.search.bound.router import Tariff
 from wsrp_plugins.search.bound.shapes import Promise
 from wsrp_plugins.search.bound.subproblem import SLACK
@@ -27,7 +28,7 @@ _END = record_type("each minute", "row visit")
 
 
 class Faces(NamedTuple):
-    lists: Integers  # For each visit. Those in none have the last, which is free.
+    lists: Integers  # For each visit, folded. Those in none have the last, which is free.
     charges: Floats  # [list, person]
 
 
@@ -55,8 +56,9 @@ class Ties:
         self.ends = self._link_ends(top)
         self.rows = np.array(self._rows, _ROW)
         self.faces = _faces(context, promises, top)
+        self._width = folded(len(day.visits), len(day.shifts))
         for number in range(len(self.faces)):
-            memory.setdefault(f"pricing.scores.{number}", np.zeros((len(day.visits), len(day.shifts)), np.float32))
+            memory.setdefault(f"pricing.scores.{number}", np.zeros((self._width, len(day.shifts)), np.float32))
 
     def _add_total(
         self, amounts: Floats, owners: Integers, limits: Floats, rents: tuple[float, float], top: float
@@ -118,7 +120,7 @@ class Ties:
         people = self._day.workers["person"][workers]
         for number, faces in enumerate(self.faces):
             pairs = faces.lists[visits] * len(self._day.shifts) + people
-            parts = np.exp(self._memory[f"pricing.scores.{number}"][visits, people], dtype=np.float64)
+            parts = np.exp(self._memory[f"pricing.scores.{number}"][visits % self._width, people], dtype=np.float64)
             charges += faces.charges.ravel()[pairs] * parts / np.bincount(pairs, parts)[pairs]
         candidates["flat"] += charges
 
@@ -141,7 +143,7 @@ class Ties:
 
     def _reshare(self, taken: Records, steps: int) -> None:
         """A step of exponentiated ascent: a charge moves towards the visits that its person takes."""
-        pairs = taken["visit"], self._day.workers["person"][taken["worker"]]
+        pairs = taken["visit"] % self._width, self._day.workers["person"][taken["worker"]]
         for number in range(len(self.faces)):
             scores = self._memory[f"pricing.scores.{number}"]
             scores[pairs] = np.minimum(scores[pairs] + _SHARING_PACE / math.sqrt(steps), _HIGHEST_SCORE)
@@ -153,11 +155,12 @@ def _faces(context: Context, promises: list[Promise], top: float) -> list[Faces]
     found: dict[Any, Faces] = {}
     for weight, shape, *_ in promises:
         if shape.faces:
-            lists = np.full(len(day.visits), len(shape.faces))
-            charges = np.full((len(shape.faces) + 1, len(day.shifts)), top if weight == math.inf else weight)
+            width = folded(len(shape.faces), len(day.shifts))
+            lists = np.full(len(day.visits), width)
+            charges = np.full((width + 1, len(day.shifts)), top if weight == math.inf else weight)
             for number, positions in enumerate(shape.faces):
-                lists[list(positions)] = number
-                charges[number, list(shape.known[number] if shape.known else ())] = 0.0
+                lists[list(positions)] = number % width
+                charges[number % width, list(shape.known[number] if shape.known else ())] = 0.0
             charges[-1] = 0.0
             before = found[shape.faces].charges if shape.faces in found else 0.0
             found[shape.faces] = Faces(lists[day.visits["position"]], charges + before)

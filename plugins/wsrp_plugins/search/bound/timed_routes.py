@@ -11,7 +11,7 @@ import numpy as np
 from wsrp_framework import Context
 from wsrp_framework.compiled import OUTSIDE_HOURS, Day, Floats, Records, build_ranking, inline, subroutine
 from wsrp_plugins.search.bound.labels import MOST_VISITS
-from wsrp_plugins.search.bound.problem import LAST, PricingProblem
+from wsrp_plugins.search.bound.problem import LAST, PricingProblem, folded
 from wsrp_plugins.search.bound.router import MOST_WORK_PER_SLOT, Router, Tariff
 from wsrp_plugins.search.bound.shapes import NEVER, Promise, build_tables, longest_journey, mirrored
 from wsrp_plugins.search.bound.subproblem import SLACK, TOO_HARD, route_chooser
@@ -39,7 +39,7 @@ class TimedRoutes(Router):
         self.tick = 2.0 ** min(0, math.floor(math.log2(durations.min())))  # Every visit must take one.
         self._block = int(min(durations.min() / self.tick, _LONGEST_BLOCK))
         self._tables = tables = build_tables(context.instance, day, promises, self.tick)
-        rows = len(day.shifts) * len(day.visits)
+        rows = len(day.workers) * folded(len(day.visits), len(day.workers))
         self._recalls = memory.setdefault("pricing.recalls", np.full((rows, _RECALLS), NONE, np.int16))
         self.windows = self.tick * np.array([tables.sites["opens"], tables.sites["closes"]])
         # The journeys to these two kinds of visit are under way or over, so a route may need them to be on time.
@@ -147,10 +147,11 @@ def _lay_out(day: Day, problem: PricingProblem, desk: Desk, number: int) -> bool
     home.opens = home.closes = int(staff.departure)
     home.location, home.site, home.span, desk.cells[0] = staff.home, NONE, NONE, 0.0
     count, cells, position = 1, 1, problem.subproblems[number].first_candidate
+    width = len(desk.recalls) // len(day.workers)  # No two workers share a row, and so no two threads do.
     while position != LAST:
         candidate = problem.candidates[position]
         site, visit = desk.sites[candidate.visit], day.visits[candidate.visit]
-        row, recalls = worker.person * len(day.visits) + candidate.visit, 0
+        row, recalls = number * width + candidate.visit % width, 0
         while recalls < desk.recalls.shape[1] and desk.recalls[row, recalls] != NONE:
             recalls += 1
         for own in range(staff.first_span, staff.end_span if visit.duration <= worker.max_minutes + SLACK else 0):

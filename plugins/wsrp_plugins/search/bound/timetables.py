@@ -54,7 +54,7 @@ class Desk(NamedTuple):
     waiting: float  # The price of an idle tick.
     is_backward: bool
     passes: int  # The most times that a route is sought, while it makes a visit twice.
-    recalls: Integers  # [person and visit, n]: visits that a route has come back to by way of this one; then NONE.
+    recalls: Integers  # [worker and folded visit, n]: visits that a route came back to by way of this one; then NONE.
     starts: Floats  # For each candidate that is taken: minutes after its opening.
     samples: Floats  # [candidate, n]: the cheapest way there at some times in its window.
     nodes: Records
