@@ -14,6 +14,7 @@ from tests.benchmarks import (
     rules,
     speed,
     study,
+    study_replay,
     terms,
     weeks,
     windows,
@@ -39,7 +40,7 @@ SUITES = {
         *weeks.SUITES,
         board.board,
         *proofs.SUITES,
-        *(budgets.budgets, *controllers.SUITES, *study.SUITES, roads.roads),
+        *(budgets.budgets, *controllers.SUITES, *study.SUITES, study_replay.study_replay, roads.roads),
     )
 }
 

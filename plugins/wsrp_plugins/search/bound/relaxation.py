@@ -24,7 +24,6 @@ from wsrp_plugins.search.bound.ties import Ties
 from wsrp_plugins.search.bound.timed_routes import TimedRoutes
 
 _CANDIDATES_PER_THREAD = 1000
-_MOST_CANDIDATES = 12_000_000
 _WORK_PER_CANDIDATE = 10
 _MOST_FAILURES = 3  # Rounds that may take more, before it is given up.
 _WORTHLESS = 1e-9  # Where nothing costs anything, a price below this must be 0.
@@ -172,7 +171,7 @@ class Relaxation:
         weights = self._flat_weight, self._pin_reward
         problem = PricingProblem(prices, margins, *weights, is_rough, self._candidates, self._subproblems)
         while (count := make_candidates(self._day, self._ranking, problem)) == len(self._candidates):
-            if count > _MOST_CANDIDATES or self._context.should_stop():
+            if count > self._router.most_candidates or self._context.should_stop():
                 return None
             self._candidates = np.zeros(2 * count, CANDIDATE)
             problem = problem._replace(candidates=self._candidates)

@@ -26,6 +26,8 @@ class Tariff(NamedTuple):
 
 
 class Router:
+    most_candidates = 12_000_000
+
     def __init__(self, context: Context) -> None:
         self._context, self._day, self._is_fixed = context, context.shared(build_day), context.instance.is_fixed_time
         self.choose = choose_fixed_routes if self._is_fixed else choose_window_routes

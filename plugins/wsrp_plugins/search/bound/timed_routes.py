@@ -28,6 +28,8 @@ _LONGEST_BLOCK = 30
 class TimedRoutes(Router):
     """Outside it, times are minutes. `starts` is about the candidates that it was last prepared for."""
 
+    most_candidates = 2_000_000  # With more, no run could afford the rounds that an ascent takes.
+
     def __init__(
         self, context: Context, memory: dict[str, Any], day: Day, promises: list[Promise], waiting: float
     ) -> None:
