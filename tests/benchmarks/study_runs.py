@@ -1,12 +1,13 @@
 """Condenses a sweep, whose traces are too large to keep, to a row for each run. `wsrp compare` reads the table.
 
-The table keeps its rows of other instances, so a study can be made a set at a time.
+The table keeps its rows of other instances and methods, so a study can be made a part at a time.
 """
 
 import argparse
 import csv
 import json
 from collections import defaultdict
+from operator import itemgetter
 from pathlib import Path
 
 import numpy as np
@@ -75,12 +76,13 @@ def _traced(folder, result, evaluations):
 
 def condense(sweep, table):
     found = list(rows(sweep))
-    new = {row["instance"] for row in found}
-    kept = [row for row in read_rows(table) if row["instance"] not in new] if table.exists() else []
+    part = itemgetter("instance", "method")
+    new = set(map(part, found))
+    kept = [row for row in read_rows(table) if part(row) not in new] if table.exists() else []
     with table.open("w", newline="") as file:
         writer = csv.DictWriter(file, found[0], lineterminator="\n")
         writer.writeheader()
-        writer.writerows(sorted(kept + found, key=lambda row: row["instance"]))
+        writer.writerows(sorted(kept + found, key=part))
 
 
 if __name__ == "__main__":
