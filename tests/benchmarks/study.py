@@ -121,7 +121,7 @@ SUITES = (*TABLES, study_tuned_rates, study_progress)
 
 
 @cache
-def _runs():
+def kept_runs():
     return {(run["instance"], run["method"], int(run["seed"])): run for run in read_rows(RUNS)}
 
 
@@ -138,7 +138,7 @@ def _days(sets=SETS, numbers=range(1, 8)):
 
 def _values(column, method, days, seeds=SEEDS):
     """With a row for each day and a column for each seed."""
-    return np.array([[float(_runs()[day, method, seed][column]) for seed in seeds] for day in days])
+    return np.array([[float(kept_runs()[day, method, seed][column]) for seed in seeds] for day in days])
 
 
 def _in_set(column, letter, methods=PAPER_VARIANTS, seeds=SEEDS):

@@ -5,8 +5,8 @@ from multiprocessing import get_context
 from random import Random
 from statistics import geometric_mean
 
-from tests.benchmarks.common import THREADS, read_rows
-from tests.benchmarks.study import RUNS, tuned_rates
+from tests.benchmarks.common import THREADS
+from tests.benchmarks.study import kept_runs, tuned_rates
 from tests.benchmarks.study_design import READINGS, SETS, WITH_RATES
 from tests.programs import PAPER_VARIANTS
 from wsrp_framework import solve
@@ -33,7 +33,7 @@ def study_replay(out):
 
 
 def drawn(method, letter):
-    runs = [run for run in read_rows(RUNS) if run["method"] == method and run["instance"][0] == letter]
+    runs = [run for run in kept_runs().values() if run["method"] == method and run["instance"][0] == letter]
     return Random(method + letter).choice(runs)
 
 
